@@ -1,0 +1,1 @@
+"""Lastro's public surface: the command line and the generated gRPC APIs in `lastro.api`."""

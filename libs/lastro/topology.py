@@ -1,0 +1,38 @@
+"""Which services there are, and where each listens."""
+
+from importlib.util import find_spec
+
+HOST = "127.0.0.1"
+DEFAULT_PORT = 7400
+
+# gRPC ports, counted from --port, which is the gateway's HTTP. The console's is the OTLP port; 8 is kept for its page.
+_OFFSETS = {
+    "gateway": 1,
+    "contracts": 2,
+    "liquidation": 3,
+    "position": 4,
+    "rde": 5,
+    "selic": 6,
+    "guarantees": 7,
+    "console": 9,
+}
+HIGHEST_BASE_PORT = 65535 - max(_OFFSETS.values())
+
+SERVICES = tuple(name for name in _OFFSETS if find_spec(f"lastro_{name}"))
+DOMAIN_SERVICES = tuple(name for name in SERVICES if name not in ("gateway", "console"))
+
+CHANNEL_OPTIONS = (
+    ("grpc.enable_http_proxy", 0),
+    ("grpc.max_receive_message_length", 32 * 2**20),
+    # A restarted service is found again at once, where gRPC's own back-off would grow to two minutes.
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.max_reconnect_backoff_ms", 250),
+)
+
+
+def port_of(service: str, base_port: int) -> int:
+    return base_port + _OFFSETS[service]
+
+
+def address_of(service: str, base_port: int) -> str:
+    return f"{HOST}:{port_of(service, base_port)}"

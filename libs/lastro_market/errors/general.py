@@ -1,0 +1,41 @@
+"""Faults of transmission and format. The EGEN0 and EGEN1 codes are the official ones; EGEN9 codes are ours."""
+
+from lastro_market.refusal import Rule
+
+_INVALID = "INVALID_ARGUMENT"
+_ENVELOPE = "Catalogue, envelope"
+_LAYOUT = "Catalogue, layouts"
+_PARTS = "Catalogue, continuation"
+
+
+class Fault(Rule):
+    NOT_WELL_FORMED = "EGEN0001", "the XML is not well-formed", _ENVELOPE, _INVALID
+    NO_CONTROL_SEGMENT = "EGEN0002", "the message has no BCMSG", _ENVELOPE, _INVALID
+    NO_SYSTEM_SEGMENT = "EGEN0003", "the message has no SISMSG", _ENVELOPE, _INVALID
+    UNKNOWN_SENDER = "EGEN0005", "the ISPB is not a participant's", _ENVELOPE, "NOT_FOUND"
+    SENDER_NOT_ALLOWED = "EGEN0006", "the sender may not send this message", _LAYOUT, "PERMISSION_DENIED"
+    WRONG_RECIPIENT = "EGEN0009", "the message is addressed to the wrong recipient", _ENVELOPE, _INVALID
+    NUOP_REUSED = "EGEN0011", "the NUOp or request id was already used for other content", _ENVELOPE, "ALREADY_EXISTS"
+    NUOP_OF_ANOTHER = "EGEN0012", "the NUOp does not begin with the sender's ISPB", _ENVELOPE, _INVALID
+    NUOP_MALFORMED = "EGEN0013", "the NUOp is not an ISPB, a date and a serial in 23 characters", _ENVELOPE, _INVALID
+    UNKNOWN_MESSAGE = "EGEN0015", "the message code is unknown", _LAYOUT, _INVALID
+    MISSING_FIELD = "EGEN0017", "a mandatory field is absent", _LAYOUT, _INVALID
+    FOREIGN_FIELD = "EGEN0018", "the field is not part of this message", _LAYOUT, _INVALID
+    BAD_CONTENT = "EGEN0023", "the value is not allowed", _LAYOUT, _INVALID
+    WRONG_NAMESPACE = "EGEN0035", "the namespace is not this message's", _ENVELOPE, _INVALID
+    WRONG_DOMAIN = "EGEN0036", "the message does not travel in this DomSist", _ENVELOPE, _INVALID
+    BAD_LAYOUT = "EGEN0043", "the message does not follow its layout", _LAYOUT, _INVALID
+    CONTINUATION_NOT_ALLOWED = "EGEN0044", "this message cannot be sent in parts", _PARTS, _INVALID
+    BAD_PART_NUMBER = "EGEN0045", "the part's number is wrong", _PARTS, _INVALID
+    PROCESSING_ERROR = "EGEN0050", "Lastro failed to process the message; its log has the cause", "Lastro", "INTERNAL"
+    BAD_CHARACTER = "EGEN0061", "a character is outside the RSFN's set", "Catalogue, encoding", _INVALID
+    BAD_FORMAT = "EGEN0079", "the value has the wrong format", _LAYOUT, _INVALID
+    BAD_LENGTH = "EGEN0080", "the value has the wrong length", _LAYOUT, _INVALID
+    TOO_LARGE = "EGEN0085", "the message is too large", "Catalogue, sizes", _INVALID
+    SENDER_MISMATCH = "EGEN0153", "the sender is not the institution in the body", _ENVELOPE, "PERMISSION_DENIED"
+    NOT_SERVED = "EGEN0154", "the message is in the catalogue, but Lastro does not serve it", "Lastro", "UNIMPLEMENTED"
+    WRONG_DAY = "EGEN1010", "the movement date is not the business day", _LAYOUT
+    DAY_IN_THE_PAST = "EGEN9001", "the business day cannot move back", "Lastro"
+    NOT_A_BUSINESS_DAY = "EGEN9002", "the date is not a business day", "Lastro", _INVALID
+    DAY_TOO_FAR = "EGEN9003", "the business day moves at most ten years at a time", "Lastro", _INVALID
+    UNKNOWN_TRACE = "EGEN9004", "the console holds no trace of this NUOp", "Lastro", "NOT_FOUND"

@@ -1,0 +1,106 @@
+"""Values that the FX services share. They mirror protos/lastro/api/fx."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum, StrEnum, auto
+from typing import Annotated
+
+from lastro_market.formats import Amount, Country, Name, Text, alphanumeric, digits
+
+FACT = digits(5)
+TWO_DIGITS = digits(2)
+RDE_NUMBER = alphanumeric(8)
+RDE_EVENT_TYPE = digits(4)
+RELATIONSHIP = digits(1, 2)
+CADEMP = alphanumeric(1, 14)
+CLIENT_DOCUMENT = Text(50)
+SPECIFICATIONS = Text(4000)
+
+Fact = Annotated[str, FACT]
+TwoDigits = Annotated[str, TWO_DIGITS]
+RdeNumber = Annotated[str, RDE_NUMBER]
+
+NO_RDE = "00000000"  # as a change, removes the RDE (RCAM0006)
+
+
+class Side(Enum):
+    PURCHASE = auto()
+    SALE = auto()
+
+
+class RdeSettlementType(Enum):
+    AUTHORISATION = 1
+    SELECTION = 2
+    EVENT = 3
+
+
+class NatureKind(StrEnum):
+    EXPORT = "export"
+    IMPORT = "import"
+    TRANSFER_FROM_ABROAD = "transfer_from_abroad"
+    TRANSFER_TO_ABROAD = "transfer_to_abroad"
+
+    @property
+    def side(self) -> Side:
+        return Side.PURCHASE if self in (NatureKind.EXPORT, NatureKind.TRANSFER_FROM_ABROAD) else Side.SALE
+
+
+def kind_of(fact: str, side: Side, overrides: Mapping[str, NatureKind]) -> NatureKind:
+    """Classify a nature (Câmbio manual II.3.1). Most take their direction from the side of the contract."""
+    if fact in overrides:
+        return overrides[fact]
+    if fact.startswith("10"):
+        return NatureKind.EXPORT
+    if fact.startswith("15"):
+        return NatureKind.IMPORT
+    if fact.startswith("1"):
+        return NatureKind.EXPORT if side is Side.PURCHASE else NatureKind.IMPORT
+    return NatureKind.TRANSFER_FROM_ABROAD if side is Side.PURCHASE else NatureKind.TRANSFER_TO_ABROAD
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Nature:
+    fact: Fact
+    client: TwoDigits
+    guaranteed: bool = False
+    foreign_party: TwoDigits
+    group: TwoDigits
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Changes:
+    """New values for a contract's classification. None leaves a value as it is."""
+
+    fact: Fact | None = None
+    client: TwoDigits | None = None
+    guaranteed: bool | None = None
+    foreign_party: TwoDigits | None = None
+    group: TwoDigits | None = None
+    delivery_form: TwoDigits | None = None
+    rde: RdeNumber | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ForeignParty:
+    country: Country
+    name: Name | None = None
+    cademp: Annotated[str, CADEMP] | None = None
+    relationship: Annotated[str, RELATIONSHIP]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RdeEvent:
+    type: Annotated[str, RDE_EVENT_TYPE]
+    date: datetime.date
+    amount: Amount
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Settlement:
+    event_date: datetime.date
+    amount: Amount
+    foreign_party: ForeignParty
+    rde_type: RdeSettlementType | None = None
+    rde_event: RdeEvent | None = None
+    rde_amount: Amount | None = None
