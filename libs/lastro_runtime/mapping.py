@@ -1,0 +1,191 @@
+"""Converts between domain dataclasses and the protobuf messages that have the same field names.
+
+| dataclass                      | protobuf                                        |
+| ------------------------------ | ----------------------------------------------- |
+| str, int, bool, bytes          | the same                                        |
+| Decimal, date                  | string                                          |
+| Side.PURCHASE                  | SIDE_PURCHASE                                   |
+| a dataclass                    | a message                                       |
+| A | B, both dataclasses        | a oneof whose members are of the types A and B  |
+| tuple[X, ...]                  | repeated                                        |
+| None                           | not set                                         |
+"""
+
+import dataclasses
+import re
+import types
+import typing
+from collections.abc import Callable, Iterator
+from datetime import date
+from decimal import Decimal
+from enum import Enum
+from functools import cache
+from typing import Annotated, Any, TypeVar
+
+from google.protobuf.message import Message
+
+from lastro_market.errors.general import Fault
+from lastro_market.formats import DATE, Format, Number
+from lastro_market.refusal import Refusal, Violation, nested, refuse_any, violation
+
+T = TypeVar("T")
+M = TypeVar("M", bound=Message)
+_Convert = Callable[[Any], Any]
+
+_DEFAULT_FORMATS: dict[type, Format] = {date: DATE, Decimal: Number(30, 30, signed=True)}
+
+
+def parse(cls: type[T], message: Message) -> T:
+    """Read a request. Refuses absent fields, and values that break the `Format` in their annotation."""
+    return typing.cast(T, _reader(typing.cast(Any, cls), message.DESCRIPTOR, True)(message))
+
+
+def from_proto(cls: type[T], message: Message) -> T:
+    """Read a message that Lastro wrote. It is not checked, so stored data stays readable if a format narrows."""
+    return typing.cast(T, _reader(typing.cast(Any, cls), message.DESCRIPTOR, False)(message))
+
+
+def to_proto(message_type: type[M], value: object) -> M:
+    return message_type(**_writer(typing.cast(Any, type(value)), message_type.DESCRIPTOR)(value))
+
+
+@dataclasses.dataclass(frozen=True)
+class _Slot:
+    """A dataclass field and one protobuf field that holds it. A oneof has a slot for each member."""
+
+    attribute: str
+    field: Any
+    cls: Any
+    format: Format | None
+    optional: bool
+    has_default: bool
+
+
+def _unwrap(hint: Any) -> tuple[list[Any], Format | None]:
+    """The types that a hint allows, and its format."""
+    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+    if origin is Annotated:
+        return _unwrap(arguments[0])[0], arguments[1]
+    if origin is tuple:
+        return _unwrap(arguments[0])
+    if origin in (typing.Union, types.UnionType):
+        members = [_unwrap(argument) for argument in arguments]
+        return [cls for classes, _ in members for cls in classes], members[0][1]
+    return [hint], _DEFAULT_FORMATS.get(hint)
+
+
+def _slots(cls: Any, descriptor: Any) -> Iterator[_Slot]:
+    hints = typing.get_type_hints(cls, include_extras=True)
+    for attribute in dataclasses.fields(cls):
+        classes, format_ = _unwrap(hints[attribute.name])
+        optional, has_default = types.NoneType in classes, attribute.default is not dataclasses.MISSING
+        if oneof := descriptor.oneofs_by_name.get(attribute.name):
+            by_name = {member.__name__: member for member in classes}
+            holders = [(field, by_name[field.message_type.name]) for field in oneof.fields]
+        else:
+            holders = [(descriptor.fields_by_name[attribute.name], classes[0])]
+        for field, member in holders:
+            yield _Slot(attribute.name, field, member, format_, optional, has_default)
+
+
+def _enum_numbers(slot: _Slot) -> dict[Enum, int]:
+    enum = slot.field.enum_type
+    prefix = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", enum.name).upper()
+    return {member: enum.values_by_name[f"{prefix}_{member.name}"].number for member in slot.cls}
+
+
+def _value_reader(slot: _Slot, checked: bool) -> _Convert:
+    if slot.field.message_type:
+        return _reader(slot.cls, slot.field.message_type, checked)
+    if slot.field.enum_type:
+        members = {number: member for member, number in _enum_numbers(slot).items()}
+
+        def member_of(number: int) -> Enum:
+            if number not in members:
+                raise Refusal(Fault.BAD_CONTENT, hint=f"{slot.field.enum_type.name} has no value {number}")
+            return members[number]
+
+        return member_of
+    convert: _Convert = date.fromisoformat if slot.cls is date else slot.cls
+    if not checked or slot.format is None:
+        return convert
+    check = slot.format.check
+
+    def check_and_convert(text: str) -> Any:
+        check(text)
+        return convert(text)
+
+    return check_and_convert
+
+
+def _each(convert: _Convert) -> _Convert:
+    return lambda values: tuple(map(convert, values))
+
+
+@cache
+def _reader(cls: Any, descriptor: Any, checked: bool) -> _Convert:
+    readers: dict[str, tuple[str, _Convert]] = {}
+    unset: dict[str, Any] = {}  # the value of an attribute whose field is not set
+    for slot in _slots(cls, descriptor):
+        convert = _value_reader(slot, checked)
+        readers[slot.field.name] = slot.attribute, _each(convert) if slot.field.is_repeated else convert
+        if slot.field.is_repeated:
+            unset[slot.attribute] = ()
+        elif slot.optional:
+            unset[slot.attribute] = None
+        elif slot.cls in (int, bool):
+            unset[slot.attribute] = slot.cls()  # protobuf does not tell zero from not set
+        elif slot.has_default:
+            unset[slot.attribute] = cls.__dataclass_fields__[slot.attribute].default
+        elif not checked and slot.cls in (str, bytes):
+            unset[slot.attribute] = slot.cls()
+    attributes = list(dict.fromkeys(attribute for attribute, _ in readers.values()))
+
+    def read(message: Message) -> Any:
+        values = unset.copy()
+        faults: list[Violation] = []
+        for field, value in message.ListFields():
+            if reader := readers.get(name := field.name):
+                try:
+                    values[reader[0]] = reader[1](value)
+                except Refusal as refusal:
+                    values[reader[0]] = None
+                    faults += [
+                        nested(name, [one])[0] if one.field else dataclasses.replace(one, field=name)
+                        for one in refusal.violations
+                    ]
+        if faults or len(values) < len(attributes):
+            refuse_any(faults + [violation(Fault.MISSING_FIELD, name) for name in attributes if name not in values])
+        return cls(**values)
+
+    return read
+
+
+def _value_writer(slot: _Slot) -> _Convert | None:
+    if slot.field.message_type:
+        return _writer(slot.cls, slot.field.message_type)
+    if slot.field.enum_type:
+        return _enum_numbers(slot).__getitem__
+    writers: dict[type, _Convert] = {Decimal: "{:f}".format, date: date.isoformat}
+    return writers.get(slot.cls)
+
+
+@cache
+def _writer(cls: Any, descriptor: Any) -> _Convert:
+    writers = []
+    for slot in _slots(cls, descriptor):
+        convert = _value_writer(slot)
+        if convert and slot.field.is_repeated:
+            convert = _each(convert)
+        member = slot.cls if slot.field.name != slot.attribute else None
+        writers.append((slot.attribute, slot.field.name, convert, member))
+
+    def write(value: object) -> dict[str, Any]:
+        fields = {}
+        for attribute, name, convert, member in writers:
+            item = getattr(value, attribute)
+            if item is not None and (member is None or type(item) is member):
+                fields[name] = convert(item) if convert else item
+        return fields
+
+    return write

@@ -1,0 +1,193 @@
+"""A grpc.aio server with reflection, health, a span for each call, refusals as statuses, and a graceful stop."""
+
+import asyncio
+import contextlib
+import logging
+from collections.abc import AsyncIterator, Callable, Mapping
+from typing import Any, NoReturn
+
+import grpc
+from google.protobuf.message import DecodeError
+from google.rpc import code_pb2, status_pb2
+from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection
+from opentelemetry.context import Context as TraceContext
+from opentelemetry.trace import SpanKind
+
+from lastro.api.runtime.v1 import multiplex_pb2, multiplex_pb2_grpc
+from lastro_market.refusal import Refusal
+from lastro_runtime import tracing
+from lastro_runtime.failures import StartupError, Unavailable
+from lastro_runtime.rpc import DEFAULT_DEADLINE, Context
+from lastro_runtime.rpc.outlet import Outlet
+from lastro_runtime.rpc.status import GRPC_CODES, status_of
+
+log = logging.getLogger(__name__)
+
+_GRACE_SECONDS = 3.0
+_MOST_CALLS_A_STREAM = 10_000
+_OPTIONS = (
+    ("grpc.so_reuseport", 0),  # or a second Lastro would silently share the port
+    ("grpc.max_receive_message_length", 16 * 2**20),
+)
+
+
+class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
+    """Wraps each handler once, at registration. gRPC's interceptors would cost about half as much again a call."""
+
+    def __init__(self, name: str, address: str) -> None:
+        self._name = name
+        self._server = grpc.aio.server(options=_OPTIONS)
+        try:
+            self._server.add_insecure_port(address)
+        except RuntimeError:
+            raise StartupError(f"{address} is in use; choose another --port") from None
+        self._health = health.aio.HealthServicer()
+        self._services = [health.SERVICE_NAME, reflection.SERVICE_NAME]
+        self._unary: dict[str, tuple[Any, bool]] = {}  # the handler, and whether to trace it
+        self._running = 0
+        self._stopping = False
+        self._traced = True
+        health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
+        self.add(multiplex_pb2_grpc.add_MultiplexServiceServicer_to_server, self)
+
+    def add(self, add_to_server: Callable[[Any, Any], None], servicer: object, *, traced: bool = True) -> None:
+        """Serve a servicer, given its generated add_..._to_server function."""
+        self._traced = traced
+        add_to_server(servicer, self)
+
+    def add_generic_rpc_handlers(self, handlers: object) -> None:
+        """Generated code offers its handlers twice. They are taken from the other call, which names them."""
+
+    def add_registered_method_handlers(self, service: str, handlers: Mapping[str, Any]) -> None:
+        wrapped = {name: self._wrap(f"/{service}/{name}", handler) for name, handler in handlers.items()}
+        self._server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(service, wrapped)])
+        self._services.append(service)
+
+    async def start(self) -> None:
+        reflection.enable_server_reflection(self._services, self._server)
+        for service in ("", *self._services):
+            await self._health.set(service, health_pb2.HealthCheckResponse.SERVING)
+        await self._server.start()
+
+    async def stop(self) -> None:
+        """Take no more calls, let those under way end, then cut the streams, which never end by themselves."""
+        self._stopping = True
+        await self._health.enter_graceful_shutdown()
+        deadline = asyncio.get_running_loop().time() + _GRACE_SECONDS
+        while self._running and asyncio.get_running_loop().time() < deadline:  # noqa: ASYNC110
+            await asyncio.sleep(0.01)
+        await self._server.stop(0.1)
+
+    def _wrap(self, method: str, handler: Any) -> Any:
+        codecs = handler.request_deserializer, handler.response_serializer
+
+        async def unary(request: Any, context: Context) -> Any:
+            try:
+                return await self._invoke(method, request, context, tracing.incoming(metadata_of(context)))
+            except Exception as error:
+                await _abort(context, error)
+
+        async def streaming(request: Any, context: Context) -> AsyncIterator[Any]:
+            try:
+                responses = (handler.unary_stream or handler.stream_stream)(request, context)
+                async with contextlib.aclosing(responses):
+                    async for response in responses:
+                        yield response
+            except Exception as error:
+                _log_if_unexpected(method, error)
+                await _abort(context, error)
+
+        async def uploading(requests: Any, context: Context) -> Any:
+            try:
+                with tracing.span(_span_name(method), tracing.incoming(metadata_of(context)), SpanKind.SERVER):
+                    return await handler.stream_unary(requests, context)
+            except Exception as error:
+                _log_if_unexpected(method, error)
+                await _abort(context, error)
+
+        if handler.stream_stream:
+            return grpc.stream_stream_rpc_method_handler(streaming, *codecs)
+        if handler.unary_stream:
+            return grpc.unary_stream_rpc_method_handler(streaming, *codecs)
+        if handler.stream_unary:
+            return grpc.stream_unary_rpc_method_handler(uploading, *codecs)
+        self._unary[method] = handler, self._traced
+        return grpc.unary_unary_rpc_method_handler(unary, *codecs)
+
+    async def _invoke(self, method: str, request: Any, context: Context, parent: TraceContext) -> Any:
+        if self._stopping:
+            raise Unavailable(f"{self._name} is stopping")
+        handler, traced = self._unary[method]
+        self._running += 1
+        with tracing.span(_span_name(method), parent, SpanKind.SERVER) if traced else contextlib.nullcontext():
+            try:
+                return await handler.unary_unary(request, context)
+            except Exception as error:
+                _log_if_unexpected(method, error)
+                raise
+            finally:
+                self._running -= 1
+
+    async def Exchange(
+        self, request_iterator: AsyncIterator[multiplex_pb2.ExchangeRequest], context: Context
+    ) -> AsyncIterator[multiplex_pb2.ExchangeResponse]:
+        results: Outlet[multiplex_pb2.Result] = Outlet()
+        room = asyncio.Semaphore(_MOST_CALLS_A_STREAM)
+
+        async def answer(call: multiplex_pb2.Call) -> None:
+            results.put(await self._result_of(call, context))
+
+        async def start_calls() -> None:
+            try:
+                async with asyncio.TaskGroup() as calls:
+                    async for request in request_iterator:
+                        for call in request.calls:
+                            await room.acquire()
+                            calls.create_task(answer(call))
+            finally:
+                results.close()
+
+        starter = asyncio.create_task(start_calls())
+        try:
+            while ended := await results.take():
+                yield multiplex_pb2.ExchangeResponse(results=ended)
+                for _ in ended:
+                    room.release()
+        finally:
+            starter.cancel()
+
+    async def _result_of(self, call: multiplex_pb2.Call, context: Context) -> multiplex_pb2.Result:
+        if call.method not in self._unary:
+            status = status_pb2.Status(code=code_pb2.UNIMPLEMENTED, message=f"{self._name} has no {call.method}")
+            return multiplex_pb2.Result(id=call.id, error=status.SerializeToString())
+        handler = self._unary[call.method][0]
+        try:
+            request = handler.request_deserializer(call.request)
+            async with asyncio.timeout(call.timeout_ms / 1000 or DEFAULT_DEADLINE):
+                response = await self._invoke(call.method, request, context, tracing.continuing(call.traceparent))
+            return multiplex_pb2.Result(id=call.id, response=handler.response_serializer(response))
+        except DecodeError:
+            status = status_pb2.Status(code=code_pb2.INVALID_ARGUMENT, message="the request is not valid protobuf")
+        except Exception as error:
+            status = status_of(error)
+        return multiplex_pb2.Result(id=call.id, error=status.SerializeToString())
+
+
+def metadata_of(context: Context) -> dict[str, str]:
+    return {key: value for key, value in context.invocation_metadata() or () if isinstance(value, str)}
+
+
+def _span_name(method: str) -> str:
+    return method.rpartition(".")[2]
+
+
+def _log_if_unexpected(method: str, error: Exception) -> None:
+    if not isinstance(error, Refusal | Unavailable | TimeoutError):
+        log.error("%s failed", method, exc_info=error)
+
+
+async def _abort(context: Context, error: Exception) -> NoReturn:
+    status = status_of(error)
+    details = (("grpc-status-details-bin", status.SerializeToString()),)
+    await context.abort(GRPC_CODES[status.code], status.message, details)

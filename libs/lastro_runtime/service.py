@@ -1,0 +1,141 @@
+"""Starts a service: its database, world, business day, gRPC server and background work."""
+
+import asyncio
+import contextlib
+import logging
+from collections.abc import AsyncIterator, Awaitable, Callable
+from functools import partial
+from typing import Any, NoReturn
+
+from sqlalchemy import Connection
+from sqlalchemy.exc import DBAPIError
+
+from lastro.api.runtime.v1 import day_pb2_grpc, log_pb2_grpc
+from lastro.topology import address_of
+from lastro_runtime import data_folder, telemetry
+from lastro_runtime.business_day import BusinessDay
+from lastro_runtime.event_log import LogServicer
+from lastro_runtime.failures import StartupError, Unavailable
+from lastro_runtime.follower import Follower, Handler
+from lastro_runtime.process import run_process
+from lastro_runtime.rpc.peer import Peer
+from lastro_runtime.rpc.server import Server
+from lastro_runtime.settings import Settings
+from lastro_runtime.storage import Store, Transaction
+from lastro_runtime.storage.database import Database, open_database
+from lastro_runtime.storage.migrate import migrate
+from lastro_runtime.storage.tables import DOCUMENTS, Document
+from lastro_runtime.world import World
+
+log = logging.getLogger(__name__)
+
+Seed = Callable[[Transaction, World], None]
+FOLLOWS_CLOCK = "follows_clock"  # a mark
+
+
+class Runtime:
+    """What a service is built from."""
+
+    def __init__(self, settings: Settings, store: Store, world: World, server: Server) -> None:
+        self.settings, self.store, self.world, self.server = settings, store, world, server
+        self.day = BusinessDay(store)
+        self.resources = contextlib.AsyncExitStack()  # closed first at a stop
+        self._peers: dict[str, Peer] = {}
+        self._tasks: list[asyncio.Task[None]] = []
+
+    def peer(self, service: str) -> Peer:
+        if service not in self._peers:
+            self._peers[service] = Peer(service, address_of(service, self.settings.port))
+        return self._peers[service]
+
+    def publish_log(self) -> None:
+        """Serve the events that commands publish."""
+        self.server.add(log_pb2_grpc.add_LogServiceServicer_to_server, LogServicer(self.store), traced=False)
+
+    def follow(self, service: str, *handlers: Handler[Any], name: str = "") -> Follower:
+        """Apply another service's events from now on. A second follower of the same service needs a name."""
+        follower = Follower(self.store, self.peer(service), handlers, name)
+        self.repeat(follower.run, pause=1.0)
+        return follower
+
+    def repeat(self, work: Callable[[], Awaitable[object]], pause: float) -> None:
+        """Run work in the background until the service stops, pausing so many seconds after each run or failure."""
+
+        async def forever() -> None:
+            while True:
+                try:
+                    await work()
+                except Unavailable as error:
+                    log.debug("background work must wait: %s", error)
+                except Exception:
+                    log.exception("background work failed")
+                await asyncio.sleep(pause)
+
+        self._tasks.append(asyncio.create_task(forever()))
+
+    async def stop(self) -> None:
+        await self.resources.aclose()
+        await self.server.stop()
+        for task in self._tasks:
+            task.cancel()
+        await asyncio.gather(*self._tasks, return_exceptions=True)
+        for peer in self._peers.values():
+            await peer.close()
+
+
+def run(name: str, build: Callable[[Runtime], Awaitable[None]], seed: Seed | None = None) -> NoReturn:
+    """Run the service in package lastro_<name>. `seed` fills a new database; `build` adds servicers and work."""
+    run_process(name, partial(serving, name, build, seed))
+
+
+@contextlib.asynccontextmanager
+async def serving(
+    name: str, build: Callable[[Runtime], Awaitable[None]], seed: Seed | None, settings: Settings
+) -> AsyncIterator[None]:
+    async with contextlib.AsyncExitStack() as stack:
+        origin = data_folder.origin_of(settings)
+        database = open_database(name, settings.data, settings.database_url)
+        if not database.shared:
+            stack.enter_context(data_folder.lock(settings.data, name))
+        server = Server(name, address_of(name, settings.port))
+        stack.callback(telemetry.configure(name, address_of("console", settings.port)))
+        store = Store(database)
+        stack.push_async_callback(store.close)
+        await _upgrade(database, f"lastro_{name}")
+        runtime = Runtime(settings, store, await store.write(partial(_set_up, origin=origin, seed=seed)), server)
+        stack.push_async_callback(runtime.stop)
+        await build(runtime)
+        server.add(day_pb2_grpc.add_DayServiceServicer_to_server, runtime.day, traced=False)
+        await server.start()
+        yield
+
+
+async def _upgrade(database: Database, package: str) -> None:
+    def upgrade(connection: Connection) -> None:
+        database.begin(connection, writing=True)
+        database.prepare(connection)
+        migrate(connection, "lastro_runtime")
+        migrate(connection, package)
+        connection.commit()
+
+    try:
+        async with database.engine.connect() as connection:
+            await connection.run_sync(upgrade)
+    except StartupError:
+        raise
+    except Exception as error:
+        cause = error.orig if isinstance(error, DBAPIError) else error
+        raise StartupError(f"cannot open the database: {cause or type(cause).__name__}") from None
+
+
+def _set_up(tx: Transaction, origin: data_folder.Origin, seed: Seed | None) -> World:
+    """Fill a new database from the folder's origin. An existing one keeps its own world and day."""
+    if stored := tx.get(DOCUMENTS, "world"):
+        return World.parse(stored.text)
+    world = World.parse(origin.world)
+    tx.put(DOCUMENTS, Document("world", origin.world))
+    tx.today = origin.first_day
+    tx.set_mark(FOLLOWS_CLOCK, int(origin.follows_clock))
+    if seed:
+        seed(tx, world)
+    return world

@@ -1,0 +1,124 @@
+"""The unit of work: whatever commands are waiting share one transaction and one commit."""
+
+import asyncio
+import sqlite3
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from sqlalchemy import Connection
+from sqlalchemy.exc import DBAPIError, OperationalError, SQLAlchemyError
+from sqlalchemy.exc import TimeoutError as PoolTimeout
+
+from lastro_runtime import tracing
+from lastro_runtime.failures import Overloaded, Unavailable
+from lastro_runtime.storage.database import Database
+from lastro_runtime.storage.records import Need
+from lastro_runtime.storage.transaction import Transaction, WriteFailed
+
+T = TypeVar("T")
+
+LARGEST_BATCH = 256
+LONGEST_QUEUE = 10_000
+# SQLSTATE classes of a lost connection, a full disk, a shutdown and an I/O error.
+_OUTAGE_STATES = ("08", "53", "57", "58")
+
+
+@dataclass(slots=True)
+class _Job:
+    command: Callable[[Transaction], Any]
+    needs: Sequence[Need]
+    traceparent: str
+    future: asyncio.Future[Any]
+
+
+class Batcher:
+    """Load what the batch needs, decide each command in memory, write, commit, and only then answer.
+
+    A command may be run more than once, so it must touch nothing but its transaction.
+    """
+
+    def __init__(self, database: Database, *, writing: bool, committed: Callable[[set[str]], None]) -> None:
+        self._database, self._writing, self._committed = database, writing, committed
+        self._queue: deque[_Job] = deque()
+        self._worker: asyncio.Task[None] | None = None
+
+    def submit(self, command: Callable[[Transaction], T], needs: Sequence[Need] = ()) -> asyncio.Future[T]:
+        if len(self._queue) >= LONGEST_QUEUE:
+            raise Overloaded(f"more than {LONGEST_QUEUE} requests are waiting for the database")
+        future = asyncio.get_running_loop().create_future()
+        self._queue.append(_Job(command, needs, tracing.traceparent(), future))
+        if self._worker is None:
+            self._worker = asyncio.create_task(self._drain())
+        return future
+
+    async def finish(self) -> None:
+        """Wait until the queue is empty."""
+        if self._worker:
+            await self._worker
+
+    async def _drain(self) -> None:
+        try:
+            while self._queue:
+                jobs = [self._queue.popleft() for _ in range(min(len(self._queue), LARGEST_BATCH))]
+                await self._run(jobs)
+        finally:
+            self._worker = None
+
+    async def _run(self, jobs: Sequence[_Job]) -> None:
+        if not (jobs := [job for job in jobs if not job.future.done()]):
+            return
+        try:
+            async with self._database.engine.connect() as connection:
+                outcomes, topics = await connection.run_sync(self._transact, jobs)
+        except Exception as error:
+            cause = error.__cause__ if isinstance(error, WriteFailed) else error
+            if outage := _outage(cause):
+                outcomes, topics = [(None, outage)] * len(jobs), set()
+            elif len(jobs) == 1:
+                outcomes, topics = [(None, cause)], set()
+            else:  # One command has spoiled the batch. Alone, each answers only for itself.
+                for job in jobs:
+                    await self._run([job])
+                return
+        self._committed(topics)
+        for job, (result, failure) in zip(jobs, outcomes, strict=True):
+            if job.future.done():
+                continue
+            if failure is None:
+                job.future.set_result(result)
+            else:
+                job.future.set_exception(failure)
+
+    def _transact(
+        self, connection: Connection, jobs: Sequence[_Job]
+    ) -> tuple[list[tuple[Any, BaseException | None]], set[str]]:
+        self._database.begin(connection, writing=self._writing)
+        tx = Transaction(connection)
+        tx.prefetch(need for job in jobs for need in job.needs)
+        outcomes: list[tuple[Any, BaseException | None]] = []
+        for job in jobs:
+            tx.traceparent = job.traceparent
+            try:
+                outcomes.append((tx.attempt(job.command), None))
+            except (SQLAlchemyError, WriteFailed):
+                raise
+            except Exception as error:
+                outcomes.append((None, error))
+        if self._writing:
+            tx.flush()
+            connection.commit()
+        return outcomes, tx.topics
+
+
+def _outage(error: BaseException | None) -> Unavailable | None:
+    """The error in plain words, if it is the database's trouble and no command's."""
+    cause = error.orig if isinstance(error, DBAPIError) else error
+    if getattr(cause, "sqlite_errorcode", None) == sqlite3.SQLITE_ERROR:  # a faulty statement
+        return None
+    lost = isinstance(error, DBAPIError) and error.connection_invalidated
+    state = str(getattr(cause, "sqlstate", ""))
+    if lost or isinstance(error, OperationalError | OSError | PoolTimeout) or state.startswith(_OUTAGE_STATES):
+        return Unavailable(f"the database is unavailable: {cause}")
+    return None

@@ -1,0 +1,32 @@
+"""Brings a database to the newest revision at start."""
+
+from importlib import resources
+from pathlib import Path
+
+from sqlalchemy import Connection, column, inspect, select, table
+
+from lastro_runtime.failures import StartupError
+
+
+def migrate(connection: Connection, package: str) -> None:
+    """Apply the package's migrations/NNNN_*.py, whose revisions are those four digits, in the caller's transaction."""
+    folder = Path(str(resources.files(package) / "migrations"))
+    revisions = sorted(path.name[:4] for path in folder.glob("[0-9][0-9][0-9][0-9]_*.py"))
+    version_table = f"{package}_version"
+    current = None
+    if inspect(connection).has_table(version_table):
+        current = connection.scalar(select(column("version_num")).select_from(table(version_table)))
+    if current == revisions[-1]:
+        return
+    if current is not None and current not in revisions:
+        raise StartupError(f"the data was written by a newer Lastro ({package} revision {current}); upgrade Lastro")
+
+    # Imported only when there is work for it: it takes a fifth of a service's start.
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection, "version_table": version_table})
+    config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
+    config.set_main_option("path_separator", "newline")
+    config.set_main_option("version_locations", str(folder).replace("%", "%%"))
+    command.upgrade(config, "head")

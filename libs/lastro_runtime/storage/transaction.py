@@ -1,0 +1,164 @@
+"""What a command sees of the database."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from datetime import date
+from typing import Any, TypeVar
+
+from google.protobuf.message import Message
+from sqlalchemy import ColumnElement, Connection, CursorResult, Executable, NestedTransaction
+
+from lastro_runtime.storage.records import Need, Records
+from lastro_runtime.storage.tables import LOG, MARKS, Entry, Mark
+
+K = TypeVar("K")
+V = TypeVar("V")
+T = TypeVar("T")
+
+_Values = dict[Need, Any]  # None for a key that has no value
+
+
+class Transaction:
+    """One database transaction, shared by a batch of commands that run one after another.
+
+    A command sees all that earlier ones did. Its changes stay in memory, are dropped if it raises, and are otherwise
+    written with the rest of the batch. Values are immutable: to change one, `put` another.
+    """
+
+    def __init__(self, connection: Connection) -> None:
+        self.traceparent = ""  # of the running command
+        self.topics: set[str] = set()  # what to wake once this commits
+        self._connection = connection
+        self._known: _Values = {}  # as of the last command that ended
+        self._unwritten: _Values = {}  # the part of that which the database has yet to see
+        self._draft: _Values = {}  # the running command's changes
+        self._savepoint: NestedTransaction | None = None
+        self._marks_loaded = False
+
+    def get(self, records: Records[K, V], key: K) -> V | None:
+        need = records, key
+        if need not in self._draft and need not in self._known:
+            self.prefetch([need])
+        value: V | None = self._draft[need] if need in self._draft else self._known[need]
+        return value
+
+    def put(self, records: Records[K, V], value: V) -> None:
+        self._draft[records, records.key_of(value)] = value
+
+    def delete(self, records: Records[K, V], key: K) -> None:
+        self._draft[records, key] = None
+
+    def prefetch(self, needs: Iterable[Need]) -> None:
+        """Fetch values with one query for each table, where `get` would make one for each value."""
+        missing: dict[Records[Any, Any], list[Any]] = defaultdict(list)
+        for need in needs:
+            if need not in self._known:
+                missing[need[0]].append(need[1])
+        for records, keys in missing.items():
+            self._known.update(((records, key), value) for key, value in records.load(self._connection, keys).items())
+
+    def select(
+        self,
+        records: Records[K, V],
+        *conditions: ColumnElement[bool],
+        order_by: Iterable[ColumnElement[Any]] | None = None,
+        limit: int | None = None,
+    ) -> list[V]:
+        """The values that meet the conditions, by key unless an order is given."""
+        order = records.table.primary_key if order_by is None else order_by
+        statement = records.table.select().where(*conditions).order_by(*order).limit(limit)
+        return [records.from_row(row) for row in self.execute(statement).all()]
+
+    def execute(self, statement: Executable) -> CursorResult[Any]:
+        """Run any statement. It sees every change so far, which costs writing them out first."""
+        self.flush()
+        if self._draft or statement.is_dml:
+            self._savepoint = self._savepoint or self._connection.begin_nested()
+            self._known |= self._draft
+            self._write(self._draft)
+        if statement.is_dml:
+            self._forget()
+        return self._connection.execute(statement)
+
+    def mark(self, name: str) -> int:
+        """A named number, 0 until it is set."""
+        if not self._marks_loaded:
+            for row in self._connection.execute(_ALL_MARKS).all():
+                self._known.setdefault((MARKS, row.name), MARKS.from_row(row))
+            self._marks_loaded = True
+        need = MARKS, name
+        mark: Mark | None = self._draft.get(need) or self._known.get(need)
+        return mark.value if mark else 0
+
+    def set_mark(self, name: str, value: int) -> None:
+        self.put(MARKS, Mark(name, value))
+
+    def next_number(self, sequence: str) -> int:
+        """The next number of a sequence, from 1. A refused command uses none."""
+        number = self.mark(sequence) + 1
+        self.set_mark(sequence, number)
+        return number
+
+    @property
+    def today(self) -> date:
+        """The open business day."""
+        return date.fromordinal(self.mark("day"))
+
+    @today.setter
+    def today(self, day: date) -> None:
+        self.set_mark("day", day.toordinal())
+
+    def publish(self, event: Message) -> int:
+        """Append an event to the service's log. Returns its offset."""
+        entry = Entry(self.next_number("log"), event.DESCRIPTOR.full_name, event.SerializeToString(), self.traceparent)
+        self.put(LOG, entry)
+        self.topics |= {"log", entry.type}
+        return entry.log_offset
+
+    def attempt(self, command: Callable[["Transaction"], T]) -> T:
+        """Run a command, keeping all of its changes or, if it raises, none. It must come before any other change."""
+        assert not self._draft and not self._savepoint, "an attempt began after a change"
+        try:
+            result = command(self)
+        except Exception:
+            self._draft.clear()
+            if savepoint := self._take_savepoint():
+                savepoint.rollback()
+                self._forget()
+            raise
+        if savepoint := self._take_savepoint():
+            savepoint.commit()
+        self._known |= self._draft
+        self._unwritten |= self._draft
+        self._draft.clear()
+        return result
+
+    def flush(self) -> None:
+        """Write the changes of the commands that have ended."""
+        self._write(self._unwritten)
+
+    def _write(self, values: _Values) -> None:
+        by_table: dict[Records[Any, Any], list[tuple[Any, Any]]] = defaultdict(list)
+        for (records, key), value in values.items():
+            by_table[records].append((key, value))
+        try:
+            for records, changes in by_table.items():
+                records.save(self._connection, changes)
+        except Exception as error:
+            raise WriteFailed from error
+        values.clear()
+
+    def _take_savepoint(self) -> NestedTransaction | None:
+        savepoint, self._savepoint = self._savepoint, None
+        return savepoint
+
+    def _forget(self) -> None:
+        self._known.clear()
+        self._marks_loaded = False
+
+
+class WriteFailed(Exception):
+    """Changes were written in part, and they may be any command's, so the whole transaction is void."""
+
+
+_ALL_MARKS = MARKS.table.select()

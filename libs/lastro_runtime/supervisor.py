@@ -1,0 +1,135 @@
+"""`lastro up`: runs each service as a child process, restarts one that dies, and stops them all together."""
+
+import contextlib
+import errno
+import http.client
+import json
+import logging
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from lastro.topology import DOMAIN_SERVICES, HOST, SERVICES, port_of
+from lastro_runtime import data_folder
+from lastro_runtime.failures import CANNOT_START, StartupError
+from lastro_runtime.settings import Settings
+
+log = logging.getLogger(__name__)
+
+_TICK = 0.05
+_STOP_SECONDS = 6.0
+_LONGEST_PAUSE = 5.0
+_STEADY_SECONDS = 10.0
+_FAILED_STARTS_ALLOWED = 3
+# The gateway first, while those it waits for still answer; the console last, to take everyone's final spans.
+_STOP_ORDER = (("gateway",), DOMAIN_SERVICES, ("console",))
+
+
+def command_of(service: str) -> list[str]:
+    # -P keeps the working directory off the module path.
+    return [sys.executable, "-P", "-m", f"lastro_{service}"]
+
+
+@dataclass
+class _Child:
+    service: str
+    process: subprocess.Popen[bytes] | None = None
+    start_at: float = 0.0
+    failures: int = 0  # in a row; a kill is not one
+
+
+class Supervisor:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings.model_copy(update={"supervised": True})
+        self._children = {service: _Child(service) for service in SERVICES}
+        self._stopping = False
+
+    def run(self, ready: Callable[[str], None]) -> None:
+        """Run until SIGINT or SIGTERM. Calls `ready` with the business day when the system is first healthy."""
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, self._ask_to_stop)
+        port = self._settings.port
+        if not data_folder.is_set_up(self._settings.data):
+            _require_free([port])  # before a folder is made that would then ignore --world and --date
+        data_folder.origin_of(self._settings)
+        with data_folder.lock(self._settings.data, "up"):
+            _require_free([port, *(port_of(service, port) for service in SERVICES)])
+            healthy = False
+            try:
+                while not self._stopping:
+                    for child in self._children.values():
+                        self._tend(child, patient=healthy)
+                    if not healthy and (today := self._day_if_healthy()):
+                        healthy = True
+                        ready(today)
+                    time.sleep(_TICK)
+            finally:
+                self._stop_all()
+
+    def _ask_to_stop(self, *_: object) -> None:
+        self._stopping = True
+
+    def _tend(self, child: _Child, *, patient: bool) -> None:
+        now = time.monotonic()
+        if child.process is None:
+            if now >= child.start_at:
+                child.process, child.start_at = self._spawn(child.service), now
+            return
+        if (code := child.process.poll()) is None:
+            return
+        assert child.process.stdin
+        child.process.stdin.close()
+        child.process = None
+        child.failures = child.failures + 1 if code > 0 and now - child.start_at < _STEADY_SECONDS else 0
+        if not patient and (code == CANNOT_START or child.failures >= _FAILED_STARTS_ALLOWED):
+            raise StartupError(f"{child.service} could not start")
+        child.start_at = now + min(0.5 * child.failures, _LONGEST_PAUSE)
+        log.warning("restarting %s", child.service, extra={"exit_code": code})
+
+    def _spawn(self, service: str) -> subprocess.Popen[bytes]:
+        # The child inherits the ignoring of SIGINT, so Ctrl-C cannot interrupt it even while it is importing.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            return subprocess.Popen(command_of(service), stdin=subprocess.PIPE, env=self._settings.environment())
+        finally:
+            signal.signal(signal.SIGINT, self._ask_to_stop)
+
+    def _day_if_healthy(self) -> str | None:
+        with contextlib.closing(http.client.HTTPConnection(HOST, self._settings.port, timeout=3)) as connection:
+            try:
+                connection.request("GET", "/healthz")
+                today: str | None = json.load(connection.getresponse()).get("business_day")
+            except (OSError, ValueError, http.client.HTTPException):
+                return None
+        return today
+
+    def _stop_all(self) -> None:
+        for services in _STOP_ORDER:
+            running = [process for service in services if (process := self._children[service].process)]
+            for process in running:
+                process.terminate()
+            deadline = time.monotonic() + _STOP_SECONDS
+            for process in running:
+                try:
+                    process.wait(max(0, deadline - time.monotonic()))
+                except subprocess.TimeoutExpired:
+                    process.kill()
+                    process.wait()
+
+
+def _require_free(ports: Iterable[int]) -> None:
+    deadline = time.monotonic() + 1  # the children of a killed supervisor take a moment to go
+    for port in ports:
+        while True:
+            try:
+                socket.create_server((HOST, port)).close()
+                break
+            except OSError as error:
+                if time.monotonic() > deadline:
+                    cause = "is in use" if error.errno == errno.EADDRINUSE else "cannot be opened"
+                    raise StartupError(f"port {port} {cause}; choose another --port") from None
+                time.sleep(_TICK)

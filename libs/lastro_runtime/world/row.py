@@ -1,0 +1,59 @@
+"""What the world's tables are built from."""
+
+import datetime
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict
+
+from lastro_market import formats
+from lastro_market.refusal import Refusal
+
+if TYPE_CHECKING:
+    from lastro_runtime.world import World
+
+
+class Part(BaseModel):
+    """An inline table within an entry."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class Row(Part):
+    """One entry of a [[table]]. Defining a subclass in `lastro_runtime.world.tables` adds the table."""
+
+    tables: ClassVar[dict[str, type["Row"]]] = {}
+    table: ClassVar[str]
+    unique: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        Row.tables[cls.table] = cls
+
+    def check(self, world: "World") -> Iterator[tuple[str, str]]:
+        """Yield (key, problem) for whatever disagrees with the entry's other keys or with other tables."""
+        yield from ()
+
+
+def written_as(format_: formats.Format, *also: type) -> BeforeValidator:
+    """Accept a string of this format, and the TOML values of the types in `also`."""
+
+    def check(value: object) -> str:
+        if not isinstance(value, (str, *also)):
+            raise ValueError("the value has the wrong type" if also else "write it in quotes")
+        text = f"{value:f}" if isinstance(value, Decimal) else str(value).strip()
+        try:
+            format_.check(text)
+        except Refusal as refusal:
+            raise ValueError(refusal.violations[0].words) from None
+        return format_.write(text)
+
+    return BeforeValidator(check)
+
+
+Amount = Annotated[Decimal, written_as(formats.AMOUNT, int, Decimal)]
+UnitPrice = Annotated[Decimal, written_as(formats.UNIT_PRICE, int, Decimal)]
+Date = Annotated[datetime.date, written_as(formats.DATE, datetime.date)]
+Ispb = Annotated[str, written_as(formats.ISPB)]
+Currency = Annotated[str, written_as(formats.CURRENCY)]

@@ -1,0 +1,1 @@
+"""The tables of the world file, in one module for each market."""

@@ -1,0 +1,90 @@
+"""Tables of the Sistema Câmbio and the RDE."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from lastro_market import formats, fx
+from lastro_market.currencies import foreign_currencies
+from lastro_market.money import ZERO
+from lastro_runtime.world import World
+from lastro_runtime.world.row import Amount, Currency, Date, Part, Row, written_as
+
+
+class NatureOverride(Row):
+    table = "nature"
+    unique = ("code",)
+
+    code: Annotated[str, written_as(fx.FACT)]
+    kind: fx.NatureKind
+
+
+class ExtraCurrency(Row):
+    """A currency beyond today's ISO 4217 list, such as one since withdrawn."""
+
+    table = "currency"
+    unique = ("code",)
+
+    code: Currency
+
+
+class Rate(Row):
+    table = "rate"
+    unique = ("currency", "date")
+
+    currency: Currency
+    date: Date
+    usd: Annotated[Decimal, Field(gt=0), written_as(formats.Number(15, 15, padded=False), int, Decimal)]
+
+
+class DatedAmount(Part):
+    date: Date
+    amount: Amount
+
+
+class RofEvent(DatedAmount):
+    type: Annotated[str, written_as(fx.RDE_EVENT_TYPE)]
+
+
+class Authorisation(Part):
+    date: Date | None = None
+    amount: Amount
+
+
+class Rde(Row):
+    table = "rde"
+    unique = ("number",)
+
+    number: Annotated[str, written_as(fx.RDE_NUMBER)]
+    kind: Literal["ROF", "IED", "PORTFOLIO"]
+    modality: Annotated[str, written_as(formats.digits(4))] | None = None
+    currency: Currency
+    amount: Amount
+    available: Amount = ZERO
+    instalments: tuple[DatedAmount, ...] = ()
+    events: tuple[RofEvent, ...] = ()
+    authorisations: tuple[Authorisation, ...] = ()
+
+    def check(self, world: World) -> Iterator[tuple[str, str]]:
+        if self.number == fx.NO_RDE:
+            yield "number", f"{fx.NO_RDE} means no RDE"
+        if self.kind != "ROF":
+            yield from ((key, "only a ROF has these") for key in _OF_A_ROF if getattr(self, key))
+            return
+        if self.modality is None:
+            yield "modality", "a ROF needs one"
+        if self.available:
+            yield "available", "sales under a ROF draw on its instalments, events or authorisations instead"
+
+
+_OF_A_ROF = ("instalments", "events", "authorisations")
+
+
+def nature_overrides(world: World) -> dict[str, fx.NatureKind]:
+    return {nature.code: nature.kind for nature in world.rows(NatureOverride)}
+
+
+def currencies_of(world: World) -> frozenset[str]:
+    return foreign_currencies() | {currency.code for currency in world.rows(ExtraCurrency)}
