@@ -1,0 +1,1 @@
+"""The RSFN wire format: envelope, layouts and one codec that walks them."""

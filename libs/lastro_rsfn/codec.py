@@ -1,0 +1,148 @@
+"""Reads and writes the content of a message by walking its layout."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from lxml.etree import _Element as Element
+
+from lastro_market.errors.general import Fault
+from lastro_market.formats import require_character_set
+from lastro_market.refusal import Refusal, Violation
+from lastro_rsfn.layout import Field, Fields, Layout
+
+BLANKS = " \t\r\n"
+
+
+def read(element: Element, layout: Layout) -> tuple[Fields, list[Violation]]:
+    """The element's fields, and what is wrong with their values. Refuses an element that breaks the layout.
+
+    A violation names its field by a path such as EvtRDE.VlrMoedaRDE or CodClausEspfcoIF[0].
+    """
+    faults: list[Violation] = []
+    return _read_group(element, layout, "", faults), faults
+
+
+def write(layout: Layout, fields: Mapping[str, Any]) -> str:
+    """The element for these fields. Those that the layout lacks are passed over, and so is None."""
+    parts: list[str] = []
+    _write_group(layout, {**fields, "CodMsg": layout.code}, parts)
+    return "".join(parts)
+
+
+def write_refused(element: Element, layout: Layout, codes: Mapping[str, str]) -> str:
+    """The element as an E reply, with CodErro at each path in `codes`.
+
+    The message's own tag takes the code when no offending tag is there to carry one.
+    """
+    unplaced = dict(codes)
+    content = _write_marked(element, layout, "", unplaced)
+    mark = f' CodErro="{next(iter(unplaced.values()))}"' if len(unplaced) == len(codes) else ""
+    return f"<{layout.tag}{mark}>{content}</{layout.tag}>"
+
+
+def escape(text: str) -> str:
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\r", "&#13;")
+
+
+def local_name(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+def namespace_of(element: Element) -> str:
+    return element.tag.rpartition("}")[0][1:]
+
+
+def _read_group(element: Element, layout: Layout, prefix: str, faults: list[Violation]) -> Fields:
+    fields: Fields = {}
+    namespace, reached, loose_text = element.tag.rpartition("}")[0], -1, element.text or ""
+    for child in element:
+        child_namespace, _, tag = child.tag.rpartition("}")
+        if tag not in layout.by_tag:
+            raise Refusal(Fault.FOREIGN_FIELD, prefix + tag[:60])
+        place, field = layout.by_tag[tag]
+        path = prefix + field.name
+        if namespace and child_namespace not in (namespace, ""):
+            raise Refusal(Fault.WRONG_NAMESPACE, path)
+        if field.most == 1 and field.name in fields:
+            raise Refusal(Fault.BAD_LAYOUT, path, "it may appear only once")
+        if place < reached:
+            raise Refusal(Fault.BAD_LAYOUT, path, f"it must come before {layout.fields[reached].tag}")
+        reached = place
+        if field.most == 1:
+            fields[field.name] = _read_value(child, field, path, faults)
+        else:
+            values = fields.setdefault(field.name, [])
+            values.append(_read_value(child, field, f"{path}[{len(values)}]", faults))
+            if len(values) > field.most:
+                raise Refusal(Fault.BAD_LAYOUT, path, f"it may appear at most {field.most} times")
+        if tail := child.tail:
+            loose_text += tail
+    _check_presence(layout, fields, prefix)
+    if loose_text.strip(BLANKS):
+        raise Refusal(Fault.BAD_LAYOUT, hint=f"{layout.tag} holds text outside its fields")
+    return fields
+
+
+def _read_value(element: Element, field: Field, path: str, faults: list[Violation]) -> Fields | str:
+    if isinstance(field.content, Layout):
+        return _read_group(element, field.content, f"{path}.", faults)
+    if len(element):
+        raise Refusal(Fault.FOREIGN_FIELD, f"{path}.{local_name(element[0])[:60]}")
+    text = (element.text or "").strip(BLANKS)
+    if not text.isascii() or "\x7f" in text:
+        require_character_set(text, path)
+    try:
+        field.content.check(text)
+    except Refusal as refusal:
+        faults.append(replace(refusal.violations[0], field=path))
+    return text
+
+
+def _check_presence(layout: Layout, fields: Mapping[str, Any], prefix: str) -> None:
+    for field in layout.mandatory:
+        if field.name not in fields:
+            raise Refusal(Fault.MISSING_FIELD, prefix + field.name)
+    for choice in layout.choices:
+        given = [field for field in choice if field.name in fields]
+        if len(given) > 1:
+            raise Refusal(Fault.BAD_LAYOUT, prefix + given[1].name, f"it excludes {given[0].tag}")
+        if not given and choice[0].least:
+            either = " or ".join(field.tag for field in choice)
+            raise Refusal(Fault.MISSING_FIELD, prefix + choice[0].name, f"expected {either}")
+
+
+def _write_group(layout: Layout, fields: Mapping[str, Any], parts: list[str]) -> None:
+    parts.append(f"<{layout.tag}>")
+    for field in layout.fields:
+        given = fields.get(field.name)
+        if given is None:
+            assert not field.least or field.choice is not None, f"{layout.tag} lacks {field.tag}"
+            continue
+        values = (given,) if field.most == 1 else given
+        assert field.least <= len(values) <= field.most, f"{layout.tag} has {len(values)} of {field.tag}"
+        for value in values:
+            if isinstance(field.content, Layout):
+                _write_group(field.content, value, parts)
+            else:
+                parts.append(f"<{field.tag}>{escape(field.content.write(str(value)))}</{field.tag}>")
+    parts.append(f"</{layout.tag}>")
+
+
+def _write_marked(element: Element, layout: Layout, prefix: str, unplaced: dict[str, str]) -> str:
+    parts, seen = [], dict.fromkeys(layout.by_tag, 0)
+    for child in element:
+        field = layout.by_tag[local_name(child)][1]
+        path = prefix + field.name
+        code = unplaced.pop(path, None)
+        if field.most > 1:
+            path += f"[{seen[field.tag]}]"
+            code = unplaced.pop(path, code)
+        seen[field.tag] += 1
+        if isinstance(field.content, Layout):
+            content = _write_marked(child, field.content, f"{path}.", unplaced)
+        else:
+            content = escape((child.text or "").strip(BLANKS)) + ("E" if path == "CodMsg" else "")
+        mark = f' CodErro="{code}"' if code else ""
+        parts.append(f"<{field.tag}{mark}>{content}</{field.tag}>")
+    return "".join(parts)

@@ -1,0 +1,1 @@
+"""The layouts that Lastro reads and writes, in one module for each group of services."""

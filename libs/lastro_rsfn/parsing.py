@@ -1,0 +1,31 @@
+"""From text to an element tree, with no DTDs and no entities."""
+
+import re
+
+from lxml import etree
+
+from lastro_market.errors.general import Fault
+from lastro_market.refusal import Refusal
+
+_PARSER = etree.XMLParser(
+    resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True, remove_pis=True, strip_cdata=False
+)
+_DECLARATION = re.compile(r"\s*+<\?xml\s[^>]{0,200}\?>")
+_DOCTYPE = re.compile(r"(?:\s++|(?><\?.*?\?>)|(?><!--.*?-->))*+<!DOCTYPE", re.DOTALL)
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def parse(text: str) -> etree._Element:
+    if declaration := _DECLARATION.match(text):
+        # The text is decoded already. Blanks in the declaration's place keep lines and columns true.
+        text = re.sub("[^\n]", " ", declaration[0]) + text[declaration.end() :]
+    if _DOCTYPE.match(text):
+        raise Refusal(Fault.NOT_WELL_FORMED, hint="a DTD is not allowed")
+    if stranger := _NOT_IN_XML.search(text):
+        line = text.count("\n", 0, stranger.start()) + 1
+        raise Refusal(Fault.BAD_CHARACTER, hint=f"U+{ord(stranger[0]):04X} on line {line}")
+    try:
+        return etree.fromstring(text, _PARSER)
+    except etree.XMLSyntaxError as error:
+        # The parser's first line names tags and the place. Any other would quote the message.
+        raise Refusal(Fault.NOT_WELL_FORMED, hint=str(error.msg).splitlines()[0][:150]) from None
