@@ -1,0 +1,1 @@
+"""FX contracts and their events. The only writer of a contract's balance."""

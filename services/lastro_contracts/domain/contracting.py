@@ -1,0 +1,116 @@
+"""Registering a contract (Câmbio manual II.1)."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from lastro_contracts.domain.contract import Contract, Contracted, Event
+from lastro_contracts.domain.terms import ForeignClient, PersonKind, Terms
+from lastro_market import calendar, money
+from lastro_market.errors.cambio import Reason
+from lastro_market.errors.rde import RdeReason
+from lastro_market.fx import NatureKind, kind_of
+from lastro_market.refusal import Refusal, Violation, nested, refuse_any, violation
+from lastro_market.tax_ids import cnpj_base, is_cnpj, is_cpf
+
+NATURE_OF_ANOTHER_SYSTEM = "63102"
+BUSINESS_DAYS_TO_SETTLE_SIMPLIFIED = {"10409": 0, "15802": 2, "15806": 2}
+
+
+@dataclass(frozen=True, slots=True)
+class Market:
+    """The reference data that the rules consult."""
+
+    banks: frozenset[str]
+    brokers: frozenset[str]
+    currencies: frozenset[str]
+    natures: Mapping[str, NatureKind]
+
+
+def register(
+    number: int, bank: str, terms: Terms, market: Market, today: date, *, rde_exists: bool
+) -> tuple[Contract, Event]:
+    """A contract before its first event, and that event."""
+    if bank not in market.banks:
+        raise Refusal(Reason.UNKNOWN_BANK, field="bank")
+    refuse_any(nested("terms", violations(bank, terms, market, today, rde_exists=rde_exists)))
+    contracted = Contracted(terms=terms)
+    event = Event(contract=number, sequence=1, event_date=terms.event_date, movement_date=today, detail=contracted)
+    return Contract(number=number, bank=bank, terms=terms, registered_on=today), event
+
+
+def violations(bank: str, terms: Terms, market: Market, today: date, *, rde_exists: bool) -> Iterator[Violation]:
+    yield from _institutions(bank, terms, market)
+    yield from _dates(terms, today)
+    if terms.rde and not rde_exists:  # II.1.4
+        yield violation(RdeReason.UNKNOWN_RDE, "rde")
+    yield from _amounts(terms, market)
+    yield from _client(terms)
+    yield from _nature(terms, market)
+    yield from _simplified(terms)
+
+
+def _institutions(bank: str, terms: Terms, market: Market) -> Iterator[Violation]:
+    if not is_cnpj(terms.bank_cnpj):
+        yield violation(Reason.BAD_CNPJ, "bank_cnpj")
+    elif cnpj_base(terms.bank_cnpj) != bank:
+        yield violation(Reason.CNPJ_OF_ANOTHER_BANK, "bank_cnpj", bank=bank)
+    if terms.broker_cnpj and not is_cnpj(terms.broker_cnpj):
+        yield violation(Reason.BAD_CNPJ, "broker_cnpj")
+    elif terms.broker_cnpj and cnpj_base(terms.broker_cnpj) not in market.brokers:
+        yield violation(Reason.UNKNOWN_BROKER, "broker_cnpj")
+    if terms.correspondent_cnpj and not is_cnpj(terms.correspondent_cnpj):
+        yield violation(Reason.BAD_CNPJ, "correspondent_cnpj")
+    if terms.correspondent_cnpj and terms.reais_in_cash is None:  # RCAM0011
+        yield violation(Reason.CASH_INDICATOR_REQUIRED, "correspondent_cnpj")
+
+
+def _dates(terms: Terms, today: date) -> Iterator[Violation]:
+    if terms.event_date > today:
+        yield violation(Reason.EVENT_IN_THE_FUTURE, "event_date", business_day=today)
+    elif terms.settle_by < terms.event_date:
+        yield violation(Reason.DEADLINE_BEFORE_CONTRACT, "settle_by", contract_date=terms.event_date)
+
+
+def _amounts(terms: Terms, market: Market) -> Iterator[Violation]:
+    if terms.currency not in market.currencies:
+        yield violation(Reason.UNKNOWN_CURRENCY, "currency")
+    zeros = [name for name in ("amount", "rate", "amount_brl", "total_effective_rate") if getattr(terms, name) == 0]
+    yield from (violation(Reason.NOT_POSITIVE, name) for name in zeros)
+    product = money.multiply(terms.amount, terms.rate)
+    if not zeros and not money.within_a_cent(terms.amount_brl, product):
+        yield violation(Reason.REAIS_MISMATCH, "amount_brl", expected=money.truncate(product))
+    if terms.advance_percent is not None and terms.advance_percent > 100:
+        yield violation(Reason.ADVANCE_OVER_100, "advance_percent")
+
+
+def _client(terms: Terms) -> Iterator[Violation]:
+    if isinstance(terms.client, ForeignClient):
+        if terms.client.country == "BR":  # RCAM0005
+            yield violation(Reason.CLIENT_NOT_FOREIGN, "foreign_client.country")
+    elif terms.client.kind is PersonKind.INDIVIDUAL:
+        if not is_cpf(terms.client.tax_id):
+            yield violation(Reason.BAD_CPF, "registered_client.tax_id")
+    elif not is_cnpj(terms.client.tax_id):
+        yield violation(Reason.BAD_CNPJ, "registered_client.tax_id")
+
+
+def _nature(terms: Terms, market: Market) -> Iterator[Violation]:
+    kind = kind_of(terms.nature.fact, terms.side, market.natures)
+    if terms.nature.fact == NATURE_OF_ANOTHER_SYSTEM:
+        yield violation(Reason.NATURE_NOT_REGISTERED_HERE, "nature.fact")
+    elif kind.side is not terms.side:
+        yield violation(Reason.NATURE_AGAINST_SIDE, "nature.fact", kind=kind)
+
+
+def _simplified(terms: Terms) -> Iterator[Violation]:
+    """Câmbio manual II.1.1."""
+    if not terms.settles_automatically:
+        if terms.foreign_party:
+            yield violation(Reason.FOREIGN_PARTY_TOO_EARLY, "foreign_party")
+        return
+    if not terms.foreign_party:
+        yield violation(Reason.FOREIGN_PARTY_REQUIRED, "settles_automatically")
+    days = BUSINESS_DAYS_TO_SETTLE_SIMPLIFIED.get(terms.nature.fact)
+    if days is not None and terms.settle_by > (latest := calendar.add_business_days(terms.event_date, days)):
+        yield violation(Reason.SIMPLIFIED_SETTLES_LATE, "settle_by", latest=latest)

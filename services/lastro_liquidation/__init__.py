@@ -1,0 +1,1 @@
+"""The settlement process: manual and automatic, with the RDE."""

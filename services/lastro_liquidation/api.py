@@ -1,0 +1,68 @@
+"""The LiquidationService servicer."""
+
+import uuid
+from dataclasses import dataclass
+from datetime import date
+
+from lastro.api.liquidation.v1 import liquidation_pb2 as pb
+from lastro.api.liquidation.v1 import liquidation_pb2_grpc
+from lastro_liquidation.sagas import Sagas
+from lastro_liquidation.store import SAGAS, Saga
+from lastro_market.errors.general import Fault
+from lastro_market.formats import Ispb
+from lastro_market.fx import Changes, Settlement
+from lastro_market.refusal import Refusal
+from lastro_runtime import paging, tracing
+from lastro_runtime.mapping import parse
+from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.status import error_of
+from lastro_runtime.storage import Store, Transaction
+from lastro_runtime.storage.store import checked_id, digest_of, require_day
+
+
+@dataclass(frozen=True, slots=True)
+class _Settle:
+    bank: Ispb
+    settlement: Settlement
+    changes: Changes | None
+
+
+class LiquidationServicer(liquidation_pb2_grpc.LiquidationServiceServicer):
+    def __init__(self, store: Store, sagas: Sagas) -> None:
+        self._store, self._sagas = store, sagas
+
+    async def SettleContract(self, request: pb.SettleContractRequest, context: Context) -> pb.SettleContractResponse:
+        parse(_Settle, request)
+        tracing.annotate(contract=request.contract)
+        # Of a fixed length, since the saga's own calls carry it in their request ids.
+        saga_id = uuid.uuid5(uuid.NAMESPACE_OID, checked_id(request)).hex if request.request_id else uuid.uuid4().hex
+
+        def find(tx: Transaction) -> tuple[Saga, date]:
+            if not (saga := tx.get(SAGAS, saga_id)):
+                require_day(tx, request.business_day)
+                saga = Saga(id=saga_id, request=request, traceparent=tx.traceparent, due_on=tx.today)
+            return saga, tx.today
+
+        saga = await self._sagas.drive(*await self._store.read(find, [SAGAS.need(saga_id)]))
+        if digest_of(saga.request) != digest_of(request):
+            raise Refusal(Fault.NUOP_REUSED, field="request_id")
+        if saga.response is None:
+            raise error_of(saga.refusal)
+        return saga.response
+
+    async def ListOpenSettlements(
+        self, request: pb.ListOpenSettlementsRequest, context: Context
+    ) -> pb.ListOpenSettlementsResponse:
+        size, columns = paging.page_size(request.page_size), SAGAS.table.c
+        wanted = columns.due_on.is_not(None), columns.id > request.page_token
+        sagas = await self._store.scan(lambda tx: tx.select(SAGAS, *wanted, limit=size + 1))
+        response = pb.ListOpenSettlementsResponse(next_page_token=sagas[size - 1].id if len(sagas) > size else "")
+        for saga in sagas[:size]:
+            response.settlements.add(
+                id=saga.id,
+                request_id=saga.request.request_id,
+                contract=saga.request.contract,
+                automatic=saga.automatic,
+                due_on=str(saga.due_on),
+            )
+        return response

@@ -1,0 +1,86 @@
+"""Drives settlement sagas to their end, through retries, crashes and the days until they are due."""
+
+import asyncio
+from dataclasses import replace
+from datetime import date
+from functools import partial
+
+from sqlalchemy import tuple_
+
+from lastro.api.contracts.v1.contract_pb2 import SettlementScheduled
+from lastro.api.liquidation.v1.liquidation_pb2 import SettleContractRequest
+from lastro_liquidation.steps import Steps
+from lastro_liquidation.store import SAGAS, Saga
+from lastro_runtime import tracing
+from lastro_runtime.storage import Store, Transaction
+
+_AT_A_TIME = 256
+_columns = SAGAS.table.c
+
+
+def schedule(tx: Transaction, event: SettlementScheduled, offset: int) -> None:
+    """Begin the saga of a simplified contract's automatic settlement (Câmbio manual II.2.1)."""
+    request = SettleContractRequest(bank=event.bank, contract=event.contract)
+    due_on = date.fromisoformat(event.due_on)
+    saga_id = f"automatic/{event.contract}"
+    tx.put(SAGAS, Saga(id=saga_id, request=request, automatic=True, traceparent=tx.traceparent, step=1, due_on=due_on))
+
+
+class Sagas:
+    def __init__(self, store: Store, steps: Steps) -> None:
+        self._store, self._steps = store, steps
+        self._driving: dict[str, asyncio.Task[Saga]] = {}
+
+    async def drive(self, saga: Saga, today: date) -> Saga:
+        """Take a saga as far as it goes today. It carries on if the caller stops waiting."""
+        if not (task := self._driving.get(saga.id)):
+            task = self._driving[saga.id] = asyncio.create_task(self._drive(saga, today))
+            task.add_done_callback(partial(self._forget, saga.id))
+        return await asyncio.shield(task)
+
+    async def resume(self, *, wait_for_all: bool = False) -> None:
+        """Drive each saga that is due and that no call is driving. Raises the first failure, after trying them all."""
+        after, failures = (date.min, ""), []
+        while True:
+            today, due = await self._store.read(partial(_due, after=after))
+            wanted = [saga for saga in due if wait_for_all or saga.id not in self._driving]
+            results = await asyncio.gather(*(self._resume(saga, today) for saga in wanted), return_exceptions=True)
+            failures += [result for result in results if result][:1]
+            if len(due) < _AT_A_TIME:
+                break
+            after = due[-1].due_on or today, due[-1].id
+        if failures:
+            raise failures[0]
+
+    async def _resume(self, saga: Saga, today: date) -> None:
+        name = "settle automatically" if saga.automatic else "resume settlement"
+        with tracing.span(name, tracing.continuing(saga.traceparent)):
+            await self.drive(saga, today)
+
+    async def _drive(self, saga: Saga, today: date) -> Saga:
+        while saga.due_on and saga.due_on <= today:
+            following = await self._steps.next(saga, today)
+            saga = await self._store.write(partial(_save, saga=following), [SAGAS.need(saga.id)])
+        return saga
+
+    def _forget(self, saga_id: str, task: asyncio.Task[Saga]) -> None:
+        del self._driving[saga_id]
+        if not task.cancelled():
+            task.exception()  # a caller that still waits gets it; otherwise `resume` meets it again
+
+
+def _save(tx: Transaction, saga: Saga) -> Saga:
+    """Save a step, unless someone else driving the same saga has saved theirs first. Returns what is stored."""
+    stored = tx.get(SAGAS, saga.id)
+    if stored and stored.step != saga.step:
+        return stored
+    saved = replace(saga, step=saga.step + 1)
+    tx.put(SAGAS, saved)
+    return saved
+
+
+def _due(tx: Transaction, after: tuple[date, str]) -> tuple[date, list[Saga]]:
+    order = _columns.due_on, _columns.id
+    return tx.today, tx.select(
+        SAGAS, _columns.due_on <= tx.today, tuple_(*order) > after, order_by=order, limit=_AT_A_TIME
+    )

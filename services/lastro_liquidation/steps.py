@@ -1,0 +1,122 @@
+"""The two steps of a settlement saga. Each takes a saga and returns its next state, which the caller saves."""
+
+import contextlib
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+
+from lastro.api.contracts.v1 import contract_pb2, contracts_pb2, contracts_pb2_grpc
+from lastro.api.fx.v1 import fx_pb2
+from lastro.api.liquidation.v1.liquidation_pb2 import SettleContractResponse
+from lastro.api.rde.v1 import rde_pb2, rde_pb2_grpc
+from lastro_liquidation.domain.plan import Terms, plan
+from lastro_liquidation.store import Saga
+from lastro_market import calendar
+from lastro_market.errors.cambio import Reason
+from lastro_market.fx import Changes, NatureKind, Settlement
+from lastro_market.refusal import Refusal
+from lastro_runtime.mapping import from_proto, to_proto
+from lastro_runtime.rpc.peer import Peer
+from lastro_runtime.rpc.status import status_of
+
+log = logging.getLogger(__name__)
+
+_RDE_FIELDS = {"rde": "changes.rde", "group": "changes.group"}
+
+
+class Steps:
+    def __init__(self, contracts: Peer, rde: Peer, natures: Mapping[str, NatureKind]) -> None:
+        self._contracts = contracts_pb2_grpc.ContractServiceStub(contracts.channel)
+        self._rde = rde_pb2_grpc.RdeServiceStub(rde.channel)
+        self._natures = natures
+
+    async def next(self, saga: Saga, today: date) -> Saga:
+        try:
+            return await (self._carry_out(saga, today) if saga.record else self._plan(saga))
+        except Refusal as refusal:
+            return replace(saga, due_on=None, reserve=None, record=None, refusal=status_of(refusal))
+
+    async def _plan(self, saga: Saga) -> Saga:
+        """Decide which calls to make. Nothing changes anywhere until they are saved."""
+        request = saga.request
+        given = None if saga.automatic else request.settlement
+        check = contracts_pb2.CheckSettlementRequest(
+            bank=request.bank, contract=request.contract, settlement=given, automatic=saga.automatic
+        )
+        contract = (await self._contracts.CheckSettlement(check)).contract
+        settlement = given or _whole_balance(contract)
+        terms, asked = from_proto(Terms, contract.terms), from_proto(Changes, request.changes)
+        planned = plan(terms, from_proto(Settlement, settlement), asked, self._natures)
+
+        call_id = f"liquidation/{saga.step}/{saga.id}"
+        record = contracts_pb2.RecordSettlementRequest(
+            request_id=call_id,
+            business_day=request.business_day,
+            bank=request.bank,
+            contract=request.contract,
+            settlement=given,
+            automatic=saga.automatic,
+            amendment=to_proto(fx_pb2.Changes, planned.amendment) if planned.amendment else None,
+            revision=contract.revision,
+        )
+        if not planned.rde:
+            return replace(saga, record=record)
+        claim = rde_pb2.Claim(
+            rde=planned.rde,
+            side=contract.terms.side,
+            currency=terms.currency,
+            group=planned.group,
+            settlement=settlement,
+            automatic=saga.automatic,
+        )
+        return replace(saga, record=record, reserve=rde_pb2.ReserveRequest(request_id=call_id, claim=claim))
+
+    async def _carry_out(self, saga: Saga, today: date) -> Saga:
+        """Reserve, record, then confirm or release. Each call has a stored answer, so this can be run again."""
+        record = contracts_pb2.RecordSettlementRequest()
+        record.CopyFrom(saga.record or record)
+        if saga.reserve:
+            try:
+                record.rde_reservation = (await self._rde.Reserve(saga.reserve)).reservation.id
+            except Refusal as refusal:
+                if not saga.automatic:
+                    raise _in_the_callers_terms(refusal) from None
+                log.warning("automatic settlement of contract %s waits a day: %s", record.contract, refusal)
+                return replace(saga, due_on=calendar.next_business_day(today), reserve=None, record=None)
+        try:
+            recorded = await self._contracts.RecordSettlement(record)
+        except Refusal as refusal:
+            if record.rde_reservation:
+                await self._rde.Release(rde_pb2.ReleaseRequest(reservation=record.rde_reservation))
+            if refusal.reason is Reason.TERMS_CHANGED:
+                return replace(saga, reserve=None, record=None)
+            raise
+        if record.rde_reservation:
+            # The settlement stands whatever the answer: only its annulment can have released the reservation.
+            with contextlib.suppress(Refusal):
+                await self._rde.Confirm(rde_pb2.ConfirmRequest(reservation=record.rde_reservation))
+        response = SettleContractResponse(
+            sequence=recorded.sequence,
+            amendment_sequence=recorded.amendment_sequence,
+            amendment=record.amendment if recorded.amendment_sequence else None,
+            open_balance=recorded.contract.open_balance,
+            rde=saga.reserve.claim.rde if saga.reserve else "",
+            broker_cnpj=recorded.contract.terms.broker_cnpj,
+        )
+        return replace(saga, due_on=None, reserve=None, record=None, response=response)
+
+
+def _whole_balance(contract: contract_pb2.Contract) -> fx_pb2.Settlement:
+    terms = contract.terms
+    return fx_pb2.Settlement(
+        event_date=terms.settle_by, amount=contract.open_balance, foreign_party=terms.foreign_party
+    )
+
+
+def _in_the_callers_terms(refusal: Refusal) -> Refusal:
+    """Name the fields as SettleContractRequest does."""
+    fields = [one.field.removeprefix("claim.") for one in refusal.violations]
+    return Refusal.of(
+        replace(one, field=_RDE_FIELDS.get(f, f)) for one, f in zip(refusal.violations, fields, strict=True)
+    )

@@ -1,0 +1,1 @@
+"""Each bank's FX position by currency: a fold of the contracts service's log."""

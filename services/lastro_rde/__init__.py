@@ -1,0 +1,1 @@
+"""ROF, IED and Portfólio registrations, and what is left of them."""

@@ -1,0 +1,12 @@
+from lastro.api.rde.v1.rde_pb2_grpc import add_RdeServiceServicer_to_server
+from lastro_rde.api import RdeServicer
+from lastro_rde.store import seed
+from lastro_runtime.service import Runtime, run
+
+
+async def build(runtime: Runtime) -> None:
+    runtime.server.add(add_RdeServiceServicer_to_server, RdeServicer(runtime.store))
+
+
+if __name__ == "__main__":
+    run("rde", build, seed)

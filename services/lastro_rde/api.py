@@ -1,0 +1,82 @@
+"""The RdeService servicer."""
+
+from dataclasses import dataclass
+
+from lastro.api.rde.v1 import rde_pb2 as pb
+from lastro.api.rde.v1 import rde_pb2_grpc
+from lastro_market.errors.rde import RdeReason
+from lastro_market.fx import RdeNumber
+from lastro_market.refusal import Refusal, within
+from lastro_rde.domain.drawing import Claim, draws_for
+from lastro_rde.domain.registration import Registration, Reservation, confirm, release
+from lastro_rde.store import REGISTRATIONS, RESERVATIONS
+from lastro_runtime import tracing
+from lastro_runtime.mapping import parse, to_proto
+from lastro_runtime.rpc import Context
+from lastro_runtime.storage import Store, Transaction
+
+
+@dataclass(frozen=True, slots=True)
+class _Get:
+    rde: RdeNumber
+
+
+@dataclass(frozen=True, slots=True)
+class _Reserve:
+    claim: Claim
+
+
+class RdeServicer(rde_pb2_grpc.RdeServiceServicer):
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    async def GetRegistration(self, request: pb.GetRegistrationRequest, context: Context) -> pb.GetRegistrationResponse:
+        number = parse(_Get, request).rde
+        registration = await self._store.read(lambda tx: _registration(tx, number), [REGISTRATIONS.need(number)])
+        return pb.GetRegistrationResponse(registration=to_proto(pb.Registration, registration))
+
+    async def Reserve(self, request: pb.ReserveRequest, context: Context) -> pb.ReserveResponse:
+        claim = parse(_Reserve, request).claim
+        tracing.annotate(rde=claim.rde)
+
+        def reserve(tx: Transaction) -> pb.ReserveResponse:
+            with within("claim"):
+                registration = _registration(tx, claim.rde)
+                draws = draws_for(registration, claim)
+            tx.put(REGISTRATIONS, registration.less(draws))
+            held = Reservation(id=tx.next_number("reservation"), rde=claim.rde, draws=draws)
+            return pb.ReserveResponse(reservation=_saved(tx, held))
+
+        return await self._store.once(request, pb.ReserveResponse, reserve, [REGISTRATIONS.need(claim.rde)])
+
+    async def Confirm(self, request: pb.ConfirmRequest, context: Context) -> pb.ConfirmResponse:
+        def command(tx: Transaction) -> pb.ConfirmResponse:
+            return pb.ConfirmResponse(reservation=_saved(tx, confirm(_reservation(tx, request.reservation))))
+
+        return await self._store.once(request, pb.ConfirmResponse, command, [RESERVATIONS.need(request.reservation)])
+
+    async def Release(self, request: pb.ReleaseRequest, context: Context) -> pb.ReleaseResponse:
+        def command(tx: Transaction) -> pb.ReleaseResponse:
+            reservation = _reservation(tx, request.reservation)
+            registration, released = release(_registration(tx, reservation.rde), reservation)
+            tx.put(REGISTRATIONS, registration)
+            return pb.ReleaseResponse(reservation=_saved(tx, released))
+
+        return await self._store.once(request, pb.ReleaseResponse, command, [RESERVATIONS.need(request.reservation)])
+
+
+def _registration(tx: Transaction, number: str) -> Registration:
+    if (registration := tx.get(REGISTRATIONS, number)) is None:
+        raise Refusal(RdeReason.UNKNOWN_RDE, field="rde")
+    return registration
+
+
+def _reservation(tx: Transaction, number: int) -> Reservation:
+    if (reservation := tx.get(RESERVATIONS, number)) is None:
+        raise Refusal(RdeReason.UNKNOWN_RESERVATION, field="reservation")
+    return reservation
+
+
+def _saved(tx: Transaction, reservation: Reservation) -> pb.Reservation:
+    tx.put(RESERVATIONS, reservation)
+    return to_proto(pb.Reservation, reservation)
