@@ -1,0 +1,1 @@
+"""The local OTLP receiver, which keeps the latest traces in memory."""

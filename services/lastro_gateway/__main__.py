@@ -1,0 +1,26 @@
+from lastro.api.gateway.v1.gateway_pb2_grpc import add_GatewayServiceServicer_to_server
+from lastro_gateway import markets, web
+from lastro_gateway.admission import Admission
+from lastro_gateway.api import GatewayServicer
+from lastro_gateway.desk import Desk
+from lastro_gateway.inbox import Inbox
+from lastro_gateway.outboxes import Outboxes
+from lastro_gateway.system_day import SystemDay
+from lastro_runtime.service import Runtime, run
+
+
+async def build(runtime: Runtime) -> None:
+    admission = Admission(runtime.world, markets.routes(runtime))
+    desk = Desk(runtime.store, admission, Inbox(runtime.world, admission.roles))
+    outboxes = Outboxes(runtime.store, admission.roles)
+    runtime.day = day = SystemDay(runtime, desk)
+    runtime.repeat(desk.finish_open, pause=0.5)
+    runtime.repeat(day.keep_up, pause=1.0)
+    # Each message has a span of its own, whichever way it came.
+    runtime.server.add(add_GatewayServiceServicer_to_server, GatewayServicer(desk, outboxes), traced=False)
+    application = web.Routes(desk, outboxes, day).application()
+    await runtime.resources.enter_async_context(web.serving(application, runtime.settings.port))
+
+
+if __name__ == "__main__":
+    run("gateway", build)

@@ -1,0 +1,51 @@
+"""The GatewayService servicer."""
+
+from collections.abc import AsyncIterator
+from contextlib import aclosing
+
+from lastro.api.gateway.v1 import gateway_pb2 as pb
+from lastro.api.gateway.v1 import gateway_pb2_grpc
+from lastro_gateway.desk import Desk, words_of
+from lastro_gateway.outboxes import Outboxes
+from lastro_gateway.store import Sent
+from lastro_gateway.stream import replies_to
+from lastro_runtime import paging, tracing
+from lastro_runtime.failures import Unavailable
+from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.server import metadata_of
+
+
+class GatewayServicer(gateway_pb2_grpc.GatewayServiceServicer):
+    def __init__(self, desk: Desk, outboxes: Outboxes) -> None:
+        self._desk, self._outboxes = desk, outboxes
+
+    async def Submit(self, request: pb.SubmitRequest, context: Context) -> pb.SubmitResponse:
+        document = request.xml.lstrip("\ufeff") or request.raw
+        reply = await self._desk.submit(document, tracing.incoming(metadata_of(context)))
+        if reply.outcome == pb.OUTCOME_PENDING:
+            raise Unavailable(words_of(reply))
+        return pb.SubmitResponse(reply=reply)
+
+    async def SubmitStream(
+        self, request_iterator: AsyncIterator[pb.SubmitStreamRequest], context: Context
+    ) -> AsyncIterator[pb.SubmitStreamResponse]:
+        documents = (document async for request in request_iterator for document in request.documents)
+        async with aclosing(replies_to(self._desk, documents, tracing.incoming(metadata_of(context)))) as stream:
+            async for replies in stream:
+                yield pb.SubmitStreamResponse(replies=replies)
+
+    async def ListOutbox(self, request: pb.ListOutboxRequest, context: Context) -> pb.ListOutboxResponse:
+        beyond, size = paging.position_in(request.page_token), paging.page_size(request.page_size)
+        page = await self._outboxes.page(request.ispb, beyond, size, newest_first=request.newest_first)
+        return pb.ListOutboxResponse(messages=map(_message, page), next_page_token=str(page[-1].seq) if page else "")
+
+    async def FollowOutbox(
+        self, request: pb.FollowOutboxRequest, context: Context
+    ) -> AsyncIterator[pb.FollowOutboxResponse]:
+        async with aclosing(self._outboxes.follow(request.ispb, request.after)) as stream:
+            async for sent in stream:
+                yield pb.FollowOutboxResponse(message=_message(sent))
+
+
+def _message(sent: Sent) -> pb.OutboxMessage:
+    return pb.OutboxMessage(seq=sent.seq, code=sent.code, xml=sent.xml)

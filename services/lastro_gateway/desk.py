@@ -1,0 +1,178 @@
+"""Takes each message from its bytes to its reply: store it, carry it out, store what answers it."""
+
+import asyncio
+import contextlib
+import logging
+import typing
+from collections import defaultdict
+from collections.abc import AsyncIterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from opentelemetry.context import Context
+from opentelemetry.trace import SpanKind
+
+from lastro.api.gateway.v1 import gateway_pb2 as pb
+from lastro_gateway.admission import Admission, Admitted, Bounced
+from lastro_gateway.inbox import Inbox
+from lastro_gateway.routes import Outgoing, Request
+from lastro_gateway.store import INBOX, OUTBOXES, Received
+from lastro_market.errors.general import Fault
+from lastro_market.refusal import Refusal
+from lastro_runtime import tracing
+from lastro_runtime.failures import Overloaded, Unavailable
+from lastro_runtime.storage import Store
+
+log = logging.getLogger(__name__)
+
+MOST_IN_PROGRESS = 5_000
+_ATTEMPTS = 3
+_OPEN_AT_A_TIME = 256
+
+
+class Desk:
+    def __init__(self, store: Store, admission: Admission, inbox: Inbox) -> None:
+        self._store, self._inbox = store, inbox
+        self.admit = admission.admit
+        self._in_progress: dict[object, asyncio.Task[pb.Reply]] = {}
+        self._working: set[asyncio.Task[pb.Reply]] = set()  # those that a pause has to wait for
+        self._open_for_business = asyncio.Event()
+        self._open_for_business.set()
+
+    async def submit(self, document: bytes | str, parent: Context | None) -> pb.Reply:
+        return await asyncio.shield(self.start(self.admit(document), parent))
+
+    def start(self, message: Admitted | Bounced, parent: Context | None) -> asyncio.Future[pb.Reply]:
+        """Begin work on a message, or join the work on its twin. Do not cancel the result: shield it."""
+        identity = (message.key, message.digest) if isinstance(message, Admitted) else object()
+        if task := self._in_progress.get(identity):
+            return task
+        if len(self._in_progress) >= MOST_IN_PROGRESS:
+            refused = asyncio.get_running_loop().create_future()
+            refused.set_result(_pending(message, Overloaded(f"{MOST_IN_PROGRESS} messages are in progress")))
+            return refused
+        return self._track(identity, asyncio.create_task(self._process(message, parent)))
+
+    async def finish_open(self) -> None:
+        """Carry out the stored messages that have no reply and no task, each sender's in order of arrival."""
+        after, left_open = 0, 0
+        while page := await self._open_after(after):
+            by_sender: dict[str, list[Received]] = defaultdict(list)
+            for received in page:
+                by_sender[received.sender].append(received)
+            left_open += sum(await asyncio.gather(*map(self._finish, by_sender.values())))
+            after = page[-1].number
+        if left_open:
+            raise Unavailable(f"{left_open} messages are waiting for a service that is down")
+
+    @contextlib.asynccontextmanager
+    async def paused(self) -> AsyncIterator[None]:
+        """Hold new messages, once every message that was taken in has its reply."""
+        self._open_for_business.clear()
+        try:
+            await self.finish_work()
+            await self.finish_open()
+            await self.finish_work()
+            yield
+        finally:
+            self._open_for_business.set()
+
+    async def finish_work(self) -> None:
+        while self._working:
+            await asyncio.wait(self._working)
+
+    def _track(self, identity: object, task: asyncio.Task[pb.Reply]) -> asyncio.Task[pb.Reply]:
+        self._in_progress.setdefault(identity, task)
+        task.add_done_callback(partial(self._forget, identity))
+        return task
+
+    def _forget(self, identity: object, task: asyncio.Task[pb.Reply]) -> None:
+        if self._in_progress.get(identity) is task:
+            del self._in_progress[identity]
+        self._working.discard(task)
+
+    async def _open_after(self, number: int) -> list[Received]:
+        columns = INBOX.table.c
+        wanted = columns.verdict.is_(None), columns.number > number
+        return await self._store.scan(
+            lambda tx: tx.select(INBOX, *wanted, order_by=[columns.number], limit=_OPEN_AT_A_TIME)
+        )
+
+    async def _finish(self, messages: Sequence[Received]) -> int:
+        """Returns how many are still open."""
+        left_open = 0
+        for received in messages:
+            identity = received.key, received.digest
+            if self._in_progress.get(identity) in self._working:
+                continue
+            work = self._process(self.admit(received.document), tracing.continuing(received.traceparent), held=False)
+            reply = await asyncio.shield(self._track(identity, asyncio.create_task(work)))
+            left_open += reply.outcome == pb.OUTCOME_PENDING
+        return left_open
+
+    async def _process(self, message: Admitted | Bounced, parent: Context | None, *, held: bool = True) -> pb.Reply:
+        while held and not self._open_for_business.is_set():
+            await self._open_for_business.wait()
+        self._working.add(typing.cast(asyncio.Task[pb.Reply], asyncio.current_task()))
+        facts = _facts_of(message)
+        with tracing.span(facts.get("code", "bounce"), parent, SpanKind.SERVER) as span:
+            try:
+                reply = await self._reply_to(message)
+            except Unavailable as error:
+                reply = _pending(message, error)
+            except Exception:
+                log.exception("failed to store a message or its reply", extra=facts)
+                reply = _pending(message, Unavailable(Fault.PROCESSING_ERROR.meaning))
+            tracing.annotate(**facts, reply=reply.code)
+            if reply.faults:
+                tracing.mark_refused(span, reply.faults[0].code, words_of(reply))
+            if held or reply.code:
+                log.info(
+                    "answered" if reply.code else "pending", extra={**facts, "reply": reply.code or words_of(reply)}
+                )
+            return reply
+
+    async def _reply_to(self, message: Admitted | Bounced) -> pb.Reply:
+        if isinstance(message, Bounced):
+            return await self._store.write(partial(self._inbox.bounce, bounced=message))
+        taken = await self._store.write(partial(self._inbox.take, message=message), [INBOX.need(message.key)])
+        if isinstance(taken, pb.Reply):
+            return taken
+        needs = [INBOX.need(message.key), OUTBOXES.need(taken.sender)]
+        try:
+            outgoing = await self._carry_out(message, taken)
+        except Refusal as refusal:
+            violations = [replace(one, field=message.route.tag_of(one.field)) for one in refusal.violations]
+            return await self._store.write(partial(self._inbox.refuse, message=message, violations=violations), needs)
+        needs += [OUTBOXES.need(one.to) for one in outgoing]
+        return await self._store.write(partial(self._inbox.answer, message=message, outgoing=outgoing), needs)
+
+    @staticmethod
+    async def _carry_out(message: Admitted, received: Received) -> Sequence[Outgoing]:
+        opened = message.envelope
+        request = Request(message.key, opened.header, message.fields, received.business_day, opened.user_message)
+        for attempt in range(1, _ATTEMPTS + 1):
+            try:
+                return await message.route.handle(request)
+            except (Refusal, Unavailable):
+                raise
+            except Exception:
+                log.exception("failed to carry out a message", extra={**_facts_of(message), "attempt": attempt})
+        raise Refusal(Fault.PROCESSING_ERROR)
+
+
+def words_of(reply: pb.Reply) -> str:
+    """Why a message was refused or is pending, on one line."""
+    return "; ".join(f"{f.code} {f.tag + ': ' if f.tag else ''}{f.description}".strip() for f in reply.faults)
+
+
+def _facts_of(message: Admitted | Bounced) -> dict[str, str]:
+    if isinstance(message, Bounced):
+        return {"nuop": message.nuop, "ispb": message.sender}
+    header = message.envelope.header
+    return {"code": message.route.layout.code, "nuop": header.nuop, "ispb": header.sender}
+
+
+def _pending(message: Admitted | Bounced, cause: Unavailable) -> pb.Reply:
+    fault = pb.Fault(description=f"{cause}; send the same message again for its reply")
+    return pb.Reply(outcome=pb.OUTCOME_PENDING, nuop=_facts_of(message)["nuop"], faults=[fault])

@@ -1,0 +1,39 @@
+"""CAM0050, and the position that other replies carry."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from lastro.api.position.v1 import position_pb2, position_pb2_grpc
+from lastro_gateway.binding import Binding
+from lastro_gateway.routes import Outgoing, Request, Route
+from lastro_market.participants import Role
+from lastro_rsfn.layout import Fields
+from lastro_rsfn.layouts.cambio import CAM0050, CAM0050R1
+from lastro_runtime.service import Runtime
+
+_QUERY = Binding(position_pb2.ListPositionsRequest, {"CNPJBaseIF": "bank", "CodMoedaISOPos": "currency"})
+
+
+class Positions:
+    def __init__(self, runtime: Runtime) -> None:
+        self._position = position_pb2_grpc.PositionServiceStub(runtime.peer("position").channel)
+
+    def routes(self) -> Iterator[Route]:
+        yield Route(layout=CAM0050, handle=self._list, senders=[Role.FX_BANK], institution="CNPJBaseIF", binding=_QUERY)
+
+    async def after(self, log_offset: int) -> Fields:
+        """The position just after an event. No R1 goes out before this returns, so every later query sees the event."""
+        response = await self._position.GetPositionsAfter(position_pb2.GetPositionsAfterRequest(log_offset=log_offset))
+        return fields_of(response.positions[0])
+
+    async def _list(self, request: Request) -> list[Outgoing]:
+        response = await self._position.ListPositions(_QUERY.to_message(request.fields))
+        return [request.reply(CAM0050R1, {"Pos": [fields_of(position) for position in response.positions]})]
+
+
+def fields_of(position: position_pb2.Position) -> Fields:
+    return {
+        "CodMoedaISOPos": position.currency,
+        "VlrPosMoeda": position.amount.removeprefix("-"),
+        "TpPosComprd_Vendd": "V" if Decimal(position.amount) < 0 else "C",
+    }

@@ -1,0 +1,86 @@
+"""The gateway's inbox and outboxes."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from sqlalchemy import BigInteger, Column, Date, Index, LargeBinary, MetaData, Table, Text, text
+
+from lastro.api.gateway.v1.gateway_pb2 import Reply
+from lastro_runtime.storage import Proto, Records
+
+metadata = MetaData()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Received:
+    """A message taken in. It is open until it has a verdict."""
+
+    key: str
+    number: int  # in order of arrival
+    digest: bytes
+    sender: str
+    nuop: str
+    code: str
+    business_day: date
+    received_at: str
+    document: str
+    traceparent: str
+    verdict: Reply | None = None  # without its XML, which is the sender's outbox message `reply_seq`
+    reply_seq: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Sent:
+    ispb: str
+    seq: int
+    code: str
+    nuop: str
+    xml: str
+
+
+@dataclass(frozen=True, slots=True)
+class Outbox:
+    ispb: str
+    last_seq: int = 0
+
+
+_OPEN = text("verdict IS NULL")
+
+INBOX: Records[str, Received] = Records(
+    Table(
+        "inbox",
+        metadata,
+        Column("key", Text, primary_key=True),
+        Column("number", BigInteger, nullable=False),
+        Column("digest", LargeBinary, nullable=False),
+        Column("sender", Text, nullable=False),
+        Column("nuop", Text, nullable=False),
+        Column("code", Text, nullable=False),
+        Column("business_day", Date, nullable=False),
+        Column("received_at", Text, nullable=False),
+        Column("document", Text, nullable=False),
+        Column("traceparent", Text, nullable=False),
+        Column("verdict", Proto(Reply)),
+        Column("reply_seq", BigInteger),
+        Index("open_messages", "number", sqlite_where=_OPEN, postgresql_where=_OPEN),
+    ),
+    Received,
+)
+
+SENT: Records[tuple[str, int], Sent] = Records(
+    Table(
+        "sent",
+        metadata,
+        Column("ispb", Text, primary_key=True),
+        Column("seq", BigInteger, primary_key=True),
+        Column("code", Text, nullable=False),
+        Column("nuop", Text, nullable=False),
+        Column("xml", Text, nullable=False),
+    ),
+    Sent,
+)
+
+OUTBOXES: Records[str, Outbox] = Records(
+    Table("outboxes", metadata, Column("ispb", Text, primary_key=True), Column("last_seq", BigInteger, nullable=False)),
+    Outbox,
+)

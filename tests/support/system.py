@@ -1,0 +1,193 @@
+"""Runs Lastro as real processes on loopback, and talks to it as its users do."""
+
+import contextlib
+import http.client
+import itertools
+import json
+import os
+import random
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import grpc
+import psutil
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+
+from lastro.topology import CHANNEL_OPTIONS, address_of
+from lastro_market.participants import CENTRAL_BANK
+from lastro_rsfn import catalogue, envelope
+from tests.support.messages import Message, layouts, write_fields
+
+ROOT = Path(__file__).parents[2]
+BIN = Path(sys.executable).parent
+
+
+def free_ports(count=10):
+    while True:
+        base = random.SystemRandom().randrange(10_000, 20_000, count)
+        with contextlib.suppress(OSError):
+            for port in range(base, base + count):
+                socket.create_server(("127.0.0.1", port)).close()
+            return base
+
+
+def eventually(probe, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not (found := probe()):
+        assert time.monotonic() < deadline, f"still not so after {seconds} s"
+        time.sleep(0.05)
+    return found
+
+
+class System:
+    """`with System(...)` runs `lastro up`; `serve` runs single services instead. Entering again restarts it."""
+
+    def __init__(self, folder, world=None, date=None, options=(), env=None):
+        self.folder, self.today, self.port = Path(folder), date, free_ports()
+        self.options = ["--data", "data", "--port", str(self.port), *options, *(["--date", date] if date else [])]
+        if world is not None:
+            (self.folder / "world.toml").write_text(world, "utf-8")
+            self.options += ["--world", "world.toml"]
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith(("OTEL_", "LASTRO_"))}
+        self.env = inherited | (env or {})
+        self.serial = itertools.count(1)
+        self.processes = {}
+
+    def __enter__(self):
+        self._spawn("up", "up")
+        self._wait_or_stop(self.healthy)
+        self.today = json.loads(self.http("/day")[1])["date"]
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+    @contextlib.contextmanager
+    def serving(self, *services):
+        self.serve(*services)
+        try:
+            yield self
+        finally:
+            self.stop()
+
+    def serve(self, *services):
+        for service in services:
+            self._spawn(service, "serve", service)
+        self._wait_or_stop(lambda: all(map(self.answers, services)))
+
+    def kill(self, name):
+        """SIGKILL a service that `serve` started, or "up"."""
+        process = self.processes.pop(name)
+        process.kill()
+        process.wait()
+
+    def stop(self):
+        for process in self.processes.values():
+            process.terminate()
+        for process in self.processes.values():
+            try:
+                process.wait(30)
+            except subprocess.TimeoutExpired:
+                os.killpg(process.pid, signal.SIGKILL)
+        self.processes.clear()
+
+    def children(self):
+        """The processes of `lastro up`, by service."""
+        found = psutil.Process(self.processes["up"].pid).children()
+        return {words[-1].removeprefix("lastro_"): child for child in found if (words := child.cmdline())}
+
+    def log(self):
+        return (self.folder / "log").read_text("utf-8")
+
+    def healthy(self):
+        try:
+            return self.http("/healthz")[0] == 200
+        except OSError:
+            return False
+
+    def answers(self, service):
+        with self.channel(service) as channel, contextlib.suppress(grpc.RpcError):
+            return health_pb2_grpc.HealthStub(channel).Check(health_pb2.HealthCheckRequest(), timeout=5)
+
+    def channel(self, service):
+        options = [*CHANNEL_OPTIONS, ("grpc.use_local_subchannel_pool", 1)]
+        return grpc.insecure_channel(address_of(service, self.port), options)
+
+    def http(self, path, body=None, headers=None):
+        """The status, body and headers of a GET or, with a body, a POST."""
+        with contextlib.closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)) as connection:
+            connection.request("GET" if body is None else "POST", path, body, headers or {})
+            response = connection.getresponse()
+            return response.status, response.read(), response.headers
+
+    def cli(self, *words, stdin=None):
+        command = [BIN / "lastro", *map(str, words), "--port", str(self.port)]
+        options = {"cwd": self.folder, "env": self.env, "capture_output": True, "text": True, "timeout": 120}
+        return subprocess.run(command, input=stdin, **options)
+
+    def write(self, code, sender, to=CENTRAL_BANK, user_message=None, **values):
+        """A request, with its control number, its sender and the business day filled in unless they are given."""
+        layout, serial = layouts()[code], next(self.serial)
+        usual = {"CodMsg": code, "DtMovto": self.today}
+        usual |= dict.fromkeys(("NumCtrlIF", "NumCtrlCortr", "NumCtrlIF_LDL"), f"C{serial}")
+        usual |= dict.fromkeys(("CNPJBaseIF", "CNPJBaseCortr", "ISPBIF", "ISPBIF_LDL", "ISPBEmissor"), sender)
+        usual["ISPBDestinatario"] = to
+        values = {tag: value for tag, value in usual.items() if tag in layout.by_name} | values
+        nuop = f"{sender}{self.today.replace('-', '')}{serial:07}"
+        header = envelope.Header(sender, to, catalogue.domains(code)[0], nuop)
+        return envelope.write(header, code, f"<{code}>{write_fields(layout, values)}</{code}>", user_message)
+
+    def post(self, document, headers=None):
+        status, body, given = self.http("/rsfn", document.encode() if isinstance(document, str) else document, headers)
+        assert status in (200, 422), (status, body[:500])
+        reply = Message(body.decode(given.get_content_charset()), given.get("Lastro-Error", ""))
+        assert (status == 200) == reply.code.endswith("R1"), reply
+        return reply
+
+    def send(self, code, sender, **values):
+        return self.post(self.write(code, sender, **values))
+
+    def outbox(self, ispb):
+        messages, after = [], 0
+        while page := json.loads(self.http(f"/rsfn/outbox/{ispb}?after={after}")[1])["messages"]:
+            messages += [Message(one["xml"]) for one in page]
+            after = page[-1]["seq"]
+        return messages
+
+    def delivered(self, ispb, code, **values):
+        """Wait for a message with these values to reach an outbox."""
+
+        def matches(message):
+            return message.code == code and all(tag in message and message[tag] == v for tag, v in values.items())
+
+        return eventually(lambda: next(filter(matches, self.outbox(ispb)), None))
+
+    def advance(self, date):
+        status, body, _ = self.http("/day", json.dumps({"date": date}).encode())
+        assert status == 200, body
+        self.today = date
+
+    def trace(self, nuop):
+        return json.loads(self.cli("trace", nuop, "--json").stdout or '{"spans": []}')["spans"]
+
+    def _spawn(self, name, *words):
+        with (self.folder / "log").open("ab") as log:
+            command = [BIN / "lastro", *words, *self.options]
+            self.processes[name] = subprocess.Popen(
+                command, cwd=self.folder, env=self.env, stdout=log, stderr=log, start_new_session=True
+            )
+
+    def _wait_or_stop(self, ready):
+        def probe():
+            assert all(process.poll() is None for process in self.processes.values()), self.log()[-3000:]
+            return ready()
+
+        try:
+            eventually(probe, 120)
+        except BaseException:
+            self.stop()
+            raise
