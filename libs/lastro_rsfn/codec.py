@@ -12,6 +12,7 @@ from lastro_market.refusal import Refusal, Violation
 from lastro_rsfn.layout import Field, Fields, Layout
 
 BLANKS = " \t\r\n"
+_GAP = "\0"  # no value can hold it
 
 
 def read(element: Element, layout: Layout) -> tuple[Fields, list[Violation]]:
@@ -28,6 +29,18 @@ def write(layout: Layout, fields: Mapping[str, Any]) -> str:
     parts: list[str] = []
     _write_group(layout, {**fields, "CodMsg": layout.code}, parts)
     return "".join(parts)
+
+
+def write_around(layout: Layout, fields: Mapping[str, Any], path: str) -> tuple[str, Layout, str]:
+    """What comes before a repeated group, the group's layout, and what comes after it: for rows that are streamed."""
+    holder = with_gap = dict(fields)
+    group: Any = layout
+    for name in path.split("."):
+        group, outer = group.by_name[name].content, holder
+        outer[name] = holder = dict(outer.get(name) or {})
+    outer[name] = _GAP
+    before, _, after = write(layout, with_gap).partition(_GAP)
+    return before, group, after
 
 
 def write_refused(element: Element, layout: Layout, codes: Mapping[str, str]) -> str:
@@ -118,6 +131,9 @@ def _write_group(layout: Layout, fields: Mapping[str, Any], parts: list[str]) ->
         given = fields.get(field.name)
         if given is None:
             assert not field.least or field.choice is not None, f"{layout.tag} lacks {field.tag}"
+            continue
+        if given is _GAP:
+            parts.append(_GAP)
             continue
         values = (given,) if field.most == 1 else given
         assert field.least <= len(values) <= field.most, f"{layout.tag} has {len(values)} of {field.tag}"

@@ -3,6 +3,7 @@ from lastro_gateway import markets, web
 from lastro_gateway.admission import Admission
 from lastro_gateway.api import GatewayServicer
 from lastro_gateway.desk import Desk
+from lastro_gateway.files import Files
 from lastro_gateway.inbox import Inbox
 from lastro_gateway.outboxes import Outboxes
 from lastro_gateway.system_day import SystemDay
@@ -18,7 +19,7 @@ async def build(runtime: Runtime) -> None:
     runtime.repeat(day.keep_up, pause=1.0)
     # Each message has a span of its own, whichever way it came.
     runtime.server.add(add_GatewayServiceServicer_to_server, GatewayServicer(desk, outboxes), traced=False)
-    application = web.Routes(desk, outboxes, day).application()
+    application = web.Routes(desk, outboxes, Files(runtime.store), day).application()
     await runtime.resources.enter_async_context(web.serving(application, runtime.settings.port))
 
 

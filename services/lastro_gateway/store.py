@@ -44,6 +44,14 @@ class Outbox:
     last_seq: int = 0
 
 
+@dataclass(frozen=True, slots=True)
+class FilePart:
+    ispb: str
+    name: str
+    number: int
+    content: bytes
+
+
 _OPEN = text("verdict IS NULL")
 
 INBOX: Records[str, Received] = Records(
@@ -83,4 +91,16 @@ SENT: Records[tuple[str, int], Sent] = Records(
 OUTBOXES: Records[str, Outbox] = Records(
     Table("outboxes", metadata, Column("ispb", Text, primary_key=True), Column("last_seq", BigInteger, nullable=False)),
     Outbox,
+)
+
+FILE_PARTS: Records[tuple[str, str, int], FilePart] = Records(
+    Table(
+        "file_parts",
+        metadata,
+        Column("ispb", Text, primary_key=True),
+        Column("name", Text, primary_key=True),
+        Column("number", BigInteger, primary_key=True),
+        Column("content", LargeBinary, nullable=False),
+    ),
+    FilePart,
 )

@@ -13,6 +13,7 @@ from aiohttp import web
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro.topology import HOST
 from lastro_gateway.desk import Desk, words_of
+from lastro_gateway.files import FILE_ENCODING, Files
 from lastro_gateway.outboxes import Outboxes
 from lastro_gateway.system_day import SystemDay
 from lastro_market.errors.general import Fault
@@ -31,14 +32,15 @@ _STATUSES = {pb.OUTCOME_ACCEPTED: HTTPStatus.OK, pb.OUTCOME_REFUSED: HTTPStatus.
 
 
 class Routes:
-    def __init__(self, desk: Desk, outboxes: Outboxes, day: SystemDay) -> None:
-        self._desk, self._outboxes, self._day = desk, outboxes, day
+    def __init__(self, desk: Desk, outboxes: Outboxes, files: Files, day: SystemDay) -> None:
+        self._desk, self._outboxes, self._files, self._day = desk, outboxes, files, day
 
     def application(self) -> web.Application:
         application = web.Application(middlewares=[_errors_as_json])
         application.router.add_get("/healthz", self._health)
         application.router.add_post("/rsfn", self._submit)
         application.router.add_get("/rsfn/outbox/{ispb}", self._outbox)
+        application.router.add_get("/rsfn/files/{ispb}/{name}", self._file, allow_head=False)
         application.router.add_get("/day", self._today)
         application.router.add_post("/day", self._advance)
         return application
@@ -68,6 +70,20 @@ class Routes:
         after = paging.position_in(request.query.get("after", ""), field="after")
         page = await self._outboxes.page(request.match_info["ispb"], after)
         return web.json_response({"messages": [{"seq": m.seq, "code": m.code, "xml": m.xml} for m in page]})
+
+    async def _file(self, request: web.Request) -> web.StreamResponse:
+        parts = self._files.read(request.match_info["ispb"], request.match_info["name"])
+        first = await anext(parts)
+        response = web.StreamResponse(headers={"Content-Type": f"application/xml; charset={FILE_ENCODING}"})
+        await response.prepare(request)
+        try:
+            await response.write(first)
+            async for part in parts:
+                await response.write(part)
+        except (Unavailable, ConnectionError):
+            if request.transport:
+                request.transport.abort()  # the status is sent, so only a broken connection can say "incomplete"
+        return response
 
     async def _today(self, request: web.Request) -> web.Response:
         return web.json_response({"date": str(await self._day.today())})

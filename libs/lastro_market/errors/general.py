@@ -39,3 +39,4 @@ class Fault(Rule):
     NOT_A_BUSINESS_DAY = "EGEN9002", "the date is not a business day", "Lastro", _INVALID
     DAY_TOO_FAR = "EGEN9003", "the business day moves at most ten years at a time", "Lastro", _INVALID
     UNKNOWN_TRACE = "EGEN9004", "the console holds no trace of this NUOp", "Lastro", "NOT_FOUND"
+    UNKNOWN_FILE = "EGEN9005", "the participant has no file of this name", "Lastro", "NOT_FOUND"

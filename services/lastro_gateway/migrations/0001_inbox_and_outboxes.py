@@ -34,3 +34,10 @@ def upgrade() -> None:
         Column("xml", Text, nullable=False),
     )
     op.create_table("outboxes", Column("ispb", Text, primary_key=True), Column("last_seq", BigInteger, nullable=False))
+    op.create_table(
+        "file_parts",
+        Column("ispb", Text, primary_key=True),
+        Column("name", Text, primary_key=True),
+        Column("number", BigInteger, primary_key=True),
+        Column("content", LargeBinary, nullable=False),
+    )
