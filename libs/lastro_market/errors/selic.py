@@ -1,0 +1,78 @@
+"""Refusals of Selic. The codes are ours; a source is an item of the manual of that message, or the catalogue."""
+
+from lastro_market.refusal import Rule
+
+_INVALID = "INVALID_ARGUMENT"
+_DENIED = "PERMISSION_DENIED"
+_OURS = "Lastro"
+_REPO_DATES = "SEL1054 manual 1"
+_REPO_PRICE = "SEL1054 manual 2.2"
+_REPO_CASH = "SEL1054 manual 3"
+_REPO_FIELDS = "SEL1054 manual 6"
+_INTERMEDIATION = "SEL1054 manual 5.1"
+_FLOWS = "SEL1023 manual 3.1.4"
+_MIGRATION = "SEL1031 manual 1"
+_RETURN = "Catalogue, SEL1056"
+_AUCTION = "Catalogue, SEL1007"
+_CANCEL = "Catalogue, SEL1400"
+_LIMIT = "Catalogue, SEL1095"
+
+
+class SelicReason(Rule):
+    UNKNOWN_PARTICIPANT = "ESEL9001", "there is no such participant in Selic", _OURS, "NOT_FOUND"
+    UNKNOWN_ACCOUNT = "ESEL9002", "there is no custody account with this number", _OURS, "NOT_FOUND"
+    UNKNOWN_SECURITY = "ESEL9003", "there is no such security", _OURS, "NOT_FOUND"
+    NOT_THE_OWNER = "ESEL9004", "the account is another participant's", _OURS, _DENIED
+    REDEEMED = "ESEL9005", "the security has been redeemed", _OURS
+    NOT_POSITIVE = "ESEL9006", "the value must be above zero", _OURS, _INVALID
+    WRONG_AMOUNT = "ESEL9007", "the amount is not price times quantity, truncated to cents", _OURS, _INVALID
+    ACCOUNT_PAIR = "ESEL9008", "this operation is not allowed between these accounts", "SEL1054 manual 6; SEL1023 3"
+    FUTURE_DATE = "ESEL9009", "the date is after the business day", _OURS
+    NOT_A_BUSINESS_DAY = "ESEL9010", "the date is not a business day", _OURS, _INVALID
+    NO_BACK_DATING = "ESEL9011", "this operation cannot be back-dated", "SEL1023 manual 3.3; SEL1031 3"
+    BAD_TAX_ID = "ESEL9012", "the CNPJ or CPF has wrong check digits", _OURS, _INVALID
+    LACKS_SECURITIES = "ESEL9013", "the account does not hold that many securities", _OURS
+    NO_RESERVES_ACCOUNT = "ESEL9014", "a non-settling participant has no reserves", "Catalogue, STR0013"
+
+    NUMBER_USED = "ESEL9020", "the operation number was already used today", _OURS, "ALREADY_EXISTS"
+    NUMBER_OUT_OF_RANGE = "ESEL9021", "the operation number is outside the participant's range", _REPO_FIELDS
+    ALREADY_COMMANDED = "ESEL9022", "this side of the operation was already commanded", _OURS, "ALREADY_EXISTS"
+    COMMANDS_DIFFER = "ESEL9023", "the value differs from the one already entered for this operation", _OURS
+    WRONG_SIDE = "ESEL9024", "this side of the operation takes no command", _INTERMEDIATION
+    UNKNOWN_OPERATION = "ESEL9025", "the participant has no operation with this number today", _OURS, "NOT_FOUND"
+    NOT_COMMANDED = "ESEL9026", "the participant has not commanded this side of the operation", _CANCEL, _DENIED
+    NOT_CANCELLABLE = "ESEL9027", "an operation in this state cannot be cancelled or reversed", _CANCEL
+    HELD_BY_CLEARING = "ESEL9028", "the clearing house has commanded operation 2, so it cannot be cancelled", _FLOWS
+
+    RETURN_TOO_EARLY = "ESEL9030", "the return date is too early", f"{_REPO_DATES}; SEL1031 1"
+    RETURN_AFTER_REDEMPTION = "ESEL9031", "the return date is after the security's redemption", _REPO_DATES
+    RETURN_ON_REDEMPTION = "ESEL9032", "only an overnight 1054 made in Selic may end on the redemption day", _REPO_DATES
+    INTRADAY_PRICE = "ESEL9033", "an intraday repo must return at its own price", _REPO_PRICE
+    DEMAB_PRICE = "ESEL9034", "a repo that ends on the redemption day must return at the Demab's price", _REPO_PRICE
+    NEEDS_OWN_COUNTERPARTY = "ESEL9035", "a finance or leasing company may only face an own account", _REPO_FIELDS
+    NO_RETURN_NUMBER = "ESEL9036", "every return number is taken by an open repo", _OURS
+
+    UNKNOWN_COMMITMENT = "ESEL9040", "the participant has nothing to return under this number", _RETURN, "NOT_FOUND"
+    RETURN_DIFFERS = "ESEL9041", "the value differs from the repo's or rediscount's", _RETURN
+    RETURN_NOT_DUE = "ESEL9042", "before its date, a return needs a new number and NumOpSELRet", _RETURN
+    EXCEEDS_COMMITMENT = "ESEL9043", "the quantity exceeds what is left to return", _RETURN
+    RETURN_NOT_TOTAL = "ESEL9044", "a partial return needs a new number and NumOpSELRet", _RETURN
+    UNKNOWN_PROPOSAL = "ESEL9045", "the participant has no winning proposal with this number", _AUCTION, "NOT_FOUND"
+    AWARD_DIFFERS = "ESEL9046", "the value differs from the winning proposal's", _AUCTION
+    EXCEEDS_AWARD = "ESEL9047", "the quantity exceeds what is left of the winning proposal", _AUCTION
+
+    BAD_ASSOCIATION = "ESEL9050", "the associated operation must be another of the participant's, still open", _OURS
+    CHAIN_TOO_LONG = "ESEL9051", "the chain has too many operations", _OURS
+    FLOW_DIFFERS = "ESEL9052", "operations 1 to 4 of a flow must have the same security, price and quantity", _FLOWS
+    TWO_PRINCIPALS = "ESEL9053", "a repo of a day or more joins only accessory operations", "SEL1054 manual 4"
+    LEGS_DIFFER = "ESEL9054", "an intermediation is one purchase and one sale on the same terms", _INTERMEDIATION
+    INTERMEDIARY_LOSES = "ESEL9055", "the intermediary would make a loss", _INTERMEDIATION
+
+    NOT_A_CLEARING_HOUSE = "ESEL9060", "only a clearing house may migrate a return", _MIGRATION, _DENIED
+    MIGRATION_STANDS_ALONE = "ESEL9061", "a migration takes no association or intermediation", _MIGRATION
+    NOT_PRE_REGISTERED = "ESEL9062", "no clearing house has pre-registered a repo with this number", _REPO_FIELDS
+
+    NOT_A_SETTLING_BANK = "ESEL9070", "the institution does not settle in its own reserves", _REPO_CASH
+    SETTLES_FOR_ITSELF = "ESEL9071", "the participant settles in its own reserves", _REPO_CASH
+    NOT_OWN_LIMIT = "ESEL9072", "the limit is not the participant's to change or see", _LIMIT, _DENIED
+    LIMIT_OUT_OF_BOUNDS = "ESEL9073", "the limit would fall below zero or pass the largest amount", _LIMIT

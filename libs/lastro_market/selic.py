@@ -1,0 +1,41 @@
+"""The values of Selic that the wire, the world file and the service share."""
+
+from enum import StrEnum, auto
+from typing import Annotated
+
+from lastro_market.formats import Code, alphanumeric, digits
+
+
+class AccountKind(StrEnum):
+    OWN = auto()
+    CLIENT1 = auto()
+    CLIENT2 = auto()
+    SPECIAL_CLIENT = auto()
+    SPECIFIC_CLIENT = auto()
+    INTERMEDIATION = auto()
+    ISSUER = auto()
+    REDISCOUNT = auto()
+    CLEARING_DEPOSIT = auto()
+    CLEARING_SETTLEMENT = auto()
+    CLEARING_EQUITY = auto()
+    CLEARING_GUARANTEE = auto()
+
+
+class _OperationNumber(Code):
+    def write(self, text: str) -> str:
+        return text.zfill(self.longest)
+
+
+FIRST_RETURN_NUMBER = 900_000  # from here up, Selic issues the numbers
+LAST_NUMBER = 999_999
+LARGEST_QUANTITY = 10**15 - 1
+
+OPERATION_NUMBER = _OperationNumber("0-9", "digits", 1, 6)
+ACCOUNT = digits(9)
+INSTITUTION = alphanumeric(8, 9)  # an ISPB, or the number of one of its accounts
+SECURITY_CODE = digits(6)
+ISIN = alphanumeric(12)
+QUANTITY = digits(1, 15)
+
+AccountNumber = Annotated[str, ACCOUNT]
+Institution = Annotated[str, INSTITUTION]

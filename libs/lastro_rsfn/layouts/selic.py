@@ -1,0 +1,148 @@
+"""The SEL messages, and the STR's balance query."""
+
+from lastro_market import selic
+from lastro_market.formats import (
+    AMOUNT,
+    CNPJ_OR_CPF,
+    DATE,
+    DATE_TIME,
+    INDICATOR,
+    ISPB,
+    UNIT_PRICE,
+    Format,
+    Number,
+    OneOf,
+    Text,
+    alphanumeric,
+    digits,
+    letters,
+)
+from lastro_rsfn.layout import Layout, each, message
+from lastro_rsfn.layouts.general import COMMON_TAGS, CONTROL_NUMBER
+
+TAGS: dict[str, Format] = {
+    **COMMON_TAGS,
+    **each("NumCtrlIFOr NumCtrlRDC NumCtrlSTR NumCtrlIF_LDL NumReqLim", CONTROL_NUMBER),
+    **each("NumOpSEL NumOpSELOr NumOpSELRet ChASEL", selic.OPERATION_NUMBER),
+    **each("CtCed CtCes CtCstdia", selic.ACCOUNT),
+    **each("IFLiqdant IFNLiqdant", selic.INSTITUTION),
+    **each("CNPJ_CPFCed CNPJ_CPFCes", CNPJ_OR_CPF),
+    **each("DtOp DtOpOr DtOpRet DtVenc DtRef DtIniLiquidCompr DtLiquid", DATE),
+    **each("PU PURet", UNIT_PRICE),
+    **each("VlrFinanc VlrFinancRet VlrLimFinancDft SldVlrLimFinanc", AMOUNT),
+    **each("TpInfEvtSEL TpMovtcFinanc", digits(2)),
+    "ISPBIF_LDL": ISPB,
+    "IdentdTitSEL": selic.SECURITY_CODE,
+    "CodISIN": selic.ISIN,
+    "QtdTit": selic.QUANTITY,
+    "SldRB_CL": Number(17, 2, signed=True),
+    "DtHrSit": DATE_TIME,
+    "CodOpSEL": digits(4),
+    "SitOpSEL": letters(3),
+    "TpDeb_Cred": OneOf("D", "C"),
+    "NivelPref": OneOf("B", "C", "D"),
+    "TpCompr": OneOf("01", "03", "05"),
+    "TpRetCompr": OneOf("01"),
+    "TpTransfLDL": OneOf("03"),
+    "TpLei": OneOf("01", "02"),
+    "TpLim": OneOf("P", "S"),
+    "IndrOpConvr_Recontr": INDICATOR,
+    # No rule reads these, so they are held only to a length.
+    **each("TpUnilatrdd TpPgto", alphanumeric(1, 2)),
+    **each("NumProms NumOrdemNegc NumComncdOferPubl ISelicRespCed ISelicRespCes", Text(20)),
+}
+
+
+def _message(code: str, notation: str, **formats: Format) -> Layout:
+    return message(code, f"{notation} DtMovto", TAGS | formats)
+
+
+_SENDER = "NumCtrlIF ISPBIF"
+_SECURITY = "IdentdTitSEL? DtVenc? CodISIN?"
+_CLIENTS = "CNPJ_CPFCed? CNPJ_CPFCes?"
+_STATE = "SitOpSEL DtHrSit"
+_SETTLED = f"{_SENDER} NumOpSEL NumCtrlSTR? {_STATE}"
+_SETTLED_WITH_RETURN = f"{_SENDER} NumOpSEL NumCtrlSTR? NumOpSELRet? {_STATE}"
+_MIGRATED_REPO = f"DtOpRet DtOpOr CtCed CtCes {_SECURITY} PU PURet QtdTit VlrFinanc VlrFinancRet"
+_MIGRATED_CODES = OneOf("1054", "1044")
+_REDISCOUNTED = "CtCed CtCes IdentdTitSEL DtVenc PU QtdTit VlrFinanc"
+
+SEL1007 = _message(
+    "SEL1007",
+    f"""{_SENDER} TpLei NumOpSEL NumOpSELOr? DtOpRet? CtCed? CtCes? TpDeb_Cred IFLiqdant? {_SECURITY}
+    PU PURet? QtdTit VlrFinanc VlrFinancRet? NivelPref? ChASEL?""",
+)
+SEL1007R1 = _message("SEL1007R1", _SETTLED_WITH_RETURN)
+SEL1023 = _message(
+    "SEL1023",
+    f"{_SENDER} TpTransfLDL NumOpSEL CtCed CtCes TpDeb_Cred {_CLIENTS} {_SECURITY} PU? QtdTit VlrFinanc? ChASEL?",
+)
+SEL1023R1 = _message("SEL1023R1", _SETTLED)
+SEL1024 = _message(
+    "SEL1024", f"NumCtrlIFOr ISPBIF NumCtrlRDC NumOpSEL DtOpRet {_REDISCOUNTED} ChASEL? IndrOpConvr_Recontr"
+)
+SEL1024R1 = _message("SEL1024R1", f"NumCtrlRDC NumCtrlSTR? NumOpSELRet? {_STATE}")
+SEL1026 = _message(
+    "SEL1026",
+    f"""NumCtrlIFOr ISPBIF NumCtrlRDC TpPgto NumOpSEL NumOpSELRet? DtOpRet DtOpOr {_REDISCOUNTED}
+    NivelPref ChASEL? IndrOpConvr_Recontr""",
+)
+SEL1026R1 = _message("SEL1026R1", f"NumCtrlRDC NumCtrlSTR? {_STATE}")
+SEL1031 = _message("SEL1031", f"{_SENDER} CodOpSEL NumOpSEL {_MIGRATED_REPO}", CodOpSEL=_MIGRATED_CODES)
+SEL1031R1 = _message("SEL1031R1", f"{_SENDER} NumOpSEL NumOpSELRet? {_STATE}")
+SEL1032 = _message("SEL1032", f"{_SENDER} CodOpSEL NumOpSEL NumOpSELOr {_MIGRATED_REPO}", CodOpSEL=_MIGRATED_CODES)
+SEL1032R1 = _message("SEL1032R1", f"{_SENDER} NumOpSEL {_STATE}")
+SEL1052 = _message(
+    "SEL1052",
+    f"""{_SENDER} NumOpSEL NumProms? DtOp CtCed CtCes TpDeb_Cred IFLiqdant? {_CLIENTS} {_SECURITY}
+    PU QtdTit VlrFinanc NivelPref? ChASEL?""",
+)
+SEL1052R1 = _message("SEL1052R1", _SETTLED)
+SEL1054 = _message(
+    "SEL1054",
+    f"""{_SENDER} TpCompr TpUnilatrdd? NumOpSEL DtOp DtIniLiquidCompr? DtOpRet CtCed CtCes TpDeb_Cred IFLiqdant?
+    {_CLIENTS} {_SECURITY} PU PURet? QtdTit VlrFinanc VlrFinancRet? NivelPref? ChASEL?""",
+)
+SEL1054R1 = _message("SEL1054R1", _SETTLED_WITH_RETURN)
+SEL1056 = _message(
+    "SEL1056",
+    f"""{_SENDER} TpRetCompr NumOpSEL NumOpSELRet? DtOp DtOpRet? DtOpOr CtCed CtCes TpDeb_Cred IFLiqdant?
+    {_SECURITY} PU QtdTit VlrFinanc NivelPref? ChASEL?""",
+)
+SEL1056R1 = _message("SEL1056R1", _SETTLED)
+SEL1400 = _message("SEL1400", f"{_SENDER} NumOpSEL NumOpSELOr TpDeb_Cred")
+SEL1400R1 = _message("SEL1400R1", f"{_SENDER} NumOpSEL {_STATE}")
+
+SEL1080 = _message("SEL1080", f"{_SENDER} NumOpSEL")
+SEL1080R1 = _message(
+    "SEL1080R1",
+    f"""{_SENDER} CodOpSEL NumOpSEL NumOpSELOr? NumOpSELRet? NumProms? NumOrdemNegc? NumComncdOferPubl? DtOpOr?
+    DtIniLiquidCompr? DtOpRet? DtLiquid? TpUnilatrdd? CtCed? CtCes? IFLiqdant? {_CLIENTS} {_SECURITY}
+    PU? PURet? QtdTit? VlrFinanc? VlrFinancRet? NivelPref? ChASEL? NumCtrlSTR? {_STATE}""",
+)
+SEL1081 = _message("SEL1081", f"{_SENDER} CtCstdia {_SECURITY} DtRef")
+SEL1081R1 = _message("SEL1081R1", f"{_SENDER} QtdTit DtHrBC", QtdTit=Number(18, 0, signed=True))
+STR0013 = _message("STR0013", "NumCtrlIF_LDL ISPBIF_LDL")
+STR0013R1 = _message("STR0013R1", "NumCtrlIF_LDL ISPBIF_LDL SldRB_CL DtHrBC")
+
+SEL1095 = _message("SEL1095", f"{_SENDER} TpLim NumReqLim IFLiqdant IFNLiqdant TpDeb_Cred VlrFinanc")
+SEL1095R1 = _message("SEL1095R1", f"{_SENDER} NumReqLim SitOpSEL VlrFinanc DtHrSit")
+SEL1096 = _message("SEL1096", f"{_SENDER} IFLiqdant? IFNLiqdant?")
+SEL1096R1 = _message(
+    "SEL1096R1", f"{_SENDER} LimFinanc[IFLiqdant IFNLiqdant VlrLimFinancDft SldVlrLimFinanc]{{0,100}} DtHrBC"
+)
+
+SEL1099 = _message(
+    "SEL1099", "ISPBIF NumCtrlSTR? IFNLiqdant TpMovtcFinanc TpDeb_Cred QtdTit? VlrFinanc NumOpSEL? DtHrBC"
+)
+SEL1611 = _message(
+    "SEL1611",
+    f"""ISPBIF TpInfEvtSEL CodOpSEL NumOpSEL NumOpSELOr? NumOpSELRet? NumProms? NumOrdemNegc? DtIniLiquidCompr?
+    DtLiquid? DtOpRet? TpUnilatrdd? CtCed? ISelicRespCed? CtCes? ISelicRespCes? TpDeb_Cred {_CLIENTS} {_SECURITY}
+    PU? PURet? QtdTit? VlrFinanc VlrFinancRet? NumCtrlSTR? SitOpSEL? DtHrSit""",
+)
+SEL1614 = _message(
+    "SEL1614",
+    f"ISPBIF CodOpSEL NumOpSELRet DtOpRet CtCed CtCes TpDeb_Cred {_SECURITY} PURet? QtdTit VlrFinancRet? DtHrSit",
+)
+SEL1620 = _message("SEL1620", f"ISPBIF NumOpSEL NumOpSELOr {_MIGRATED_REPO} DtHrSit")
