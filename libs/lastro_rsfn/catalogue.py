@@ -37,6 +37,16 @@ def is_request(code: str) -> bool:
     return code in _SENT_BY_PARTICIPANTS
 
 
+def answers_its_recipient(code: str) -> bool:
+    """Whether it is a reply to the one who asked, as against an R2, an R3 or a notice."""
+    return code.endswith(("R1", "E")) or code == "GEN0004"
+
+
+def may_continue(code: str) -> bool:
+    """Whether it may be sent in parts (Câmbio manual, chapter II)."""
+    return code in ("CAM0027", "CAM0036")
+
+
 def namespace(code: str) -> str:
     folder = {"CAM": "MES", "GEN": "GEN"}.get(code[:3], "SPB")
     return f"http://www.bcb.gov.br/{folder}/{code[:7]}{'E' if code.endswith('E') else ''}.xsd"

@@ -24,10 +24,13 @@ def read(element: Element, layout: Layout) -> tuple[Fields, list[Violation]]:
     return _read_group(element, layout, "", faults), faults
 
 
-def write(layout: Layout, fields: Mapping[str, Any]) -> str:
-    """The element for these fields. Those that the layout lacks are passed over, and so is None."""
+def write(layout: Layout, fields: Mapping[str, Any], *, as_given: bool = False) -> str:
+    """The element for these fields. Those that the layout lacks are passed over, and so is None.
+
+    Amounts get all their decimal places, unless `as_given`.
+    """
     parts: list[str] = []
-    _write_group(layout, {**fields, "CodMsg": layout.code}, parts)
+    _write_group(layout, {**fields, "CodMsg": layout.code}, parts, as_given)
     return "".join(parts)
 
 
@@ -125,7 +128,7 @@ def _check_presence(layout: Layout, fields: Mapping[str, Any], prefix: str) -> N
             raise Refusal(Fault.MISSING_FIELD, prefix + choice[0].name, f"expected {either}")
 
 
-def _write_group(layout: Layout, fields: Mapping[str, Any], parts: list[str]) -> None:
+def _write_group(layout: Layout, fields: Mapping[str, Any], parts: list[str], as_given: bool) -> None:
     parts.append(f"<{layout.tag}>")
     for field in layout.fields:
         given = fields.get(field.name)
@@ -139,9 +142,10 @@ def _write_group(layout: Layout, fields: Mapping[str, Any], parts: list[str]) ->
         assert field.least <= len(values) <= field.most, f"{layout.tag} has {len(values)} of {field.tag}"
         for value in values:
             if isinstance(field.content, Layout):
-                _write_group(field.content, value, parts)
+                _write_group(field.content, value, parts, as_given)
             else:
-                parts.append(f"<{field.tag}>{escape(field.content.write(str(value)))}</{field.tag}>")
+                text = str(value) if as_given else field.content.write(str(value))
+                parts.append(f"<{field.tag}>{escape(text)}</{field.tag}>")
     parts.append(f"</{layout.tag}>")
 
 

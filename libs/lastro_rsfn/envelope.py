@@ -55,6 +55,10 @@ class Envelope:
     part: int = 1
     more_parts: bool = False
 
+    @property
+    def is_part(self) -> bool:
+        return self.more_parts or self.part > 1
+
 
 def read(root: Element, length: int) -> Envelope:
     """Open a document whose text had this many characters."""

@@ -35,14 +35,11 @@ class Field:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """The fields of a message, whose tag is its code, or of a group."""
+    """The fields of a message or of a group."""
 
     tag: str
     fields: tuple[Field, ...]
-
-    @property
-    def code(self) -> str:
-        return self.tag
+    code: str = ""  # a message's
 
     @cached_property
     def by_tag(self) -> dict[str, tuple[int, Field]]:
@@ -69,7 +66,7 @@ def each(tags: str, format_: Format) -> dict[str, Format]:
 
 def message(code: str, notation: str, formats: Mapping[str, Format]) -> Layout:
     """A message's layout. CodMsg, which always comes first, is left out of the notation."""
-    return segment(code, f"CodMsg {notation}", {"CodMsg": Text(10), **formats}, f"Grupo_{code}_")
+    return replace(segment(code, f"CodMsg {notation}", {"CodMsg": Text(10), **formats}, f"Grupo_{code}_"), code=code)
 
 
 def segment(tag: str, notation: str, formats: Mapping[str, Format], group_prefix: str) -> Layout:

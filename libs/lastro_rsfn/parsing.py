@@ -8,7 +8,13 @@ from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
 
 _PARSER = etree.XMLParser(
-    resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True, remove_pis=True, strip_cdata=False
+    encoding="utf-8",
+    resolve_entities=False,
+    load_dtd=False,
+    no_network=True,
+    remove_comments=True,
+    remove_pis=True,
+    strip_cdata=False,
 )
 _DECLARATION = re.compile(r"\s*+<\?xml\s[^>]{0,200}\?>")
 _DOCTYPE = re.compile(r"(?:\s++|(?><\?.*?\?>)|(?><!--.*?-->))*+<!DOCTYPE", re.DOTALL)
@@ -25,7 +31,7 @@ def parse(text: str) -> etree._Element:
         line = text.count("\n", 0, stranger.start()) + 1
         raise Refusal(Fault.BAD_CHARACTER, hint=f"U+{ord(stranger[0]):04X} on line {line}")
     try:
-        return etree.fromstring(text, _PARSER)
+        return etree.fromstring(text.encode(), _PARSER)
     except etree.XMLSyntaxError as error:
         # The parser's first line names tags and the place. Any other would quote the message.
         raise Refusal(Fault.NOT_WELL_FORMED, hint=str(error.msg).splitlines()[0][:150]) from None

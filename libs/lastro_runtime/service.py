@@ -7,23 +7,20 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from functools import partial
 from typing import Any, NoReturn
 
-from sqlalchemy import Connection
-from sqlalchemy.exc import DBAPIError
-
 from lastro.api.runtime.v1 import day_pb2_grpc, log_pb2_grpc
 from lastro.topology import address_of
 from lastro_runtime import data_folder, telemetry
 from lastro_runtime.business_day import BusinessDay
 from lastro_runtime.event_log import LogServicer
-from lastro_runtime.failures import StartupError, Unavailable
+from lastro_runtime.failures import Unavailable
 from lastro_runtime.follower import Follower, Handler
 from lastro_runtime.process import run_process
 from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.rpc.server import Server
 from lastro_runtime.settings import Settings
 from lastro_runtime.storage import Store, Transaction
-from lastro_runtime.storage.database import Database, open_database
-from lastro_runtime.storage.migrate import migrate
+from lastro_runtime.storage.database import open_database
+from lastro_runtime.storage.migrate import upgrade
 from lastro_runtime.storage.tables import DOCUMENTS, Document
 from lastro_runtime.world import World
 
@@ -101,31 +98,13 @@ async def serving(
         stack.callback(telemetry.configure(name, address_of("console", settings.port)))
         store = Store(database)
         stack.push_async_callback(store.close)
-        await _upgrade(database, f"lastro_{name}")
+        await upgrade(database, f"lastro_{name}")
         runtime = Runtime(settings, store, await store.write(partial(_set_up, origin=origin, seed=seed)), server)
         stack.push_async_callback(runtime.stop)
         await build(runtime)
         server.add(day_pb2_grpc.add_DayServiceServicer_to_server, runtime.day, traced=False)
         await server.start()
         yield
-
-
-async def _upgrade(database: Database, package: str) -> None:
-    def upgrade(connection: Connection) -> None:
-        database.begin(connection, writing=True)
-        database.prepare(connection)
-        migrate(connection, "lastro_runtime")
-        migrate(connection, package)
-        connection.commit()
-
-    try:
-        async with database.engine.connect() as connection:
-            await connection.run_sync(upgrade)
-    except StartupError:
-        raise
-    except Exception as error:
-        cause = error.orig if isinstance(error, DBAPIError) else error
-        raise StartupError(f"cannot open the database: {cause or type(cause).__name__}") from None
 
 
 def _set_up(tx: Transaction, origin: data_folder.Origin, seed: Seed | None) -> World:

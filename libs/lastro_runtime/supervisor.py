@@ -53,11 +53,12 @@ class Supervisor:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, self._ask_to_stop)
         port = self._settings.port
+        ports = [port, *(port_of(service, port) for service in SERVICES)]
         if not data_folder.is_set_up(self._settings.data):
-            _require_free([port])  # before a folder is made that would then ignore --world and --date
+            _require_free(ports)  # before a folder is made that would then ignore --world and --date
         data_folder.origin_of(self._settings)
         with data_folder.lock(self._settings.data, "up"):
-            _require_free([port, *(port_of(service, port) for service in SERVICES)])
+            _require_free(ports)
             healthy = False
             try:
                 while not self._stopping:

@@ -2,7 +2,9 @@ from lastro.api.gateway.v1.gateway_pb2_grpc import add_GatewayServiceServicer_to
 from lastro_gateway import markets, web
 from lastro_gateway.admission import Admission
 from lastro_gateway.api import GatewayServicer
+from lastro_gateway.continuation import Continuations
 from lastro_gateway.desk import Desk
+from lastro_gateway.drop_folders import DropFolders
 from lastro_gateway.files import Files
 from lastro_gateway.inbox import Inbox
 from lastro_gateway.outboxes import Outboxes
@@ -12,9 +14,14 @@ from lastro_runtime.service import Runtime, run
 
 async def build(runtime: Runtime) -> None:
     admission = Admission(runtime.world, markets.routes(runtime))
-    desk = Desk(runtime.store, admission, Inbox(runtime.world, admission.roles))
+    inbox = Inbox(runtime.world, admission.roles)
+    continuations = Continuations(admission, inbox)
+    desk = Desk(runtime.store, admission, inbox, continuations)
     outboxes = Outboxes(runtime.store, admission.roles)
     runtime.day = day = SystemDay(runtime, desk)
+    day.on_close.append(continuations.expire_all)
+    runtime.repeat(lambda: runtime.store.write(continuations.expire_overdue), pause=10.0)
+    DropFolders(runtime, desk, outboxes).start()
     runtime.repeat(desk.finish_open, pause=0.5)
     runtime.repeat(day.keep_up, pause=1.0)
     # Each message has a span of its own, whichever way it came.

@@ -8,9 +8,10 @@ from lxml.etree import _Element as Element
 
 from lastro_gateway.routes import Route
 from lastro_market.errors.general import Fault
+from lastro_market.participants import SELIC
 from lastro_market.refusal import Refusal, Violation
-from lastro_rsfn import catalogue, codec, encoding, envelope, parsing
-from lastro_rsfn.envelope import Envelope
+from lastro_rsfn import catalogue, codec, dialect, encoding, envelope, parsing
+from lastro_rsfn.envelope import Envelope, Header
 from lastro_rsfn.layout import Fields
 from lastro_runtime.world import World
 from lastro_runtime.world.tables.network import Participant
@@ -25,6 +26,7 @@ class Admitted:
     faults: list[Violation]  # of values, for an E reply
     key: str  # a resend has the same
     digest: bytes  # of the content, whatever its encoding and indentation
+    in_dialect: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,10 +35,15 @@ class Bounced:
 
     text: str
     refusal: Refusal
+    known_sender: str = ""  # where the channel tells
+
+    @property
+    def in_dialect(self) -> bool:
+        return "<SELReq" in self.text[:1000]
 
     @property
     def sender(self) -> str:
-        return envelope.salvage(self.text, "IdentdEmissor")
+        return self.known_sender or envelope.salvage(self.text, "ISPBIF" if self.in_dialect else "IdentdEmissor")
 
     @property
     def nuop(self) -> str:
@@ -58,25 +65,56 @@ class Admission:
             if len(document) > envelope.LARGEST_DOCUMENT:
                 raise Refusal(Fault.TOO_LARGE, hint=f"a document may have {envelope.LARGEST_DOCUMENT} bytes")
             document = document if isinstance(document, str) else encoding.decode(document)
-            return self._admit(document)
+            return self._admit(document, len(document))
         except Refusal as refusal:
             text = document if isinstance(document, str) else document.decode(encoding.detect(document), "replace")
             return Bounced(text, refusal)
 
-    def _admit(self, text: str) -> Admitted:
-        opened = envelope.read(parsing.parse(text), len(text))
+    def readmit(self, stored: str) -> Admitted:
+        """Read a document that was admitted before. One joined from parts may pass the size limits."""
+        return self._admit(stored, length=0)
+
+    def _admit(self, text: str, length: int) -> Admitted:
+        root = parsing.parse(text)
+        if codec.local_name(root) in dialect.CODES:
+            return self._admit_dialect(text, root)
+        opened = envelope.read(root, length)
         header = opened.header
-        if header.sender not in self.roles:
-            raise Refusal(Fault.UNKNOWN_SENDER, "IdentdEmissor", "participants are listed in the world file")
-        route = self._route_of(opened.body)
+        self._require_participant(header.sender, "IdentdEmissor")
+        route = self._route_of(codec.local_name(opened.body))
         self._check_envelope(opened, route)
+        self._require_role(header.sender, route)
         fields, faults = codec.read(opened.body, route.layout)
         self._check_body(opened, route, fields, {fault.field for fault in faults})
         digest = digest_of(repr((header.recipient, fields, (opened.user_message or "").strip())))
         return Admitted(text, opened, route, fields, faults, f"{header.domain}/{header.nuop}", digest)
 
-    def _route_of(self, body: Element) -> Route:
-        code = codec.local_name(body)
+    def _admit_dialect(self, text: str, root: Element) -> Admitted:
+        """With no envelope, the body tells the sender and the resend key, and Selic gives the NUOp."""
+        if len(text) > envelope.SEGMENT_LIMITS["SISMSG"]:
+            raise Refusal(Fault.TOO_LARGE, hint=f"it may have {envelope.SEGMENT_LIMITS['SISMSG']} characters")
+        route = self._route_of(dialect.CODES[codec.local_name(root)])
+        fields, faults = dialect.read(root, route.layout)
+        sender, malformed = fields[route.institution], {fault.field for fault in faults}
+        self._require_participant(sender, route.institution)
+        self._require_role(sender, route)
+        identity = digest_of(repr((sender, fields["DtMovto"], fields["NumCtrlIF"])))
+        day = "000101" if "DtMovto" in malformed else fields["DtMovto"].replace("-", "")[2:]
+        nuop = f"{SELIC}{day}{int.from_bytes(identity) % 10**9:09}"
+        opened = Envelope(Header(sender, SELIC, "SPB01", nuop), "", root, None)
+        self._check_body(opened, route, fields, malformed)
+        key, digest = f"dialect/{identity.hex()}", digest_of(repr(fields))
+        return Admitted(text, opened, route, fields, faults, key, digest, in_dialect=True)
+
+    def _require_participant(self, sender: str, tag: str) -> None:
+        if sender not in self.roles:
+            raise Refusal(Fault.UNKNOWN_SENDER, tag, "participants are listed in the world file")
+
+    def _require_role(self, sender: str, route: Route) -> None:
+        if route.senders and self.roles[sender].isdisjoint(route.senders):
+            raise Refusal(Fault.SENDER_NOT_ALLOWED, hint=f"it needs the role {' or '.join(sorted(route.senders))}")
+
+    def _route_of(self, code: str) -> Route:
         if code in self._routes:
             return self._routes[code]
         if not catalogue.is_listed(code):
@@ -85,7 +123,8 @@ class Admission:
             raise Refusal(Fault.SENDER_NOT_ALLOWED, hint=f"only Lastro sends {code}")
         raise Refusal(Fault.NOT_SERVED, hint=code)
 
-    def _check_envelope(self, opened: Envelope, route: Route) -> None:
+    @staticmethod
+    def _check_envelope(opened: Envelope, route: Route) -> None:
         header, code = opened.header, route.layout.code
         if opened.namespace != catalogue.namespace(code):
             raise Refusal(Fault.WRONG_NAMESPACE, expected=catalogue.namespace(code))
@@ -97,11 +136,9 @@ class Admission:
             raise Refusal(Fault.NUOP_MALFORMED, "NUOp")
         if not header.nuop.startswith(header.sender):
             raise Refusal(Fault.NUOP_OF_ANOTHER, "NUOp", sender=header.sender)
-        if route.senders and self.roles[header.sender].isdisjoint(route.senders):
-            raise Refusal(Fault.SENDER_NOT_ALLOWED, hint=f"{code} needs the role {' or '.join(route.senders)}")
         if opened.part < 1:
             raise Refusal(Fault.BAD_PART_NUMBER, "NumSeq", "parts are numbered from 1")
-        if opened.more_parts or opened.part > 1:
+        if opened.is_part and not catalogue.may_continue(code):
             raise Refusal(Fault.CONTINUATION_NOT_ALLOWED, "Grupo_Seq")
 
     @staticmethod

@@ -14,6 +14,7 @@ from opentelemetry.trace import SpanKind
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro_gateway.admission import Admission, Admitted, Bounced
+from lastro_gateway.continuation import Continuations
 from lastro_gateway.inbox import Inbox
 from lastro_gateway.routes import Outgoing, Request
 from lastro_gateway.store import INBOX, OUTBOXES, Received
@@ -31,8 +32,8 @@ _OPEN_AT_A_TIME = 256
 
 
 class Desk:
-    def __init__(self, store: Store, admission: Admission, inbox: Inbox) -> None:
-        self._store, self._inbox = store, inbox
+    def __init__(self, store: Store, admission: Admission, inbox: Inbox, continuations: Continuations) -> None:
+        self._store, self._admission, self._inbox, self._continuations = store, admission, inbox, continuations
         self.admit = admission.admit
         self._in_progress: dict[object, asyncio.Task[pb.Reply]] = {}
         self._working: set[asyncio.Task[pb.Reply]] = set()  # those that a pause has to wait for
@@ -44,7 +45,7 @@ class Desk:
 
     def start(self, message: Admitted | Bounced, parent: Context | None) -> asyncio.Future[pb.Reply]:
         """Begin work on a message, or join the work on its twin. Do not cancel the result: shield it."""
-        identity = (message.key, message.digest) if isinstance(message, Admitted) else object()
+        identity = _identity_of(message)
         if task := self._in_progress.get(identity):
             return task
         if len(self._in_progress) >= MOST_IN_PROGRESS:
@@ -105,7 +106,8 @@ class Desk:
             identity = received.key, received.digest
             if self._in_progress.get(identity) in self._working:
                 continue
-            work = self._process(self.admit(received.document), tracing.continuing(received.traceparent), held=False)
+            message = self._admission.readmit(received.document)
+            work = self._process(message, tracing.continuing(received.traceparent), held=False)
             reply = await asyncio.shield(self._track(identity, asyncio.create_task(work)))
             left_open += reply.outcome == pb.OUTCOME_PENDING
         return left_open
@@ -126,16 +128,18 @@ class Desk:
             tracing.annotate(**facts, reply=reply.code)
             if reply.faults:
                 tracing.mark_refused(span, reply.faults[0].code, words_of(reply))
-            if held or reply.code:
-                log.info(
-                    "answered" if reply.code else "pending", extra={**facts, "reply": reply.code or words_of(reply)}
-                )
+            if held or reply.code:  # a retry that is still pending is no news
+                outcome = pb.Outcome.Name(reply.outcome).removeprefix("OUTCOME_").lower()
+                log.info(outcome, extra={**facts, "reply": reply.code, "faults": words_of(reply)})
             return reply
 
     async def _reply_to(self, message: Admitted | Bounced) -> pb.Reply:
         if isinstance(message, Bounced):
             return await self._store.write(partial(self._inbox.bounce, bounced=message))
-        taken = await self._store.write(partial(self._inbox.take, message=message), [INBOX.need(message.key)])
+        if message.envelope.is_part:
+            message, taken = await self._store.write(partial(self._continuations.take, part=message))
+        else:
+            taken = await self._store.write(partial(self._inbox.take, message=message), [INBOX.need(message.key)])
         if isinstance(taken, pb.Reply):
             return taken
         needs = [INBOX.need(message.key), OUTBOXES.need(taken.sender)]
@@ -164,6 +168,11 @@ class Desk:
 def words_of(reply: pb.Reply) -> str:
     """Why a message was refused or is pending, on one line."""
     return "; ".join(f"{f.code} {f.tag + ': ' if f.tag else ''}{f.description}".strip() for f in reply.faults)
+
+
+def _identity_of(message: Admitted | Bounced) -> object:
+    """Equal for a message and its resend."""
+    return object() if isinstance(message, Bounced) or message.envelope.is_part else (message.key, message.digest)
 
 
 def _facts_of(message: Admitted | Bounced) -> dict[str, str]:

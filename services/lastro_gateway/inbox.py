@@ -27,7 +27,8 @@ class Inbox:
         """Store a message. Returns it if it has to be carried out, and otherwise its reply."""
         if earlier := tx.get(INBOX, message.key):
             if earlier.digest != message.digest:
-                return self.bounce(tx, Bounced(message.text, Refusal(Fault.NUOP_REUSED, "NUOp")))
+                tag = "NumCtrlIF" if message.in_dialect else "NUOp"
+                return self.bounce(tx, Bounced(message.text, Refusal(Fault.NUOP_REUSED, tag)))
             return _stored_reply(tx, earlier) or earlier
         header, code = message.envelope.header, message.route.layout.code
         received = _receive(tx, message.key, message.digest, header.sender, header.nuop, code, message.text)
@@ -57,7 +58,7 @@ class Inbox:
     def bounce(self, tx: Transaction, bounced: Bounced) -> pb.Reply:
         """Answer with a GEN0004. The NUOp stays free, so that the mended message can use it."""
         digest, sender, faults = digest_of(bounced.text), bounced.sender, self._faults(bounced.refusal.violations)
-        key = f"bounced/{faults[0].code}/{digest.hex()}"
+        key = f"bounced/{sender}/{faults[0].code}/{digest.hex()}"
         if (earlier := tx.get(INBOX, key)) and (stored := _stored_reply(tx, earlier)):
             return stored
         error = refusals.transmission_error(tx, bounced, faults[0])

@@ -8,8 +8,9 @@ from sqlalchemy import func, select
 from lastro_gateway.routes import Outgoing
 from lastro_gateway.store import OUTBOXES, SENT, Outbox, Sent
 from lastro_market.errors.general import Fault
+from lastro_market.participants import SELIC
 from lastro_market.refusal import Refusal
-from lastro_rsfn import catalogue, codec, envelope
+from lastro_rsfn import catalogue, codec, dialect, envelope
 from lastro_rsfn.envelope import Header
 from lastro_runtime.paging import DEFAULT_PAGE
 from lastro_runtime.storage import Store, Transaction
@@ -28,6 +29,8 @@ def render(tx: Transaction, outgoing: Outgoing) -> tuple[str, str, str]:
     """A message's code, NUOp and document."""
     code = outgoing.layout.code
     nuop = outgoing.nuop or f"{outgoing.sender}{tx.today:%Y%m%d}{tx.next_number('nuop') % 10**7:07}"
+    if code in dialect.ROOTS and outgoing.nuop.startswith(SELIC):  # the mark of a request in the older dialect
+        return code, nuop, dialect.write(outgoing.layout, outgoing.fields)
     header = Header(outgoing.sender, outgoing.to, outgoing.domain or catalogue.domains(code)[0], nuop)
     return (
         code,
@@ -42,6 +45,11 @@ def deliver(tx: Transaction, ispb: str, code: str, nuop: str, xml: str) -> Sent:
     tx.put(SENT, sent)
     tx.topics.add(f"outbox/{ispb}")
     return sent
+
+
+def sent_under(tx: Transaction, ispb: str, nuop: str) -> list[Sent]:
+    """A participant's messages with a NUOp, oldest first."""
+    return tx.select(SENT, _columns.ispb == ispb, _columns.nuop == nuop, order_by=[_columns.seq])
 
 
 class Outboxes:

@@ -52,6 +52,16 @@ class FilePart:
     content: bytes
 
 
+@dataclass(frozen=True, slots=True)
+class Continuation:
+    """A message sent in parts."""
+
+    key: str
+    digests: str  # one word for each part received
+    document: str  # those parts, joined
+    expires_at: int | None  # in seconds since 1970; None once the last part has come
+
+
 _OPEN = text("verdict IS NULL")
 
 INBOX: Records[str, Received] = Records(
@@ -71,6 +81,7 @@ INBOX: Records[str, Received] = Records(
         Column("verdict", Proto(Reply)),
         Column("reply_seq", BigInteger),
         Index("open_messages", "number", sqlite_where=_OPEN, postgresql_where=_OPEN),
+        Index("inbox_by_sender", "sender", "number"),
     ),
     Received,
 )
@@ -84,6 +95,7 @@ SENT: Records[tuple[str, int], Sent] = Records(
         Column("code", Text, nullable=False),
         Column("nuop", Text, nullable=False),
         Column("xml", Text, nullable=False),
+        Index("sent_by_nuop", "ispb", "nuop", "seq"),
     ),
     Sent,
 )
@@ -103,4 +115,17 @@ FILE_PARTS: Records[tuple[str, str, int], FilePart] = Records(
         Column("content", LargeBinary, nullable=False),
     ),
     FilePart,
+)
+
+CONTINUATIONS: Records[str, Continuation] = Records(
+    Table(
+        "continuations",
+        metadata,
+        Column("key", Text, primary_key=True),
+        Column("digests", Text, nullable=False),
+        Column("document", Text, nullable=False),
+        Column("expires_at", BigInteger),
+        Index("continuations_by_expiry", "expires_at"),
+    ),
+    Continuation,
 )

@@ -55,6 +55,8 @@ class Routes:
         reply = await self._desk.submit(document, tracing.incoming(request.headers))
         if reply.outcome == pb.OUTCOME_PENDING:
             raise Unavailable(words_of(reply))
+        if reply.outcome == pb.OUTCOME_PART_TAKEN:
+            return web.Response(status=HTTPStatus.ACCEPTED)
         charset = "utf-16be" if encoding.is_utf16(document) else "utf-8"
         return web.Response(
             body=reply.xml.encode(charset),

@@ -24,6 +24,8 @@ class Fault(Rule):
     BAD_CONTENT = "EGEN0023", "the value is not allowed", _LAYOUT, _INVALID
     WRONG_NAMESPACE = "EGEN0035", "the namespace is not this message's", _ENVELOPE, _INVALID
     WRONG_DOMAIN = "EGEN0036", "the message does not travel in this DomSist", _ENVELOPE, _INVALID
+    NO_LAST_PART = "EGEN0039", "the message's last part did not arrive", _PARTS, _INVALID
+    FIXED_PART_DIFFERS = "EGEN0040", "a field that does not repeat differs between parts", _PARTS, _INVALID
     BAD_LAYOUT = "EGEN0043", "the message does not follow its layout", _LAYOUT, _INVALID
     CONTINUATION_NOT_ALLOWED = "EGEN0044", "this message cannot be sent in parts", _PARTS, _INVALID
     BAD_PART_NUMBER = "EGEN0045", "the part's number is wrong", _PARTS, _INVALID
@@ -40,3 +42,4 @@ class Fault(Rule):
     DAY_TOO_FAR = "EGEN9003", "the business day moves at most ten years at a time", "Lastro", _INVALID
     UNKNOWN_TRACE = "EGEN9004", "the console holds no trace of this NUOp", "Lastro", "NOT_FOUND"
     UNKNOWN_FILE = "EGEN9005", "the participant has no file of this name", "Lastro", "NOT_FOUND"
+    UNKNOWN_ORIGINAL = "EGEN9006", "the participant was sent no such message", "Catalogue, GEN0012", "NOT_FOUND"

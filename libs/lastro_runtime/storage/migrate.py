@@ -4,11 +4,31 @@ from importlib import resources
 from pathlib import Path
 
 from sqlalchemy import Connection, column, inspect, select, table
+from sqlalchemy.exc import DBAPIError
 
 from lastro_runtime.failures import StartupError
+from lastro_runtime.storage.database import Database
 
 
-def migrate(connection: Connection, package: str) -> None:
+async def upgrade(database: Database, package: str) -> None:
+    def apply(connection: Connection) -> None:
+        database.begin(connection, writing=True)
+        database.prepare(connection)
+        _migrate(connection, "lastro_runtime")
+        _migrate(connection, package)
+        connection.commit()
+
+    try:
+        async with database.engine.connect() as connection:
+            await connection.run_sync(apply)
+    except StartupError:
+        raise
+    except Exception as error:
+        cause = error.orig if isinstance(error, DBAPIError) else error
+        raise StartupError(f"cannot open the database: {cause or type(cause).__name__}") from None
+
+
+def _migrate(connection: Connection, package: str) -> None:
     """Apply the package's migrations/NNNN_*.py, whose revisions are those four digits, in the caller's transaction."""
     folder = Path(str(resources.files(package) / "migrations"))
     revisions = sorted(path.name[:4] for path in folder.glob("[0-9][0-9][0-9][0-9]_*.py"))

@@ -1,27 +1,86 @@
 """The GEN messages, which the gateway answers itself."""
 
-from collections.abc import Iterator
+from collections.abc import AsyncIterator, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 
+from sqlalchemy import or_
+
+from lastro_gateway.files import Files
+from lastro_gateway.outboxes import sent_under
 from lastro_gateway.routes import Outgoing, Request, Route
+from lastro_gateway.store import INBOX, SENT, Received, Sent
+from lastro_market import clock
+from lastro_market.errors.general import Fault
 from lastro_market.participants import CENTRAL_BANK, SELIC, Role
-from lastro_rsfn.layouts.general import GEN0001, GEN0001R1
+from lastro_market.refusal import Refusal
+from lastro_rsfn.layouts import general as layouts
 from lastro_runtime.service import Runtime
+from lastro_runtime.storage import Store, Transaction
 from lastro_runtime.world.tables.network import with_role
+
+# Values of TpTransm. Any other asks for the copy in USERMSG.
+AS_FILE, BOTH_WAYS = "E", "A"
+_CONTROL_TAGS = ("RegOpCaml", "NumOpSEL", "NumCtrlSTR", "NumCtrlLDL")
+_MOST_COPIES = 200
 
 
 def routes(runtime: Runtime) -> Iterator[Route]:
     providers = with_role(runtime.world, Role.CLEARING_HOUSE) | {CENTRAL_BANK, SELIC}
-    yield Route(
-        layout=GEN0001,
-        handle=_echo,
-        senders=(),
-        institution="ISPBEmissor",
-        recipients=providers,
-        addressee="ISPBDestinatario",
-        overlaps=lambda fields: True,
-    )
+    route = partial(Route, senders=(), recipients=providers, addressee="ISPBDestinatario")
+    yield route(layout=layouts.GEN0001, handle=_echo, institution="ISPBEmissor", overlaps=lambda fields: True)
+    yield route(layout=layouts.GEN0003, handle=partial(_last_message, runtime.store), institution="ISPBEmissor")
+    yield route(layout=layouts.GEN0012, handle=partial(_copy, runtime.store), institution="ISPBIF")
+
+
+def _turned_round(request: Request) -> dict[str, str]:
+    return {"ISPBEmissor": request.header.recipient, "ISPBDestinatario": request.header.sender}
 
 
 async def _echo(request: Request) -> list[Outgoing]:
-    header = request.header
-    return [request.reply(GEN0001R1, {"ISPBEmissor": header.recipient, "ISPBDestinatario": header.sender})]
+    return [request.reply(layouts.GEN0001R1, _turned_round(request))]
+
+
+async def _last_message(store: Store, request: Request) -> list[Outgoing]:
+    def before_this_one(tx: Transaction) -> Received:
+        """A participant's very first message has only itself to report."""
+        this, columns = tx.get(INBOX, request.id), INBOX.table.c
+        assert this
+        earlier = columns.sender == this.sender, columns.number < this.number, columns.code != ""
+        return [*tx.select(INBOX, *earlier, order_by=[columns.number.desc()], limit=1), this][0]
+
+    last = await store.read(before_this_one)
+    fields = {"NumUltOp": last.nuop, "DtHrUltMsg": last.received_at, "DtHrPart": clock.timestamp(request.business_day)}
+    return [request.reply(layouts.GEN0003R1, _turned_round(request) | fields)]
+
+
+async def _copy(store: Store, request: Request) -> list[Outgoing]:
+    """In USERMSG goes the last message that matches. A file has them all."""
+    found = await store.scan(partial(_originals, request=request))
+    way, fields = request.fields["TpTransm"], {"DtHrPart": clock.timestamp(request.business_day)}
+    if way in (AS_FILE, BOTH_WAYS):
+        fields["IdentdArq"] = await Files(store).write_text(request, layouts.GEN0012R1.code, _texts(found))
+    reply = request.reply(layouts.GEN0012R1, fields)
+    quoted = found[-1].xml.replace("]]>", "]]]]><![CDATA[>")
+    return [reply if way == AS_FILE else replace(reply, user_message=f"<![CDATA[{quoted}]]>")]
+
+
+def _originals(tx: Transaction, request: Request) -> list[Sent]:
+    ispb, nuop, control = request.header.sender, request.fields.get("NUOpOr"), request.fields.get("NumCtrlSistOr")
+    marks, columns = [f"<{tag}>{control}</{tag}>" for tag in _CONTROL_TAGS], SENT.table.c
+    if nuop:
+        found = [sent for sent in sent_under(tx, ispb, nuop) if not control or any(m in sent.xml for m in marks)]
+    elif control:
+        marked = or_(*(columns.xml.contains(mark, autoescape=True) for mark in marks))
+        wanted = columns.ispb == ispb, columns.code != layouts.GEN0012R1.code, marked
+        found = tx.select(SENT, *wanted, order_by=[columns.seq.desc()], limit=_MOST_COPIES)[::-1]
+    else:
+        raise Refusal(Fault.UNKNOWN_ORIGINAL, hint="give NUOpOr or NumCtrlSistOr")
+    if not found:
+        raise Refusal(Fault.UNKNOWN_ORIGINAL, field="NUOpOr" if nuop else "NumCtrlSistOr")
+    return found
+
+
+async def _texts(messages: Sequence[Sent]) -> AsyncIterator[str]:
+    for sent in messages:
+        yield f"{sent.xml}\n"

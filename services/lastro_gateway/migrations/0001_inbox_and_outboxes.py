@@ -1,4 +1,4 @@
-"""The inbox and the outboxes."""
+"""The inbox, the outboxes, query files and continuations."""
 
 from alembic import op
 from sqlalchemy import BigInteger, Column, Date, LargeBinary, Text, text
@@ -41,3 +41,13 @@ def upgrade() -> None:
         Column("number", BigInteger, primary_key=True),
         Column("content", LargeBinary, nullable=False),
     )
+    op.create_table(
+        "continuations",
+        Column("key", Text, primary_key=True),
+        Column("digests", Text, nullable=False),
+        Column("document", Text, nullable=False),
+        Column("expires_at", BigInteger),
+    )
+    op.create_index("continuations_by_expiry", "continuations", ["expires_at"])
+    op.create_index("inbox_by_sender", "inbox", ["sender", "number"])
+    op.create_index("sent_by_nuop", "sent", ["ispb", "nuop", "seq"])

@@ -33,14 +33,14 @@ def send(
     port: Port = DEFAULT_PORT,
 ) -> None:
     """Send RSFN messages in order and print each reply. Exits with 1 unless all are accepted."""
-    from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_ACCEPTED
+    from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_ACCEPTED, OUTCOME_PART_TAKEN
     from lastro.cli.sending import replies_to
 
     files = [file for path in paths for file in _files_in(path)]
     all_accepted = True
     with connect("gateway", port) as channel:
         for file, reply in zip(files, replies_to(channel, _contents(files)), strict=True):
-            all_accepted &= reply.outcome == OUTCOME_ACCEPTED
+            all_accepted &= reply.outcome in (OUTCOME_ACCEPTED, OUTCOME_PART_TAKEN)
             typer.echo("\n".join(_report(file, reply, with_xml=not quiet)))
     raise typer.Exit(0 if all_accepted else 1)
 
@@ -73,7 +73,9 @@ def _contents(files: Sequence[Path]) -> Iterator[bytes]:
 
 
 def _report(file: Path, reply: "Reply", *, with_xml: bool) -> Iterator[str]:
-    yield f"{file}: {reply.code or 'no reply yet'}" + (f"  NUOp {reply.nuop}" if reply.nuop else "")
+    yield f"{file}: {reply.code or ('no reply yet' if reply.faults else 'part taken')}" + (
+        f"  NUOp {reply.nuop}" if reply.nuop else ""
+    )
     for fault in reply.faults:
         yield "  " + " ".join(filter(None, (fault.code, fault.tag and f"{fault.tag}:", fault.description)))
     if with_xml and reply.xml:

@@ -1,7 +1,7 @@
 """Tables that every market uses."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -20,6 +20,7 @@ class Participant(Row):
     name: str
     roles: frozenset[Role]
     reserves: Amount = ZERO
+    channel: Literal["rsfn", "psta"] = "rsfn"  # the preferred one, for R2s and notices
 
 
 class ErrorCode(Row):

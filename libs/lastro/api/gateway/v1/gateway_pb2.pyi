@@ -32,6 +32,8 @@ class _OutcomeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Outcome.Value
     """Answered with an E reply or a GEN0004."""
     OUTCOME_PENDING: _Outcome.ValueType  # 3
     """No reply yet, because a service is down. Send the same message again to get it."""
+    OUTCOME_PART_TAKEN: _Outcome.ValueType  # 4
+    """A part of a message that continues. Only the last part gets a reply."""
 
 class Outcome(_Outcome, metaclass=_OutcomeEnumTypeWrapper): ...
 
@@ -42,6 +44,8 @@ OUTCOME_REFUSED: Outcome.ValueType  # 2
 """Answered with an E reply or a GEN0004."""
 OUTCOME_PENDING: Outcome.ValueType  # 3
 """No reply yet, because a service is down. Send the same message again to get it."""
+OUTCOME_PART_TAKEN: Outcome.ValueType  # 4
+"""A part of a message that continues. Only the last part gets a reply."""
 Global___Outcome: _TypeAlias = Outcome  # noqa: Y015
 
 @_typing.final
