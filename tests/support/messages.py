@@ -84,3 +84,14 @@ def bounced(reply):
     """The error code of a GEN0004."""
     assert reply.code == "GEN0004", reply
     return reply["ErroGEN"]
+
+
+def in_parts(*documents):
+    """The documents as the parts of one message, under the first one's NUOp."""
+    nuop = re.search(r"<NUOp>\w+", documents[0])[0]
+    more = ["S"] * (len(documents) - 1) + ["N"]
+    group = "<Grupo_Seq><NumSeq>{}</NumSeq><IndrCont>{}</IndrCont></Grupo_Seq><DomSist>"
+    return [
+        re.sub(r"<NUOp>\w+", nuop, document).replace("<DomSist>", group.format(n + 1, more[n]))
+        for n, document in enumerate(documents)
+    ]

@@ -1,0 +1,173 @@
+"""The gateway's own work: channels, resends, outboxes, continuation and the GEN messages."""
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from lastro.api.gateway.v1 import gateway_pb2, gateway_pb2_grpc
+from tests.support.fx import BROKER, Bank, signed_position
+from tests.support.messages import Message, accepted, bounced, cnpj, in_parts
+from tests.support.system import eventually
+
+
+@pytest.fixture
+def gateway(fx):
+    with fx.channel("gateway") as channel:
+        yield gateway_pb2_grpc.GatewayServiceStub(channel)
+
+
+def test_the_echo_turns_the_parties_round(bank):
+    reply = accepted(bank.send("GEN0001", MsgECO="Olá & <até>"))
+    assert (reply["MsgECO"], reply["ISPBEmissor"], reply["ISPBDestinatario"]) == ("Olá & <até>", "00038166", bank.ispb)
+
+
+@pytest.mark.parametrize(
+    ("sent", "answered"), [("utf-16-be", "utf-16-be"), ("utf-16", "utf-16-be"), ("utf-8", "utf-8")]
+)
+def test_the_reply_follows_the_requests_encoding(fx, bank, sent, answered):
+    status, body, _ = fx.http("/rsfn", bank.write("GEN0001", MsgECO="Olá").encode(sent))
+    assert status == 200 and "<MsgECO>Olá<".encode(answered) in body
+
+
+def test_a_wrong_day_and_a_bad_value_are_both_marked(bank):
+    reply = bank.register(DtMovto="2011-10-04", VlrME="1,00")
+    assert reply.errors == {"VlrME": "EGEN0079", "DtMovto": "EGEN1010"} and "business day: 2011-10-03" in reply.words
+
+
+def test_a_resend_gets_the_first_reply_and_has_no_second_effect(fx, bank):
+    contract = bank.write("CAM0021", **bank.terms(CNPJCortr=cnpj(BROKER)))
+    query = bank.write("CAM0050")
+    before = fx.post(query).xml
+    with ThreadPoolExecutor(8) as pool:
+        replies = {reply.xml for reply in pool.map(fx.post, [contract] * 8)}
+
+    assert replies == {fx.post(contract.replace("><", ">\n <").encode("utf-16")).xml}
+    assert fx.post(query).xml == before
+    assert bounced(fx.post(contract.replace("USD", "EUR"))) == "EGEN0011"
+    assert [message.code for message in fx.outbox(bank.ispb)] == ["CAM0050R1", "CAM0021R1", "GEN0004"]
+    assert bank.positions() == {"USD": 100}
+
+
+def test_a_bounce_explains_itself_and_leaves_the_nuop_free(fx, bank):
+    document = bank.write("CAM0050")
+    broken = document.replace("<DtMovto>", "<Côr>azul</Côr><DtMovto>")
+
+    reply = fx.post(broken)
+
+    assert (bounced(reply), reply["IdentdDestinatario"]) == ("EGEN0018", bank.ispb)
+    assert reply["Hist"].startswith("Côr: ") and reply.words.startswith("EGEN0018 C%C3%B4r: ")
+    assert fx.post(broken).xml == reply.xml
+    assert reply["NUOpOr"] == accepted(fx.post(document))["NUOp"] != reply["NUOp"]
+
+
+def test_what_is_no_message_at_all_is_still_answered(fx):
+    assert [bounced(fx.post(junk)) for junk in (b"", b"\xff\xfe\x00", b'{"a": 1}')] == ["EGEN0001"] * 3
+    status, body, _ = fx.http("/rsfn", b" " * 3_000_000)
+    assert (status, bounced(Message(body.decode()))) == (413, "EGEN0085")
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "status", "words"),
+    [
+        ("/rsfn/outbox/00000001", None, 404, "EGEN0005"),
+        (f"/rsfn/outbox/{BROKER}?after=x", None, 422, "after"),
+        (f"/rsfn/files/{BROKER}/none.xml", None, 404, "EGEN9005"),
+        ("/day", b"[]", 422, "expected a body like"),
+        ("/day", b'{"date": "2011-09-30"}', 422, "cannot move back"),
+        ("/day", b'{"date": "2011-10-12"}', 422, "next: 2011-10-13"),
+        ("/day", b'{"date": "2111-10-13"}', 422, "ten years"),
+    ],
+)
+def test_a_bad_request_names_its_cause(fx, path, body, status, words):
+    found, answer, _ = fx.http(path, body)
+    assert found == status and words in json.loads(answer)["error"]
+    assert json.loads(fx.http("/day")[1]) == {"date": "2011-10-03"}
+
+
+def test_a_stream_takes_effect_in_order_and_the_outbox_pages(fx, bank, gateway):
+    first = int(bank.contract(amount=1))
+    documents = [bank.write("CAM0021", **bank.terms(amount=1)) for _ in range(120)]
+    documents += [bank.write("CAM0027", **bank.settlement(first + 120, 1)), "junk", bank.write("CAM0050")]
+    requests = (gateway_pb2.SubmitStreamRequest(documents=[document.encode()]) for document in documents)
+
+    replies = [reply for response in gateway.SubmitStream(requests) for reply in response.replies]
+
+    assert [int(Message(reply.xml)["RegOpCaml"]) - first for reply in replies[:120]] == list(range(1, 121))
+    assert [reply.code for reply in replies[120:]] == ["CAM0027R1", "GEN0004", "CAM0050R1"]
+    assert signed_position(Message(replies[-1].xml)) == 121
+    assert len(json.loads(fx.http(f"/rsfn/outbox/{bank.ispb}")[1])["messages"]) == 100
+    assert len(fx.outbox(bank.ispb)) == 123
+
+
+def test_grpc_submits_one_and_follows_an_outbox(bank, gateway):
+    bank.contract()
+    followed = gateway.FollowOutbox(gateway_pb2.FollowOutboxRequest(ispb=bank.ispb), timeout=30)
+    assert next(followed).message.code == "CAM0021R1"
+
+    reply = gateway.Submit(gateway_pb2.SubmitRequest(xml=bank.write("CAM0027", **bank.settlement(10**14, 1)))).reply
+
+    assert (reply.outcome, reply.faults[0].code, reply.faults[0].tag) == (
+        gateway_pb2.OUTCOME_REFUSED,
+        "ECAM9020",
+        "RegOpCaml",
+    )
+    assert next(followed).message == gateway_pb2.OutboxMessage(seq=2, code="CAM0027E", xml=reply.xml)
+    followed.cancel()
+
+
+def test_a_settlement_in_parts_takes_effect_once_with_its_last(fx, bank):
+    contract = bank.contract()
+    first, second, last = in_parts(*[bank.write("CAM0027", **bank.settlement(contract, 30))] * 3)
+
+    assert bounced(fx.post(second)) == "EGEN0045"
+    assert [fx.http("/rsfn", part.encode())[0] for part in (first, first, second)] == [202] * 3
+    assert bounced(fx.post(last.replace("30.00", "31.00"))) == "EGEN0040"
+    assert bank.open_balance(contract) == 100
+    assert accepted(fx.post(last)).xml == fx.post(last).xml
+    assert bank.open_balance(contract) == 70
+
+
+def test_a_bad_value_in_a_part_ends_the_message(fx, bank):
+    first, _ = in_parts(*[bank.write("CAM0027", **bank.settlement(1, 30, TpRelcVinc="x"))] * 2)
+    assert fx.post(first).errors == {"TpRelcVinc": "EGEN0079"}
+
+
+def test_gen0003_reports_the_last_message_taken_in(fx, bank):
+    nuop = bank.register()["NUOp"]
+    bounced(fx.post(bank.write("CAM0050")[:-3]))
+
+    reply = accepted(bank.send("GEN0003"))
+    assert (reply["NumUltOp"], reply["DtHrUltMsg"][:10]) == (nuop, fx.today)
+
+
+def test_gen0012_copies_only_ones_own_messages(fx, bank):
+    original = accepted(bank.register())
+
+    assert accepted(bank.send("GEN0012", TpTransm="U", NUOpOr=original["NUOp"]))["USERMSG"] == original.xml
+    as_file = accepted(bank.send("GEN0012", TpTransm="E", NumCtrlSistOr=original["RegOpCaml"]))
+    assert fx.http(f"/rsfn/files/{bank.ispb}/{as_file['IdentdArq']}")[1].decode("utf-16-be") == original.xml + "\n"
+    assert fx.http(f"/rsfn/files/{BROKER}/{as_file['IdentdArq']}")[0] == 404
+    assert Bank(fx).send("GEN0012", TpTransm="U", NUOpOr=original["NUOp"]).errors == {"NUOpOr": "EGEN9006"}
+
+
+def test_a_drop_folder_waits_for_a_whole_file_and_answers_in_kind(fx, bank):
+    folder, other = fx.folder / "data/psta" / bank.ispb, Bank(fx)
+    whole = bank.write("CAM0021", **bank.terms()).encode("utf-16-be")
+    (folder / "in/a-half.xml").write_bytes(whole[:600])
+    (folder / "in/b-echo.xml").write_text(bank.write("GEN0001", MsgECO="x"))
+    (folder / "in/c-of-another.xml").write_text(other.write("CAM0021", **other.terms()))
+
+    def answers(count):
+        eventually(lambda: len(list(folder.glob("taken/*"))) == count)
+        return sorted(folder.glob("out/*.xml"))
+
+    assert [path.name for path in answers(2)] == ["000000001-GEN0001R1.xml", "000000002-GEN0004.xml"]
+    assert (bounced(Message(answers(2)[1].read_text())), other.positions()) == ("EGEN0153", {})
+    with (folder / "in/a-half.xml").open("ab") as file:
+        file.write(whole[600:])
+    (folder / "in/d-twin.xml").write_bytes(whole)
+
+    assert accepted(Message(answers(4)[2].read_text("utf-16-be"))).code == "CAM0021R1"
+    assert bank.positions() == {"USD": 100}
+    assert (len(answers(4)), list(folder.glob("in/*"))) == (3, [])

@@ -1,0 +1,151 @@
+"""Reading documents as systems write them, and every fault that earns a GEN0004."""
+
+import codecs
+import re
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lastro_gateway.admission import Admission, Admitted, Bounced
+from lastro_gateway.routes import Route
+from lastro_market.participants import Role
+from lastro_rsfn import codec
+from lastro_rsfn.layouts.cambio import CAM0021
+from lastro_runtime.world import World, demo_world_text
+from tests.support.system import ROOT
+
+PLAIN = (ROOT / "examples/fx/1-contract.xml").read_text("utf-8")
+LATIN_1 = PLAIN.replace("UTF-8", "ISO-8859-1")
+NUOP = "11111111201110030000001"
+ROUTE = Route(layout=CAM0021, handle=None, senders=[Role.FX_BANK], institution="CNPJBaseIF")
+admit = Admission(World.parse(demo_world_text()), [ROUTE]).admit
+
+
+def without(tag):
+    return re.sub(rf"<{tag}>.*?</{tag}>", "", PLAIN, flags=re.DOTALL)
+
+
+def before(tag, xml):
+    return PLAIN.replace(f"<{tag}>", f"{xml}<{tag}>")
+
+
+def sequence(number, more):
+    return before("DomSist", f"<Grupo_Seq><NumSeq>{number}</NumSeq><IndrCont>{more}</IndrCont></Grupo_Seq>")
+
+
+SAME_MESSAGE = {
+    "UTF-16BE declared as UTF-8": PLAIN.encode("utf-16-be"),
+    "UTF-16LE": PLAIN.encode("utf-16-le"),
+    "UTF-16BE with a BOM": codecs.BOM_UTF16_BE + PLAIN.encode("utf-16-be"),
+    "UTF-16LE with a BOM and padding": codecs.BOM_UTF16_LE + PLAIN.encode("utf-16-le") + bytes(8),
+    "UTF-16BE with odd padding": PLAIN.encode("utf-16-be") + bytes(7),
+    "UTF-8 with a BOM and padding": PLAIN.encode("utf-8-sig") + bytes(3),
+    "UTF-8 declared as UTF-16": PLAIN.replace("UTF-8", "UTF-16").encode(),
+    "UTF-8 with a BOM declared as Latin-1": LATIN_1.encode("utf-8-sig"),
+    "Latin-1": LATIN_1.encode("latin-1"),
+    "no declaration": PLAIN.partition("\n")[2].encode(),
+    "blank lines first, and CRLF": ("\n\n" + PLAIN).replace("\n", "\r\n").encode(),
+    "one line": re.sub(r">\s+<", "><", PLAIN).encode(),
+    "prefixes": re.sub(r"<(/?)(?=\w)", r"<\1ns2:", PLAIN).replace("xmlns=", "xmlns:ns2=").encode(),
+    "a prefix on the root alone": PLAIN.replace("<DOC xmlns", "<a:DOC xmlns:a").replace("</DOC", "</a:DOC").encode(),
+    "comments, CDATA and references": PLAIN.replace("USD<", "\n U<!-- x --><![CDATA[S]]>&#68; <").encode(),
+    "a sequence group for one part": sequence(1, "N").encode(),
+}
+
+
+@pytest.mark.parametrize("way", SAME_MESSAGE)
+def test_a_message_reads_the_same_however_it_is_written(way):
+    plain, written = admit(PLAIN.encode()), admit(SAME_MESSAGE[way])
+
+    assert isinstance(written, Admitted), written.refusal
+    assert (written.fields, written.digest, written.faults) == (plain.fields, plain.digest, [])
+    assert written.fields["TxtOtrEspecc"].startswith("Empréstimo")
+
+
+FOREIGNER = "<Grupo_CAM0021_CliSemCadRFB><IdentdPessoaCli>1</IdentdPessoaCli><CodPaisEmsIdentdPessoaCli>AR"
+FOREIGNER += "</CodPaisEmsIdentdPessoaCli><NomCli>A</NomCli></Grupo_CAM0021_CliSemCadRFB>"
+BOUNCES = [
+    ("", "EGEN0001", ""),
+    (PLAIN[:-10], "EGEN0001", "line"),
+    (PLAIN.encode("latin-1"), "EGEN0001", "ISO-8859-1"),
+    (PLAIN.replace("<DOC ", '<!DOCTYPE DOC [<!ENTITY a "b">]><DOC '), "EGEN0001", "DTD"),
+    (PLAIN.replace("USD<", "&usd;<"), "EGEN0001", "usd"),
+    ("<a>" * 5000 + "</a>" * 5000, "EGEN0001", ""),
+    (without("BCMSG"), "EGEN0002", ""),
+    (without("SISMSG"), "EGEN0003", ""),
+    (PLAIN.replace("11111111", "44444444"), "EGEN0005", "IdentdEmissor"),
+    (PLAIN.replace("11111111", "33333333"), "EGEN0006", "fx_bank"),
+    (PLAIN.replace("CAM0021>", "CAM0021R1>"), "EGEN0006", "CAM0021R1"),
+    (PLAIN.replace("00038166", "00038121"), "EGEN0009", "00038166"),
+    (PLAIN.replace(NUOP, "2" * 8 + NUOP[8:]), "EGEN0012", "NUOp"),
+    (PLAIN.replace(NUOP, NUOP[:-1]), "EGEN0013", "NUOp"),
+    (PLAIN.replace(NUOP, "11111111201399990000001"), "EGEN0013", "NUOp"),
+    (PLAIN.replace("CAM0021", "CAM9999"), "EGEN0015", "CAM9999"),
+    (without("VlrMN"), "EGEN0017", "VlrMN"),
+    (without("TpPessoaCli"), "EGEN0017", "CliComCadRFB.TpPessoaCli"),
+    (without("Grupo_CAM0021_CliComCadRFB"), "EGEN0017", "CliSemCadRFB"),
+    (without("DomSist"), "EGEN0017", "DomSist"),
+    (before("DtMovto", "<Cor>azul</Cor>"), "EGEN0018", "Cor"),
+    (PLAIN.replace("USD<", "<b>USD</b><"), "EGEN0018", "CodMoedaISO.b"),
+    (PLAIN.replace("/MES/", "/SPB/"), "EGEN0035", "/MES/CAM0021.xsd"),
+    (PLAIN.replace("MES01", "SPB01"), "EGEN0036", "MES01"),
+    (before("VlrME", "<VlrME>1</VlrME>"), "EGEN0043", "only once"),
+    (before("DtMovto", "<PercACC>1</PercACC>"), "EGEN0043", "must come before"),
+    (before("CodFatoNatu", FOREIGNER), "EGEN0043", "excludes"),
+    (before("DtMovto", "loose"), "EGEN0043", "text outside"),
+    (PLAIN.replace("<CodMsg>CAM0021", "<CodMsg>CAM0027"), "EGEN0043", "CodMsg"),
+    (sequence(1, "S"), "EGEN0044", ""),
+    (sequence(0, "N"), "EGEN0045", ""),
+    (PLAIN.replace("Empréstimo", "&#x20AC;"), "EGEN0061", r"TxtOtrEspecc.*U\+20AC"),
+    (PLAIN.replace("Empréstimo", "\x01"), "EGEN0061", r"U\+0001"),
+    (before("DtMovto", " " * 30_000), "EGEN0085", "SISMSG"),
+    (PLAIN.replace("Mesa 4", "x" * 2**20), "EGEN0085", "USERMSG"),
+    (PLAIN.replace("<CNPJBaseIF>11111111", "<CNPJBaseIF>22222222"), "EGEN0153", "CNPJBaseIF"),
+    (PLAIN.replace("CAM0021", "CAM0058"), "EGEN0154", "CAM0058"),
+]
+
+
+@pytest.mark.parametrize(("document", "code", "words"), BOUNCES, ids=[code for _, code, _ in BOUNCES])
+def test_a_fault_of_transmission_is_bounced_with_its_cause(document, code, words):
+    bounced = admit(document if isinstance(document, bytes) else document.encode())
+
+    assert isinstance(bounced, Bounced)
+    assert re.search(f"^{code}.*{words}", str(bounced.refusal))
+
+
+def test_either_form_of_nuop_is_taken():
+    assert isinstance(admit(PLAIN.replace(NUOP, "11111111111003999999999")), Admitted)
+
+
+def test_bad_values_are_marked_in_the_request_sent_back():
+    clauses = f"<CodClausEspfcoIF>1</CodClausEspfcoIF><CodClausEspfcoIF>{'x' * 51}</CodClausEspfcoIF>"
+    message = admit(before("NomIFBenfcrio", clauses).replace("100000.00", "1,00 &amp;").replace(">J<", ">X<"))
+    codes = {fault.field: fault.reason.code for fault in message.faults}
+
+    marked = codec.write_refused(message.envelope.body, CAM0021, codes)
+
+    assert marked.startswith("<CAM0021><CodMsg>CAM0021E</CodMsg>")
+    assert re.findall(r'<(\w+) CodErro="(\w+)">([^<]{1,10})', marked) == [
+        ("VlrME", "EGEN0079", "1,00 &amp;"),
+        ("TpPessoaCli", "EGEN0023", "X"),
+        ("CodClausEspfcoIF", "EGEN0080", "x" * 10),
+    ]
+
+
+@pytest.mark.parametrize("content", ["", " olá €\n", "<![CDATA[<a>&</a>]]>", "a &lt; <b c='>'>d</b> e"])
+def test_usermsg_is_kept_as_it_came(content):
+    kept = admit(PLAIN.replace("Mesa 4", content)).envelope.user_message
+    assert kept == content.replace("'>'", '"&gt;"')
+
+
+@settings(max_examples=300, derandomize=True, deadline=None)
+@given(st.integers(0, len(PLAIN)), st.integers(0, 40), st.binary(max_size=12), st.sampled_from(["utf-8", "utf-16-be"]))
+def test_any_damage_gives_a_message_or_a_bounce(start, length, junk, encoding):
+    raw = PLAIN.encode(encoding)
+    outcome = admit(raw[:start] + junk + raw[start + length :])
+    assert (
+        outcome.fields["CodMsg"] == "CAM0021"
+        if isinstance(outcome, Admitted)
+        else outcome.refusal.reason.code[:5] == "EGEN0"
+    )
