@@ -4,16 +4,22 @@ from collections.abc import AsyncIterator, Sequence
 from functools import partial
 
 from google.protobuf import any_pb2
-from sqlalchemy import func, select
+from sqlalchemy import bindparam, func, select
 
 from lastro.api.runtime.v1 import log_pb2, log_pb2_grpc
 from lastro_runtime.rpc import Context
-from lastro_runtime.storage import Store, Transaction
+from lastro_runtime.storage import Prepared, Store, Transaction
 from lastro_runtime.storage.tables import LOG, Entry
 
 _ENTRIES_A_PAGE = 256
 _BYTES_A_PAGE = 2 * 2**20
 _columns = LOG.table.c
+_PAGE_OF_A_TYPE = Prepared(
+    LOG.table.select()
+    .where(_columns.type == bindparam("type"), _columns.log_offset > bindparam("after"))
+    .order_by(_columns.log_offset)
+    .limit(_ENTRIES_A_PAGE)
+)
 
 
 class LogServicer(log_pb2_grpc.LogServiceServicer):
@@ -45,11 +51,10 @@ class LogServicer(log_pb2_grpc.LogServiceServicer):
 
 
 def _page(tx: Transaction, after: int, types: Sequence[str]) -> list[Entry]:
-    later = _columns.log_offset > after
     if not types:
-        return tx.select(LOG, later, limit=_ENTRIES_A_PAGE)
+        return tx.select(LOG, _columns.log_offset > after, limit=_ENTRIES_A_PAGE)
     # A query for each type walks the index in order, where IN would sort everything that is left.
-    pages = [tx.select(LOG, later, _columns.type == name, limit=_ENTRIES_A_PAGE) for name in set(types)]
+    pages = [tx.fetch(LOG, _PAGE_OF_A_TYPE, after=after, type=name) for name in set(types)]
     return sorted((entry for page in pages for entry in page), key=LOG.key_of)[:_ENTRIES_A_PAGE]
 
 

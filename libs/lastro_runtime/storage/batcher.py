@@ -102,7 +102,7 @@ class Batcher:
             tx.traceparent = job.traceparent
             try:
                 outcomes.append((tx.attempt(job.command), None))
-            except (SQLAlchemyError, WriteFailed):
+            except (SQLAlchemyError, sqlite3.Error, WriteFailed):
                 raise
             except Exception as error:
                 outcomes.append((None, error))
@@ -119,6 +119,10 @@ def _outage(error: BaseException | None) -> Unavailable | None:
         return None
     lost = isinstance(error, DBAPIError) and error.connection_invalidated
     state = str(getattr(cause, "sqlstate", ""))
-    if lost or isinstance(error, OperationalError | OSError | PoolTimeout) or state.startswith(_OUTAGE_STATES):
+    if (
+        lost
+        or isinstance(error, OperationalError | sqlite3.OperationalError | OSError | PoolTimeout)
+        or state.startswith(_OUTAGE_STATES)
+    ):
         return Unavailable(f"the database is unavailable: {cause}")
     return None

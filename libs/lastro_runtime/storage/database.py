@@ -10,9 +10,15 @@ from sqlalchemy.ext.asyncio import AsyncEngine, create_async_engine
 from sqlalchemy.schema import CreateSchema
 
 from lastro_runtime.failures import StartupError
+from lastro_runtime.storage.prepared import run_on_sqlite
 
 # Errors leave out a statement's parameters, which may be names or bank-channel values.
-_ENGINE_OPTIONS: dict[str, Any] = {"hide_parameters": True, "pool_size": 6, "max_overflow": 0}
+_ENGINE_OPTIONS: dict[str, Any] = {
+    "hide_parameters": True,
+    "pool_size": 6,
+    "max_overflow": 0,
+    "pool_reset_on_return": None,
+}
 
 
 class Database(Protocol):
@@ -43,7 +49,8 @@ class Sqlite:
         cursor.close()
 
     def begin(self, connection: Connection, *, writing: bool) -> None:
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
+        connection.begin()
+        run_on_sqlite(connection, "BEGIN IMMEDIATE" if writing else "BEGIN")
 
     def prepare(self, connection: Connection) -> None:
         """The file is all there is."""

@@ -10,6 +10,7 @@ from sqlalchemy import Connection, Executable, Row, Table, bindparam
 from sqlalchemy.dialects import postgresql, sqlite
 
 from lastro_runtime.mapping import from_proto, to_proto
+from lastro_runtime.storage.prepared import Prepared
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -31,8 +32,10 @@ class Records(Generic[K, V]):
         self._attributes = [column.name for column in table.columns if not (body and column.name == "body")]
         self.key_of: Callable[[Any], Any] = attrgetter(*(column.name for column in self._keys))
         # With a key of several parts this finds a superset, and uses the index where a row-value IN would not.
-        self._select = table.select().where(*(key.in_(bindparam(key.name, expanding=True)) for key in self._keys))
-        self._delete = table.delete().where(*(key == bindparam(f"old_{key.name}") for key in self._keys))
+        self._select = Prepared(
+            table.select().where(*(key.in_(bindparam(key.name, expanding=True)) for key in self._keys))
+        )
+        self._delete = Prepared(table.delete().where(*(key == bindparam(f"old_{key.name}") for key in self._keys)))
         self._upserts = {"sqlite": self._upsert(sqlite.insert), "postgresql": self._upsert(postgresql.insert)}
 
     def need(self, key: K) -> "Need":
@@ -49,7 +52,7 @@ class Records(Generic[K, V]):
         remaining = iter(found.copy())
         while chunk := [self._parts(key) for key in islice(remaining, _KEYS_A_QUERY)]:
             wanted = {key.name: list({parts[i] for parts in chunk}) for i, key in enumerate(self._keys)}
-            for row in connection.execute(self._select, wanted).all():
+            for row in self._select.fetch(connection, wanted):
                 if (key := self.key_of(row)) in found:
                     found[key] = self.from_row(row)
         return found
@@ -63,9 +66,9 @@ class Records(Generic[K, V]):
             else:
                 rows.append(self._to_row(value))
         if deleted:
-            connection.execute(self._delete, deleted)
+            self._delete.execute_many(connection, deleted)
         if rows:
-            connection.execute(self._upserts[connection.dialect.name], rows)
+            self._upserts[connection.dialect.name].execute_many(connection, rows)
 
     def _to_row(self, value: V) -> dict[str, Any]:
         row = {name: getattr(value, name) for name in self._attributes}
@@ -76,13 +79,13 @@ class Records(Generic[K, V]):
     def _parts(self, key: Any) -> tuple[Any, ...]:
         return key if len(self._keys) > 1 else (key,)
 
-    def _upsert(self, insert_into: Any) -> Executable:
+    def _upsert(self, insert_into: Any) -> Prepared:
         insert = insert_into(self.table)
         others = {column.name: insert.excluded[column.name] for column in self.table.columns if not column.primary_key}
         statement: Executable = insert.on_conflict_do_nothing()
         if others:
             statement = insert.on_conflict_do_update(index_elements=self._keys, set_=others)
-        return statement
+        return Prepared(statement)
 
 
 Need = tuple[Records[Any, Any], Any]

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from google.protobuf.message import Message
 from sqlalchemy import ColumnElement, Connection, CursorResult, Executable, NestedTransaction
 
+from lastro_runtime.storage.prepared import Prepared
 from lastro_runtime.storage.records import Need, Records
 from lastro_runtime.storage.tables import LOG, MARKS, Entry, Mark
 
@@ -71,19 +72,20 @@ class Transaction:
 
     def execute(self, statement: Executable) -> CursorResult[Any]:
         """Run any statement. It sees every change so far, which costs writing them out first."""
-        self.flush()
-        if self._draft or statement.is_dml:
-            self._savepoint = self._savepoint or self._connection.begin_nested()
-            self._known |= self._draft
-            self._write(self._draft)
+        self._write_out(statement.is_dml)
         if statement.is_dml:
             self._forget()
         return self._connection.execute(statement)
 
+    def fetch(self, records: Records[K, V], query: Prepared, **parameters: Any) -> list[V]:
+        """Like `select`, for a query of whole rows that is run often enough to be worth preparing."""
+        self._write_out(changing=False)
+        return [records.from_row(row) for row in query.fetch(self._connection, parameters)]
+
     def mark(self, name: str) -> int:
         """A named number, 0 until it is set."""
         if not self._marks_loaded:
-            for row in self._connection.execute(_ALL_MARKS).all():
+            for row in _ALL_MARKS.fetch(self._connection, {}):
                 self._known.setdefault((MARKS, row.name), MARKS.from_row(row))
             self._marks_loaded = True
         need = MARKS, name
@@ -137,6 +139,14 @@ class Transaction:
         """Write the changes of the commands that have ended."""
         self._write(self._unwritten)
 
+    def _write_out(self, changing: bool) -> None:
+        """Let SQL see every change so far, in such a way that the running command's can still be undone."""
+        self.flush()
+        if self._draft or changing:
+            self._savepoint = self._savepoint or self._connection.begin_nested()
+            self._known |= self._draft
+            self._write(self._draft)
+
     def _write(self, values: _Values) -> None:
         by_table: dict[Records[Any, Any], list[tuple[Any, Any]]] = defaultdict(list)
         for (records, key), value in values.items():
@@ -161,4 +171,4 @@ class WriteFailed(Exception):
     """Changes were written in part, and they may be any command's, so the whole transaction is void."""
 
 
-_ALL_MARKS = MARKS.table.select()
+_ALL_MARKS = Prepared(MARKS.table.select())
