@@ -24,27 +24,27 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n lastro/api/selic/v1/limits.proto\x12\x13lastro.api.selic.v1\"T\n\x05Limit\x12\x15\n\rsettling_bank\x18\x01 \x01(\t\x12\x14\n\x0cnon_settling\x18\x02 \x01(\t\x12\x10\n\x08standing\x18\x03 \x01(\t\x12\x0c\n\x04left\x18\x04 \x01(\t\"\xf8\x01\n\x12\x43hangeLimitRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x13\n\x0bparticipant\x18\x03 \x01(\t\x12\x15\n\rsettling_bank\x18\x04 \x01(\t\x12\x14\n\x0cnon_settling\x18\x05 \x01(\t\x12.\n\x05scope\x18\x06 \x01(\x0e\x32\x1f.lastro.api.selic.v1.LimitScope\x12\x36\n\tdirection\x18\x07 \x01(\x0e\x32#.lastro.api.selic.v1.LimitDirection\x12\x0e\n\x06\x61mount\x18\x08 \x01(\t\"@\n\x13\x43hangeLimitResponse\x12)\n\x05limit\x18\x01 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Limit\"|\n\x11ListLimitsRequest\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x15\n\rsettling_bank\x18\x02 \x01(\t\x12\x14\n\x0cnon_settling\x18\x03 \x01(\t\x12\x11\n\tpage_size\x18\x04 \x01(\x05\x12\x12\n\npage_token\x18\x05 \x01(\t\"Y\n\x12ListLimitsResponse\x12*\n\x06limits\x18\x01 \x03(\x0b\x32\x1a.lastro.api.selic.v1.Limit\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*Z\n\nLimitScope\x12\x1b\n\x17LIMIT_SCOPE_UNSPECIFIED\x10\x00\x12\x18\n\x14LIMIT_SCOPE_STANDING\x10\x01\x12\x15\n\x11LIMIT_SCOPE_TODAY\x10\x02*g\n\x0eLimitDirection\x12\x1f\n\x1bLIMIT_DIRECTION_UNSPECIFIED\x10\x00\x12\x19\n\x15LIMIT_DIRECTION_RAISE\x10\x01\x12\x19\n\x15LIMIT_DIRECTION_LOWER\x10\x02\x32\xcf\x01\n\x0cLimitService\x12`\n\x0b\x43hangeLimit\x12\'.lastro.api.selic.v1.ChangeLimitRequest\x1a(.lastro.api.selic.v1.ChangeLimitResponse\x12]\n\nListLimits\x12&.lastro.api.selic.v1.ListLimitsRequest\x1a\'.lastro.api.selic.v1.ListLimitsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n lastro/api/selic/v1/limits.proto\x12\x13lastro.api.selic.v1\"Y\n\x05Limit\x12\x15\n\rsettling_bank\x18\x01 \x01(\t\x12\x14\n\x0cnon_settling\x18\x02 \x01(\t\x12\x10\n\x08standing\x18\x03 \x01(\t\x12\x11\n\tremaining\x18\x04 \x01(\t\"\xf8\x01\n\x12\x43hangeLimitRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x13\n\x0bparticipant\x18\x03 \x01(\t\x12\x15\n\rsettling_bank\x18\x04 \x01(\t\x12\x14\n\x0cnon_settling\x18\x05 \x01(\t\x12.\n\x05scope\x18\x06 \x01(\x0e\x32\x1f.lastro.api.selic.v1.LimitScope\x12\x36\n\tdirection\x18\x07 \x01(\x0e\x32#.lastro.api.selic.v1.LimitDirection\x12\x0e\n\x06\x61mount\x18\x08 \x01(\t\"@\n\x13\x43hangeLimitResponse\x12)\n\x05limit\x18\x01 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Limit\"|\n\x11ListLimitsRequest\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x15\n\rsettling_bank\x18\x02 \x01(\t\x12\x14\n\x0cnon_settling\x18\x03 \x01(\t\x12\x11\n\tpage_size\x18\x04 \x01(\x05\x12\x12\n\npage_token\x18\x05 \x01(\t\"Y\n\x12ListLimitsResponse\x12*\n\x06limits\x18\x01 \x03(\x0b\x32\x1a.lastro.api.selic.v1.Limit\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*Z\n\nLimitScope\x12\x1b\n\x17LIMIT_SCOPE_UNSPECIFIED\x10\x00\x12\x18\n\x14LIMIT_SCOPE_STANDING\x10\x01\x12\x15\n\x11LIMIT_SCOPE_TODAY\x10\x02*g\n\x0eLimitDirection\x12\x1f\n\x1bLIMIT_DIRECTION_UNSPECIFIED\x10\x00\x12\x19\n\x15LIMIT_DIRECTION_RAISE\x10\x01\x12\x19\n\x15LIMIT_DIRECTION_LOWER\x10\x02\x32\xcf\x01\n\x0cLimitService\x12`\n\x0b\x43hangeLimit\x12\'.lastro.api.selic.v1.ChangeLimitRequest\x1a(.lastro.api.selic.v1.ChangeLimitResponse\x12]\n\nListLimits\x12&.lastro.api.selic.v1.ListLimitsRequest\x1a\'.lastro.api.selic.v1.ListLimitsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.selic.v1.limits_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_LIMITSCOPE']._serialized_start=677
-  _globals['_LIMITSCOPE']._serialized_end=767
-  _globals['_LIMITDIRECTION']._serialized_start=769
-  _globals['_LIMITDIRECTION']._serialized_end=872
+  _globals['_LIMITSCOPE']._serialized_start=682
+  _globals['_LIMITSCOPE']._serialized_end=772
+  _globals['_LIMITDIRECTION']._serialized_start=774
+  _globals['_LIMITDIRECTION']._serialized_end=877
   _globals['_LIMIT']._serialized_start=57
-  _globals['_LIMIT']._serialized_end=141
-  _globals['_CHANGELIMITREQUEST']._serialized_start=144
-  _globals['_CHANGELIMITREQUEST']._serialized_end=392
-  _globals['_CHANGELIMITRESPONSE']._serialized_start=394
-  _globals['_CHANGELIMITRESPONSE']._serialized_end=458
-  _globals['_LISTLIMITSREQUEST']._serialized_start=460
-  _globals['_LISTLIMITSREQUEST']._serialized_end=584
-  _globals['_LISTLIMITSRESPONSE']._serialized_start=586
-  _globals['_LISTLIMITSRESPONSE']._serialized_end=675
-  _globals['_LIMITSERVICE']._serialized_start=875
-  _globals['_LIMITSERVICE']._serialized_end=1082
+  _globals['_LIMIT']._serialized_end=146
+  _globals['_CHANGELIMITREQUEST']._serialized_start=149
+  _globals['_CHANGELIMITREQUEST']._serialized_end=397
+  _globals['_CHANGELIMITRESPONSE']._serialized_start=399
+  _globals['_CHANGELIMITRESPONSE']._serialized_end=463
+  _globals['_LISTLIMITSREQUEST']._serialized_start=465
+  _globals['_LISTLIMITSREQUEST']._serialized_end=589
+  _globals['_LISTLIMITSRESPONSE']._serialized_start=591
+  _globals['_LISTLIMITSRESPONSE']._serialized_end=680
+  _globals['_LIMITSERVICE']._serialized_start=880
+  _globals['_LIMITSERVICE']._serialized_end=1087
 # @@protoc_insertion_point(module_scope)

@@ -68,14 +68,14 @@ class Limit(_message.Message):
     SETTLING_BANK_FIELD_NUMBER: _builtins.int
     NON_SETTLING_FIELD_NUMBER: _builtins.int
     STANDING_FIELD_NUMBER: _builtins.int
-    LEFT_FIELD_NUMBER: _builtins.int
+    REMAINING_FIELD_NUMBER: _builtins.int
     settling_bank: _builtins.str
     """The ISPB of the bank that gives it."""
     non_settling: _builtins.str
     """The ISPB of the participant that is given it."""
     standing: _builtins.str
     """What each day opens with."""
-    left: _builtins.str
+    remaining: _builtins.str
     """What is left today."""
     def __init__(
         self,
@@ -83,11 +83,11 @@ class Limit(_message.Message):
         settling_bank: _builtins.str = ...,
         non_settling: _builtins.str = ...,
         standing: _builtins.str = ...,
-        left: _builtins.str = ...,
+        remaining: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["left", b"left", "non_settling", b"non_settling", "settling_bank", b"settling_bank", "standing", b"standing"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["non_settling", b"non_settling", "remaining", b"remaining", "settling_bank", b"settling_bank", "standing", b"standing"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -562,19 +562,23 @@ class Party(_message.Message):
 
     PARTICIPANT_FIELD_NUMBER: _builtins.int
     SETTLING_BANK_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
     participant: _builtins.str
     """The ISPB of the account's owner."""
     settling_bank: _builtins.str
     """The ISPB whose reserves pay or are paid: the participant's own, unless it is non-settling."""
+    kind: _custody_pb2.AccountKind.ValueType
+    """The kind of its account."""
     def __init__(
         self,
         *,
         participant: _builtins.str = ...,
         settling_bank: _builtins.str = ...,
+        kind: _custody_pb2.AccountKind.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["participant", b"participant", "settling_bank", b"settling_bank"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "participant", b"participant", "settling_bank", b"settling_bank"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,0 +1,17 @@
+"""Selic's messages, and the STR's balance query."""
+
+from collections.abc import Iterator
+
+from lastro_gateway.markets.selic import notices
+from lastro_gateway.markets.selic.limits import Limits
+from lastro_gateway.markets.selic.operations import Operations
+from lastro_gateway.markets.selic.queries import Queries
+from lastro_gateway.routes import Route
+from lastro_runtime.service import Runtime
+
+
+def routes(runtime: Runtime) -> Iterator[Route]:
+    runtime.day.after_open.append(runtime.follow("selic", *notices.HANDLERS).catch_up)
+    channel = runtime.peer("selic").channel
+    for messages in (Operations(channel), Queries(channel), Limits(channel)):
+        yield from messages.routes()

@@ -1,0 +1,83 @@
+"""Runs of SEL tags and the fields that they stand for, and what every SEL route shares."""
+
+from collections.abc import Awaitable, Callable, Collection, Sequence
+from typing import Any
+
+from lastro.api.selic.v1 import operation_pb2
+from lastro_gateway.binding import Binding, Coded, Targets, under
+from lastro_gateway.markets.selic import codes
+from lastro_gateway.routes import Outgoing, Request, Route
+from lastro_market.participants import CENTRAL_BANK, SELIC, Role
+from lastro_rsfn.layout import Fields, Layout
+
+MEMBERS = (Role.SELIC, Role.CLEARING_HOUSE, Role.TREASURY, Role.CENTRAL_BANK)
+
+SECURITY: Targets = {"IdentdTitSEL": "code", "DtVenc": "maturity", "CodISIN": "isin"}
+TRADE: Targets = {
+    "CtCed": "seller_account",
+    "CtCes": "buyer_account",
+    **under("security", SECURITY),
+    "PU": "price",
+    "QtdTit": "quantity",
+    "VlrFinanc": "amount",
+}
+COMMAND: Targets = {
+    "TpDeb_Cred": Coded("side", codes.SIDES),
+    "ChASEL": "associated",
+    "IFLiqdant": "settling_bank",
+    "NivelPref": Coded("priority", codes.PRIORITIES),
+    "CNPJ_CPFCed": "seller_tax_id",
+    "CNPJ_CPFCes": "buyer_tax_id",
+}
+RETURN_LEG: Targets = {"DtOpRet": "return_date", "PURet": "return_price", "VlrFinancRet": "return_amount"}
+RETURNING: Targets = {"DtOpOr": "original_date", "NumOpSELRet": "return_number", "DtOpRet": "return_date"}
+RECEIPT: Targets = {
+    "SitOpSEL": Coded("state", codes.STATES),
+    "DtHrSit": "changed_at",
+    "NumOpSELRet": "return_number",
+    "NumCtrlSTR": "str_number",
+}
+
+_DATED_REPO: Targets = {**RETURN_LEG, "DtOpOr": "date"}
+_OPERATION = Binding(
+    operation_pb2.Operation,
+    {"CodOpSEL": "code", "NumOpSEL": "number", "DtMovto": "date", **under("trade", TRADE), **RECEIPT},
+)
+_TERMS = {
+    name: Binding(operation_pb2.Operation, under(name, targets))
+    for name, targets in dict[str, Targets](
+        outright={"DtOpOr": "date"},
+        repo=_DATED_REPO,
+        repo_return=RETURNING,
+        clearing_transfer={},
+        auction={"NumOpSELOr": "proposal"},
+        rediscount={"DtOpRet": "return_date"},
+        repayment=RETURNING,
+        migration=under("repo", _DATED_REPO),
+        pre_registration={**under("repo", _DATED_REPO), "NumOpSELOr": "repo_number"},
+        cancellation={"NumOpSELOr": "target"},
+    ).items()
+}
+
+
+def fields_of(operation: operation_pb2.Operation) -> Fields:
+    """All that a reply or a notice may say of an operation."""
+    return _TERMS[operation.WhichOneof("terms") or ""].to_fields(operation) | _OPERATION.to_fields(operation)
+
+
+def route(
+    layout: Layout,
+    handle: Callable[[Request], Awaitable[Sequence[Outgoing]]],
+    binding: Binding[Any],
+    senders: Collection[Role] = MEMBERS,
+) -> Route:
+    """Each handler makes one call and its servicer awaits nothing before the store, so neighbours may overlap."""
+    return Route(
+        layout=layout,
+        handle=handle,
+        senders=senders,
+        institution="ISPBIF",
+        recipients=(CENTRAL_BANK, SELIC),
+        binding=binding,
+        overlaps=lambda fields: True,
+    )

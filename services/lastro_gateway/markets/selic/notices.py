@@ -1,0 +1,136 @@
+"""What Selic's log becomes on the wire: later R1s, SEL1611, SEL1614, SEL1620 and SEL1099."""
+
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from typing import Any, TypeVar
+
+from google.protobuf.message import Message
+
+from lastro.api.selic.v1 import collateral_pb2
+from lastro.api.selic.v1 import operation_pb2 as pb
+from lastro_gateway import outboxes
+from lastro_gateway.binding import Binding, under
+from lastro_gateway.markets.selic import codes
+from lastro_gateway.markets.selic.bindings import SECURITY, TRADE, fields_of
+from lastro_gateway.markets.selic.operations import ENTRIES
+from lastro_gateway.routes import Outgoing
+from lastro_gateway.store import OUTBOXES
+from lastro_market import clock
+from lastro_market.participants import SELIC
+from lastro_rsfn.layout import Fields, Layout
+from lastro_rsfn.layouts import selic as sel
+from lastro_runtime.follower import Handler
+from lastro_runtime.storage import Transaction
+
+M = TypeVar("M", bound=Message)
+
+_NO_OPERATION = "0"  # NumOpSEL is mandatory in SEL1611, and a payment of income has none
+_INCOME = Binding(
+    collateral_pb2.IncomePaid,
+    {
+        "DtMovto": "date",
+        "CtCed": "account",
+        **under("security", SECURITY),
+        "PU": "unit_price",
+        "QtdTit": "quantity",
+        "VlrFinanc": "amount",
+        "NumCtrlSTR": "str_number",
+    },
+)
+_SETTLED_FOR = Binding(
+    pb.SettledForParticipant,
+    {
+        "DtMovto": "date",
+        "IFNLiqdant": "party.participant",
+        "NumOpSEL": "number",
+        "QtdTit": "quantity",
+        "NumCtrlSTR": "str_number",
+    },
+)
+_COMMITMENT = Binding(
+    pb.Commitment,
+    {
+        "NumOpSELRet": "number",
+        "DtOpRet": "return_date",
+        "DtMovto": "return_date",
+        **under("trade", {**TRADE, "PURet": "price", "VlrFinancRet": "amount"}),
+    },
+)
+
+
+def _on_change(event: pb.OperationChanged) -> Iterator[Outgoing]:
+    operation = event.operation
+    commands, fields = operation.commands, fields_of(operation)
+    for command in commands[:-1] if event.answered else commands:
+        if command.reference.control_number:  # one entered on the screen has no message to answer
+            entry, reference = ENTRIES[operation.WhichOneof("terms") or ""], command.reference
+            own = {"ISPBIF": command.participant, entry.control_tag: reference.control_number}
+            yield Outgoing(command.participant, entry.reply, fields | own, reference.addressee or SELIC, reference.nuop)
+    sides = {"D": operation.seller, "C": operation.buyer}
+    awaited = {pb.STATE_AWAITING_SELLER: "D", pb.STATE_AWAITING_BUYER: "C"}.get(operation.state)
+    if awaited and sides[awaited].participant != commands[0].participant:
+        kind = {"TpInfEvtSEL": codes.ENTERED_BY_COUNTERPARTY, "TpDeb_Cred": awaited}
+        yield _notice(sides[awaited].participant, sel.SEL1611, fields | kind)
+    if not commands:
+        for side, party in sides.items():
+            kind = {"TpInfEvtSEL": codes.PROCESSED_BY_SELIC, "TpDeb_Cred": side}
+            yield _notice(party.settling_bank, sel.SEL1611, fields | kind)
+
+
+def _on_income(event: collateral_pb2.IncomePaid) -> Iterator[Outgoing]:
+    fields = _INCOME.to_fields(event) | {"TpDeb_Cred": "C"}
+    processed = {"TpInfEvtSEL": codes.PROCESSED_BY_SELIC, "CodOpSEL": codes.INCOME_CODES[event.kind], "SitOpSEL": "ATU"}
+    yield _notice(event.owner, sel.SEL1611, fields | processed | {"NumOpSEL": _NO_OPERATION})
+    if event.settling_bank != event.owner:
+        moved = {"IFNLiqdant": event.owner, "TpMovtcFinanc": codes.FOR_INCOME}
+        yield _notice(event.settling_bank, sel.SEL1099, fields | moved)
+
+
+def _on_settled_for(event: pb.SettledForParticipant) -> Iterator[Outgoing]:
+    moved = {
+        "TpMovtcFinanc": codes.FOR_AN_OPERATION,
+        "TpDeb_Cred": "D" if event.amount.startswith("-") else "C",
+        "VlrFinanc": event.amount.removeprefix("-"),
+    }
+    yield _notice(event.party.settling_bank, sel.SEL1099, _SETTLED_FOR.to_fields(event) | moved)
+
+
+def _on_missed(event: pb.ReturnMissed) -> Iterator[Outgoing]:
+    code = codes.REPAYMENT_CODE if event.commitment.rediscount else codes.RETURN_CODE
+    fields = _COMMITMENT.to_fields(event.commitment) | {"CodOpSEL": code}
+    for side, participant in (("D", event.seller), ("C", event.buyer)):
+        yield _notice(participant, sel.SEL1614, fields | {"TpDeb_Cred": side})
+
+
+def _on_migrated(event: pb.ReturnMigrated) -> Iterator[Outgoing]:
+    fields = fields_of(event.pre_registration)
+    del fields["DtHrSit"]  # of the pre-registration, where the notice is of the repo
+    yield _notice(event.pre_registration.commands[0].participant, sel.SEL1620, fields)
+
+
+def _notice(to: str, layout: Layout, fields: Fields) -> Outgoing:
+    now = clock.timestamp(date.fromisoformat(fields["DtMovto"]))
+    return Outgoing(to, layout, {"ISPBIF": to, "DtHrSit": now, "DtHrBC": now, **fields}, SELIC)
+
+
+def _posting(
+    event: type[M], messages: Callable[[M], Iterator[Outgoing]], to: Callable[[M], Iterable[str]] = lambda _: ()
+) -> Handler[M]:
+    """`to` names the likely recipients of a frequent event, whose outboxes are then fetched together."""
+
+    def post(tx: Transaction, happened: M, offset: int) -> None:
+        for outgoing in messages(happened):
+            outboxes.post(tx, outgoing)
+
+    return Handler(event, post, lambda happened: map(OUTBOXES.need, to(happened)))
+
+
+HANDLERS: tuple[Handler[Any], ...] = (
+    _posting(
+        pb.OperationChanged, _on_change, lambda e: (e.operation.seller.participant, e.operation.buyer.participant)
+    ),
+    _posting(pb.SettledForParticipant, _on_settled_for),
+    _posting(pb.ReturnMissed, _on_missed),
+    _posting(pb.ReturnMigrated, _on_migrated),
+    _posting(collateral_pb2.IncomePaid, _on_income, lambda e: (e.owner,)),
+)

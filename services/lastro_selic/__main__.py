@@ -1,0 +1,27 @@
+from lastro.api.selic.v1.collateral_pb2_grpc import add_CollateralServiceServicer_to_server
+from lastro.api.selic.v1.custody_pb2_grpc import add_CustodyServiceServicer_to_server
+from lastro.api.selic.v1.limits_pb2_grpc import add_LimitServiceServicer_to_server
+from lastro.api.selic.v1.operations_pb2_grpc import add_OperationServiceServicer_to_server
+from lastro_runtime.service import Runtime, run
+from lastro_selic.api.collateral import CollateralServicer
+from lastro_selic.api.custody import CustodyServicer
+from lastro_selic.api.limits import LimitServicer
+from lastro_selic.api.operations import OperationServicer
+from lastro_selic.day import Day
+from lastro_selic.world import market_of, seed
+
+
+async def build(runtime: Runtime) -> None:
+    store, market = runtime.store, market_of(runtime.world)
+    runtime.server.add(add_OperationServiceServicer_to_server, OperationServicer(store, market))
+    runtime.server.add(add_CustodyServiceServicer_to_server, CustodyServicer(store, market))
+    runtime.server.add(add_CollateralServiceServicer_to_server, CollateralServicer(store, market))
+    runtime.server.add(add_LimitServiceServicer_to_server, LimitServicer(store, market))
+    runtime.publish_log()
+    day = Day(market)
+    runtime.day.on_close.append(day.close)
+    runtime.day.on_open.append(day.open)
+
+
+if __name__ == "__main__":
+    run("selic", build, seed)

@@ -1,0 +1,81 @@
+"""The CustodyService servicer."""
+
+import datetime
+from dataclasses import dataclass
+from decimal import Decimal
+
+from lastro.api.selic.v1 import custody_pb2 as pb
+from lastro.api.selic.v1 import custody_pb2_grpc
+from lastro_market.errors.selic import SelicReason
+from lastro_market.formats import Ispb
+from lastro_market.refusal import Refusal
+from lastro_market.selic import AccountKind, AccountNumber
+from lastro_runtime import paging
+from lastro_runtime.mapping import parse, to_proto
+from lastro_runtime.rpc import Context
+from lastro_runtime.storage import Store, Transaction
+from lastro_selic.books import Books
+from lastro_selic.domain import orders, trades
+from lastro_selic.domain.ledger import RESERVES
+from lastro_selic.domain.market import Market
+from lastro_selic.store import BALANCES
+
+
+@dataclass(frozen=True, slots=True)
+class _GetAccount:
+    account: AccountNumber
+
+
+@dataclass(frozen=True, slots=True)
+class _ListAccounts:
+    owner: Ispb
+    kind: AccountKind | None
+
+
+@dataclass(frozen=True, slots=True)
+class _GetReserves:
+    participant: Ispb
+    date: datetime.date | None
+
+
+@dataclass(frozen=True, slots=True)
+class _GetHolding(_GetReserves):
+    account: AccountNumber
+    security: orders.SecurityId
+
+
+class CustodyServicer(custody_pb2_grpc.CustodyServiceServicer):
+    def __init__(self, store: Store, market: Market) -> None:
+        self._store, self._market = store, market
+
+    async def GetAccount(self, request: pb.GetAccountRequest, context: Context) -> pb.GetAccountResponse:
+        account = self._market.account(parse(_GetAccount, request).account, "account")
+        return pb.GetAccountResponse(account=to_proto(pb.Account, account))
+
+    async def ListAccounts(self, request: pb.ListAccountsRequest, context: Context) -> pb.ListAccountsResponse:
+        query = parse(_ListAccounts, request)
+        start = paging.position_in(request.page_token)
+        end = start + paging.page_size(request.page_size)
+        accounts = self._market.accounts_of(self._market.participant(query.owner, "owner").ispb, query.kind)
+        return pb.ListAccountsResponse(
+            accounts=[to_proto(pb.Account, account) for account in accounts[start:end]],
+            next_page_token=str(end) if end < len(accounts) else "",
+        )
+
+    async def GetHolding(self, request: pb.GetHoldingRequest, context: Context) -> pb.GetHoldingResponse:
+        query = parse(_GetHolding, request)
+        account = self._market.account_of(query.participant, query.account, "account")
+        security = self._market.security(query.security, "security")
+        return pb.GetHoldingResponse(quantity=int(await self._balance(security.id.key, account.number, query.date)))
+
+    async def GetReserves(self, request: pb.GetReservesRequest, context: Context) -> pb.GetReservesResponse:
+        query = parse(_GetReserves, request)
+        if not self._market.participant(query.participant, "participant").settles:
+            raise Refusal(SelicReason.NO_RESERVES_ACCOUNT, "participant")
+        return pb.GetReservesResponse(amount=f"{await self._balance(RESERVES, query.participant, query.date):.2f}")
+
+    async def _balance(self, asset: str, holder: str, day: datetime.date | None) -> Decimal:
+        def read(tx: Transaction) -> Decimal:
+            return Books(tx, self._market).balance_on(trades.not_after_today(day, tx.today, "date"), asset, holder)
+
+        return await self._store.read(read, [BALANCES.need((asset, holder))])

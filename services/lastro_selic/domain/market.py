@@ -1,0 +1,121 @@
+"""Selic's reference data: who takes part, their accounts, and the securities."""
+
+import datetime
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from lastro_market import calendar
+from lastro_market.errors.general import Fault
+from lastro_market.errors.selic import SelicReason
+from lastro_market.refusal import Refusal
+from lastro_market.selic import AccountKind
+from lastro_selic.domain import orders
+from lastro_selic.domain.operation import Party, SecurityId
+
+
+@dataclass(frozen=True, slots=True)
+class Participant:
+    ispb: str
+    settling_bank: str  # its own ISPB, unless it is non-settling
+    is_clearing_house: bool = False
+    is_finance_or_leasing: bool = False
+    numbers: range | None = None
+
+    @property
+    def settles(self) -> bool:
+        return self.settling_bank == self.ispb
+
+
+@dataclass(frozen=True, slots=True)
+class Account:
+    number: str
+    owner: str
+    kind: AccountKind
+    depositor: str | None = None
+
+    def serves(self, participant: str) -> bool:
+        return self.depositor in (None, participant)
+
+
+@dataclass(frozen=True, slots=True)
+class Security:
+    id: SecurityId
+    redemption_price: Decimal
+    repo_return_price: Decimal  # the Demab's
+    coupons: tuple[tuple[datetime.date, Decimal], ...] = ()
+
+    @property
+    def redemption_date(self) -> datetime.date:
+        return calendar.on_or_after(self.id.maturity)
+
+
+class Market:
+    """Each look-up refuses on the field that it is given."""
+
+    def __init__(
+        self,
+        participants: Iterable[Participant],
+        accounts: Iterable[Account],
+        securities: Iterable[Security],
+        treasury: str,
+        central_bank: str,
+    ) -> None:
+        self.participants = {participant.ispb: participant for participant in participants}
+        self.accounts = {account.number: account for account in sorted(accounts, key=lambda one: one.number)}
+        self.securities = {security.id.key: security for security in securities}
+        self.treasury, self.central_bank = treasury, central_bank
+        self._by_isin = {security.id.isin: security for security in self.securities.values()}
+        self._by_owner: dict[str, list[Account]] = {}
+        for account in self.accounts.values():
+            self._by_owner.setdefault(account.owner, []).append(account)
+        self.issuer = next((one for one in self.accounts.values() if one.kind is AccountKind.ISSUER), None)
+
+    def participant(self, ispb_or_account: str, field: str) -> Participant:
+        account = self.accounts.get(ispb_or_account)
+        if (participant := self.participants.get(account.owner if account else ispb_or_account)) is None:
+            raise Refusal(SelicReason.UNKNOWN_PARTICIPANT, field)
+        return participant
+
+    def account(self, number: str, field: str) -> Account:
+        if (account := self.accounts.get(number)) is None:
+            raise Refusal(SelicReason.UNKNOWN_ACCOUNT, field)
+        return account
+
+    def account_of(self, participant: str, number: str, field: str) -> Account:
+        if (account := self.account(number, field)).owner != participant:
+            raise Refusal(SelicReason.NOT_THE_OWNER, field)
+        return account
+
+    def accounts_of(self, owner: str, kind: AccountKind | None = None) -> list[Account]:
+        return [account for account in self._by_owner.get(owner, ()) if kind in (None, account.kind)]
+
+    def party(self, number: str) -> Party:
+        """An account's side of an operation, with its owner's default settling bank."""
+        account = self.accounts[number]
+        return Party(account.owner, self.participants[account.owner].settling_bank, account.kind)
+
+    def security(self, named: orders.SecurityId, field: str) -> Security:
+        """Every name that is given must be that of the same security."""
+        if named.isin:
+            found = self._by_isin.get(named.isin)
+            if not found or named.code not in (None, found.id.code) or named.maturity not in (None, found.id.maturity):
+                raise Refusal(SelicReason.UNKNOWN_SECURITY, f"{field}.isin")
+            return found
+        if not named.code or not named.maturity:
+            missing = "maturity" if named.code else "code"
+            raise Refusal(Fault.MISSING_FIELD, f"{field}.{missing}", "give a code and a maturity, or an ISIN")
+        if found := self.securities.get(SecurityId(named.code, named.maturity).key):
+            return found
+        known_code = any(security.id.code == named.code for security in self.securities.values())
+        raise Refusal(SelicReason.UNKNOWN_SECURITY, f"{field}.{'maturity' if known_code else 'code'}")
+
+    def outstanding(self, named: orders.SecurityId, field: str, today: datetime.date) -> Security:
+        """A security that can still move. Redemption takes place at its day's opening."""
+        security = self.security(named, field)
+        if security.id.maturity <= today:
+            raise Refusal(SelicReason.REDEEMED, f"{field}.{'maturity' if named.maturity else 'isin'}")
+        return security
+
+    def has_no_cash_limit(self, ispb: str) -> bool:
+        return ispb in (self.treasury, self.central_bank)

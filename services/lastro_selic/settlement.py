@@ -1,0 +1,134 @@
+"""Takes a chain as far as it can go: it waits, falls or settles, always as a whole."""
+
+from collections import deque
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from lastro.api.selic.v1 import operation_pb2 as pb
+from lastro_runtime.mapping import to_proto
+from lastro_selic.books import Books
+from lastro_selic.domain import chains, commands, ledger, migration, returns
+from lastro_selic.domain.chains import Chain
+from lastro_selic.domain.ledger import Movement, Shortage
+from lastro_selic.domain.operation import Auction, Operation, State
+from lastro_selic.store import AWARDS, COMMITMENTS, LIMITS, QUEUES, WAITERS, Queue, Waiter
+
+
+def advance(books: Books, chain: Chain, commanded: int | None = None) -> None:
+    """Decide a chain, and then whatever waited for the securities that it delivered.
+
+    `commanded` is the number of the operation whose new command set this off.
+    """
+    wake(books, _decide(books, chain, commanded))
+
+
+def wake(books: Books, deliveries: Iterable[Movement]) -> None:
+    """Try again what waits for these securities, by priority and then by arrival."""
+    arrivals = deque(deliveries)
+    while arrivals:
+        delivery = arrivals.popleft()
+        while waiter := _take_waiter(books, delivery.asset, delivery.destination):
+            operation = books.operation(waiter.number)
+            if operation and operation.state is State.AWAITING_SECURITIES:
+                arrivals += _decide(books, books.chain_of(operation), arrival=waiter.arrival)
+
+
+def settle(books: Books, chain: Chain, commanded: int | None = None) -> list[Movement]:
+    """Move the securities and the reserves of a chain that can afford it. Returns its deliveries."""
+    for operation in chain:
+        _draw_down(books, operation)
+    return_numbers = {one.number: books.next_return_number() for one in chain if returns.leaves_a_return(one)}
+    other_legs, deliveries = chains.other_legs(chain), []
+    for operation in chain:
+        if return_number := return_numbers.get(operation.number):
+            partner = return_numbers.get(other_legs.get(operation.number, 0))
+            books.tx.put(COMMITMENTS, returns.commitment_of(operation, return_number, partner))
+        if delivery := ledger.delivery_of(operation):
+            books.post(delivery, operation.number)
+            deliveries.append(delivery)
+        str_number = None
+        if transfer := ledger.transfer_of(operation):
+            books.post(transfer, operation.number)
+            str_number = books.next_str_number()
+        done = replace(operation, return_number=return_number, str_number=str_number)
+        _tell_third_parties(books, books.record(done, State.SETTLED, answered=operation.number == commanded))
+    return deliveries
+
+
+def _decide(books: Books, chain: Chain, commanded: int | None = None, arrival: int = 0) -> list[Movement]:
+    def move_to(states: Sequence[State]) -> list[Movement]:
+        for operation, state in zip(chain, states, strict=True):
+            if operation.number == commanded or operation.state is not state:
+                books.record(operation, state, answered=operation.number == commanded)
+        return []
+
+    if not chains.is_complete(chain):
+        return move_to([commands.waiting_state(operation) for operation in chain])
+    if shortages := ledger.shortages(chain, books.balance):
+        _enqueue(books, shortages, arrival or books.tx.next_number("arrival"))
+        return move_to([State.AWAITING_SECURITIES] * len(chain))
+    drawn = [(books.limit(*pair), amount) for pair, amount in ledger.limits_drawn(chain).items()]
+    if any(amount > limit.remaining for limit, amount in drawn):
+        return move_to([State.NO_LIMIT] * len(chain))
+    if ledger.overdraws(chain, books.balance, books.market):
+        return move_to([State.NO_RESERVES] * len(chain))
+    for limit, amount in drawn:
+        books.tx.put(LIMITS, limit.less(amount))
+    return settle(books, chain, commanded)
+
+
+def _enqueue(books: Books, shortages: Iterable[Shortage], arrival: int) -> None:
+    for shortage in shortages:
+        operation = shortage.operation
+        holding = operation.trade.security.key, operation.trade.seller_account
+        books.tx.put(QUEUES, Queue(*holding))
+        books.tx.put(WAITERS, Waiter(*holding, operation.number, shortage.needed, int(operation.priority), arrival))
+
+
+def _take_waiter(books: Books, security: str, account: str) -> Waiter | None:
+    """Remove the first waiter that the account can now cover."""
+    tx, columns = books.tx, WAITERS.table.c
+    if not tx.get(QUEUES, (security, account)):
+        return None
+    in_queue = columns.security == security, columns.account == account
+    covered = columns.needed <= int(books.balance(security, account))
+    for waiter in tx.select(WAITERS, *in_queue, covered, order_by=[columns.priority, columns.arrival], limit=1):
+        tx.delete(WAITERS, (security, account, waiter.number))
+        return waiter
+    if not tx.select(WAITERS, *in_queue, limit=1):
+        tx.delete(QUEUES, (security, account))
+    return None
+
+
+def _draw_down(books: Books, operation: Operation) -> None:
+    """Take the operation's quantity off the commitment or award that it settles."""
+    tx, terms, quantity = books.tx, operation.terms, operation.trade.quantity
+    if isinstance(terms, Auction):
+        award = tx.get(AWARDS, terms.proposal)
+        assert award, "an auction was entered without its award"
+        tx.put(AWARDS, award.less(quantity))
+    elif isinstance(terms, returns.Returning):
+        commitment = tx.get(COMMITMENTS, returns.number_returned(operation, terms))
+        assert commitment, "a return was entered without its commitment"
+        if rest := commitment.less(quantity):
+            tx.put(COMMITMENTS, rest)
+        else:
+            books.close_commitment(commitment.number)
+
+
+def _tell_third_parties(books: Books, operation: Operation) -> None:
+    if payment := ledger.payment_of(operation):
+        for party, amount in ((payment.payer, -payment.amount), (payment.payee, payment.amount)):
+            if not party.settles:
+                settled = pb.SettledForParticipant(
+                    date=str(operation.date),
+                    party=to_proto(pb.Party, party),
+                    amount=f"{amount:f}",
+                    number=operation.number,
+                    quantity=operation.trade.quantity,
+                    str_number=operation.str_number or "",
+                )
+                books.tx.publish(settled)
+    if migration.returns_in_clearing(operation):
+        registration = books.pre_registration_of(operation.number)
+        books.tx.publish(pb.ReturnMigrated(pre_registration=to_proto(pb.Operation, registration)))
