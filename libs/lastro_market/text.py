@@ -1,7 +1,9 @@
 """Decodes text files as editors and spreadsheets save them."""
 
 import codecs
+import re
 
+_ACCENT_IN_UTF8 = re.compile(rb"\xc3[\xa0-\xbc]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,7 +24,7 @@ def decode_file(content: bytes) -> str:
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        if encoding:
+        if encoding or _ACCENT_IN_UTF8.search(content):  # damaged UTF-8 would be misread as Windows-1252
             raise
         text = content.decode("cp1252")
     # 0x1A is the end-of-file mark of DOS tools.

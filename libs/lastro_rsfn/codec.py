@@ -1,5 +1,6 @@
 """Reads and writes the content of a message by walking its layout."""
 
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -107,6 +108,7 @@ def _read_value(element: Element, field: Field, path: str, faults: list[Violatio
         raise Refusal(Fault.FOREIGN_FIELD, f"{path}.{local_name(element[0])[:60]}")
     text = (element.text or "").strip(BLANKS)
     if not text.isascii() or "\x7f" in text:
+        text = unicodedata.normalize("NFC", text).strip(BLANKS + "\xa0")  # macOS saves é as e and an accent
         require_character_set(text, path)
     try:
         field.content.check(text)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 import pytest
 from hypothesis import given, settings
@@ -44,6 +45,7 @@ SAME_MESSAGE = {
     "UTF-8 declared as UTF-16": PLAIN.replace("UTF-8", "UTF-16").encode(),
     "UTF-8 with a BOM declared as Latin-1": LATIN_1.encode("utf-8-sig"),
     "Latin-1": LATIN_1.encode("latin-1"),
+    "accents as combining marks": unicodedata.normalize("NFD", PLAIN).encode(),
     "no declaration": PLAIN.partition("\n")[2].encode(),
     "blank lines first, and CRLF": ("\n\n" + PLAIN).replace("\n", "\r\n").encode(),
     "one line": re.sub(r">\s+<", "><", PLAIN).encode(),

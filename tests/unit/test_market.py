@@ -66,3 +66,8 @@ def test_the_banking_calendar(day, following):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 def test_a_file_reads_the_same_however_it_was_saved(encoding):
     assert decode_file("Câmbio\r\nSão Paulo\r".encode(encoding)) == "Câmbio\nSão Paulo\n"
+
+
+def test_damaged_utf8_is_not_misread_as_a_code_page():
+    with pytest.raises(UnicodeDecodeError):
+        decode_file("Câmbio".encode() + b"\xff")

@@ -1,5 +1,8 @@
 """The `lastro` command. Each module in `commands` adds to it, and imports what is heavy only when it runs."""
 
+import io
+import sys
+
 import typer
 
 from lastro_market.discovery import modules_of
@@ -17,4 +20,6 @@ def application() -> typer.Typer:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack an accent that a reply has
     application()(prog_name="lastro")

@@ -72,8 +72,8 @@ def read_world_file(path: Path) -> str:
         return decode_file(path.read_bytes())
     except OSError as error:
         raise WorldError(str(path), [f"cannot read the world file: {error.strerror}"]) from None
-    except UnicodeDecodeError:
-        raise WorldError(str(path), ["the file is not text; save it as UTF-8"]) from None
+    except UnicodeDecodeError as error:
+        raise WorldError(str(path), [f"byte {error.start + 1} is not valid text; save the file as UTF-8"]) from None
 
 
 def demo_world_text() -> str:
