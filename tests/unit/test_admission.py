@@ -76,7 +76,7 @@ BOUNCES = [
     ("<a>" * 5000 + "</a>" * 5000, "EGEN0001", ""),
     (without("BCMSG"), "EGEN0002", ""),
     (without("SISMSG"), "EGEN0003", ""),
-    (PLAIN.replace("11111111", "44444444"), "EGEN0005", "IdentdEmissor"),
+    (PLAIN.replace("11111111", "98765432"), "EGEN0005", "IdentdEmissor"),
     (PLAIN.replace("11111111", "33333333"), "EGEN0006", "fx_bank"),
     (PLAIN.replace("CAM0021>", "CAM0021R1>"), "EGEN0006", "CAM0021R1"),
     (PLAIN.replace("00038166", "00038121"), "EGEN0009", "00038166"),
