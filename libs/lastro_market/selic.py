@@ -1,6 +1,6 @@
 """The values of Selic that the wire, the world file and the service share."""
 
-from enum import StrEnum, auto
+from enum import Enum, StrEnum, auto
 from typing import Annotated
 
 from lastro_market.formats import Code, alphanumeric, digits
@@ -19,6 +19,20 @@ class AccountKind(StrEnum):
     CLEARING_SETTLEMENT = auto()
     CLEARING_EQUITY = auto()
     CLEARING_GUARANTEE = auto()
+
+
+class State(Enum):
+    """Where an operation stands. The value is its SitOpSEL."""
+
+    AWAITING_BUYER = "LAN"
+    AWAITING_SELLER = "CON"
+    AWAITING_OPERATION = "PEO"
+    AWAITING_SECURITIES = "PEN"
+    SETTLED = "ATU"
+    NO_RESERVES = "RST"
+    NO_LIMIT = "RLF"
+    EXPIRED = "EXP"
+    CANCELLED = "CAN"
 
 
 class _OperationNumber(Code):

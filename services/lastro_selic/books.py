@@ -9,14 +9,14 @@ from lastro.api.selic.v1 import operation_pb2 as pb
 from lastro_market import clock
 from lastro_market.errors.selic import SelicReason
 from lastro_market.refusal import Refusal
-from lastro_market.selic import FIRST_RETURN_NUMBER, LAST_NUMBER
+from lastro_market.selic import FIRST_RETURN_NUMBER, LAST_NUMBER, State
 from lastro_runtime.mapping import to_proto
 from lastro_runtime.storage import Transaction
 from lastro_selic.domain import chains, ledger
 from lastro_selic.domain.ledger import Movement
 from lastro_selic.domain.limits import Limit
 from lastro_selic.domain.market import Market
-from lastro_selic.domain.operation import Operation, PreRegistration, State
+from lastro_selic.domain.operation import Operation, PreRegistration
 from lastro_selic.domain.returns import Commitment
 from lastro_selic.store import (
     BALANCES,

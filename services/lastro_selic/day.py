@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from lastro.api.selic.v1 import collateral_pb2, operation_pb2
-from lastro_market.selic import AccountKind
+from lastro_market.selic import AccountKind, State
 from lastro_runtime.mapping import to_proto
 from lastro_runtime.storage import Transaction
 from lastro_selic import settlement
@@ -15,7 +15,6 @@ from lastro_selic.domain.chains import Chain
 from lastro_selic.domain.income import Income, IncomeKind, IncomePaid
 from lastro_selic.domain.ledger import OUTSIDE, RESERVES, Movement
 from lastro_selic.domain.market import Market
-from lastro_selic.domain.operation import State
 from lastro_selic.store import BALANCES, OPERATIONS, QUEUES, WAITERS
 
 
@@ -93,8 +92,11 @@ class _AutomaticReturns:
             held, bank = int(books.balance(security, account)), self._bank_of(account)
             before, after = (income.earned(self._incomes, security, units) for units in (held, held + int(change)))
             due_after[bank] = due_after.get(bank, self._income_due[bank]) + after - before
-        if ledger.overdraws(chain, lambda asset, bank: books.balance(asset, bank) + due_after[bank], books.market):
-            return False
+        cash = ledger.net(map(ledger.transfer_of, chain))
+        for bank, due in due_after.items():
+            after_income = books.balance(RESERVES, bank) + cash.get((RESERVES, bank), 0) + due
+            if after_income < 0 and not books.market.has_no_cash_limit(bank):
+                return False
         self._income_due |= due_after
         settlement.settle(books, chain)
         return True

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from lastro_market.errors.selic import SelicReason
 from lastro_market.refusal import Refusal
+from lastro_market.selic import State
 from lastro_selic import settlement
 from lastro_selic.books import AWARD, COMMITMENT, OPERATION, Books
 from lastro_selic.domain import auctions, chains, collateral, commands, migration, orders, returns
-from lastro_selic.domain.operation import Auction, Cancellation, Command, Operation, State, code_of
+from lastro_selic.domain.operation import Auction, Cancellation, Command, Operation, code_of
 from lastro_selic.store import AWARDS, COMMITMENTS
 
 

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from lastro.api.selic.v1 import operation_pb2 as pb
+from lastro_market.selic import State
 from lastro_runtime.mapping import to_proto
 from lastro_selic.books import Books
 from lastro_selic.domain import chains, commands, ledger, migration, returns
 from lastro_selic.domain.chains import Chain
 from lastro_selic.domain.ledger import Movement, Shortage
-from lastro_selic.domain.operation import Auction, Operation, State
+from lastro_selic.domain.operation import Auction, Operation
 from lastro_selic.store import AWARDS, COMMITMENTS, LIMITS, QUEUES, WAITERS, Queue, Waiter
 
 

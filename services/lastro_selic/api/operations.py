@@ -7,6 +7,7 @@ from datetime import date
 from lastro.api.selic.v1 import operation_pb2, operations_pb2_grpc
 from lastro.api.selic.v1 import operations_pb2 as pb
 from lastro_market.formats import Ispb
+from lastro_market.selic import State
 from lastro_runtime import tracing
 from lastro_runtime.mapping import parse, to_proto
 from lastro_runtime.rpc import Context
@@ -16,7 +17,7 @@ from lastro_selic.books import COMMITMENT, OPERATION, Books
 from lastro_selic.domain import commands, orders, returns
 from lastro_selic.domain.ledger import RESERVES
 from lastro_selic.domain.market import Market
-from lastro_selic.domain.operation import Operation, SecurityId, State
+from lastro_selic.domain.operation import Operation, SecurityId
 from lastro_selic.store import BALANCES, COMMITMENTS, MENTIONS, OPERATIONS, QUEUES
 
 

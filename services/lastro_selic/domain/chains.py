@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from lastro_market.errors.selic import SelicReason
 from lastro_market.refusal import Refusal, refuse_any
-from lastro_market.selic import AccountKind
+from lastro_market.selic import AccountKind, State
 from lastro_selic.domain import commands, trades
 from lastro_selic.domain.operation import (
     Auction,
@@ -16,7 +16,6 @@ from lastro_selic.domain.operation import (
     Repo,
     RepoReturn,
     Side,
-    State,
 )
 
 Chain = Sequence[Operation]
@@ -42,8 +41,9 @@ def are_linked(one: Operation, other: Operation) -> bool:
 
 def check_association(operation: Operation, named: Operation | None) -> None:
     """The newest command may name an operation that is yet to be entered, but not one that has ended."""
-    command = operation.commands[-1]
-    if command.associated == operation.number or (named and not (named.is_open and names(operation, named))):
+    to_come = named is None or commands.frees_its_number(named)
+    joinable = named is not None and named.is_open and names(operation, named)
+    if operation.commands[-1].associated == operation.number or not (to_come or joinable):
         raise Refusal(SelicReason.BAD_ASSOCIATION, _FIELD)
 
 

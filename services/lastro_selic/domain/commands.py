@@ -7,7 +7,7 @@ from lastro_market import tax_ids
 from lastro_market.errors.general import Fault
 from lastro_market.errors.selic import SelicReason
 from lastro_market.refusal import Refusal, refuse_any
-from lastro_market.selic import FIRST_RETURN_NUMBER, LAST_NUMBER, AccountKind
+from lastro_market.selic import FIRST_RETURN_NUMBER, LAST_NUMBER, AccountKind, State
 from lastro_selic.domain import auctions, orders, repos, returns, trades
 from lastro_selic.domain.market import Market, Participant
 from lastro_selic.domain.operation import (
@@ -23,7 +23,6 @@ from lastro_selic.domain.operation import (
     RepoReturn,
     RepoType,
     Side,
-    State,
     Terms,
     Trade,
     code_of,

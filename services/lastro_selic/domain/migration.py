@@ -6,7 +6,7 @@ from dataclasses import replace
 from lastro_market.errors.general import Fault
 from lastro_market.errors.selic import SelicReason
 from lastro_market.refusal import Refusal, refuse_any
-from lastro_market.selic import AccountKind
+from lastro_market.selic import AccountKind, State
 from lastro_selic.domain import commands, orders, repos, trades
 from lastro_selic.domain.market import Market
 from lastro_selic.domain.operation import (
@@ -17,7 +17,6 @@ from lastro_selic.domain.operation import (
     Repo,
     RepoType,
     Side,
-    State,
     Terms,
     Trade,
 )

@@ -7,7 +7,7 @@ from enum import Enum, IntEnum, auto
 from typing import Annotated
 
 from lastro_market.formats import CNPJ_OR_CPF, Ispb, Text
-from lastro_market.selic import AccountKind, Institution
+from lastro_market.selic import AccountKind, Institution, State
 
 
 class Side(Enum):
@@ -23,18 +23,6 @@ class Priority(IntEnum):
     B = auto()
     C = auto()
     D = auto()
-
-
-class State(Enum):
-    AWAITING_BUYER = "LAN"
-    AWAITING_SELLER = "CON"
-    AWAITING_OPERATION = "PEO"
-    AWAITING_SECURITIES = "PEN"
-    SETTLED = "ATU"
-    NO_RESERVES = "RST"
-    NO_LIMIT = "RLF"
-    EXPIRED = "EXP"
-    CANCELLED = "CAN"
 
 
 _OPEN = (State.AWAITING_BUYER, State.AWAITING_SELLER, State.AWAITING_OPERATION, State.AWAITING_SECURITIES)

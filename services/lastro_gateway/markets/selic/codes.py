@@ -2,20 +2,11 @@
 
 from lastro.api.selic.v1 import collateral_pb2, limits_pb2
 from lastro.api.selic.v1 import operation_pb2 as pb
+from lastro_market.selic import State
 
 SIDES = {"D": pb.SIDE_SELLER, "C": pb.SIDE_BUYER}
 PRIORITIES = {"B": pb.PRIORITY_B, "C": pb.PRIORITY_C, "D": pb.PRIORITY_D}
-STATES = {
-    "LAN": pb.STATE_AWAITING_BUYER,
-    "CON": pb.STATE_AWAITING_SELLER,
-    "PEO": pb.STATE_AWAITING_OPERATION,
-    "PEN": pb.STATE_AWAITING_SECURITIES,
-    "ATU": pb.STATE_SETTLED,
-    "RST": pb.STATE_NO_RESERVES,
-    "RLF": pb.STATE_NO_LIMIT,
-    "EXP": pb.STATE_EXPIRED,
-    "CAN": pb.STATE_CANCELLED,
-}
+STATES = {state.value: pb.State.Value(f"STATE_{state.name}") for state in State}
 REPO_TYPES = {"01": pb.REPO_TYPE_FIXED_PRICE, "03": pb.REPO_TYPE_FREE_MOVEMENT, "05": pb.REPO_TYPE_RETURN_IN_CLEARING}
 MIGRATED_REPOS = {"1054": pb.REPO_TYPE_FIXED_PRICE, "1044": pb.REPO_TYPE_FREE_MOVEMENT}
 AUCTION_TYPES = {"01": pb.AUCTION_TYPE_TREASURY, "02": pb.AUCTION_TYPE_CENTRAL_BANK}

@@ -1,0 +1,100 @@
+"""`lastro selic`."""
+
+import json
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from lastro.cli.common import AsJson, Port, connect, fail
+from lastro.topology import DEFAULT_PORT
+
+if TYPE_CHECKING:
+    import grpc
+
+    from lastro.api.selic.v1.operations_pb2 import Receipt
+    from lastro.cli.screen import Screen
+
+_SECONDS = 30
+
+
+def register(app: typer.Typer) -> None:
+    selic = typer.Typer(help="Use Selic as its screens do.", no_args_is_help=True)
+    selic.command()(enter)
+    app.add_typer(selic, name="selic")
+
+
+def enter(
+    fields: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="NAME=VALUE...",
+            help="OPE, TIT, CED, CES, LIQCED, LIQCES, D/C, DTR, DTO, NOP, VENC, FACE/QT, PU, PURET, NOPORIG, NOPASS,"
+            " PREFSTR, VLF/IDA, VLF/RET. Dates are DDMMAAAA; prices have 8 implied decimals and amounts 2.",
+        ),
+    ],
+    participant: Annotated[
+        str, typer.Option("--as", metavar="ISPB", help="Who commands. Without it, the owner of the side's account.")
+    ] = "",
+    as_json: AsJson = False,
+    port: Port = DEFAULT_PORT,
+) -> None:
+    """Enter one command by the screen's field names, and print its state, NOPRET and STR."""
+    import grpc
+
+    from lastro.api.selic.v1 import operation_pb2
+    from lastro.cli.screen import Screen, ScreenError
+    from lastro_market.selic import State
+
+    try:
+        screen = Screen(fields)
+        with connect("selic", port) as channel:
+            try:
+                receipt = _transmit(channel, screen, participant)
+            except grpc.RpcError as error:
+                _fail_if_refused(error, screen)
+                raise
+    except ScreenError as error:
+        fail(str(error))
+    state = State[operation_pb2.State.Name(receipt.state).removeprefix("STATE_")]
+    answer = {
+        "NOP": f"{receipt.number:06}",
+        "SIT": state.value,
+        "NOPRET": str(receipt.return_number or ""),
+        "STR": receipt.str_number,
+    }
+    if as_json:
+        typer.echo(json.dumps(answer))
+        return
+    answer["SIT"] += f" ({state.name.lower().replace('_', ' ')})"
+    typer.echo("\n".join(f"{name:<7}{value}".rstrip() for name, value in answer.items()))
+
+
+def _transmit(channel: "grpc.Channel", screen: "Screen", participant: str) -> "Receipt":
+    from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc
+    from lastro.api.selic.v1 import custody_pb2, custody_pb2_grpc, operations_pb2, operations_pb2_grpc
+    from lastro.cli.screen import CANCELLATION, ScreenError
+
+    today = day_pb2_grpc.DayServiceStub(channel).GetDay(day_pb2.GetDayRequest(), timeout=_SECONDS).date
+    screen.check_dating(today)
+    if not participant:
+        if screen.own_account not in screen.values:
+            raise ScreenError("--as", f"without {screen.own_account}, give the ISPB of the participant that commands")
+        query = custody_pb2.GetAccountRequest(account=screen.values[screen.own_account])
+        participant = custody_pb2_grpc.CustodyServiceStub(channel).GetAccount(query, timeout=_SECONDS).account.owner
+    selic, request = operations_pb2_grpc.OperationServiceStub(channel), screen.request(participant)
+    if screen.code == CANCELLATION:
+        cancel = operations_pb2.CancelOperationRequest(business_day=today, **request)
+        return selic.CancelOperation(cancel, timeout=_SECONDS).receipt
+    return selic.EnterCommand(
+        operations_pb2.EnterCommandRequest(business_day=today, **request), timeout=_SECONDS
+    ).receipt
+
+
+def _fail_if_refused(error: "grpc.RpcError", screen: "Screen") -> None:
+    from grpc_status import rpc_status
+
+    from lastro_market.refusal import Refusal
+    from lastro_runtime.rpc.status import error_of
+
+    if (status := rpc_status.from_call(error)) and isinstance(refusal := error_of(status), Refusal):
+        fail("\n".join(f"{one.reason.code} {screen.name_of(one.field)}: {one.words}" for one in refusal.violations))
