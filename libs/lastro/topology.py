@@ -16,6 +16,7 @@ _OFFSETS = {
     "guarantees": 7,
     "console": 9,
 }
+PORTS_A_REPLICA = 10  # under `lastro up`, a second replica has the ports of the first plus this
 HIGHEST_BASE_PORT = 65535 - max(_OFFSETS.values())
 
 SERVICES = tuple(name for name in _OFFSETS if find_spec(f"lastro_{name}"))
@@ -34,5 +35,9 @@ def port_of(service: str, base_port: int) -> int:
     return base_port + _OFFSETS[service]
 
 
-def address_of(service: str, base_port: int) -> str:
-    return f"{HOST}:{port_of(service, base_port)}"
+def address_of(service: str, base_port: int, host: str = HOST) -> str:
+    return join_address(host, port_of(service, base_port))
+
+
+def join_address(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"

@@ -10,6 +10,7 @@ from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc
 from lastro_market import calendar
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
+from lastro_runtime import access
 from lastro_runtime.mapping import parse
 from lastro_runtime.rpc import Context
 from lastro_runtime.storage import Store, Transaction
@@ -36,6 +37,7 @@ class BusinessDay(day_pb2_grpc.DayServiceServicer):
 
     def __init__(self, store: Store) -> None:
         self._store = store
+        self.guard: access.Guard = access.services_only
         self._advancing = asyncio.Lock()
         # In these, tx.today is the day being closed or opened.
         self.on_close: list[Callable[[Transaction], None]] = []

@@ -13,7 +13,7 @@ from lastro_runtime.failures import StartupError
 from lastro_runtime.settings import Settings
 from lastro_runtime.world import World, demo_world_text, read_world_file
 
-_ORIGIN = "origin.json"
+ORIGIN = "origin.json"
 
 
 class Origin(BaseModel, frozen=True):
@@ -25,12 +25,12 @@ class Origin(BaseModel, frozen=True):
 
 
 def is_set_up(folder: Path) -> bool:
-    return (folder / _ORIGIN).exists()
+    return (folder / ORIGIN).exists()
 
 
 def origin_of(settings: Settings) -> Origin:
     """Read the folder's origin, after setting the folder up from the settings if it is new."""
-    path = settings.data / _ORIGIN
+    path = settings.data / ORIGIN
     try:
         if not path.exists():
             _create_once(path, _new_origin(settings).model_dump_json(indent=2))

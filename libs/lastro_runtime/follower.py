@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-import grpc
 from google.protobuf.message import Message
 from opentelemetry.trace import SpanKind
 
@@ -48,13 +47,9 @@ class Follower:
             try:
                 self._move_to(await self._store.read(lambda tx: tx.mark(self._mark)))
                 request = log_pb2.FollowLogRequest(after=self._cursor, types=self._handlers)
-                stream = self._log.FollowLog(request, wait_for_ready=True)
-                try:
-                    async for response in stream:
-                        await self._apply(response.entries)
-                finally:
-                    stream.cancel()
-            except (grpc.aio.AioRpcError, Unavailable) as error:
+                async for response in self._log.FollowLog(request):
+                    await self._apply(response.entries)
+            except Unavailable as error:
                 log.debug("lost the log of %s: %s", self._source, error)
             await asyncio.sleep(_RETRY_SECONDS)
 

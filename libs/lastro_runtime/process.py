@@ -12,7 +12,6 @@ from typing import NoReturn
 
 import uvloop
 
-from lastro.topology import address_of
 from lastro_runtime import logs
 from lastro_runtime.failures import CANNOT_START, StartupError
 from lastro_runtime.settings import Settings
@@ -34,10 +33,11 @@ def run_process(name: str, serving: Callable[[Settings], AbstractAsyncContextMan
             asyncio.get_running_loop().add_signal_handler(number, stop.set)
         async with serving(settings):
             level = logging.DEBUG if settings.supervised else logging.INFO
-            log.log(level, "serving gRPC", extra={"address": address_of(name, settings.port)})
+            log.log(level, "serving gRPC", extra={"address": settings.listening_address(name)})
             await stop.wait()
 
     try:
+        settings.check()
         uvloop.run(main())
     except StartupError as error:
         print(f"lastro {name}: {error}", file=sys.stderr)

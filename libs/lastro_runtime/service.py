@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any, NoReturn
 
 from lastro.api.runtime.v1 import day_pb2_grpc, log_pb2_grpc
-from lastro.topology import address_of
 from lastro_runtime import data_folder, telemetry
 from lastro_runtime.business_day import BusinessDay
 from lastro_runtime.event_log import LogServicer
@@ -42,7 +41,7 @@ class Runtime:
 
     def peer(self, service: str) -> Peer:
         if service not in self._peers:
-            self._peers[service] = Peer(service, address_of(service, self.settings.port))
+            self._peers[service] = Peer(service, self.settings.addresses_of(service), self.settings.certificate)
         return self._peers[service]
 
     def publish_log(self) -> None:
@@ -94,15 +93,15 @@ async def serving(
         database = open_database(name, settings.data, settings.database_url)
         if not database.shared:
             stack.enter_context(data_folder.lock(settings.data, name))
-        server = Server(name, address_of(name, settings.port))
-        stack.callback(telemetry.configure(name, address_of("console", settings.port)))
+        server = Server(name, settings)
+        stack.callback(telemetry.configure(name, settings))
         store = Store(database)
         stack.push_async_callback(store.close)
         await upgrade(database, f"lastro_{name}")
         runtime = Runtime(settings, store, await store.write(partial(_set_up, origin=origin, seed=seed)), server)
         stack.push_async_callback(runtime.stop)
         await build(runtime)
-        server.add(day_pb2_grpc.add_DayServiceServicer_to_server, runtime.day, traced=False)
+        server.add(day_pb2_grpc.add_DayServiceServicer_to_server, runtime.day, traced=False, guard=runtime.day.guard)
         await server.start()
         yield
 

@@ -1,20 +1,27 @@
 """What a service process is told at start."""
 
+import ipaddress
 import os
 from datetime import date
 from pathlib import Path
 
 from pydantic import BaseModel
 
-from lastro.topology import DEFAULT_PORT
+from lastro.tls import SERVICE, Certificate
+from lastro.topology import DEFAULT_PORT, HOST, address_of
+from lastro_runtime.failures import StartupError
 
 VARIABLE = "LASTRO_SETTINGS"  # not an argument, where `ps` would show the database password
 
 
 class Settings(BaseModel, frozen=True):
     data: Path = Path("lastro-data")
+    host: str = HOST
     port: int = DEFAULT_PORT
     database_url: str | None = None
+    certs: Path | None = None
+    insecure: bool = False
+    peers: dict[str, list[str]] = {}  # the addresses of services that are not on this host's usual ports
     # These two only set up a new data folder.
     world: Path | None = None
     first_day: date | None = None
@@ -27,3 +34,38 @@ class Settings(BaseModel, frozen=True):
 
     def environment(self) -> dict[str, str]:
         return {**os.environ, VARIABLE: self.model_dump_json()}
+
+    @property
+    def certificate(self) -> Certificate | None:
+        return Certificate(self.certs / f"{SERVICE}.pem") if self.certs else None
+
+    @property
+    def on_loopback(self) -> bool:
+        return is_loopback(self.host)
+
+    @property
+    def own_host(self) -> str:
+        """Where this host's services are reached from this host."""
+        return {"0.0.0.0": HOST, "::": "::1"}.get(self.host, self.host)
+
+    def listening_address(self, service: str) -> str:
+        return address_of(service, self.port, self.host)
+
+    def addresses_of(self, service: str) -> list[str]:
+        return self.peers.get(service) or [address_of(service, self.port, self.own_host)]
+
+    def check(self) -> None:
+        if not (self.on_loopback or self.certs or self.insecure):
+            raise StartupError(f"listening on {self.host} needs --certs for mutual TLS, or else --insecure")
+        if self.certificate:
+            try:
+                self.certificate.check()
+            except ValueError as error:
+                raise StartupError(f"{error}; `lastro certs {self.certs}` makes them") from None
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return host.lower() == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False

@@ -7,13 +7,14 @@ import json
 import logging
 import signal
 import socket
+import ssl
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
-from lastro.topology import DOMAIN_SERVICES, HOST, SERVICES, port_of
+from lastro.topology import DOMAIN_SERVICES, PORTS_A_REPLICA, SERVICES, address_of, port_of
 from lastro_runtime import data_folder
 from lastro_runtime.failures import CANNOT_START, StartupError
 from lastro_runtime.settings import Settings
@@ -37,32 +38,41 @@ def command_of(service: str) -> list[str]:
 @dataclass
 class _Child:
     service: str
+    settings: Settings
     process: subprocess.Popen[bytes] | None = None
     start_at: float = 0.0
     failures: int = 0  # in a row; a kill is not one
 
 
 class Supervisor:
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings.model_copy(update={"supervised": True})
-        self._children = {service: _Child(service) for service in SERVICES}
+    def __init__(self, settings: Settings, replicas: Mapping[str, int]) -> None:
+        settings.check()
+        if max(replicas.values(), default=1) > 1 and not settings.database_url:
+            raise StartupError("--replicas needs --database-url: a SQLite file has one writer")
+        if replicas.get("console", 1) > 1:
+            raise StartupError("the console keeps its traces in memory, so it has no replicas")
+        bases = {s: [settings.port + n * PORTS_A_REPLICA for n in range(replicas.get(s, 1))] for s in SERVICES}
+        peers = {s: [address_of(s, base, settings.own_host) for base in bases[s]] for s in SERVICES}
+        self.settings = settings.model_copy(update={"supervised": True, "peers": peers})
+        self._children = [_Child(s, self.settings.model_copy(update={"port": b})) for s in SERVICES for b in bases[s]]
+        self._ports = [*bases["gateway"], *(port_of(service, base) for service in SERVICES for base in bases[service])]
         self._stopping = False
 
     def run(self, ready: Callable[[str], None]) -> None:
         """Run until SIGINT or SIGTERM. Calls `ready` with the business day when the system is first healthy."""
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, self._ask_to_stop)
-        port = self._settings.port
-        ports = [port, *(port_of(service, port) for service in SERVICES)]
-        if not data_folder.is_set_up(self._settings.data):
-            _require_free(ports)  # before a folder is made that would then ignore --world and --date
-        data_folder.origin_of(self._settings)
-        with data_folder.lock(self._settings.data, "up"):
-            _require_free(ports)
+        if not data_folder.is_set_up(self.settings.data):
+            _require_free(
+                self.settings.host, self._ports
+            )  # before a folder is made that would then ignore --world and --date
+        data_folder.origin_of(self.settings)
+        with data_folder.lock(self.settings.data, "up"):
+            _require_free(self.settings.host, self._ports)
             healthy = False
             try:
                 while not self._stopping:
-                    for child in self._children.values():
+                    for child in self._children:
                         self._tend(child, patient=healthy)
                     if not healthy and (today := self._day_if_healthy()):
                         healthy = True
@@ -78,7 +88,7 @@ class Supervisor:
         now = time.monotonic()
         if child.process is None:
             if now >= child.start_at:
-                child.process, child.start_at = self._spawn(child.service), now
+                child.process, child.start_at = self._spawn(child), now
             return
         if (code := child.process.poll()) is None:
             return
@@ -91,16 +101,21 @@ class Supervisor:
         child.start_at = now + min(0.5 * child.failures, _LONGEST_PAUSE)
         log.warning("restarting %s", child.service, extra={"exit_code": code})
 
-    def _spawn(self, service: str) -> subprocess.Popen[bytes]:
+    def _spawn(self, child: _Child) -> subprocess.Popen[bytes]:
         # The child inherits the ignoring of SIGINT, so Ctrl-C cannot interrupt it even while it is importing.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
-            return subprocess.Popen(command_of(service), stdin=subprocess.PIPE, env=self._settings.environment())
+            return subprocess.Popen(command_of(child.service), stdin=subprocess.PIPE, env=child.settings.environment())
         finally:
             signal.signal(signal.SIGINT, self._ask_to_stop)
 
     def _day_if_healthy(self) -> str | None:
-        with contextlib.closing(http.client.HTTPConnection(HOST, self._settings.port, timeout=3)) as connection:
+        host, port, certificate = self.settings.own_host, self.settings.port, self.settings.certificate
+        connection = http.client.HTTPConnection(host, port, timeout=3)
+        if certificate:
+            context = certificate.context(ssl.Purpose.SERVER_AUTH)
+            connection = http.client.HTTPSConnection(host, port, timeout=3, context=context)
+        with contextlib.closing(connection):
             try:
                 connection.request("GET", "/healthz")
                 today: str | None = json.load(connection.getresponse()).get("business_day")
@@ -110,7 +125,7 @@ class Supervisor:
 
     def _stop_all(self) -> None:
         for services in _STOP_ORDER:
-            running = [process for service in services if (process := self._children[service].process)]
+            running = [child.process for child in self._children if child.process and child.service in services]
             for process in running:
                 process.terminate()
             deadline = time.monotonic() + _STOP_SECONDS
@@ -122,15 +137,17 @@ class Supervisor:
                     process.wait()
 
 
-def _require_free(ports: Iterable[int]) -> None:
+def _require_free(host: str, ports: Iterable[int]) -> None:
     deadline = time.monotonic() + 1  # the children of a killed supervisor take a moment to go
     for port in ports:
         while True:
             try:
-                socket.create_server((HOST, port)).close()
+                socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
                 break
-            except OSError as error:
+            except (OSError, OverflowError) as error:
                 if time.monotonic() > deadline:
-                    cause = "is in use" if error.errno == errno.EADDRINUSE else "cannot be opened"
+                    cause = (
+                        "is in use" if getattr(error, "errno", 0) == errno.EADDRINUSE else f"cannot be opened on {host}"
+                    )
                     raise StartupError(f"port {port} {cause}; choose another --port") from None
                 time.sleep(_TICK)

@@ -3,6 +3,7 @@
 import logging
 import os
 import threading
+import typing
 from collections.abc import Callable
 
 from opentelemetry import trace
@@ -12,12 +13,13 @@ from opentelemetry.sdk.trace.export import BatchSpanProcessor, ConsoleSpanExport
 
 from lastro.topology import CHANNEL_OPTIONS
 from lastro_runtime.failures import StartupError
+from lastro_runtime.settings import Settings
 
 _EXPORT_DELAY_MS = 200  # the SDK's five seconds would keep `lastro trace` waiting
 _FLUSH_SECONDS = 1.0
 
 
-def configure(service: str, console_address: str) -> Callable[[], None]:
+def configure(service: str, settings: Settings) -> Callable[[], None]:
     """Start exporting spans. Returns the function that sends the last of them."""
     if os.environ.get("OTEL_SDK_DISABLED", "").strip().lower() == "true":
         return lambda: None
@@ -26,7 +28,7 @@ def configure(service: str, console_address: str) -> Callable[[], None]:
     delay = None if "OTEL_BSP_SCHEDULE_DELAY" in os.environ else _EXPORT_DELAY_MS
     for name in (os.environ.get("OTEL_TRACES_EXPORTER") or "otlp").lower().replace(",", " ").split():
         if name != "none":
-            provider.add_span_processor(BatchSpanProcessor(_exporter(name, console_address), None, delay))
+            provider.add_span_processor(BatchSpanProcessor(_exporter(name, settings), None, delay))
     trace.set_tracer_provider(provider)
 
     def flush() -> None:
@@ -42,7 +44,7 @@ def _otlp_setting(name: str) -> str | None:
     return os.environ.get(f"OTEL_EXPORTER_OTLP_TRACES_{name}") or os.environ.get(f"OTEL_EXPORTER_OTLP_{name}")
 
 
-def _exporter(name: str, console_address: str) -> SpanExporter:
+def _exporter(name: str, settings: Settings) -> SpanExporter:
     if name == "console":
         return ConsoleSpanExporter()
     if name != "otlp":
@@ -60,4 +62,8 @@ def _exporter(name: str, console_address: str) -> SpanExporter:
         return over_grpc.OTLPSpanExporter()
     # A service that runs alone has no console, and that is no cause for warnings.
     logging.getLogger("opentelemetry.exporter.otlp").setLevel(logging.CRITICAL)
-    return over_grpc.OTLPSpanExporter(console_address, insecure=True, channel_options=CHANNEL_OPTIONS)  # type: ignore[arg-type]
+    credentials = settings.certificate.for_channel() if settings.certificate else None
+    options = typing.cast(typing.Any, CHANNEL_OPTIONS)
+    return over_grpc.OTLPSpanExporter(
+        settings.addresses_of("console")[0], not credentials, credentials, channel_options=options
+    )

@@ -9,6 +9,7 @@ from lastro_gateway.files import Files
 from lastro_gateway.inbox import Inbox
 from lastro_gateway.outboxes import Outboxes
 from lastro_gateway.system_day import SystemDay
+from lastro_runtime import access, web_server
 from lastro_runtime.service import Runtime, run
 
 
@@ -22,12 +23,17 @@ async def build(runtime: Runtime) -> None:
     day.on_close.append(continuations.expire_all)
     runtime.repeat(lambda: runtime.store.write(continuations.expire_overdue), pause=10.0)
     DropFolders(runtime, desk, outboxes).start()
-    runtime.repeat(desk.finish_open, pause=0.5)
+    runtime.repeat(desk.sweep, pause=0.5)
     runtime.repeat(day.keep_up, pause=1.0)
     # Each message has a span of its own, whichever way it came.
-    runtime.server.add(add_GatewayServiceServicer_to_server, GatewayServicer(desk, outboxes), traced=False)
+    runtime.server.add(
+        add_GatewayServiceServicer_to_server,
+        GatewayServicer(desk, outboxes),
+        traced=False,
+        guard=access.participants_only,
+    )
     application = web.Routes(desk, outboxes, Files(runtime.store), day).application()
-    await runtime.resources.enter_async_context(web.serving(application, runtime.settings.port))
+    await runtime.resources.enter_async_context(web_server.serving(application, runtime.settings))
 
 
 if __name__ == "__main__":

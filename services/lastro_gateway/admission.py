@@ -28,6 +28,9 @@ class Admitted:
     digest: bytes  # of the content, whatever its encoding and indentation
     in_dialect: bool = False
 
+    def bounced(self, refusal: Refusal) -> "Bounced":
+        return Bounced(self.text, refusal, self.envelope.header.sender)
+
 
 @dataclass(frozen=True, slots=True)
 class Bounced:
@@ -60,15 +63,19 @@ class Admission:
         self.roles = {participant.ispb: participant.roles for participant in world.rows(Participant)}
         self._routes = {route.layout.code: route for route in routes}
 
-    def admit(self, document: bytes | str) -> Admitted | Bounced:
+    def admit(self, document: bytes | str, known_sender: str | None = None) -> Admitted | Bounced:
+        """`known_sender` is who the channel says it is from: a certificate's holder, or a drop folder's owner."""
         try:
             if len(document) > envelope.LARGEST_DOCUMENT:
                 raise Refusal(Fault.TOO_LARGE, hint=f"a document may have {envelope.LARGEST_DOCUMENT} bytes")
             document = document if isinstance(document, str) else encoding.decode(document)
-            return self._admit(document, len(document))
+            message = self._admit(document, len(document))
+            if known_sender not in (None, message.envelope.header.sender):
+                raise Refusal(Fault.SENDER_MISMATCH, "IdentdEmissor", sent_by=known_sender)
+            return message
         except Refusal as refusal:
             text = document if isinstance(document, str) else document.decode(encoding.detect(document), "replace")
-            return Bounced(text, refusal)
+            return Bounced(text, refusal, known_sender or "")
 
     def readmit(self, stored: str) -> Admitted:
         """Read a document that was admitted before. One joined from parts may pass the size limits."""

@@ -10,6 +10,7 @@ from lastro_gateway.outboxes import Outboxes
 from lastro_gateway.store import Sent
 from lastro_gateway.stream import replies_to
 from lastro_runtime import paging, tracing
+from lastro_runtime.access import caller_of, owner_only
 from lastro_runtime.failures import Unavailable
 from lastro_runtime.rpc import Context
 from lastro_runtime.rpc.server import metadata_of
@@ -21,7 +22,7 @@ class GatewayServicer(gateway_pb2_grpc.GatewayServiceServicer):
 
     async def Submit(self, request: pb.SubmitRequest, context: Context) -> pb.SubmitResponse:
         document = request.xml.lstrip("\ufeff") or request.raw
-        reply = await self._desk.submit(document, tracing.incoming(metadata_of(context)))
+        reply = await self._desk.submit(document, caller_of(context), tracing.incoming(metadata_of(context)))
         if reply.outcome == pb.OUTCOME_PENDING:
             raise Unavailable(words_of(reply))
         return pb.SubmitResponse(reply=reply)
@@ -30,11 +31,14 @@ class GatewayServicer(gateway_pb2_grpc.GatewayServiceServicer):
         self, request_iterator: AsyncIterator[pb.SubmitStreamRequest], context: Context
     ) -> AsyncIterator[pb.SubmitStreamResponse]:
         documents = (document async for request in request_iterator for document in request.documents)
-        async with aclosing(replies_to(self._desk, documents, tracing.incoming(metadata_of(context)))) as stream:
+        async with aclosing(
+            replies_to(self._desk, documents, caller_of(context), tracing.incoming(metadata_of(context)))
+        ) as stream:
             async for replies in stream:
                 yield pb.SubmitStreamResponse(replies=replies)
 
     async def ListOutbox(self, request: pb.ListOutboxRequest, context: Context) -> pb.ListOutboxResponse:
+        owner_only(caller_of(context), request.ispb)
         beyond, size = paging.position_in(request.page_token), paging.page_size(request.page_size)
         page = await self._outboxes.page(request.ispb, beyond, size, newest_first=request.newest_first)
         return pb.ListOutboxResponse(messages=map(_message, page), next_page_token=str(page[-1].seq) if page else "")
@@ -42,6 +46,7 @@ class GatewayServicer(gateway_pb2_grpc.GatewayServiceServicer):
     async def FollowOutbox(
         self, request: pb.FollowOutboxRequest, context: Context
     ) -> AsyncIterator[pb.FollowOutboxResponse]:
+        owner_only(caller_of(context), request.ispb)
         async with aclosing(self._outboxes.follow(request.ispb, request.after)) as stream:
             async for sent in stream:
                 yield pb.FollowOutboxResponse(message=_message(sent))

@@ -5,7 +5,7 @@ import time
 from sqlalchemy import ColumnElement
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
-from lastro_gateway.admission import Admission, Admitted, Bounced
+from lastro_gateway.admission import Admission, Admitted
 from lastro_gateway.inbox import Inbox
 from lastro_gateway.store import CONTINUATIONS, INBOX, Continuation, Received
 from lastro_market.errors.general import Fault
@@ -32,7 +32,7 @@ class Continuations:
                 return part, self._inbox.take(tx, part)
             so_far = self._with(tx, so_far, part)
         except Refusal as refusal:
-            return part, self._inbox.bounce(tx, Bounced(part.text, refusal))
+            return part, self._inbox.bounce(tx, part.bounced(refusal))
         tx.put(CONTINUATIONS, so_far)
         if part.envelope.more_parts:
             return part, pb.Reply(outcome=pb.OUTCOME_PART_TAKEN, nuop=part.envelope.header.nuop)
@@ -49,7 +49,7 @@ class Continuations:
         for one in tx.select(CONTINUATIONS, unfinished, order_by=[_columns.expires_at]):
             tx.delete(CONTINUATIONS, one.key)
             refusal = Refusal(Fault.NO_LAST_PART, parts_received=len(one.digests.split()))
-            self._inbox.bounce(tx, Bounced(one.document, refusal))
+            self._inbox.bounce(tx, self._admission.readmit(one.document).bounced(refusal))
 
     def _with(self, tx: Transaction, so_far: Continuation | None, part: Admitted) -> Continuation:
         number, digests = part.envelope.part, so_far.digests.split() if so_far else []

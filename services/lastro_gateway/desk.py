@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import logging
+import sys
 import typing
 from collections import defaultdict
 from collections.abc import AsyncIterator, Sequence
@@ -37,11 +38,12 @@ class Desk:
         self.admit = admission.admit
         self._in_progress: dict[object, asyncio.Task[pb.Reply]] = {}
         self._working: set[asyncio.Task[pb.Reply]] = set()  # those that a pause has to wait for
+        self._swept = 0
         self._open_for_business = asyncio.Event()
         self._open_for_business.set()
 
-    async def submit(self, document: bytes | str, parent: Context | None) -> pb.Reply:
-        return await asyncio.shield(self.start(self.admit(document), parent))
+    async def submit(self, document: bytes | str, caller: str | None, parent: Context | None) -> pb.Reply:
+        return await asyncio.shield(self.start(self.admit(document, caller), parent))
 
     def start(self, message: Admitted | Bounced, parent: Context | None) -> asyncio.Future[pb.Reply]:
         """Begin work on a message, or join the work on its twin. Do not cancel the result: shield it."""
@@ -54,10 +56,15 @@ class Desk:
             return refused
         return self._track(identity, asyncio.create_task(self._process(message, parent)))
 
-    async def finish_open(self) -> None:
+    async def sweep(self) -> None:
+        """Finish the messages that were open at the last sweep too. A newer one may be in another replica's hands."""
+        up_to, self._swept = self._swept, await self._store.read(lambda tx: tx.mark("inbox"))
+        await self._finish_open(up_to)
+
+    async def _finish_open(self, up_to: int) -> None:
         """Carry out the stored messages that have no reply and no task, each sender's in order of arrival."""
         after, left_open = 0, 0
-        while page := await self._open_after(after):
+        while page := await self._open_between(after, up_to):
             by_sender: dict[str, list[Received]] = defaultdict(list)
             for received in page:
                 by_sender[received.sender].append(received)
@@ -71,14 +78,14 @@ class Desk:
         """Hold new messages, once every message that was taken in has its reply."""
         self._open_for_business.clear()
         try:
-            await self.finish_work()
-            await self.finish_open()
-            await self.finish_work()
+            await self._finish_work()
+            await self._finish_open(sys.maxsize)
+            await self._finish_work()
             yield
         finally:
             self._open_for_business.set()
 
-    async def finish_work(self) -> None:
+    async def _finish_work(self) -> None:
         while self._working:
             await asyncio.wait(self._working)
 
@@ -92,9 +99,9 @@ class Desk:
             del self._in_progress[identity]
         self._working.discard(task)
 
-    async def _open_after(self, number: int) -> list[Received]:
+    async def _open_between(self, after: int, up_to: int) -> list[Received]:
         columns = INBOX.table.c
-        wanted = columns.verdict.is_(None), columns.number > number
+        wanted = columns.verdict.is_(None), columns.number > after, columns.number <= up_to
         return await self._store.scan(
             lambda tx: tx.select(INBOX, *wanted, order_by=[columns.number], limit=_OPEN_AT_A_TIME)
         )

@@ -10,11 +10,9 @@ from functools import partial
 from pathlib import Path
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
-from lastro_gateway.admission import Admitted, Bounced
 from lastro_gateway.desk import Desk
 from lastro_gateway.outboxes import Outboxes, sent_under
 from lastro_gateway.store import Sent
-from lastro_market.errors.general import Fault
 from lastro_market.participants import Role
 from lastro_market.refusal import Refusal
 from lastro_rsfn import catalogue, encoding, parsing
@@ -85,7 +83,7 @@ class DropFolders:
         try:
             for path in await asyncio.to_thread(lambda: sorted((folder / "taking").iterdir())):
                 document = await asyncio.to_thread(_content, path)
-                message = _as_sent_by(ispb, self._desk.admit(document))
+                message = self._desk.admit(document, ispb)
                 reply = await asyncio.shield(self._desk.start(message, tracing.continuing("")))
                 if reply.outcome == pb.OUTCOME_PENDING:
                     return  # the later files wait too, which keeps their order
@@ -135,12 +133,3 @@ def _is_whole(document: bytes) -> bool:
     except Refusal:
         return False
     return True
-
-
-def _as_sent_by(ispb: str, message: Admitted | Bounced) -> Admitted | Bounced:
-    """What is in a participant's folder is that participant's, whoever it says it is from."""
-    if isinstance(message, Bounced):
-        return Bounced(message.text, message.refusal, ispb)
-    if message.envelope.header.sender != ispb:
-        return Bounced(message.text, Refusal(Fault.SENDER_MISMATCH, "IdentdEmissor", folder=ispb), ispb)
-    return message

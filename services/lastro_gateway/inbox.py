@@ -28,7 +28,7 @@ class Inbox:
         if earlier := tx.get(INBOX, message.key):
             if earlier.digest != message.digest:
                 tag = "NumCtrlIF" if message.in_dialect else "NUOp"
-                return self.bounce(tx, Bounced(message.text, Refusal(Fault.NUOP_REUSED, tag)))
+                return self.bounce(tx, message.bounced(Refusal(Fault.NUOP_REUSED, tag)))
             return _stored_reply(tx, earlier) or earlier
         header, code = message.envelope.header, message.route.layout.code
         received = _receive(tx, message.key, message.digest, header.sender, header.nuop, code, message.text)

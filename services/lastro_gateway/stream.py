@@ -1,6 +1,7 @@
 """Runs a stream of messages so that they take effect in order, overlapping those that can."""
 
 import asyncio
+import itertools
 from collections import deque
 from collections.abc import AsyncGenerator, AsyncIterator
 
@@ -10,11 +11,15 @@ from lastro.api.gateway.v1.gateway_pb2 import Reply
 from lastro_gateway.admission import Admitted, Bounced
 from lastro_gateway.desk import Desk
 from lastro_runtime.rpc.outlet import Outlet
+from lastro_runtime.rpc.peer import AFFINITY
 
 _WINDOW = 512  # messages taken and not yet answered to the client
+_streams = itertools.count()
 
 
-async def replies_to(desk: Desk, documents: AsyncIterator[bytes], parent: Context) -> AsyncGenerator[list[Reply], None]:
+async def replies_to(
+    desk: Desk, documents: AsyncIterator[bytes], caller: str | None, parent: Context
+) -> AsyncGenerator[list[Reply], None]:
     replies: Outlet[Reply] = Outlet()
     room = asyncio.Semaphore(_WINDOW)
     under_way: deque[asyncio.Future[Reply]] = deque()
@@ -29,11 +34,12 @@ async def replies_to(desk: Desk, documents: AsyncIterator[bytes], parent: Contex
             pass_on()
 
     async def start_all() -> None:
+        AFFINITY.set(next(_streams))
         lane = None
         try:
             async for document in documents:
                 await room.acquire()
-                message = desk.admit(document)
+                message = desk.admit(document, caller)
                 previous, lane = lane, _lane_of(message)
                 if lane is None or lane != previous:
                     await wait_for_all()

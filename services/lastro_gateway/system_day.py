@@ -9,8 +9,10 @@ from lastro_gateway.desk import Desk
 from lastro_market import calendar, clock
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
+from lastro_runtime import access
 from lastro_runtime.business_day import BusinessDay
 from lastro_runtime.failures import Unavailable
+from lastro_runtime.rpc import Context
 from lastro_runtime.service import FOLLOWS_CLOCK, Runtime
 from lastro_runtime.storage import Transaction
 
@@ -25,10 +27,15 @@ class SystemDay(BusinessDay):
     def __init__(self, runtime: Runtime, desk: Desk) -> None:
         super().__init__(runtime.store)
         self._desk = desk
+        self.guard = access.anyone  # may read the day; moving it is checked below
         self._peers = [runtime.peer(name) for name in SERVICES if name != "gateway"]
         self.after_open = runtime.day.after_open
         self._days = {name: day_pb2_grpc.DayServiceStub(runtime.peer(name).channel) for name in DOMAIN_SERVICES}
         self._in_step = False
+
+    async def AdvanceDay(self, request: day_pb2.AdvanceDayRequest, context: Context) -> day_pb2.AdvanceDayResponse:
+        access.operator_only(access.caller_of(context))
+        return await super().AdvanceDay(request, context)
 
     async def trouble(self) -> str:
         """What keeps the system from being ready, if anything does."""

@@ -85,6 +85,21 @@ def test_a_bad_request_names_its_cause(fx, path, body, status, words):
     assert json.loads(fx.http("/day")[1]) == {"date": "2011-10-03"}
 
 
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({"Host": "localhost:1", "Origin": "http://localhost:1"}, 200),
+        ({"Host": "rebound.example"}, 403),
+        ({"Host": "127.0.0.1.example"}, 403),
+        ({"Origin": "https://page.example"}, 403),
+        ({"Origin": "null"}, 403),
+    ],
+)
+def test_a_web_page_cannot_drive_the_gateway(fx, bank, headers, status):
+    assert fx.http("/rsfn", bank.write("CAM0050").encode(), headers)[0] == status
+    assert len(fx.outbox(bank.ispb)) == (status == 200)
+
+
 def test_a_stream_takes_effect_in_order_and_the_outbox_pages(fx, bank, gateway):
     first = int(bank.contract(amount=1))
     documents = [bank.write("CAM0021", **bank.terms(amount=1)) for _ in range(120)]

@@ -1,9 +1,12 @@
 """Services that run alone, die and come back, and the days going by."""
 
 import json
+import sqlite3
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from datetime import date
 
+import psutil
 import pytest
 
 from lastro.api.liquidation.v1 import liquidation_pb2, liquidation_pb2_grpc
@@ -147,3 +150,32 @@ def test_a_participant_that_prefers_its_folder_gets_its_r2s_there(system, bank):
 
     copies = [Message(path.read_text("utf-16-be")) for path in sorted(out.glob("*.xml"))]
     assert [(copy.code, copy["RegOpCaml"]) for copy in copies] == [("CAM0021R2", contract), ("CAM0027R2", contract)]
+
+
+@pytest.mark.skipif(not hasattr(psutil, "RLIMIT_FSIZE"), reason="needs a file size limit on another process")
+@pytest.mark.parametrize("service", ["contracts", "gateway"])
+def test_a_full_disk_gives_a_clear_error_and_no_reply(system, bank, service):
+    process, document = psutil.Process(system.processes[service].pid), bank.write("CAM0021", **bank.terms())
+    usual = process.rlimit(psutil.RLIMIT_FSIZE)
+    process.rlimit(psutil.RLIMIT_FSIZE, (0, usual[1]))
+    try:
+        status, _, headers = system.http("/rsfn", document.encode())
+        assert (status, system.outbox(bank.ispb)) == (503, [])
+        assert "the database is unavailable: disk" in headers["Lastro-Error"]
+    finally:
+        process.rlimit(psutil.RLIMIT_FSIZE, usual)
+
+    accepted(system.post(document))
+    assert bank.positions() == {"USD": 100}
+
+
+def test_a_message_that_always_fails_is_answered_and_blocks_no_other(system, bank):
+    damaged, sound = bank.contract(), bank.contract()
+    with closing(sqlite3.connect(system.folder / "data/contracts.sqlite")) as database, database:
+        database.execute("UPDATE contracts SET body = x'ff' WHERE number = ?", [damaged])
+
+    with ThreadPoolExecutor(6) as pool:
+        replies = list(pool.map(lambda contract: bank.settle(contract, 10), [damaged, *[sound] * 5]))
+
+    assert [reply.errors for reply in replies] == [{"CAM0027": "EGEN0050"}, *[{}] * 5]
+    assert bank.open_balance(sound) == 50

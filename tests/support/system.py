@@ -8,6 +8,7 @@ import os
 import random
 import signal
 import socket
+import ssl
 import subprocess
 import sys
 import time
@@ -26,7 +27,7 @@ ROOT = Path(__file__).parents[2]
 BIN = Path(sys.executable).parent
 
 
-def free_ports(count=10):
+def free_ports(count=20):
     while True:
         base = random.SystemRandom().randrange(10_000, 20_000, count)
         with contextlib.suppress(OSError):
@@ -54,8 +55,9 @@ class System:
             self.options += ["--world", "world.toml"]
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(("OTEL_", "LASTRO_"))}
         self.env = inherited | (env or {})
-        self.serial = itertools.count(1)
+        self.serial = itertools.count(10_000)  # clear of the examples' NUOps
         self.processes = {}
+        self.certificate = None  # what to call with, under mutual TLS
 
     def __enter__(self):
         self._spawn("up", "up")
@@ -106,7 +108,7 @@ class System:
     def healthy(self):
         try:
             return self.http("/healthz")[0] == 200
-        except OSError:
+        except (OSError, http.client.HTTPException):
             return False
 
     def answers(self, service):
@@ -115,18 +117,25 @@ class System:
 
     def channel(self, service):
         options = [*CHANNEL_OPTIONS, ("grpc.use_local_subchannel_pool", 1)]
+        if self.certificate:
+            return grpc.secure_channel(address_of(service, self.port), self.certificate.for_channel(), options)
         return grpc.insecure_channel(address_of(service, self.port), options)
 
     def http(self, path, body=None, headers=None):
         """The status, body and headers of a GET or, with a body, a POST."""
-        with contextlib.closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)) as connection:
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
+        if self.certificate:
+            context = self.certificate.context(ssl.Purpose.SERVER_AUTH)
+            connection = http.client.HTTPSConnection("127.0.0.1", self.port, timeout=120, context=context)
+        with contextlib.closing(connection):
             connection.request("GET" if body is None else "POST", path, body, headers or {})
             response = connection.getresponse()
             return response.status, response.read(), response.headers
 
     def cli(self, *words, stdin=None):
         command = [BIN / "lastro", *map(str, words), "--port", str(self.port)]
-        options = {"cwd": self.folder, "env": self.env, "capture_output": True, "text": True, "timeout": 120}
+        env = self.env | ({"LASTRO_CERT": str(self.certificate.path)} if self.certificate else {})
+        options = {"cwd": self.folder, "env": env, "capture_output": True, "text": True, "timeout": 120}
         return subprocess.run(command, input=stdin, **options)
 
     def write(self, code, sender, to=CENTRAL_BANK, user_message=None, **values):

@@ -2,10 +2,23 @@
 
 import io
 import sys
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
+from lastro.cli.common import REMOTE
+from lastro.topology import HOST
 from lastro_market.discovery import modules_of
+
+
+def _remote(
+    host: Annotated[str, typer.Option("--connect", envvar="LASTRO_HOST", help="The host that Lastro runs on.")] = HOST,
+    cert: Annotated[
+        Path | None, typer.Option(envvar="LASTRO_CERT", help="Call with this certificate, whose ca.pem is beside it.")
+    ] = None,
+) -> None:
+    REMOTE.host, REMOTE.certificate = host, cert
 
 
 def application() -> typer.Typer:
@@ -14,6 +27,7 @@ def application() -> typer.Typer:
         no_args_is_help=True,
         pretty_exceptions_enable=False,
     )
+    app.callback()(_remote)
     for module in modules_of(f"{__name__}.commands"):
         module.register(app)
     return app

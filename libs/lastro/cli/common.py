@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
-from lastro.topology import CHANNEL_OPTIONS, HIGHEST_BASE_PORT, address_of
+from lastro.topology import CHANNEL_OPTIONS, HIGHEST_BASE_PORT, HOST, address_of
 
 if TYPE_CHECKING:
     import grpc
@@ -19,7 +21,20 @@ Port = Annotated[
         envvar="LASTRO_PORT", min=1, max=HIGHEST_BASE_PORT, help="The gateway's HTTP port. The other ports follow it."
     ),
 ]
+DEFAULT_DATA = Path("lastro-data")
+Data = Annotated[Path, typer.Option(envvar="LASTRO_DATA", help="The data folder. An existing one carries on.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+@dataclass
+class Remote:
+    """Where the commands find Lastro, and who they call it as. Set by the options before the command's name."""
+
+    host: str = HOST
+    certificate: Path | None = None
+
+
+REMOTE = Remote()
 
 
 def iso_date(text: str) -> date:
@@ -42,11 +57,29 @@ def connect(service: str, port: int) -> Iterator["grpc.Channel"]:
     """A channel to a service. A call that fails within the block ends the command with the reason."""
     import grpc
 
-    address = address_of(service, port)
+    address = address_of(service, port, REMOTE.host)
     try:
-        with grpc.insecure_channel(address, CHANNEL_OPTIONS) as channel:
+        with _channel(address) as channel:
             yield channel
     except grpc.RpcError as error:
         if error.code() is grpc.StatusCode.UNAVAILABLE and "failed to connect" in (error.details() or ""):
-            fail(f"{service} does not answer at {address}; start it with `lastro up`, or give its --port")
+            advice = "start it with `lastro up`, or give its --port"
+            if "refused" not in (error.details() or ""):
+                advice = "if it runs with --certs, give `lastro --cert FILE` a certificate of its CA"
+            fail(f"{service} does not answer at {address}; {advice}")
         fail(error.details() or error.code().name)
+
+
+def _channel(address: str) -> "grpc.Channel":
+    import grpc
+
+    from lastro.tls import Certificate
+
+    if REMOTE.certificate is None:
+        return grpc.insecure_channel(address, CHANNEL_OPTIONS)
+    certificate = Certificate(REMOTE.certificate)
+    try:
+        certificate.check()
+    except ValueError as error:
+        fail(str(error))
+    return grpc.secure_channel(address, certificate.for_channel(), CHANNEL_OPTIONS)

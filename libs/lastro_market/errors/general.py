@@ -43,3 +43,5 @@ class Fault(Rule):
     UNKNOWN_TRACE = "EGEN9004", "the console holds no trace of this NUOp", "Lastro", "NOT_FOUND"
     UNKNOWN_FILE = "EGEN9005", "the participant has no file of this name", "Lastro", "NOT_FOUND"
     UNKNOWN_ORIGINAL = "EGEN9006", "the participant was sent no such message", "Catalogue, GEN0012", "NOT_FOUND"
+    WRONG_CERTIFICATE = "EGEN9007", "the caller's certificate does not allow this", "Lastro", "PERMISSION_DENIED"
+    FOREIGN_ORIGIN = "EGEN9008", "the Host or Origin header is not this machine's", "Lastro", "PERMISSION_DENIED"

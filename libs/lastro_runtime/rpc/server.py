@@ -7,20 +7,20 @@ from collections.abc import AsyncIterator, Callable, Mapping
 from typing import Any, NoReturn
 
 import grpc
-from google.protobuf.message import DecodeError
-from google.rpc import code_pb2, status_pb2
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 from opentelemetry.context import Context as TraceContext
 from opentelemetry.trace import SpanKind
 
 from lastro.api.runtime.v1 import multiplex_pb2, multiplex_pb2_grpc
+from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
-from lastro_runtime import tracing
+from lastro_runtime import access, tracing
 from lastro_runtime.failures import StartupError, Unavailable
 from lastro_runtime.rpc import DEFAULT_DEADLINE, Context
 from lastro_runtime.rpc.outlet import Outlet
-from lastro_runtime.rpc.status import GRPC_CODES, status_of
+from lastro_runtime.rpc.status import DETAILS_KEY, GRPC_CODES, status_of
+from lastro_runtime.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -35,25 +35,36 @@ _OPTIONS = (
 class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
     """Wraps each handler once, at registration. gRPC's interceptors would cost about half as much again a call."""
 
-    def __init__(self, name: str, address: str) -> None:
-        self._name = name
+    def __init__(self, name: str, settings: Settings) -> None:
+        self._name, self._secured = name, settings.certs is not None
+        address = settings.listening_address(name)
         self._server = grpc.aio.server(options=_OPTIONS)
         try:
-            self._server.add_insecure_port(address)
+            if settings.certificate:
+                self._server.add_secure_port(address, settings.certificate.for_server())
+            else:
+                self._server.add_insecure_port(address)
         except RuntimeError:
-            raise StartupError(f"{address} is in use; choose another --port") from None
+            raise StartupError(f"{address} is in use or cannot be opened; choose another --port") from None
         self._health = health.aio.HealthServicer()
         self._services = [health.SERVICE_NAME, reflection.SERVICE_NAME]
-        self._unary: dict[str, tuple[Any, bool]] = {}  # the handler, and whether to trace it
+        self._unary: dict[str, tuple[Any, bool, access.Guard]] = {}  # the handler, whether to trace it, who may call
         self._running = 0
         self._stopping = False
-        self._traced = True
+        self._adding: tuple[bool, access.Guard] = True, access.services_only
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
         self.add(multiplex_pb2_grpc.add_MultiplexServiceServicer_to_server, self)
 
-    def add(self, add_to_server: Callable[[Any, Any], None], servicer: object, *, traced: bool = True) -> None:
+    def add(
+        self,
+        add_to_server: Callable[[Any, Any], None],
+        servicer: object,
+        *,
+        traced: bool = True,
+        guard: access.Guard = access.services_only,
+    ) -> None:
         """Serve a servicer, given its generated add_..._to_server function."""
-        self._traced = traced
+        self._adding = traced, guard
         add_to_server(servicer, self)
 
     def add_generic_rpc_handlers(self, handlers: object) -> None:
@@ -81,6 +92,7 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
 
     def _wrap(self, method: str, handler: Any) -> Any:
         codecs = handler.request_deserializer, handler.response_serializer
+        traced, guard = self._adding
 
         async def unary(request: Any, context: Context) -> Any:
             try:
@@ -90,6 +102,7 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
 
         async def streaming(request: Any, context: Context) -> AsyncIterator[Any]:
             try:
+                guard(access.caller_of(context))
                 responses = (handler.unary_stream or handler.stream_stream)(request, context)
                 async with contextlib.aclosing(responses):
                     async for response in responses:
@@ -100,6 +113,7 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
 
         async def uploading(requests: Any, context: Context) -> Any:
             try:
+                guard(access.caller_of(context))
                 with tracing.span(_span_name(method), tracing.incoming(metadata_of(context)), SpanKind.SERVER):
                     return await handler.stream_unary(requests, context)
             except Exception as error:
@@ -112,13 +126,15 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
             return grpc.unary_stream_rpc_method_handler(streaming, *codecs)
         if handler.stream_unary:
             return grpc.stream_unary_rpc_method_handler(uploading, *codecs)
-        self._unary[method] = handler, self._traced
+        self._unary[method] = handler, traced, guard
         return grpc.unary_unary_rpc_method_handler(unary, *codecs)
 
     async def _invoke(self, method: str, request: Any, context: Context, parent: TraceContext) -> Any:
         if self._stopping:
             raise Unavailable(f"{self._name} is stopping")
-        handler, traced = self._unary[method]
+        handler, traced, guard = self._unary[method]
+        if self._secured:
+            guard(access.caller_of(context))
         self._running += 1
         with tracing.span(_span_name(method), parent, SpanKind.SERVER) if traced else contextlib.nullcontext():
             try:
@@ -158,20 +174,16 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
             starter.cancel()
 
     async def _result_of(self, call: multiplex_pb2.Call, context: Context) -> multiplex_pb2.Result:
-        if call.method not in self._unary:
-            status = status_pb2.Status(code=code_pb2.UNIMPLEMENTED, message=f"{self._name} has no {call.method}")
-            return multiplex_pb2.Result(id=call.id, error=status.SerializeToString())
-        handler = self._unary[call.method][0]
         try:
+            if call.method not in self._unary:
+                raise Refusal(Fault.NOT_SERVED, hint=f"{self._name} has no such method")
+            handler = self._unary[call.method][0]
             request = handler.request_deserializer(call.request)
             async with asyncio.timeout(call.timeout_ms / 1000 or DEFAULT_DEADLINE):
                 response = await self._invoke(call.method, request, context, tracing.continuing(call.traceparent))
             return multiplex_pb2.Result(id=call.id, response=handler.response_serializer(response))
-        except DecodeError:
-            status = status_pb2.Status(code=code_pb2.INVALID_ARGUMENT, message="the request is not valid protobuf")
         except Exception as error:
-            status = status_of(error)
-        return multiplex_pb2.Result(id=call.id, error=status.SerializeToString())
+            return multiplex_pb2.Result(id=call.id, error=status_of(error).SerializeToString())
 
 
 def metadata_of(context: Context) -> dict[str, str]:
@@ -189,5 +201,5 @@ def _log_if_unexpected(method: str, error: Exception) -> None:
 
 async def _abort(context: Context, error: Exception) -> NoReturn:
     status = status_of(error)
-    details = (("grpc-status-details-bin", status.SerializeToString()),)
+    details = ((DETAILS_KEY, status.SerializeToString()),)
     await context.abort(GRPC_CODES[status.code], status.message, details)

@@ -9,6 +9,7 @@ from lastro_market.refusal import Refusal, Violation
 from lastro_runtime.failures import Overloaded, ServiceError, Unavailable
 
 ERROR_DOMAIN = "lastro"
+DETAILS_KEY = "grpc-status-details-bin"
 _MOST_VIOLATIONS = 16  # a status travels in the trailers, which clients cap at 8 KiB
 _RETRYABLE = (code_pb2.UNAVAILABLE, code_pb2.DEADLINE_EXCEEDED, code_pb2.RESOURCE_EXHAUSTED, code_pb2.CANCELLED)
 GRPC_CODES = {code.value[0]: code for code in grpc.StatusCode}
@@ -35,6 +36,13 @@ def _status_of_refusal(refusal: Refusal) -> status_pb2.Status:
         request.field_violations.add(field=one.field, description=one.words, reason=one.reason.code)
     status.details.add().Pack(request)
     return status
+
+
+def status_in(error: grpc.aio.AioRpcError) -> status_pb2.Status:
+    if details := (error.trailing_metadata() or grpc.aio.Metadata()).get(DETAILS_KEY):
+        return status_pb2.Status.FromString(details)
+    # Without details it is gRPC's own failure, such as a broken connection.
+    return status_pb2.Status(code=code_pb2.UNAVAILABLE, message=error.details() or "")
 
 
 def error_of(status: status_pb2.Status) -> Exception:

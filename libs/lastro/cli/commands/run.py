@@ -1,23 +1,21 @@
 """`lastro up` and `lastro serve`."""
 
 import os
+import re
 import shutil
 import sys
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lastro.cli.common import Port, fail, iso_date
-from lastro.topology import DEFAULT_PORT, HOST, SERVICES, address_of
+from lastro.cli.common import DEFAULT_DATA, Data, Port, fail, iso_date
+from lastro.topology import DEFAULT_PORT, HOST, SERVICES, join_address
 
 if TYPE_CHECKING:
     from lastro_runtime.settings import Settings
 
-DEFAULT_DATA = Path("lastro-data")
-
-Data = Annotated[Path, typer.Option(envvar="LASTRO_DATA", help="The data folder. An existing one carries on.")]
 FirstDay = Annotated[
     date | None,
     typer.Option(
@@ -30,6 +28,18 @@ FirstDay = Annotated[
 WorldFile = Annotated[Path | None, typer.Option(help="A new data folder's reference data. Without it, the demo world.")]
 DatabaseUrl = Annotated[
     str | None, typer.Option(envvar="LASTRO_DATABASE_URL", help="Keep the data in this PostgreSQL instead of SQLite.")
+]
+Host = Annotated[str, typer.Option(help="The address to listen on. Beyond loopback it needs --certs or --insecure.")]
+Certs = Annotated[Path | None, typer.Option(help="Require mutual TLS, with the certificates in this folder.")]
+Insecure = Annotated[bool, typer.Option("--insecure", help="Listen beyond loopback without asking who calls.")]
+Peers = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--peer", envvar="LASTRO_PEERS", metavar="SERVICE=HOST:PORT", help="Where another service is, for each replica."
+    ),
+]
+Replicas = Annotated[
+    list[str] | None, typer.Option(metavar="SERVICE=COUNT", help="Run several of a service. It needs --database-url.")
 ]
 
 
@@ -44,16 +54,34 @@ def up(
     port: Port = DEFAULT_PORT,
     world: WorldFile = None,
     database_url: DatabaseUrl = None,
+    replicas: Replicas = None,
+    host: Host = HOST,
+    certs: Certs = None,
+    insecure: Insecure = False,
 ) -> None:
     """Run every service, each in its own process, until Ctrl-C."""
     from lastro_runtime import logs
+    from lastro_runtime.data_folder import is_set_up
     from lastro_runtime.failures import StartupError
     from lastro_runtime.supervisor import Supervisor
 
     logs.configure("up")
-    settings = _settings(data, first_day, port, world, database_url)
+    counts = {service: int(count) for service, count in _pairs(replicas, "--replicas", "[1-9]", "contracts=2")}
+    settings = _settings(
+        data, first_day, world, port=port, database_url=database_url, host=host, certs=certs, insecure=insecure
+    )
+    ignored = (first_day or world) and is_set_up(data)
+
+    def ready(today: str) -> None:
+        if ignored:
+            typer.echo(
+                f"lastro: {data} carries on where it stopped; --world and --date only set up a new one", err=True
+            )
+        typer.echo(_welcome(supervisor.settings, today))
+
     try:
-        Supervisor(settings).run(ready=lambda today: typer.echo(_welcome(settings, today)))
+        supervisor = Supervisor(settings, counts)
+        supervisor.run(ready)
     except StartupError as error:
         fail(str(error))
 
@@ -65,23 +93,51 @@ def serve(
     port: Port = DEFAULT_PORT,
     world: WorldFile = None,
     database_url: DatabaseUrl = None,
+    peers: Peers = None,
+    host: Host = HOST,
+    certs: Certs = None,
+    insecure: Insecure = False,
 ) -> None:
     """Run one service alone, on the port that it has under `lastro up`."""
     from lastro_runtime.supervisor import command_of
 
-    if service not in SERVICES:
-        fail(f"there is no service {service}; choose from {', '.join(SERVICES)}")
-    settings = _settings(data, first_day, port, world, database_url)
+    _require_service(service)
+    addresses: dict[str, list[str]] = {}
+    for name, address in _pairs(peers, "--peer", r"\S+:\d+", "contracts=10.0.0.5:7402"):
+        addresses.setdefault(name, []).append(address)
+    settings = _settings(
+        data,
+        first_day,
+        world,
+        port=port,
+        database_url=database_url,
+        host=host,
+        certs=certs,
+        insecure=insecure,
+        peers=addresses,
+    )
     os.execve(sys.executable, command_of(service), settings.environment())
 
 
-def _settings(data: Path, first_day: date | None, port: int, world: Path | None, url: str | None) -> "Settings":
-    from lastro_runtime.data_folder import is_set_up
+def _require_service(name: str) -> None:
+    if name not in SERVICES:
+        fail(f"there is no service {name}; choose from {', '.join(SERVICES)}")
+
+
+def _pairs(options: list[str] | None, option: str, value: str, example: str) -> list[tuple[str, str]]:
+    pairs = []
+    for given in ",".join(options).split(",") if options else ():
+        if not (parts := re.fullmatch(rf"(\w+)=({value})", given)):
+            fail(f"{option} {given}: expected something like {example}")
+        _require_service(parts[1])
+        pairs.append((parts[1], parts[2]))
+    return pairs
+
+
+def _settings(data: Path, first_day: date | None, world: Path | None, **others: Any) -> "Settings":
     from lastro_runtime.settings import Settings
 
-    if is_set_up(data) and (first_day or world):
-        typer.echo(f"lastro: {data} carries on where it stopped; --world and --date only set up a new folder", err=True)
-    return Settings(data=data, port=port, database_url=url, world=world, first_day=first_day)
+    return Settings(data=data, world=world, first_day=first_day, **others)
 
 
 def _welcome(settings: "Settings", today: str) -> str:
@@ -91,8 +147,8 @@ def _welcome(settings: "Settings", today: str) -> str:
     return "\n".join(
         [
             f"\nLastro is up. The business day is {today}, and the data is in {settings.data}.\n",
-            f"  {'gateway':12} http://{HOST}:{settings.port}",
-            *(f"  {service:12} grpc {address_of(service, settings.port)}" for service in SERVICES),
+            f"  {'gateway':12} http{'s' if settings.certs else ''}://{join_address(settings.own_host, settings.port)}",
+            *(f"  {service:12} grpc {' '.join(settings.addresses_of(service))}" for service in SERVICES),
             "\nTry, in another terminal:\n",
             f"  {lastro} send {messages}{port}",
             f"  {lastro} trace NUOP{port}",

@@ -1,0 +1,81 @@
+"""A certificate authority for development."""
+
+import ipaddress
+import os
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
+
+from lastro.tls import AUTHORITY
+
+_NAME = "Lastro development CA"
+_LIFETIME = timedelta(days=825)
+_PEM = serialization.Encoding.PEM
+
+
+class Authority:
+    """The CA in a folder, which is made if there is none."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        key_file = folder / "ca.key"
+        if key_file.exists():
+            key = serialization.load_pem_private_key(key_file.read_bytes(), None)
+            if not isinstance(key, ec.EllipticCurvePrivateKey):
+                raise ValueError(f"{key_file} is not a key that `lastro certs` made")
+            self._key = key
+            return
+        folder.mkdir(parents=True, exist_ok=True)
+        self._key = ec.generate_private_key(ec.SECP256R1())
+        signs_only = x509.KeyUsage(False, False, False, False, False, True, True, False, False)
+        own = self._builder(_NAME, self._key).add_extension(x509.BasicConstraints(True, 0), critical=True)
+        own = own.add_extension(signs_only, critical=True)
+        (folder / AUTHORITY).write_bytes(own.sign(self._key, hashes.SHA256()).public_bytes(_PEM))
+        _write_secret(key_file, _pem_of(self._key))
+
+    def issue(self, holder: str, hosts: Sequence[str] = ()) -> Path:
+        """Write <holder>.pem. Only a certificate with hosts can be a server's."""
+        key = ec.generate_private_key(ec.SECP256R1())
+        uses = [ExtendedKeyUsageOID.CLIENT_AUTH, *([ExtendedKeyUsageOID.SERVER_AUTH] if hosts else [])]
+        builder = self._builder(holder, key).add_extension(x509.BasicConstraints(False, None), critical=True)
+        builder = builder.add_extension(x509.ExtendedKeyUsage(uses), critical=False)
+        if hosts:
+            builder = builder.add_extension(x509.SubjectAlternativeName(map(_host_name, hosts)), critical=False)
+        path = self._folder / f"{holder}.pem"
+        _write_secret(path, _pem_of(key) + builder.sign(self._key, hashes.SHA256()).public_bytes(_PEM))
+        return path
+
+    def _builder(self, holder: str, key: ec.EllipticCurvePrivateKey) -> x509.CertificateBuilder:
+        now = datetime.now(UTC)
+        return (
+            x509.CertificateBuilder()
+            .issuer_name(x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, _NAME)]))
+            .subject_name(x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, holder)]))
+            .public_key(key.public_key())
+            .serial_number(x509.random_serial_number())
+            .not_valid_before(now - timedelta(days=1))
+            .not_valid_after(now + _LIFETIME)
+            .add_extension(x509.SubjectKeyIdentifier.from_public_key(key.public_key()), critical=False)
+            .add_extension(x509.AuthorityKeyIdentifier.from_issuer_public_key(self._key.public_key()), critical=False)
+        )
+
+
+def _host_name(host: str) -> x509.GeneralName:
+    try:
+        return x509.IPAddress(ipaddress.ip_address(host))
+    except ValueError:
+        return x509.DNSName(host)
+
+
+def _pem_of(key: ec.EllipticCurvePrivateKey) -> bytes:
+    return key.private_bytes(_PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+
+
+def _write_secret(path: Path, content: bytes) -> None:
+    with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
+        file.write(content)

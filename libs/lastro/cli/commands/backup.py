@@ -1,0 +1,27 @@
+"""`lastro backup`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lastro.cli.common import DEFAULT_DATA, Data, fail
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(backup)
+
+
+def backup(
+    target: Annotated[Path, typer.Argument(help="The folder to make. To restore, run `lastro up --data` on it.")],
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Take a consistent copy of a data folder, whether or not Lastro is running on it."""
+    from lastro_runtime.backup import back_up
+    from lastro_runtime.failures import StartupError
+
+    try:
+        back_up(data, target)
+    except StartupError as error:
+        fail(str(error))
+    typer.echo(f"Copied {data} to {target}.")

@@ -1,0 +1,112 @@
+"""Mutual TLS: each certificate does what is its own and nothing else."""
+
+import http.client
+import subprocess
+
+import grpc
+import pytest
+
+from lastro.api.contracts.v1 import contracts_pb2, contracts_pb2_grpc
+from lastro.api.gateway.v1 import gateway_pb2, gateway_pb2_grpc
+from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc, log_pb2, log_pb2_grpc, multiplex_pb2_grpc
+from lastro.tls import Certificate
+from tests.support.messages import Message, accepted, bounced
+from tests.support.system import BIN, ROOT, System
+
+BANK, OTHER_BANK = "11111111", "22222222"
+
+
+@pytest.fixture(scope="module")
+def secured(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("tls")
+    for authority in ("certs", "strangers"):
+        participants = ["--participant", BANK, "--participant", OTHER_BANK]
+        subprocess.run([BIN / "lastro", "certs", folder / authority, *participants], check=True, capture_output=True)
+    (folder / "strangers/ca.pem").write_bytes((folder / "certs/ca.pem").read_bytes())  # it trusts the server
+    system = System(folder, date="2011-10-03", options=["--certs", "certs"])
+
+    def calling_as(holder, authority="certs"):
+        system.certificate = holder and Certificate(folder / authority / f"{holder}.pem")
+        return system
+
+    with calling_as("operator"):
+        yield calling_as
+
+
+def code_of(call):
+    with pytest.raises(grpc.RpcError) as caught:
+        call()
+    return caught.value.code()
+
+
+def test_the_main_job_runs_and_only_the_operator_reads_its_trace(secured):
+    sent = secured(BANK).cli("send", ROOT / "examples/fx")
+
+    assert sent.returncode == 0, sent.stdout + sent.stderr
+    assert "EGEN9007" in secured(BANK).cli("trace").stderr
+    assert {"gateway", "position"} <= {span["service"] for span in secured("operator").trace("")}
+
+
+@pytest.mark.parametrize("caller", [(None,), (BANK, "strangers")])
+def test_no_one_gets_in_without_a_certificate_of_the_ca(secured, caller):
+    system = secured(*caller)
+
+    with pytest.raises((OSError, http.client.HTTPException)):
+        system.http("/healthz")
+    assert not any(system.answers(service) for service in ("gateway", "contracts", "console"))
+    assert "--cert" in system.cli("day", "show").stderr
+
+
+def test_a_participant_sends_only_as_itself(secured):
+    document = secured(BANK).write("CAM0050", BANK)
+    reply = accepted(secured(BANK).post(document))
+    before = len(secured(BANK).outbox(BANK))
+
+    other = secured(OTHER_BANK)
+    assert bounced(other.post(document)) == "EGEN0153"  # even a resend, which would give the reply away
+    assert bounced(other.post(document[:-3])) == "EGEN0001"
+    with other.channel("gateway") as channel:
+        gateway = gateway_pb2_grpc.GatewayServiceStub(channel)
+        one = gateway.Submit(gateway_pb2.SubmitRequest(xml=document)).reply
+        (streamed,) = gateway.SubmitStream(iter([gateway_pb2.SubmitStreamRequest(documents=[document.encode()])]))
+    assert bounced(Message(one.xml)) == bounced(Message(streamed.replies[0].xml)) == "EGEN0153"
+    assert [secured(holder).http("/rsfn", document.encode())[0] for holder in ("operator", "service")] == [403, 403]
+    assert len(secured(BANK).outbox(BANK)) == before and secured(BANK).post(document).xml == reply.xml
+
+
+@pytest.mark.parametrize("holder", [OTHER_BANK, "operator", "service"])
+def test_only_its_owner_reads_an_outbox_or_a_file(secured, holder):
+    nuop = secured(BANK).send("CAM0050", BANK)["NUOp"]
+    file = f"/rsfn/files/{BANK}/{secured(BANK).send('GEN0012', BANK, TpTransm='E', NUOpOr=nuop)['IdentdArq']}"
+    assert secured(BANK).http(file)[0] == 200
+
+    assert [secured(holder).http(path)[0] for path in (file, f"/rsfn/outbox/{BANK}")] == [403, 403]
+    with secured(holder).channel("gateway") as channel:
+        gateway = gateway_pb2_grpc.GatewayServiceStub(channel)
+        listed = code_of(lambda: gateway.ListOutbox(gateway_pb2.ListOutboxRequest(ispb=BANK)))
+        followed = code_of(lambda: next(gateway.FollowOutbox(gateway_pb2.FollowOutboxRequest(ispb=BANK))))
+    assert listed is followed is grpc.StatusCode.PERMISSION_DENIED
+
+
+@pytest.mark.parametrize("holder", [BANK, "operator"])
+def test_internal_rpcs_take_only_the_services_certificate(secured, holder):
+    request = contracts_pb2.GetContractRequest(bank=BANK, contract=10**9)
+    with secured(holder).channel("contracts") as channel:
+        calls = [
+            lambda: contracts_pb2_grpc.ContractServiceStub(channel).GetContract(request),
+            lambda: day_pb2_grpc.DayServiceStub(channel).AdvanceDay(day_pb2.AdvanceDayRequest()),
+            lambda: next(log_pb2_grpc.LogServiceStub(channel).FollowLog(log_pb2.FollowLogRequest())),
+            lambda: next(multiplex_pb2_grpc.MultiplexServiceStub(channel).Exchange(iter([]))),
+        ]
+        assert set(map(code_of, calls)) == {grpc.StatusCode.PERMISSION_DENIED}
+    with secured("service").channel("contracts") as channel:
+        assert code_of(calls[0]) is grpc.StatusCode.NOT_FOUND
+
+
+def test_only_the_operator_moves_the_day(secured):
+    for holder in (BANK, "service"):
+        assert secured(holder).http("/day", b'{"date": "2011-10-04"}')[0] == 403
+        assert "EGEN9007" in secured(holder).cli("day", "advance").stderr
+
+    secured("operator").advance("2011-10-04")
+    assert secured(BANK).cli("day", "show").stdout == "2011-10-04\n"
