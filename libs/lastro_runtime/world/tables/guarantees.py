@@ -1,0 +1,66 @@
+"""Tables of the BM&F."""
+
+import datetime
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from lastro_market import bmf, formats
+from lastro_market.money import ZERO
+from lastro_runtime.world import World
+from lastro_runtime.world.row import Amount, Date, Ispb, Row, written_as
+
+_CommodityCode = Annotated[str, written_as(bmf.COMMODITY_CODE)]
+
+
+class Cpmf(Row):
+    table = "cpmf"
+
+    percent: Annotated[Decimal, Field(le=100), written_as(formats.PERCENT, int, Decimal)] = Decimal("0.38")
+    cci_from: Date = datetime.date(2004, 10, 1)
+    gold_transfer_taxed_until: Date = datetime.date(2006, 10, 1)
+
+    def check(self, world: World) -> Iterator[tuple[str, str]]:
+        if self is not world.rows(Cpmf)[0]:
+            yield "percent", "the table takes one entry"
+
+
+class Commodity(Row):
+    table = "commodity"
+    unique = ("code",)
+
+    code: _CommodityCode
+    underlying: Literal["gold", "equity_index", "other"] = "other"
+    delivers_goods: bool = False
+    becomes: _CommodityCode | None = None
+    mini: bool = False
+    mini_margin: Amount = ZERO
+
+    def check(self, world: World) -> Iterator[tuple[str, str]]:
+        if self.becomes and self.becomes not in {one.code for one in world.rows(Commodity) if not one.becomes}:
+            yield "becomes", "expected another commodity, which itself becomes none"
+        if self.mini_margin and not self.mini:
+            yield "mini_margin", "only a mini contract has one"
+
+
+class Client(Row):
+    table = "client"
+    unique = ("code",)
+
+    code: Annotated[str, written_as(bmf.CLIENT_CODE)]
+    name: str
+    profile: Literal["with_cci", "without_cci", "foreign"] = "with_cci"
+    second_account: bool = False
+    special_operator: bool = False
+    mini_model: Literal[1, 2] = 1
+    arbitrageur: bool = False
+    cci_registered: bool = False
+    bank: Ispb | None = None
+
+    def check(self, world: World) -> Iterator[tuple[str, str]]:
+        if self.profile != "with_cci":
+            needs_cci = {"second_account": self.second_account, "special_operator": self.special_operator}
+            needs_cci["mini_model"] = self.mini_model == 2
+            yield from ((key, "it needs the profile with_cci") for key, given in needs_cci.items() if given)

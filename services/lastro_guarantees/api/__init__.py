@@ -1,0 +1,1 @@
+"""The servicers, one module for each gRPC service."""

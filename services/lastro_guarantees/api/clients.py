@@ -1,0 +1,50 @@
+"""The ClientService servicer."""
+
+from collections.abc import AsyncIterator, Sequence
+from dataclasses import dataclass
+
+from lastro.api.guarantees.v1 import clients_pb2 as pb
+from lastro.api.guarantees.v1 import clients_pb2_grpc
+from lastro_guarantees.api.imports import for_each, prefetch_by_client, run_import
+from lastro_guarantees.directory import Scope, page_of
+from lastro_guarantees.domain.clients import Registration, register
+from lastro_guarantees.store import CLIENTS
+from lastro_market.bmf import CLIENT_CODE, ClientCode
+from lastro_runtime.mapping import parse, to_proto
+from lastro_runtime.rpc import Context
+from lastro_runtime.storage import Store, Transaction
+
+
+@dataclass(frozen=True, slots=True)
+class _Row:
+    client: ClientCode
+    registration: Registration
+
+
+@dataclass(frozen=True, slots=True)
+class _List:
+    scope: Scope | None
+
+
+class ClientServicer(clients_pb2_grpc.ClientServiceServicer):
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    async def RegisterClients(
+        self, request_iterator: AsyncIterator[pb.RegisterClientsRequest], context: Context
+    ) -> pb.RegisterClientsResponse:
+        return await run_import(self._store, request_iterator, _Row, pb.RegisterClientsResponse, _register)
+
+    async def ListClients(self, request: pb.ListClientsRequest, context: Context) -> pb.ListClientsResponse:
+        scope = parse(_List, request).scope
+        clients, token = await self._store.scan(lambda tx: page_of(tx, scope, request))
+        return pb.ListClientsResponse(clients=[to_proto(pb.Client, one) for one in clients], next_page_token=token)
+
+
+def _register(tx: Transaction, rows: Sequence[_Row]) -> None:
+    def step(row: _Row) -> None:
+        code = CLIENT_CODE.write(row.client)
+        tx.put(CLIENTS, register(tx.get(CLIENTS, code), code, row.registration))
+
+    prefetch_by_client(tx, (row.client for row in rows))
+    for_each(rows, step)

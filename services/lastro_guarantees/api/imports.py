@@ -1,0 +1,109 @@
+"""What every import has in common: a stream of rows that are taken all at once, or not at all."""
+
+import hashlib
+from collections.abc import AsyncIterator, Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from google.protobuf.message import Message
+
+from lastro.api.guarantees.v1.common_pb2 import Receipt
+from lastro_guarantees.store import CLIENTS, IMPORTS, Imported
+from lastro_market.bmf import CLIENT_CODE
+from lastro_market.errors.general import Fault
+from lastro_market.errors.guarantees import BmfReason
+from lastro_market.refusal import Refusal, Violation, refuse_any
+from lastro_runtime import tracing
+from lastro_runtime.mapping import parse
+from lastro_runtime.storage import Records, Store, Transaction
+
+M = TypeVar("M", bound=Message)
+R = TypeVar("R")
+T = TypeVar("T")
+
+MOST_ROWS = 500_000
+_ENOUGH_FAULTS = 100  # more than a status can carry
+_LONGEST_FILE_NAME = 255
+
+
+async def run_import(
+    store: Store,
+    requests: AsyncIterator[Any],
+    row_type: type[R],
+    response: type[M],
+    command: Callable[[Transaction, Sequence[R]], None],
+) -> M:
+    """Read the whole stream, then run the command on its rows in one transaction."""
+    request = await _gathered(requests)
+    tracing.annotate(rows=len(request.rows))
+    rows = for_each(request.rows, lambda row: parse(row_type, row))
+    digest = hashlib.blake2b(request.DESCRIPTOR.name.encode(), digest_size=16)
+    for row in request.rows:
+        digest.update(row.SerializeToString(deterministic=True))
+
+    def take(tx: Transaction) -> M:
+        seen_on = _note_file(tx, digest.digest(), request.source.file_name, again=request.source.again)
+        command(tx, rows)
+        if request.source.check_only:
+            raise _Checked
+        fields: dict[str, Any] = {"receipt": Receipt(date=str(tx.today), rows=len(rows), seen_on=seen_on)}
+        return response(**fields)
+
+    try:
+        return await store.once(request, response, take)
+    except _Checked:
+        return response()
+
+
+class _Checked(Exception):
+    """Drops the changes of an import that was only to be checked."""
+
+
+def for_each(rows: Iterable[R], step: Callable[[R], T], name: str = "rows") -> list[T]:
+    """Run a step on every row, then refuse with the faults of them all."""
+    results, faults = [], list[Violation]()
+    for place, row in enumerate(rows):
+        try:
+            results.append(step(row))
+        except Refusal as refusal:
+            faults += (in_row(place, fault, name) for fault in refusal.violations)
+            if len(faults) >= _ENOUGH_FAULTS:
+                break
+    refuse_any(faults)
+    return results
+
+
+def in_row(place: int, fault: Violation, name: str = "rows") -> Violation:
+    return replace(fault, field=f"{name}[{place}].{fault.field}".rstrip("."))
+
+
+def prefetch_by_client(tx: Transaction, codes: Iterable[str], *others: Records[str, Any]) -> None:
+    keys = [CLIENT_CODE.write(code) for code in set(codes)]
+    tx.prefetch(records.need(key) for key in keys for records in (CLIENTS, *others))
+
+
+async def _gathered(requests: AsyncIterator[Any]) -> Any:
+    whole = None
+    async for part in requests:
+        if whole is None:
+            whole = part
+        else:
+            whole.MergeFrom(part)
+        if len(whole.rows) > MOST_ROWS:
+            raise Refusal(BmfReason.TOO_MANY_ROWS, "rows", f"split it into parts of up to {MOST_ROWS}")
+    if whole is None or not whole.rows:
+        raise Refusal(Fault.MISSING_FIELD, "rows")
+    if len(whole.source.file_name) > _LONGEST_FILE_NAME or not whole.source.file_name.isprintable():
+        raise Refusal(Fault.BAD_FORMAT, "source.file_name", f"expected up to {_LONGEST_FILE_NAME} printable characters")
+    return whole
+
+
+def _note_file(tx: Transaction, digest: bytes, file_name: str, *, again: bool) -> str:
+    """Refuse rows that were taken today, or on any day from a file of this name. Returns when they last were."""
+    if not file_name:
+        return ""
+    seen = tx.get(IMPORTS, digest)
+    if seen and not again and (seen.date == tx.today or seen.file_name == file_name):
+        raise Refusal(BmfReason.ALREADY_IMPORTED, "source", on=seen.date)
+    tx.put(IMPORTS, Imported(digest, tx.today, file_name))
+    return str(seen.date) if seen else ""

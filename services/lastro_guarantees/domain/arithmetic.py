@@ -1,0 +1,31 @@
+"""Arithmetic that never rounds by accident."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from decimal import Decimal, localcontext
+
+from lastro_market.errors.guarantees import BmfReason
+from lastro_market.money import ZERO
+from lastro_market.refusal import Refusal
+
+
+@contextmanager
+def exactly() -> Iterator[None]:
+    """The default context keeps 28 digits, and the largest price times the largest quantity has more."""
+    with localcontext(prec=80):
+        yield
+
+
+def total(amounts: Iterable[Decimal]) -> Decimal:
+    with localcontext(prec=80):
+        return sum(amounts, ZERO)
+
+
+def sign(number: int | Decimal) -> int:
+    return (number > 0) - (number < 0)
+
+
+def require_positive(**values: int | Decimal) -> None:
+    for field, value in values.items():
+        if value <= 0:
+            raise Refusal(BmfReason.NOT_POSITIVE, field)

@@ -1,0 +1,89 @@
+"""The history of collateral, and the account statement drawn from it (annex VI, screen GA.J.141)."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from enum import Enum, auto
+
+from lastro_guarantees.domain.arithmetic import total
+from lastro_guarantees.domain.clients import Client
+from lastro_guarantees.domain.holdings import MINI_CASH, Asset, Collateral
+from lastro_guarantees.domain.lines import Account
+from lastro_market.money import ZERO
+
+
+class Cause(Enum):
+    BROKER = auto()
+    COMPLEMENTARY_MAP = auto()
+    DEADLINE = auto()
+    INCOME = auto()
+    ADJUSTMENT = auto()
+    SELIC = auto()
+
+
+class Contract(Enum):
+    STANDARD = auto()
+    MINIS_FIRST_MODEL = auto()
+    MINIS_SECOND_MODEL = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class LedgerEntry:
+    client: str
+    number: int
+    date: date
+    asset: Asset
+    account: Account
+    cause: Cause
+    quantity: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class Posting:
+    date: date
+    cause: Cause
+    quantity: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class AccountStatement:
+    client: str
+    contract: Contract
+    asset: Asset
+    account: Account
+    previous: Decimal
+    postings: tuple[Posting, ...]
+    current: Decimal
+
+
+def changes(before: Collateral, after: Collateral) -> Iterator[tuple[Asset, Account, Decimal]]:
+    """How each balance moved. The ledger is written from this, so it cannot disagree with the holdings."""
+    was, now = _balances(before), _balances(after)
+    for asset, account in was | now:
+        if moved := now.get((asset, account), ZERO) - was.get((asset, account), ZERO):
+            yield asset, account, moved
+
+
+def account_statements(
+    client: Client, collateral: Collateral, entries: Iterable[LedgerEntry]
+) -> Iterator[AccountStatement]:
+    """A statement for each balance that is held, or that the entries changed. They must run up to the present."""
+    balances, postings = _balances(collateral), defaultdict(list)
+    for entry in entries:
+        postings[entry.asset, entry.account].append(Posting(entry.date, entry.cause, entry.quantity))
+    minis = Contract.MINIS_FIRST_MODEL if client.mini_model == 1 else Contract.MINIS_SECOND_MODEL
+    for asset, account in dict.fromkeys([*postings, *balances]):
+        current, moved = balances.get((asset, account), ZERO), tuple(postings[asset, account])
+        contract, previous = minis if asset == MINI_CASH else Contract.STANDARD, total(-one.quantity for one in moved)
+        yield AccountStatement(client.code, contract, asset, account, current + previous, moved, current)
+
+
+def _balances(collateral: Collateral) -> dict[tuple[Asset, Account], Decimal]:
+    return {
+        (holding.asset, account): balance
+        for holding in collateral.holdings
+        for account, balance in holding.balances().items()
+        if balance
+    }
