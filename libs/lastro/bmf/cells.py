@@ -1,0 +1,110 @@
+"""Values as people type them and spreadsheets save them. Each reader raises ValueError, in words for the user."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import TypeVar
+
+T = TypeVar("T")
+
+POINT, COMMA = ".", ","
+_MARK_NAMES = {POINT: "point", COMMA: "comma"}
+_SIGNED = re.compile(r"\((?P<bracketed>.*)\)|(?P<trailing>.*)-|(?P<sign>[+-]?)(?P<plain>.*)", re.DOTALL)
+_SPELLINGS = {
+    mark: re.compile(rf"([0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands} '][0-9]{{3}})+|(?=.[0-9]))(?:[{mark}]([0-9]+))?")
+    for mark, thousands in ((POINT, COMMA), (COMMA, POINT))
+}
+_YEAR_FIRST = re.compile(r"(?P<y>[0-9]{4})([-/.]?)(?P<m>[0-9]{2})\2(?P<d>[0-9]{2})")
+_DAY_FIRST = re.compile(r"(?P<d>[0-9]{1,2})([-/.])(?P<m>[0-9]{1,2})\2(?P<y>[0-9]{4})")
+_MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+_YES_OR_NO = dict.fromkeys(("s", "sim", "y", "yes", "true", "verdadeiro", "1"), True)
+_YES_OR_NO |= dict.fromkeys(("n", "nao", "no", "false", "falso", "0"), False)
+
+
+def tidy(cell: str) -> str:
+    """Without blanks around it, invisible marks, or the ="..." that keeps a spreadsheet from reformatting it."""
+    if not cell.isascii():
+        cell = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", cell).translate(_INVISIBLE))
+    cell = cell.strip()
+    return cell[2:-1].strip() if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def folded(text: str) -> str:
+    """A word without its case, accents and punctuation."""
+    return "".join(letter for letter in unicodedata.normalize("NFKD", text.casefold()) if letter.isalnum())
+
+
+def word(cell: str, meanings: Mapping[str, T], expected: str) -> T:
+    if (key := folded(cell)) not in meanings:
+        raise ValueError(f"expected {expected}, found {shown(cell)}")
+    return meanings[key]
+
+
+def yes_or_no(cell: str) -> bool:
+    return word(cell, _YES_OR_NO, "yes or no")
+
+
+def day(cell: str) -> str:
+    """With slashes the day comes first, as in Brazil."""
+    text = _MIDNIGHT.sub("", cell)
+    if not (parts := _YEAR_FIRST.fullmatch(text) or _DAY_FIRST.fullmatch(text)):
+        raise ValueError(f"expected a date as YYYY-MM-DD or DD/MM/YYYY, found {shown(cell)}")
+    try:
+        return str(date(int(parts["y"]), int(parts["m"]), int(parts["d"])))
+    except ValueError:
+        raise ValueError(f"there is no date {shown(cell)}; the day comes before the month") from None
+
+
+def decimal_mark(numbers: Iterable[str]) -> str | None:
+    """The mark that a file's numbers prove it to use. None if none does, or if they disagree."""
+    proved = {mark for cell in numbers if len(found := _readings(cell)) == 1 for mark in found}
+    return proved.pop() if len(proved) == 1 else None
+
+
+def number(cell: str, mark: str | None, *, insist: bool = False) -> str:
+    """The number with a decimal point. `mark` settles one that reads both ways or, to insist, all of them."""
+    readings = _readings(cell)
+    if mark in readings:
+        return readings[mark]
+    if not readings or (insist and mark):
+        with_mark = f" with a decimal {_MARK_NAMES[mark]}" if insist and mark else ""
+        raise ValueError(f"expected a number{with_mark}, found {shown(cell)}")
+    if len(values := set(readings.values())) > 1:
+        either = " or ".join(sorted(values, key=len))
+        raise ValueError(f"{shown(cell)} is ambiguous: it may be {either}; give --decimal comma or --decimal point")
+    return values.pop()
+
+
+def whole_number(cell: str, mark: str | None, *, insist: bool = False) -> int:
+    # Nobody writes one contract as 1.000, so a count that reads both ways is settled only as thousands.
+    value, readings = number(cell, mark, insist=insist), set(_readings(cell).values())
+    if "." not in value and not insist and len(readings) > 1 and value != max(readings, key=_whole_digits):
+        value = number(cell, None)
+    if "." in value:
+        raise ValueError(f"expected a whole number, found {shown(cell)}")
+    if len(value.lstrip("-")) > 9:
+        raise ValueError(f"expected up to 9 digits, found {shown(cell)}")
+    return int(value)
+
+
+def shown(cell: str) -> str:
+    return repr(cell if len(cell) <= 30 else cell[:30] + "...")
+
+
+def _whole_digits(value: str) -> int:
+    return len(value.partition(".")[0])
+
+
+def _readings(cell: str) -> dict[str, str]:
+    """What a number means under each decimal mark that it can be read with."""
+    parts = _SIGNED.fullmatch(cell.upper().replace("R$", "").strip())
+    assert parts, "its last alternative matches anything"
+    sign = "-" if parts["plain"] is None or parts["sign"] == "-" else ""
+    digits, readings = (parts["bracketed"] or parts["trailing"] or parts["plain"] or "").strip(), {}
+    for mark, spelling in _SPELLINGS.items():
+        if found := spelling.fullmatch(digits):
+            whole, places = re.sub("[^0-9]", "", found[1]).lstrip("0") or "0", (found[2] or "").rstrip("0")
+            readings[mark] = f"{sign}{whole}.{places}".rstrip(".")
+    return readings

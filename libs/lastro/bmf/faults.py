@@ -1,0 +1,44 @@
+"""What is wrong with a file, and where."""
+
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from lastro_market.text import decode_file
+
+MOST_FAULTS = 50  # to show
+
+
+@dataclass(frozen=True, slots=True)
+class FileFault:
+    line: int  # 0 for the file as a whole
+    column: str
+    words: str
+
+    def __str__(self) -> str:
+        named = (("line", self.line), ("column", self.column))
+        place = ", ".join(f"{name} {value}" for name, value in named if value)
+        return f"{place}: {self.words}" if place else self.words
+
+
+class BadFile(Exception):
+    def __init__(self, faults: Iterable[FileFault]) -> None:
+        self.faults = sorted(faults, key=lambda fault: fault.line)
+        super().__init__("\n".join(map(str, self.faults)))
+
+    @classmethod
+    def at(cls, line: int, words: str) -> "BadFile":
+        return cls([FileFault(line, "", words)])
+
+
+def text_of(content: bytes) -> str:
+    """A file's text. Accents are composed, so that each letter takes one column."""
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise BadFile.at(0, "this is a workbook or an archive; save the sheet as CSV")
+    try:
+        text = decode_file(content)
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise BadFile.at(0, "the file is not text; save it as UTF-8")
+    return unicodedata.normalize("NFC", text)

@@ -1,0 +1,99 @@
+"""Sends a batch to the service, and turns its refusals back into lines and columns."""
+
+import re
+import time
+import uuid
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+import grpc
+from google.rpc.error_details_pb2 import BadRequest
+from grpc_status import rpc_status
+
+from lastro.api.guarantees.v1 import (
+    clients_pb2,
+    clients_pb2_grpc,
+    collateral_pb2,
+    collateral_pb2_grpc,
+    settlement_pb2,
+    settlement_pb2_grpc,
+    srca_pb2,
+    srca_pb2_grpc,
+)
+from lastro.api.guarantees.v1.common_pb2 import Receipt, Source
+from lastro.bmf.batch import Batch, Progress
+from lastro.bmf.faults import MOST_FAULTS, BadFile, FileFault
+
+_ROWS_A_MESSAGE = 5_000
+_MOST_CHECKS = 6
+_ATTEMPTS = 5
+_DEADLINE = 600.0
+_ROW = re.compile(r"rows\[([0-9]+)\](?:.*\.(\w+))?")
+_COLUMNS = {"instrument": "commodity", "asset": "asset_type"}  # where a whole part of a row is missing
+_CALLS: dict[str, tuple[Any, Any]] = {
+    "Entry": (settlement_pb2_grpc.SettlementServiceStub, settlement_pb2.RecordBusinessRequest),
+    "SettlementPrice": (settlement_pb2_grpc.SettlementServiceStub, settlement_pb2.RecordPricesRequest),
+    "CollateralOrder": (collateral_pb2_grpc.CollateralServiceStub, collateral_pb2.MoveCollateralRequest),
+    "CprEvent": (srca_pb2_grpc.SrcaServiceStub, srca_pb2.RecordCprEventsRequest),
+    "ClientRegistration": (clients_pb2_grpc.ClientServiceStub, clients_pb2.RegisterClientsRequest),
+}
+
+
+def send(channel: grpc.Channel, batch: Batch, source: Source, progress: Progress) -> Receipt:
+    """Import a batch, or raise BadFile with its faults and the service's together.
+
+    A refusal names only so many faults, so the rows that are left are then sent again, only to be checked.
+    """
+    faults, rows = list(batch.faults), batch.rows
+    for _ in range(_MOST_CHECKS):
+        if not rows or len(faults) > MOST_FAULTS:
+            break
+        try:
+            receipt = _call(channel, batch.row_type, rows, Source(check_only=True) if faults else source, progress)
+        except grpc.RpcError as error:
+            if found := list(_faults_in(error, rows)):
+                faulty = {fault.line for fault in found}
+                faults, rows = faults + found, [row for row in rows if row[0] not in faulty]
+                continue
+            if not faults:
+                raise
+        if not faults:
+            return receipt
+        break
+    raise BadFile(faults)
+
+
+def _call(
+    channel: grpc.Channel, row_type: Any, rows: Sequence[tuple[int, Any]], source: Source, progress: Progress
+) -> Receipt:
+    """One request id for every attempt, so a service that restarts midway takes the rows once."""
+    stub, request = _CALLS[row_type.DESCRIPTOR.name]
+    method, request_id = getattr(stub(channel), request.DESCRIPTOR.name.removesuffix("Request")), uuid.uuid4().hex
+
+    def requests() -> Iterator[Any]:
+        yield request(request_id=request_id, source=source)
+        remaining = progress.track(rows, "sending")
+        while part := [row for _, row in islice(remaining, _ROWS_A_MESSAGE)]:
+            yield request(rows=part)
+        progress.waiting(len(rows))
+
+    for attempt in range(1, _ATTEMPTS + 1):
+        try:
+            receipt: Receipt = method(requests(), timeout=_DEADLINE).receipt
+            break
+        except grpc.RpcError as error:
+            never_reached = attempt == 1 and "failed to connect" in (error.details() or "")
+            if error.code() is not grpc.StatusCode.UNAVAILABLE or never_reached or attempt == _ATTEMPTS:
+                raise
+            time.sleep(attempt)
+    return receipt
+
+
+def _faults_in(error: grpc.RpcError, rows: Sequence[tuple[int, Any]]) -> Iterator[FileFault]:
+    status, request = rpc_status.from_call(error), BadRequest()
+    if status and any(detail.Unpack(request) for detail in status.details):
+        for one in request.field_violations:
+            if place := _ROW.fullmatch(one.field):
+                column = _COLUMNS.get(place[2], place[2] or "")
+                yield FileFault(rows[int(place[1])][0], column, f"{one.description} [{one.reason}]")
