@@ -25,7 +25,7 @@ def _number(text: str) -> int:
 
 
 def _date(text: str) -> str:
-    if not re.fullmatch("[0-9]{8}", text):
+    if not re.fullmatch("[0-9]{4}(19|2[0-9])[0-9]{2}", text):
         raise ValueError("expected DDMMAAAA")
     try:
         return date(int(text[4:]), int(text[2:4]), int(text[:2])).isoformat()

@@ -1,0 +1,196 @@
+"""Operations that wait, chains, intermediation and limits, against stored balances."""
+
+from decimal import Decimal
+
+from lastro_market.errors.selic import SelicReason as Reason
+from lastro_selic import entry
+from lastro_selic.books import Books
+from lastro_selic.domain import orders
+from lastro_selic.domain.collateral import CollateralDirection, Transfer
+from lastro_selic.domain.operation import Auction, AuctionType, Priority, RepoReturn
+from tests.support.refusals import refused
+from tests.support.selic import (
+    BUYER,
+    DEALER,
+    FAR,
+    FRIDAY,
+    GUARANTEE,
+    ISIN,
+    ISSUER,
+    NEAR,
+    OTHER_SETTLER,
+    POOR,
+    SELLER,
+    SETTLER,
+    TODAY,
+    WEDNESDAY,
+    A,
+    B,
+    C,
+    repo,
+    trade,
+)
+
+BROKER = DEALER.account("intermediation")
+
+
+def test_waiting_operations_settle_by_priority_then_arrival_as_securities_come(bench):
+    bench.settled(1, trade(A.own, C.own, 5000))
+    for number, priority in ((2, Priority.D), (3, Priority.C), (4, Priority.B), (5, Priority.C)):
+        bench.both(number, trade(), priority=priority)
+
+    bench.settled(6, trade(C.own, A.own, 2500))
+    assert bench.states(2, 3, 4, 5) == "PEN ATU ATU PEN"
+
+    bench.settled(7, trade(C.own, A.own, 500))
+    assert bench.states(2, 5) == "PEN ATU"
+
+
+def test_a_delivery_wakes_a_whole_line_and_a_cancelled_waiter_stays_out(bench):
+    bench.both(1, trade(A.own, POOR.own, 6000, "1"))
+    bench.both(2, trade(A.own, C.own, 6000, "1"))
+    bench.both(3, trade(A.own, B.own, 6000, "1"))
+    bench.both(4, trade(B.own, C.own, 11_000, "1"))
+    bench.cancel(C, BUYER, 2)
+
+    bench.settled(5, trade(C.own, A.own))
+
+    assert bench.states(1, 2, 3, 4) == "RST CAN ATU ATU"
+    assert [bench.holding(bank.own) for bank in (A, B, C)] == [0, 0, 15_000]
+
+
+def test_a_chain_waits_for_securities_as_a_block(bench):
+    bench.both(1, trade(A.own, POOR.own, 6000), buyer_names=2)
+    bench.both(2, trade(POOR.own, B.own, 6000))
+    assert bench.states(1, 2) == "PEN PEN"
+
+    bench.settled(3, trade(C.own, A.own))
+
+    assert bench.states(1, 2) == "ATU ATU" and bench.reserves(POOR) == 0
+
+
+def test_withdrawn_collateral_wakes_what_waited_for_it(bench):
+    def move(direction):
+        security = orders.SecurityId(isin=ISIN)
+        bench.do(entry.transfer_collateral, Transfer(direction, A.ispb, A.own, GUARANTEE, security, 4500))
+
+    move(CollateralDirection.DEPOSIT)
+    assert bench.both(1, trade()).state.value == "PEN" and bench.reserves(A) == 10_000_000
+
+    move(CollateralDirection.WITHDRAWAL)
+    assert bench.states(1) == "ATU" and bench.holding(GUARANTEE) == 0
+
+
+def test_a_stranger_cannot_hold_up_an_operation_by_naming_it_first(bench):
+    bench.both(1, trade(C.own, POOR.own), seller_names=2)
+
+    bench.settled(2, trade())
+
+    assert bench.states(1) == "PEO"
+
+
+def test_cancelling_withdraws_an_operations_own_associations_only(bench):
+    bench.enter(1, BUYER, trade(), associated=2)
+    bench.both(2, trade(B.own, C.own))
+    bench.both(3, trade(A.own, C.own), seller_names=1)
+    assert bench.states(1, 2, 3) == "CON PEO PEO"
+
+    bench.cancel(B, BUYER, 1)
+
+    assert bench.states(1, 2, 3) == "CAN ATU PEO"
+
+
+def test_an_award_is_claimed_while_it_waits_and_spent_when_it_settles(bench):
+    auction = Auction(AuctionType.TREASURY, A.n)
+    bench.enter(1, BUYER, trade(ISSUER, A.own), auction, associated=99)
+    with refused(Reason.EXCEEDS_AWARD):
+        bench.enter(2, BUYER, trade(ISSUER, A.own, 1), auction)
+
+    bench.cancel(A, BUYER, 1)
+    bench.enter(2, BUYER, trade(ISSUER, A.own), auction)
+
+    assert (bench.holding(A.own), bench.holding(ISSUER)) == (6000, -1000)
+    with refused(Reason.EXCEEDS_AWARD):
+        bench.enter(3, BUYER, trade(ISSUER, A.own, 1), auction)
+
+
+def test_a_limit_is_spent_by_purchases_and_renewed_each_day(bench):
+    bench.settled(1, trade(A.own, DEALER.own))
+    bench.settled(2, trade(DEALER.own, A.own))
+    assert bench.both(3, trade(A.own, DEALER.own, 112)).state.value == "RLF"
+    assert bench.both(4, trade(A.own, DEALER.own, 1), settling_bank=OTHER_SETTLER.ispb).state.value == "RLF"
+    bench.settled(5, trade(A.own, DEALER.own, 111))
+
+    bench.advance()
+
+    assert bench.do(Books.limit, SETTLER.ispb, DEALER.ispb).remaining == 1_000_000
+
+
+def intermediate(bench, maturity=FAR, prices=("902", "901")):
+    bench.both(1, trade(A.own, BROKER, maturity=maturity), repo(price=prices[0]), buyer_names=2)
+    sale = bench.settled(2, trade(BROKER, B.own, price="900.25", maturity=maturity), repo(price=prices[1]))
+    return bench.do(Books.operation, 1).return_number, sale.return_number
+
+
+def test_an_intermediated_repo_returns_on_the_commands_of_its_two_ends(bench):
+    with_seller, with_buyer = intermediate(bench)
+    bench.advance()
+    before = bench.reserves(SETTLER)
+
+    assert bench.enter(with_seller, BUYER, trade(BROKER, A.own, price="902"), RepoReturn(TODAY)).state.value == "PEO"
+    bench.enter(with_buyer, SELLER, trade(B.own, BROKER, price="901"), RepoReturn(TODAY))
+
+    assert bench.states(with_seller, with_buyer) == "ATU ATU"
+    assert [bench.holding(account) for account in (A.own, BROKER, B.own)] == [5000, 0, 5000]
+    assert bench.reserves(SETTLER) - before == 1000
+
+
+def test_an_intermediated_repo_returns_early_in_equal_parts_and_at_no_loss(bench):
+    with_seller, with_buyer = intermediate(bench)
+    bench.enter(3, SELLER, trade(B.own, BROKER, 400), RepoReturn(TODAY, None, with_buyer, WEDNESDAY))
+    other_end = RepoReturn(TODAY, None, with_seller, WEDNESDAY)
+
+    with refused(Reason.LEGS_DIFFER, "trade.quantity"):
+        bench.enter(4, BUYER, trade(BROKER, A.own, 500), other_end)
+    with refused(Reason.INTERMEDIARY_LOSES):
+        bench.enter(4, BUYER, trade(BROKER, A.own, 400, "899"), other_end)
+    bench.enter(4, BUYER, trade(BROKER, A.own, 400), other_end)
+
+    assert bench.states(3, 4) == "ATU ATU" and bench.holding(A.own) == 4400
+
+
+def test_an_intermediated_repo_returns_by_itself_on_the_redemption_day(bench):
+    numbers = intermediate(bench, NEAR, ("999.50", "999.50"))
+
+    bench.advance()
+
+    assert bench.states(*numbers) == "ATU ATU"
+    assert bench.reserves(A) == 10_000_000 + 900_000 - 999_500 + 5_000_000
+
+
+def test_a_total_return_that_fell_is_entered_again_and_settles_once(bench):
+    number = bench.settled(1, trade(POOR.own, B.own), repo(TODAY, "900")).return_number
+    bench.settled(2, trade(C.own, POOR.own, 1))
+    back = trade(B.own, POOR.own)
+    assert bench.both(number, back, RepoReturn(TODAY)).state.value == "RST"
+
+    bench.both(3, trade(POOR.own, C.own, 1), seller_names=number)
+    bench.settled(number, back, RepoReturn(TODAY))
+
+    assert (bench.holding(POOR.own), bench.reserves(POOR)) == (5000, Decimal(0))
+    with refused(Reason.NUMBER_USED):
+        bench.enter(number, SELLER, back, RepoReturn(TODAY))
+
+
+def test_return_numbers_come_round_and_pass_over_those_in_use(bench):
+    def issued(number):
+        return bench.settled(number, trade(quantity=1), repo(FRIDAY)).return_number
+
+    assert issued(1) == 900_000
+    bench.do(lambda books: books.tx.set_mark("return", 99_999))
+    assert [issued(2), issued(3)] == [999_999, 900_001]
+
+    bench.do(lambda books: books.tx.set_mark("open_commitments", 100_000))
+    with refused(Reason.NO_RETURN_NUMBER):
+        issued(4)
+    assert bench.states(4) == "LAN"
