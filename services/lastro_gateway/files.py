@@ -30,15 +30,21 @@ class Files:
         layout: Layout,
         fields: Mapping[str, Any],
         group: str,
-        rows: AsyncIterable[Mapping[str, Any]],
+        rows: AsyncIterable[Any],
     ) -> str:
-        """Store the R1 with any number of rows in the group at this path. Returns the name for IdentdArq."""
+        """Store the R1 with any number of rows in the group or field at this path. Returns the name for IdentdArq."""
         before, row_layout, after = codec.write_around(layout, request.reply(layout, fields).fields, group)
+        tag = group.rpartition(".")[2]
+
+        def written(row: Any) -> str:
+            return (
+                codec.write(row_layout, row) if isinstance(row, Mapping) else f"<{tag}>{codec.escape(str(row))}</{tag}>"
+            )
 
         async def pieces() -> AsyncIterator[str]:
             yield f'<?xml version="1.0"?>\n{before}\n'
             async for row in rows:
-                yield codec.write(row_layout, row) + "\n"
+                yield written(row) + "\n"
             yield f"{after}\n"
 
         return await self.write_text(request, layout.code, pieces())
