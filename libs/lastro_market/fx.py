@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from enum import Enum, StrEnum, auto
 from typing import Annotated
 
@@ -16,23 +17,49 @@ RELATIONSHIP = digits(1, 2)
 CADEMP = alphanumeric(1, 14)
 CLIENT_DOCUMENT = Text(50)
 SPECIFICATIONS = Text(4000)
+DISPATCH = Text(30)
+TRADE_ID = Text(50)
+SWIFT = Text(20)
+ACCOUNT = Text(50)
 
 Fact = Annotated[str, FACT]
 TwoDigits = Annotated[str, TWO_DIGITS]
 RdeNumber = Annotated[str, RDE_NUMBER]
 
 NO_RDE = "00000000"  # as a change, removes the RDE (RCAM0006)
+DEAL_CONTRACTING, DEAL_SETTLEMENT = 1, 2  # the numbers of an interbank deal's two events
 
 
 class Side(Enum):
     PURCHASE = auto()
     SALE = auto()
 
+    @property
+    def opposite(self) -> "Side":
+        return Side.SALE if self is Side.PURCHASE else Side.PURCHASE
+
+    def signed(self, amount: Decimal) -> Decimal:
+        """The amount as it counts in a position."""
+        return amount if self is Side.PURCHASE else -amount
+
 
 class RdeSettlementType(Enum):
     AUTHORISATION = 1
     SELECTION = 2
     EVENT = 3
+
+
+class EventKind(Enum):
+    CONTRACT = auto()
+    AMENDMENT = auto()
+    SETTLEMENT = auto()
+    CANCELLATION = auto()
+    WRITE_OFF = auto()
+    RESTORATION = auto()
+    LINK = auto()
+    ANNULMENT = auto()
+    AUTOMATIC_AMENDMENT = auto()
+    AUTOMATIC_SETTLEMENT = auto()
 
 
 class NatureKind(StrEnum):

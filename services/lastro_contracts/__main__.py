@@ -1,11 +1,31 @@
 from lastro.api.contracts.v1.contracts_pb2_grpc import add_ContractServiceServicer_to_server
-from lastro_contracts.api import ContractServicer
+from lastro.api.contracts.v1.directory_pb2_grpc import add_DirectoryServiceServicer_to_server
+from lastro.api.contracts.v1.drafts_pb2_grpc import add_DraftServiceServicer_to_server
+from lastro.api.contracts.v1.incorporations_pb2_grpc import add_IncorporationServiceServicer_to_server
+from lastro.api.contracts.v1.interbank_pb2_grpc import add_InterbankServiceServicer_to_server
+from lastro.api.contracts.v1.reports_pb2_grpc import add_ReportServiceServicer_to_server
+from lastro_contracts import deals
+from lastro_contracts.api.base import market_of
+from lastro_contracts.api.contracts import ContractServicer
+from lastro_contracts.api.directory import DirectoryServicer
+from lastro_contracts.api.drafts import DraftServicer, discard_drafts
+from lastro_contracts.api.incorporations import IncorporationServicer
+from lastro_contracts.api.interbank import InterbankServicer
+from lastro_contracts.api.reports import ReportServicer
 from lastro_runtime.service import Runtime, run
 
 
 async def build(runtime: Runtime) -> None:
-    runtime.server.add(add_ContractServiceServicer_to_server, ContractServicer(runtime))
+    market = market_of(runtime.world)
+    runtime.server.add(add_ContractServiceServicer_to_server, ContractServicer(runtime, market))
+    runtime.server.add(add_DraftServiceServicer_to_server, DraftServicer(runtime, market))
+    runtime.server.add(add_IncorporationServiceServicer_to_server, IncorporationServicer(runtime, market))
+    runtime.server.add(add_InterbankServiceServicer_to_server, InterbankServicer(runtime, market))
+    runtime.server.add(add_DirectoryServiceServicer_to_server, DirectoryServicer(runtime, market))
+    runtime.server.add(add_ReportServiceServicer_to_server, ReportServicer(runtime, market))
     runtime.publish_log()
+    runtime.day.on_close += [discard_drafts, deals.let_pending_lapse]
+    runtime.day.on_open.append(deals.settle_what_is_due)
 
 
 if __name__ == "__main__":

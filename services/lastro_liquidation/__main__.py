@@ -1,17 +1,26 @@
-from lastro.api.contracts.v1.contract_pb2 import SettlementScheduled
+from lastro.api.contracts.v1.contract_pb2 import SettlementsAnnulled, SettlementScheduled
 from lastro.api.liquidation.v1.liquidation_pb2_grpc import add_LiquidationServiceServicer_to_server
 from lastro_liquidation.api import LiquidationServicer
-from lastro_liquidation.sagas import Sagas, schedule
+from lastro_liquidation.refunds import Refunds, owe
+from lastro_liquidation.sagas import Sagas, schedule, unschedule
 from lastro_liquidation.steps import Steps
 from lastro_runtime.follower import Handler
 from lastro_runtime.service import Runtime, run
+from lastro_runtime.storage import Transaction
 from lastro_runtime.world.tables.fx import nature_overrides
 
 
+def undo(tx: Transaction, event: SettlementsAnnulled, offset: int) -> None:
+    owe(tx, event.rde_reservations)
+    if event.unscheduled:
+        unschedule(tx, event.contract)
+
+
 async def build(runtime: Runtime) -> None:
-    steps = Steps(runtime.peer("contracts"), runtime.peer("rde"), nature_overrides(runtime.world))
+    contracts = runtime.follow("contracts", Handler(SettlementScheduled, schedule), Handler(SettlementsAnnulled, undo))
+    refunds = Refunds(runtime.store, runtime.peer("rde"), contracts)
+    steps = Steps(runtime.peer("contracts"), runtime.peer("rde"), refunds, nature_overrides(runtime.world))
     sagas = Sagas(runtime.store, steps)
-    contracts = runtime.follow("contracts", Handler(SettlementScheduled, schedule))
 
     async def settle_what_is_due() -> None:
         await contracts.catch_up()
@@ -19,6 +28,7 @@ async def build(runtime: Runtime) -> None:
 
     runtime.day.after_open.append(settle_what_is_due)
     runtime.repeat(sagas.resume, pause=0.5)
+    runtime.repeat(refunds.keep_paying, pause=0.5)
     runtime.server.add(add_LiquidationServiceServicer_to_server, LiquidationServicer(runtime.store, sagas))
 
 

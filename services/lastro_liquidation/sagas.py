@@ -22,8 +22,18 @@ def schedule(tx: Transaction, event: SettlementScheduled, offset: int) -> None:
     """Begin the saga of a simplified contract's automatic settlement (Câmbio manual II.2.1)."""
     request = SettleContractRequest(bank=event.bank, contract=event.contract)
     due_on = date.fromisoformat(event.due_on)
-    saga_id = f"automatic/{event.contract}"
+    saga_id = _automatic_id(event.contract)
     tx.put(SAGAS, Saga(id=saga_id, request=request, automatic=True, traceparent=tx.traceparent, step=1, due_on=due_on))
+
+
+def unschedule(tx: Transaction, contract: int) -> None:
+    """Bring the saga of an annulled contract forward. Refused at its next step, it gives back all it holds and ends."""
+    if (saga := tx.get(SAGAS, _automatic_id(contract))) and saga.due_on:
+        tx.put(SAGAS, replace(saga, due_on=min(saga.due_on, tx.today)))
+
+
+def _automatic_id(contract: int) -> str:
+    return f"automatic/{contract}"
 
 
 class Sagas:

@@ -11,6 +11,7 @@ from lastro.api.fx.v1 import fx_pb2
 from lastro.api.liquidation.v1.liquidation_pb2 import SettleContractResponse
 from lastro.api.rde.v1 import rde_pb2, rde_pb2_grpc
 from lastro_liquidation.domain.plan import Terms, plan
+from lastro_liquidation.refunds import Refunds
 from lastro_liquidation.store import Saga
 from lastro_market import calendar
 from lastro_market.errors.cambio import Reason
@@ -26,10 +27,10 @@ _RDE_FIELDS = {"rde": "changes.rde", "group": "changes.group"}
 
 
 class Steps:
-    def __init__(self, contracts: Peer, rde: Peer, natures: Mapping[str, NatureKind]) -> None:
+    def __init__(self, contracts: Peer, rde: Peer, refunds: Refunds, natures: Mapping[str, NatureKind]) -> None:
         self._contracts = contracts_pb2_grpc.ContractServiceStub(contracts.channel)
         self._rde = rde_pb2_grpc.RdeServiceStub(rde.channel)
-        self._natures = natures
+        self._refunds, self._natures = refunds, natures
 
     async def next(self, saga: Saga, today: date) -> Saga:
         try:
@@ -44,7 +45,8 @@ class Steps:
         check = contracts_pb2.CheckSettlementRequest(
             bank=request.bank, contract=request.contract, settlement=given, automatic=saga.automatic
         )
-        contract = (await self._contracts.CheckSettlement(check)).contract
+        checked = await self._contracts.CheckSettlement(check)
+        contract = checked.contract
         settlement = given or _whole_balance(contract)
         terms, asked = from_proto(Terms, contract.terms), from_proto(Changes, request.changes)
         planned = plan(terms, from_proto(Settlement, settlement), asked, self._natures)
@@ -62,6 +64,7 @@ class Steps:
         )
         if not planned.rde:
             return replace(saga, record=record)
+        await self._refunds.paid_through(checked.annulments_offset)
         claim = rde_pb2.Claim(
             rde=planned.rde,
             side=contract.terms.side,

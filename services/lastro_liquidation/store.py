@@ -1,10 +1,10 @@
-"""The liquidation service's table of sagas."""
+"""The liquidation service's tables."""
 
 from dataclasses import dataclass
 from datetime import date
 
 from google.rpc.status_pb2 import Status
-from sqlalchemy import Boolean, Column, Date, Index, Integer, MetaData, Table, Text, text
+from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, MetaData, Table, Text, text
 
 from lastro.api.contracts.v1.contracts_pb2 import RecordSettlementRequest
 from lastro.api.liquidation.v1.liquidation_pb2 import SettleContractRequest, SettleContractResponse
@@ -49,4 +49,23 @@ SAGAS: Records[str, Saga] = Records(
         Index("open_sagas", "due_on", "id", sqlite_where=_OPEN, postgresql_where=_OPEN),
     ),
     Saga,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Refund:
+    """A reservation whose settlement was annulled, until the rde service has given it back."""
+
+    reservation: int
+    traceparent: str
+
+
+REFUNDS: Records[int, Refund] = Records(
+    Table(
+        "refunds",
+        metadata,
+        Column("reservation", BigInteger, primary_key=True, autoincrement=False),
+        Column("traceparent", Text, nullable=False),
+    ),
+    Refund,
 )

@@ -1,1 +1,1 @@
-"""Each bank's FX position by currency: a fold of the contracts service's log."""
+"""Each bank's FX position and each exporter's performance: folds of the contracts service's log."""

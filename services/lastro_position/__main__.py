@@ -1,13 +1,16 @@
+from lastro.api.position.v1.performance_pb2_grpc import add_PerformanceServiceServicer_to_server
 from lastro.api.position.v1.position_pb2_grpc import add_PositionServiceServicer_to_server
 from lastro_position import fold
-from lastro_position.api import PositionServicer
+from lastro_position.api import PerformanceServicer, PositionServicer
+from lastro_position.store import seed
 from lastro_runtime.service import Runtime, run
 
 
 async def build(runtime: Runtime) -> None:
     contracts = runtime.follow("contracts", *fold.HANDLERS)
     runtime.server.add(add_PositionServiceServicer_to_server, PositionServicer(runtime, contracts))
+    runtime.server.add(add_PerformanceServiceServicer_to_server, PerformanceServicer(runtime, contracts))
 
 
 if __name__ == "__main__":
-    run("position", build)
+    run("position", build, seed)

@@ -1,19 +1,21 @@
-"""The PositionService servicer."""
+"""The PositionService and PerformanceService servicers."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
+from lastro.api.position.v1 import performance_pb2, performance_pb2_grpc, position_pb2_grpc
 from lastro.api.position.v1 import position_pb2 as pb
-from lastro.api.position.v1 import position_pb2_grpc
 from lastro_market.errors.cambio import Reason
-from lastro_market.formats import Currency, Ispb
-from lastro_market.refusal import Refusal
-from lastro_position.domain.position import Book
-from lastro_position.store import BOOKS, MOVEMENTS
+from lastro_market.formats import MONTH, Currency, Ispb, digits
+from lastro_market.refusal import Refusal, refuse_any, violation
+from lastro_position.domain import performance
+from lastro_position.store import BOOKS, FLOWS, MOVEMENTS, RATES, book_of
 from lastro_runtime.follower import Follower
 from lastro_runtime.mapping import parse, to_proto
 from lastro_runtime.rpc import Context
 from lastro_runtime.service import Runtime
-from lastro_runtime.world.tables.fx import currencies_of
+from lastro_runtime.storage import Transaction
+from lastro_runtime.world.tables.fx import currencies_of, nature_overrides
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +23,20 @@ class _List:
     bank: Ispb
     currency: Currency | None
     min_log_offset: int
+
+
+@dataclass(frozen=True, slots=True)
+class _Performance:
+    cnpj_base: Ispb | None
+    cpf: Annotated[str, digits(11)] | None
+    first_month: Annotated[str, MONTH]
+    last_month: Annotated[str, MONTH]
+    type: performance.ContractType | None
+
+
+@dataclass(frozen=True, slots=True)
+class _Import:
+    rates: tuple[performance.Rate, ...]
 
 
 class PositionServicer(position_pb2_grpc.PositionServiceServicer):
@@ -33,9 +49,7 @@ class PositionServicer(position_pb2_grpc.PositionServiceServicer):
         if query.currency and query.currency not in self._currencies:
             raise Refusal(Reason.UNKNOWN_CURRENCY, field="currency")
         await self._contracts.reached(query.min_log_offset)
-        book = await self._store.read(lambda tx: tx.get(BOOKS, query.bank), [BOOKS.need(query.bank)]) or Book(
-            query.bank
-        )
+        book = await self._store.read(lambda tx: book_of(tx, query.bank), [BOOKS.need(query.bank)])
         positions = (book.position_in(query.currency),) if query.currency else book.positions
         return pb.ListPositionsResponse(positions=[to_proto(pb.Position, position) for position in positions])
 
@@ -45,5 +59,44 @@ class PositionServicer(position_pb2_grpc.PositionServiceServicer):
         offset = request.log_offset
         await self._contracts.reached(offset)
         movement = await self._store.read(lambda tx: tx.get(MOVEMENTS, offset), [MOVEMENTS.need(offset)])
-        positions = movement.positions if movement else ()
-        return pb.GetPositionsAfterResponse(positions=[to_proto(pb.Position, position) for position in positions])
+        moved = to_proto(pb.Movement, movement) if movement else pb.Movement()
+        return pb.GetPositionsAfterResponse(positions=moved.positions, transferred=moved.transferred)
+
+
+class PerformanceServicer(performance_pb2_grpc.PerformanceServiceServicer):
+    def __init__(self, runtime: Runtime, contracts: Follower) -> None:
+        self._store, self._contracts = runtime.store, contracts
+        self._natures = nature_overrides(runtime.world)
+
+    async def GetExporterPerformance(
+        self, request: performance_pb2.GetExporterPerformanceRequest, context: Context
+    ) -> performance_pb2.GetExporterPerformanceResponse:
+        query = parse(_Performance, request)
+        client, columns = performance.client(query.cnpj_base, query.cpf), FLOWS.table.c
+
+        def total(tx: Transaction) -> list[performance.Month]:
+            period = performance.period(query.first_month, query.last_month, tx.today)
+            first, end = period.days
+            flows = tx.select(FLOWS, columns.client == client, columns.day >= first, columns.day < end, order_by=[])
+            return performance.months(period, flows, lambda *key: tx.get(RATES, key), self._natures, query.type)
+
+        await self._contracts.catch_up()  # the reply to a settlement does not wait for this service
+        months = [to_proto(performance_pb2.Month, month) for month in await self._store.scan(total)]
+        return performance_pb2.GetExporterPerformanceResponse(months=months)
+
+    async def ImportRates(
+        self, request: performance_pb2.ImportRatesRequest, context: Context
+    ) -> performance_pb2.ImportRatesResponse:
+        rates = parse(_Import, request).rates
+        refuse_any(
+            violation(Reason.NOT_POSITIVE, f"rates[{index}]")
+            for index, rate in enumerate(rates)
+            if not (rate.dollars and rate.units)
+        )
+
+        def store(tx: Transaction) -> performance_pb2.ImportRatesResponse:
+            for rate in rates:
+                tx.put(RATES, rate)
+            return performance_pb2.ImportRatesResponse(stored=len(set(map(RATES.key_of, rates))))
+
+        return await self._store.once(request, performance_pb2.ImportRatesResponse, store)

@@ -1,12 +1,17 @@
-"""The position service's tables. All of them can be rebuilt from the contracts service's log."""
+"""The position service's tables. All but the rates can be rebuilt from the world and the contracts service's log."""
 
 from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
 
-from sqlalchemy import BigInteger, Column, LargeBinary, MetaData, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text
 
 from lastro.api.position.v1 import position_pb2
+from lastro_position.domain.performance import Flow, Rate
 from lastro_position.domain.position import Book, Position
-from lastro_runtime.storage import Records
+from lastro_runtime.storage import Cents, Exact, Records, Transaction
+from lastro_runtime.world import World
+from lastro_runtime.world.tables import fx
 
 metadata = MetaData()
 
@@ -15,6 +20,7 @@ metadata = MetaData()
 class Movement:
     log_offset: int
     positions: tuple[Position, ...]
+    transferred: tuple[Position, ...] = ()
 
 
 BOOKS: Records[str, Book] = Records(
@@ -33,3 +39,49 @@ MOVEMENTS: Records[int, Movement] = Records(
     Movement,
     body=position_pb2.Movement,
 )
+
+FLOWS: Records[tuple[int, int], Flow] = Records(
+    Table(
+        "flows",
+        metadata,
+        Column("contract", BigInteger, primary_key=True),
+        Column("sequence", Integer, primary_key=True),
+        Column("client", Text, nullable=False),
+        Column("day", Date, nullable=False),
+        Column("measure", Text, nullable=False),
+        Column("currency", Text, nullable=False),
+        Column("amount", Cents, nullable=False),
+        Column("contracted_on", Date, nullable=False),
+        Column("settle_by", Date, nullable=False),
+        Column("advance_percent", Exact),
+        Column("fact", Text, nullable=False),
+        Column("foreign_party", Text, nullable=False),
+        Column("group", Text, nullable=False),
+        Column("reclassified", Boolean, nullable=False),
+        Index("flows_by_client", "client", "day"),
+    ),
+    Flow,
+)
+
+RATES: Records[tuple[str, date], Rate] = Records(
+    Table(
+        "rates",
+        metadata,
+        Column("currency", Text, primary_key=True),
+        Column("day", Date, primary_key=True),
+        Column("dollars", Exact, nullable=False),
+        Column("units", Exact, nullable=False),
+    ),
+    Rate,
+)
+
+
+def book_of(tx: Transaction, bank: str) -> Book:
+    return tx.get(BOOKS, bank) or Book(bank)
+
+
+def seed(tx: Transaction, world: World) -> None:
+    for opening in world.rows(fx.OpeningPosition):
+        tx.put(BOOKS, book_of(tx, opening.bank).plus(opening.currency, opening.amount))
+    for rate in world.rows(fx.Rate):
+        tx.put(RATES, Rate(rate.currency, rate.date, rate.usd, Decimal(1)))

@@ -3,6 +3,7 @@
 from lastro_market.refusal import Rule
 
 _INVALID = "INVALID_ARGUMENT"
+_UNKNOWN = "NOT_FOUND"
 
 
 class Reason(Rule):
@@ -10,7 +11,7 @@ class Reason(Rule):
     BAD_CNPJ = "ECAM9002", "the value is not a CNPJ with the right check digits", "Câmbio II.1", _INVALID
     BAD_CPF = "ECAM9003", "the value is not a CPF with the right check digits", "Câmbio II.1", _INVALID
     CNPJ_OF_ANOTHER_BANK = "ECAM9004", "the CNPJ is not one of the bank's", "Câmbio II.1", _INVALID
-    UNKNOWN_BROKER = "ECAM9005", "the CNPJ is not an FX broker's", "Câmbio II.1", _INVALID
+    UNKNOWN_BROKER = "ECAM9005", "the institution is not an FX broker", "Câmbio II.1", _INVALID
     UNKNOWN_CURRENCY = "ECAM9006", "the code is not a foreign currency of ISO 4217", "Câmbio II.1", _INVALID
     NOT_POSITIVE = "ECAM9007", "the value must be above zero", "Câmbio II.1", _INVALID
     REAIS_MISMATCH = "ECAM9008", "the amount in reais is not the amount times the rate", "Câmbio II.1", _INVALID
@@ -25,7 +26,7 @@ class Reason(Rule):
     CLIENT_NOT_FOREIGN = "ECAM9017", "only a foreign client may go without a CPF or CNPJ", "RCAM0005", _INVALID
     CASH_INDICATOR_REQUIRED = "ECAM9018", "with a correspondent, IndrFormaEntrMNEsp is required", "RCAM0011", _INVALID
     ADVANCE_OVER_100 = "ECAM9019", "the advance is more than 100 percent", "Câmbio II.1", _INVALID
-    UNKNOWN_CONTRACT = "ECAM9020", "the institution has no contract with this number", "Câmbio II.2", "NOT_FOUND"
+    UNKNOWN_CONTRACT = "ECAM9020", "the institution has no contract with this number", "Câmbio II.2", _UNKNOWN
     SIMPLIFIED_CONTRACT = "ECAM9021", "a simplified contract settles by itself and takes no such event", "Câmbio II.2.1"
     EVENT_BEFORE_CONTRACT = "ECAM9022", "the event date is before the contract's", "Câmbio II.2"
     ONLY_EXPORTS_CHANGE_NATURE = "ECAM9023", "only an export contract may change nature at settlement", "Câmbio II.2.2"
@@ -35,3 +36,74 @@ class Reason(Rule):
     NO_SETTLEMENT_DUE = "ECAM9027", "the contract has no automatic settlement due", "Câmbio II.2.1"
     TERMS_CHANGED = "ECAM9028", "the contract was amended after the settlement was planned", "Lastro", "ABORTED"
     NAME_AND_CADEMP = "ECAM9029", "the foreign party has a name or a Cademp code, not both", "Câmbio II.2", _INVALID
+    WHOLE_BALANCE_REQUIRED = (
+        "ECAM9030",
+        "a contract of group 46 or 47 settles its whole balance at once",
+        "Câmbio II.2.4",
+    )
+    SALE_SETTLES_FIRST = "ECAM9031", "the sale linked to this purchase must settle first", "Câmbio II.2.4"
+
+    NOT_THE_BROKER = "ECAM9032", "the broker did not broker such a contract", "Câmbio II.1.2", _UNKNOWN
+    UNKNOWN_DRAFT = "ECAM9033", "the broker has no such draft open for this bank today", "Câmbio II.1.2", _UNKNOWN
+    VALUE_REPEATED = "ECAM9034", "a confirmation may not repeat a value of the draft", "Câmbio II.1.2"
+    FIELD_NOT_IN_DRAFT = "ECAM9035", "a confirmation may not fill a field that the draft left empty", "Câmbio II.1.2"
+    BROKER_CHANGED = "ECAM9036", "a confirmation may not name the broker again", "Câmbio II.1.2"
+
+    NOTHING_AMENDED = "ECAM9037", "no stored field differs from the contract's", "Câmbio II.3"
+    LINK_FORBIDS_AMENDMENT = "ECAM9038", "a linked contract of group 46 cannot be amended", "Câmbio II.3.3"
+    LINK_FIXES_GROUP = "ECAM9039", "the contract's link depends on its nature group", "Câmbio II.3.3"
+    TOO_LATE_FOR_GROUP_46 = "ECAM9040", "a settlement or write-off bars the move to group 46", "Câmbio II.3.3"
+
+    LINK_TO_ITSELF = "ECAM9041", "a contract cannot be linked to itself", "Câmbio II.4.3", _INVALID
+    CONTRACT_REPEATED = "ECAM9042", "the contract is listed more than once", "Câmbio II.4.3", _INVALID
+    ALREADY_LINKED = "ECAM9043", "the contracts are already linked for this reason", "Câmbio II.4"
+    GROUPS_DO_NOT_PAIR = "ECAM9044", "for this reason, group 46 or 47 links only to the same group", "Câmbio II.4.1"
+    ONE_PARTNER_ONLY = "ECAM9045", "a contract of group 46 or 47 links to one contract only", "Câmbio II.4.1"
+    LINKED_NOT_ANNULLED = "ECAM9046", "the contract that is replaced must be annulled first", "Câmbio II.4.2"
+    NO_DIFFERENCE = "ECAM9047", "a contract linked for an error must differ from its replacement", "Câmbio II.4.2"
+    NOT_A_DUPLICATE = "ECAM9048", "a contract linked as a duplicate must equal the linking one", "Câmbio II.4.3"
+    BOTH_IN_GROUP_49 = "ECAM9049", "a refund cannot link two contracts of group 49", "Câmbio II.4.5"
+
+    LINK_FORBIDS_CANCELLATION = "ECAM9050", "the link for a credit conversion must be annulled first", "Câmbio II.5"
+    GROUP_FORBIDS_WRITE_OFF = "ECAM9051", "the nature group takes no write-off or restoration", "Câmbio II.6"
+    NOT_A_WRITE_OFF = "ECAM9052", "the event is not a write-off that stands", "Câmbio II.7"
+    EXCEEDS_WRITE_OFF = "ECAM9053", "the amount exceeds what is left of the write-off", "Câmbio II.7"
+    EVENT_BEFORE_WRITE_OFF = "ECAM9054", "the event date is before the write-off's", "Câmbio II.7"
+
+    ANNULLED_CONTRACT = "ECAM9055", "the contract was annulled", "Câmbio II.8"
+    UNKNOWN_EVENT = "ECAM9056", "no event of this number has taken place in the contract", "Câmbio II.8", _UNKNOWN
+    NOT_ANNULLABLE = "ECAM9057", "amendments and annulments cannot be annulled", "Câmbio II.8"
+    ALREADY_ANNULLED = "ECAM9058", "the event was already annulled", "Câmbio II.8"
+    LATER_EVENT_STANDS = "ECAM9059", "a later event must be annulled first", "Câmbio II.8"
+    RESTORATION_STANDS = "ECAM9060", "the write-off's restorations must be annulled first", "Câmbio II.8"
+    LINK_STANDS = "ECAM9061", "the contract's link must be annulled first", "Câmbio II.8"
+
+    ONE_DATE_REQUIRED = "ECAM9062", "give either the event date or the movement date", "Câmbio II.9.2", _INVALID
+    BAD_PERIOD = "ECAM9063", "the period must run forward over at most 13 months", "Câmbio II.9.9", _INVALID
+    PERIOD_OUT_OF_REACH = "ECAM9064", "the period must begin within the last 60 months", "Câmbio II.9.9"
+    BAD_CLIENT = "ECAM9065", "name a person by CPF, or a company by CNPJ base", "Câmbio II.9.9", _INVALID
+    MISSING_RATE = "ECAM9066", "a closing rate is missing; load it with `lastro rates import`", "Câmbio II.9.9"
+
+    SAME_BANK = "ECAM9067", "the other party must be another bank", "Câmbio I.2", _INVALID
+    LIST_AGAINST_SCOPE = "ECAM9068", "type P lists its contracts, and type T lists none", "CAM0039", _INVALID
+    PARTNER_LEFT_BEHIND = "ECAM9069", "contracts linked for reason 1 or 5 are handed over together", "CAM0039"
+    UNKNOWN_INCORPORATION = "ECAM9070", "the bank was offered no incorporation with this number", "CAM0040", _UNKNOWN
+    ALREADY_ANSWERED = "ECAM9071", "the incorporation was already accepted or rejected", "CAM0040"
+    NOT_THE_CENTRAL_BRANCH = "ECAM9072", "the branch is not the bank's centralising branch", "CAM0037", _UNKNOWN
+
+    UNKNOWN_CLEARING_HOUSE = "ECAM9073", "the institution is not a clearing house", "Câmbio I.2", _INVALID
+    UNKNOWN_DEAL = "ECAM9074", "the institution has no interbank deal with this number", "Câmbio I.2", _UNKNOWN
+    OTHER_KIND_OF_DEAL = "ECAM9075", "this kind of deal takes another message", "Câmbio I.2"
+    NOT_THE_CONFIRMER = "ECAM9076", "a deal is confirmed by the bank that did not report it", "Câmbio I.2"
+    WRONG_DEAL_STATE = "ECAM9077", "the deal is not at the step that this message is for", "Câmbio I.2"
+    DEAL_SETTLED = "ECAM9078", "the bank has already settled its side of the deal", "Câmbio I.2"
+    DATE_IN_THE_PAST = "ECAM9079", "the date is before the business day", "Câmbio I.2"
+    BAD_LEGS = (
+        "ECAM9080",
+        "an arbitrage buys one currency or form of delivery, and sells another",
+        "Câmbio I.2",
+        _INVALID,
+    )
+    NOT_THE_OTHER_LEG = "ECAM9081", "the two numbers are not the legs of one arbitrage", "Câmbio I.2"
+    UNKNOWN_INSTRUCTION = "ECAM9082", "the bank has no payment instruction with this number", "Câmbio I.2", _UNKNOWN
+    INSTRUCTION_CURRENCY = "ECAM9083", "the payment instruction is not for the currency bought", "Câmbio I.2"

@@ -1,4 +1,4 @@
-"""A contract, its events, and how each event moves it."""
+"""A contract, and how each event moves it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -6,40 +6,33 @@ from datetime import date
 from decimal import Decimal
 from functools import reduce
 
+from lastro_contracts.domain.events import Amended, Annulled, Contracted, Detail, Event, Linked, LinkReason, Settled
 from lastro_contracts.domain.terms import Terms
 from lastro_market.errors.cambio import Reason
-from lastro_market.fx import Changes, Settlement
+from lastro_market.fx import EventKind, Side
 from lastro_market.money import ZERO
 from lastro_market.refusal import Refusal
+from lastro_market.tax_ids import cnpj_base
+
+# The nature groups whose contracts come in pairs, and the reason that links a pair (Câmbio manual II.2.4).
+PAIRED_GROUPS = {"46": LinkReason.CREDIT_CONVERSION, "47": LinkReason.CREDIT_MODALITY}
+
+_BALANCE_SIGNS = {
+    EventKind.CONTRACT: 1,
+    EventKind.RESTORATION: 1,
+    EventKind.SETTLEMENT: -1,
+    EventKind.AUTOMATIC_SETTLEMENT: -1,
+    EventKind.CANCELLATION: -1,
+    EventKind.WRITE_OFF: -1,
+}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Contracted:
-    terms: Terms
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class AutomaticallyAmended:
-    """Reclassifies only the amount about to be settled. The rest keeps the contract's terms (Câmbio manual II.8)."""
-
-    amount: Decimal
-    changes: Changes
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Settled:
-    settlement: Settlement
-    automatic: bool = False
-    rde_reservation: int | None = None
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Event:
-    contract: int
+class Link:
+    linking: int
     sequence: int
-    event_date: date
-    movement_date: date
-    detail: Contracted | AutomaticallyAmended | Settled
+    reason: LinkReason
+    partners: tuple[int, ...]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -52,30 +45,84 @@ class Contract:
     last_sequence: int = 0
     revision: int = 0
     scheduled_sequence: int | None = None
+    links: tuple[Link, ...] = ()
+    annulled: bool = False
+
+    @property
+    def side(self) -> Side:
+        return self.terms.side
+
+    @property
+    def paired_with(self) -> list[int]:
+        """The contracts that it settles in step with."""
+        return [number for link in self.links if link.reason in PAIRED_GROUPS.values() for number in link.partners]
+
+    def linked_for(self, reason: LinkReason) -> bool:
+        return any(link.reason is reason for link in self.links)
+
+    def without_link(self, linking: int, sequence: int) -> "Contract":
+        return replace(
+            self, links=tuple(one for one in self.links if (one.linking, one.sequence) != (linking, sequence))
+        )
+
+    def next_events(self, *details: Detail, on: date, today: date) -> list[Event]:
+        return [
+            Event(contract=self.number, sequence=sequence, event_date=on, movement_date=today, detail=detail)
+            for sequence, detail in enumerate(details, self.last_sequence + 1)
+        ]
 
     def after(self, events: Iterable[Event]) -> "Contract":
         return reduce(_apply, events, self)
 
 
 def _apply(contract: Contract, event: Event) -> Contract:
-    sequence = max(contract.last_sequence, event.sequence)
+    balance = contract.open_balance + _effect(event.kind, event.amount)
+    assert balance >= 0, "an event overdrew its contract"
+    contract = replace(contract, open_balance=balance, last_sequence=max(contract.last_sequence, event.sequence))
     match event.detail:
         case Contracted(terms=terms) if terms.settles_automatically:
             # The automatic settlement is numbered now, and takes place on its date (Câmbio manual II.2.1).
-            kept = sequence + 1
-            return replace(contract, open_balance=terms.amount, last_sequence=kept, scheduled_sequence=kept)
-        case Contracted(terms=terms):
-            return replace(contract, open_balance=terms.amount, last_sequence=sequence)
-        case AutomaticallyAmended():
-            return replace(contract, last_sequence=sequence)
-        case Settled(settlement=settlement):
-            balance = contract.open_balance - settlement.amount
-            assert balance >= 0, "a settlement overdrew its contract"
-            return replace(contract, open_balance=balance, last_sequence=sequence, scheduled_sequence=None)
+            return replace(contract, last_sequence=event.sequence + 1, scheduled_sequence=event.sequence + 1)
+        case Settled(automatic=True):
+            return replace(contract, scheduled_sequence=None)
+        case Amended(amendment=amendment):
+            return replace(contract, terms=contract.terms.amended(amendment), revision=contract.revision + 1)
+        case Linked(reason=reason, linked=linked):
+            link = Link(linking=contract.number, sequence=event.sequence, reason=reason, partners=linked)
+            return replace(contract, links=(*contract.links, link))
+        case Annulled() as annulled:
+            return _undo(contract, annulled)
+        case _:
+            return contract
 
 
-def held_by(bank: str, contract: Contract | None) -> Contract:
+def _undo(contract: Contract, annulled: Annulled) -> Contract:
+    if annulled.kind is EventKind.CONTRACT:
+        return replace(contract, annulled=True, open_balance=ZERO, scheduled_sequence=None)
+    if annulled.kind is EventKind.LINK:
+        return contract.without_link(contract.number, annulled.original)
+    if annulled.adopted:
+        contract = replace(
+            contract, terms=contract.terms.reclassified(annulled.adopted), revision=contract.revision + 1
+        )
+    balance = contract.open_balance - _effect(annulled.kind, annulled.amount)
+    assert 0 <= balance <= contract.terms.amount, "an annulment left the contract's bounds"
+    return replace(contract, open_balance=balance)
+
+
+def _effect(kind: EventKind, amount: Decimal | None) -> Decimal:
+    return _BALANCE_SIGNS.get(kind, 0) * (amount or ZERO)
+
+
+def held_by(bank: str, contract: Contract | None, field: str = "contract") -> Contract:
     """The contract, if it is this bank's. Another bank's is as unknown as one that does not exist."""
     if contract is None or contract.bank != bank:
-        raise Refusal(Reason.UNKNOWN_CONTRACT, field="contract")
+        raise Refusal(Reason.UNKNOWN_CONTRACT, field=field)
+    return contract
+
+
+def brokered_by(broker: str, contract: Contract | None) -> Contract:
+    """The contract, if this broker brokered it (Câmbio manual II.1.2, II.9.4)."""
+    if contract is None or cnpj_base(contract.terms.broker_cnpj or "") != broker:
+        raise Refusal(Reason.NOT_THE_BROKER, field="contract")
     return contract

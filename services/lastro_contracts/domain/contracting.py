@@ -1,45 +1,40 @@
 """Registering a contract (Câmbio manual II.1)."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator
 from datetime import date
 
-from lastro_contracts.domain.contract import Contract, Contracted, Event
+from lastro_contracts.domain import checks
+from lastro_contracts.domain.checks import Market
+from lastro_contracts.domain.contract import Contract
+from lastro_contracts.domain.events import Contracted, Event
 from lastro_contracts.domain.terms import ForeignClient, PersonKind, Terms
-from lastro_market import calendar, money
+from lastro_market import calendar
 from lastro_market.errors.cambio import Reason
 from lastro_market.errors.rde import RdeReason
-from lastro_market.fx import NatureKind, kind_of
-from lastro_market.refusal import Refusal, Violation, nested, refuse_any, violation
+from lastro_market.fx import kind_of
+from lastro_market.refusal import Violation, nested, refuse_any, violation
 from lastro_market.tax_ids import cnpj_base, is_cnpj, is_cpf
 
 NATURE_OF_ANOTHER_SYSTEM = "63102"
 BUSINESS_DAYS_TO_SETTLE_SIMPLIFIED = {"10409": 0, "15802": 2, "15806": 2}
 
 
-@dataclass(frozen=True, slots=True)
-class Market:
-    """The reference data that the rules consult."""
-
-    banks: frozenset[str]
-    brokers: frozenset[str]
-    currencies: frozenset[str]
-    natures: Mapping[str, NatureKind]
-
-
 def register(
     number: int, bank: str, terms: Terms, market: Market, today: date, *, rde_exists: bool
 ) -> tuple[Contract, Event]:
     """A contract before its first event, and that event."""
-    if bank not in market.banks:
-        raise Refusal(Reason.UNKNOWN_BANK, field="bank")
-    refuse_any(nested("terms", violations(bank, terms, market, today, rde_exists=rde_exists)))
+    check(bank, terms, market, today, rde_exists=rde_exists)
     contracted = Contracted(terms=terms)
     event = Event(contract=number, sequence=1, event_date=terms.event_date, movement_date=today, detail=contracted)
     return Contract(number=number, bank=bank, terms=terms, registered_on=today), event
 
 
-def violations(bank: str, terms: Terms, market: Market, today: date, *, rde_exists: bool) -> Iterator[Violation]:
+def check(bank: str, terms: Terms, market: Market, today: date, *, rde_exists: bool) -> None:
+    market.require_bank(bank)
+    refuse_any(nested("terms", _violations(bank, terms, market, today, rde_exists=rde_exists)))
+
+
+def _violations(bank: str, terms: Terms, market: Market, today: date, *, rde_exists: bool) -> Iterator[Violation]:
     yield from _institutions(bank, terms, market)
     yield from _dates(terms, today)
     if terms.rde and not rde_exists:  # II.1.4
@@ -51,10 +46,7 @@ def violations(bank: str, terms: Terms, market: Market, today: date, *, rde_exis
 
 
 def _institutions(bank: str, terms: Terms, market: Market) -> Iterator[Violation]:
-    if not is_cnpj(terms.bank_cnpj):
-        yield violation(Reason.BAD_CNPJ, "bank_cnpj")
-    elif cnpj_base(terms.bank_cnpj) != bank:
-        yield violation(Reason.CNPJ_OF_ANOTHER_BANK, "bank_cnpj", bank=bank)
+    yield from checks.own_branch(bank, terms.bank_cnpj, "bank_cnpj")
     if terms.broker_cnpj and not is_cnpj(terms.broker_cnpj):
         yield violation(Reason.BAD_CNPJ, "broker_cnpj")
     elif terms.broker_cnpj and cnpj_base(terms.broker_cnpj) not in market.brokers:
@@ -73,13 +65,9 @@ def _dates(terms: Terms, today: date) -> Iterator[Violation]:
 
 
 def _amounts(terms: Terms, market: Market) -> Iterator[Violation]:
-    if terms.currency not in market.currencies:
-        yield violation(Reason.UNKNOWN_CURRENCY, "currency")
-    zeros = [name for name in ("amount", "rate", "amount_brl", "total_effective_rate") if getattr(terms, name) == 0]
-    yield from (violation(Reason.NOT_POSITIVE, name) for name in zeros)
-    product = money.multiply(terms.amount, terms.rate)
-    if not zeros and not money.within_a_cent(terms.amount_brl, product):
-        yield violation(Reason.REAIS_MISMATCH, "amount_brl", expected=money.truncate(product))
+    yield from checks.currency(terms.currency, market)
+    yield from checks.priced(terms.amount, terms.rate, terms.amount_brl)
+    yield from checks.positive(total_effective_rate=terms.total_effective_rate)
     if terms.advance_percent is not None and terms.advance_percent > 100:
         yield violation(Reason.ADVANCE_OVER_100, "advance_percent")
 

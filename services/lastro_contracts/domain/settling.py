@@ -1,14 +1,14 @@
 """What a contract asks of a settlement (Câmbio manual II.2). Its RDE and amendment are liquidation's to judge."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
-from lastro_contracts.domain.contract import AutomaticallyAmended, Contract, Event, Settled
+from lastro_contracts.domain import checks
+from lastro_contracts.domain.contract import PAIRED_GROUPS, Contract
+from lastro_contracts.domain.events import AutomaticallyAmended, Event, Settled
 from lastro_market.errors.cambio import Reason
-from lastro_market.fx import Changes, Settlement
+from lastro_market.fx import Changes, Settlement, Side
 from lastro_market.refusal import Refusal, Violation, nested, refuse_any, violation
-
-GROUPS_THAT_NEED_A_LINK = ("46", "47")
 
 
 def settle(
@@ -17,23 +17,24 @@ def settle(
     today: date,
     amendment: Changes | None = None,
     rde_reservation: int | None = None,
+    partners: Iterable[Contract] = (),
 ) -> list[Event]:
-    """Settle all or part of the open balance, after the automatic amendment if there is one."""
-    if contract.terms.settles_automatically:
+    """Settle all or part of the open balance, after the automatic amendment if there is one.
+
+    `partners` are the contracts that `contract.paired_with` names.
+    """
+    checks.require_standing(contract)
+    # A simplified contract is settled by hand only once its automatic settlement has been annulled.
+    reopened = contract.open_balance and not contract.scheduled_sequence
+    if contract.terms.settles_automatically and (amendment or not reopened):
         raise Refusal(Reason.SIMPLIFIED_CONTRACT, field="contract", settles_on=contract.terms.settle_by)
-    if contract.terms.nature.group in GROUPS_THAT_NEED_A_LINK:  # II.2.4
-        raise Refusal(Reason.LINK_REQUIRED, field="contract")
-    if amendment and amendment.group in GROUPS_THAT_NEED_A_LINK:
-        raise Refusal(Reason.LINK_REQUIRED, field="changes.group")
+    _require_link(contract, amendment, partners)
     refuse_any(nested("settlement", _violations(contract, settlement, today)))
 
-    details: list[AutomaticallyAmended | Settled] = [Settled(settlement=settlement, rde_reservation=rde_reservation)]
-    if amendment:
-        details.insert(0, AutomaticallyAmended(amount=settlement.amount, changes=amendment))
-    return [
-        Event(contract=contract.number, sequence=n, event_date=settlement.event_date, movement_date=today, detail=one)
-        for n, one in enumerate(details, contract.last_sequence + 1)
-    ]
+    fact = (amendment and amendment.fact) or contract.terms.nature.fact
+    settled = Settled(settlement=settlement, fact=fact, rde_reservation=rde_reservation, changes=amendment)
+    amended = [AutomaticallyAmended(amount=settlement.amount, changes=amendment)] if amendment else []
+    return contract.next_events(*amended, settled, on=settlement.event_date, today=today)
 
 
 def is_due(contract: Contract, today: date) -> bool:
@@ -52,19 +53,30 @@ def settle_automatically(contract: Contract, today: date, rde_reservation: int |
         sequence=contract.scheduled_sequence,
         event_date=terms.settle_by,
         movement_date=contract.registered_on,
-        detail=Settled(settlement=settlement, automatic=True, rde_reservation=rde_reservation),
+        detail=Settled(settlement=settlement, fact=terms.nature.fact, automatic=True, rde_reservation=rde_reservation),
     )
 
 
+def _require_link(contract: Contract, amendment: Changes | None, partners: Iterable[Contract]) -> None:
+    """Câmbio manual II.2.4."""
+    group = contract.terms.nature.group
+    if group in PAIRED_GROUPS and not contract.linked_for(PAIRED_GROUPS[group]):
+        raise Refusal(Reason.LINK_REQUIRED, field="contract")
+    if amendment and amendment.group in PAIRED_GROUPS:
+        raise Refusal(Reason.LINK_REQUIRED, field="changes.group")
+    if amendment and amendment.group and group in PAIRED_GROUPS:  # II.3.3
+        raise Refusal(Reason.LINK_FIXES_GROUP, field="changes.group")
+    for partner in partners:
+        if contract.terms.side is Side.PURCHASE and partner.terms.side is Side.SALE and partner.open_balance:
+            raise Refusal(Reason.SALE_SETTLES_FIRST, field="contract", sale=partner.number)
+
+
 def _violations(contract: Contract, settlement: Settlement, today: date) -> Iterator[Violation]:
-    if settlement.event_date > today:
-        yield violation(Reason.EVENT_IN_THE_FUTURE, "event_date", business_day=today)
-    elif settlement.event_date < contract.terms.event_date:
-        yield violation(Reason.EVENT_BEFORE_CONTRACT, "event_date", contract_date=contract.terms.event_date)
-    if settlement.amount <= 0:
-        yield violation(Reason.NOT_POSITIVE, "amount")
-    elif settlement.amount > contract.open_balance:
-        yield violation(Reason.EXCEEDS_OPEN_BALANCE, "amount", open_balance=f"{contract.open_balance:.2f}")
+    yield from checks.event_date(contract, settlement.event_date, today)
+    yield from checks.positive(amount=settlement.amount)
+    yield from checks.within_balance(contract, settlement.amount)
+    if contract.terms.nature.group in PAIRED_GROUPS and 0 < settlement.amount < contract.open_balance:
+        yield violation(Reason.WHOLE_BALANCE_REQUIRED, "amount", open_balance=f"{contract.open_balance:.2f}")
     if settlement.foreign_party.name and settlement.foreign_party.cademp:
         yield violation(Reason.NAME_AND_CADEMP, "foreign_party.cademp")
     if settlement.rde_event and settlement.rde_event.amount <= 0:

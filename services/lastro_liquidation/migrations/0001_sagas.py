@@ -1,7 +1,7 @@
-"""Settlement sagas."""
+"""Settlement sagas, and the refunds that annulments owe the RDE."""
 
 from alembic import op
-from sqlalchemy import Boolean, Column, Date, Integer, LargeBinary, Text, text
+from sqlalchemy import BigInteger, Boolean, Column, Date, Integer, LargeBinary, Text, text
 
 revision = "0001"
 down_revision = None
@@ -23,3 +23,8 @@ def upgrade() -> None:
     )
     is_open = text("due_on IS NOT NULL")
     op.create_index("open_sagas", "sagas", ["due_on", "id"], sqlite_where=is_open, postgresql_where=is_open)
+    op.create_table(
+        "refunds",
+        Column("reservation", BigInteger, primary_key=True, autoincrement=False),
+        Column("traceparent", Text, nullable=False),
+    )

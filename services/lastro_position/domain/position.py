@@ -1,10 +1,21 @@
 """Purchases less sales, counted at contracting (Câmbio manual I.4, II.9.8). Settlement leaves a position alone."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from lastro_market.fx import Side
+from lastro_market.fx import EventKind, Side
 from lastro_market.money import ZERO
+
+_SIGNS = {EventKind.CONTRACT: 1, EventKind.RESTORATION: 1, EventKind.CANCELLATION: -1, EventKind.WRITE_OFF: -1}
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """As much of a contract's event as a position needs."""
+
+    kind: EventKind
+    amount: Decimal = ZERO
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,9 +35,22 @@ class Book:
     def position_in(self, currency: str) -> Position:
         return next((one for one in self.positions if one.currency == currency), Position(self.bank, currency))
 
+    def plus(self, currency: str, amount: Decimal) -> "Book":
+        before = self.position_in(currency)
+        positions = [one for one in self.positions if one.currency != currency]
+        positions.append(replace(before, amount=before.amount + amount))
+        return Book(self.bank, tuple(sorted(positions, key=lambda one: one.currency)))
 
-def contracted(book: Book, side: Side, currency: str, amount: Decimal) -> Book:
-    before = book.position_in(currency)
-    after = replace(before, amount=before.amount + (amount if side is Side.PURCHASE else -amount))
-    others = [one for one in book.positions if one.currency != currency]
-    return Book(book.bank, tuple(sorted([*others, after], key=lambda one: one.currency)))
+
+def shift(side: Side, done: Iterable[Step], undone: Iterable[Step]) -> Decimal | None:
+    """What a contract's new events and those that they annul do to a position. None if they do not concern it."""
+    moves = [_SIGNS[step.kind] * step.amount for step in done if step.kind in _SIGNS]
+    moves += [-_SIGNS[step.kind] * step.amount for step in undone if step.kind in _SIGNS]
+    return side.signed(sum(moves, ZERO)) if moves else None
+
+
+def hand_over(transferor: Book, acquirer: Book, positions: Iterable[Position]) -> tuple[Book, Book]:
+    for position in positions:
+        transferor = transferor.plus(position.currency, -position.amount)
+        acquirer = acquirer.plus(position.currency, position.amount)
+    return transferor, acquirer

@@ -4,7 +4,8 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from lastro_contracts.domain.contracting import Market, register
+from lastro_contracts.domain.checks import Market
+from lastro_contracts.domain.contracting import register
 from lastro_contracts.domain.terms import PersonKind, RegisteredClient, Terms
 from lastro_market.fx import ForeignParty, Nature, Settlement, Side
 from tests.support.messages import cnpj

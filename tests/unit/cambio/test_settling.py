@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from lastro_contracts.domain.contract import AutomaticallyAmended, Settled
+from lastro_contracts.domain.events import AutomaticallyAmended, Settled
 from lastro_contracts.domain.settling import settle, settle_automatically
 from lastro_market.errors.cambio import Reason
 from lastro_market.fx import Changes, Side

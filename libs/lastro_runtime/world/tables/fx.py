@@ -9,8 +9,10 @@ from pydantic import Field
 from lastro_market import formats, fx
 from lastro_market.currencies import foreign_currencies
 from lastro_market.money import ZERO
+from lastro_market.participants import Role
 from lastro_runtime.world import World
-from lastro_runtime.world.row import Amount, Currency, Date, Part, Row, written_as
+from lastro_runtime.world.row import Amount, Currency, Date, Ispb, Part, Row, written_as
+from lastro_runtime.world.tables.network import with_role
 
 
 class NatureOverride(Row):
@@ -31,12 +33,31 @@ class ExtraCurrency(Row):
 
 
 class Rate(Row):
+    """US dollars for one unit of a currency, at the close of a day."""
+
     table = "rate"
     unique = ("currency", "date")
 
     currency: Currency
     date: Date
     usd: Annotated[Decimal, Field(gt=0), written_as(formats.Number(15, 15, padded=False), int, Decimal)]
+
+
+class OpeningPosition(Row):
+    """What a bank carries over from the old system (Câmbio manual I.4): positive when bought, negative when sold."""
+
+    table = "opening_position"
+    unique = ("bank", "currency")
+
+    bank: Ispb
+    currency: Currency
+    amount: Annotated[Decimal, written_as(formats.Number(15, 2, signed=True), int, Decimal)]
+
+    def check(self, world: World) -> Iterator[tuple[str, str]]:
+        if self.bank not in with_role(world, Role.FX_BANK):
+            yield "bank", "no participant with this ISPB has the role fx_bank"
+        if self.currency not in currencies_of(world):
+            yield "currency", "it is neither a foreign currency of ISO 4217 nor in [[currency]]"
 
 
 class DatedAmount(Part):

@@ -3,6 +3,8 @@
 from lastro_gateway.binding import Coded, Targets, under
 from lastro_gateway.markets.cambio import codes
 
+BY_BANK: Targets = {"CNPJBaseIF": "bank", "DtMovto": "business_day"}
+ON_CONTRACT: Targets = {**BY_BANK, "RegOpCaml": "contract"}
 NATURE: Targets = {
     "CodFatoNatu": "fact",
     "CodCliNatu": "client",
@@ -53,3 +55,38 @@ SETTLEMENT: Targets = {
     "EvtRDE.VlrMoedaRDE": "rde_event.amount",
     "VlrMoedaDenRDE": "rde_amount",
 }
+AMENDMENT: Targets = {
+    **under("classification", CHANGES),
+    "VlrEftTot": "total_effective_rate",
+    "PercACC": "advance_percent",
+    "DtLimLiquid": "settle_by",
+    "TxtOtrEspecc": "other_specifications",
+}
+CANCELLATION: Targets = {
+    "DtEvtCAM": "event_date",
+    "VlrME": "amount",
+    "TaxCam": "rate",
+    "VlrMN": "amount_brl",
+    "NumDespc": "dispatches",
+    "TxtOtrEspecc": "other_specifications",
+}
+ACCOUNT: Targets = {
+    "Extr.CodSwiftIFCompdor": "abroad.swift",
+    "Extr.NomCorresp": "abroad.correspondent",
+    "Extr.CodSwiftCorresp": "abroad.correspondent_swift",
+    "Extr.NomCidCorresp": "abroad.city",
+    "Extr.CodPaisCorresp": "abroad.country",
+    "Extr.CtCorresp": "abroad.number",
+    "Extr.CodIBANCorresp": "abroad.iban",
+    "Extr.NomINT": "abroad.intermediary",
+    "Extr.CodSwiftINT": "abroad.intermediary_swift",
+    "Pais.NumSeqInstcPgtoIF": "in_brazil.reference",
+    "Pais.ISPBIFCompdor": "in_brazil.ispb",
+    "Pais.AgIFCompdor": "in_brazil.branch",
+    "Pais.CtIFCompdor": "in_brazil.number",
+}
+
+
+def ungrouped(group: str, targets: Targets) -> Targets:
+    """The same bindings, for a message that has the group's tags outside any group."""
+    return {tag.removeprefix(f"{group}."): target for tag, target in targets.items()}

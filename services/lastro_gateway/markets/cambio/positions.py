@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from lastro.api.position.v1 import position_pb2, position_pb2_grpc
 from lastro_gateway.binding import Binding
+from lastro_gateway.markets.cambio.routing import from_bank
 from lastro_gateway.routes import Outgoing, Request, Route
-from lastro_market.participants import Role
 from lastro_rsfn.layout import Fields
 from lastro_rsfn.layouts.cambio import CAM0050, CAM0050R1
 from lastro_runtime.service import Runtime
@@ -19,12 +19,20 @@ class Positions:
         self._position = position_pb2_grpc.PositionServiceStub(runtime.peer("position").channel)
 
     def routes(self) -> Iterator[Route]:
-        yield Route(layout=CAM0050, handle=self._list, senders=[Role.FX_BANK], institution="CNPJBaseIF", binding=_QUERY)
+        yield from_bank(CAM0050, self._list, _QUERY)
+
+    async def movement(self, log_offset: int) -> position_pb2.GetPositionsAfterResponse:
+        """What a log entry did. No R1 goes out before this returns, so every later query sees the entry."""
+        return await self._position.GetPositionsAfter(position_pb2.GetPositionsAfterRequest(log_offset=log_offset))
 
     async def after(self, log_offset: int) -> Fields:
-        """The position just after an event. No R1 goes out before this returns, so every later query sees the event."""
-        response = await self._position.GetPositionsAfter(position_pb2.GetPositionsAfterRequest(log_offset=log_offset))
-        return fields_of(response.positions[0])
+        """The position just after an event of the primary market, if it moved one."""
+        positions = (await self.movement(log_offset)).positions
+        return fields_of(positions[0]) if positions else {}
+
+    async def all_after(self, log_offset: int) -> dict[tuple[str, str], Fields]:
+        """The positions just after an entry that moves several, by bank and currency."""
+        return {(one.bank, one.currency): fields_of(one) for one in (await self.movement(log_offset)).positions}
 
     async def _list(self, request: Request) -> list[Outgoing]:
         response = await self._position.ListPositions(_QUERY.to_message(request.fields))

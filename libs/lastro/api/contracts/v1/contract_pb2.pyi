@@ -42,6 +42,40 @@ PERSON_KIND_COMPANY: PersonKind.ValueType  # 2
 """A company, with a CNPJ."""
 Global___PersonKind: _TypeAlias = PersonKind  # noqa: Y015
 
+class _LinkReason:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _LinkReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_LinkReason.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    LINK_REASON_UNSPECIFIED: _LinkReason.ValueType  # 0
+    LINK_REASON_CREDIT_CONVERSION: _LinkReason.ValueType  # 1
+    """A credit is converted."""
+    LINK_REASON_ERROR: _LinkReason.ValueType  # 2
+    """The linking contract replaces one that was registered with an error."""
+    LINK_REASON_DUPLICATE: _LinkReason.ValueType  # 3
+    """The linked contracts were copies of the linking one."""
+    LINK_REASON_REFUND: _LinkReason.ValueType  # 4
+    """Money is returned."""
+    LINK_REASON_CREDIT_MODALITY: _LinkReason.ValueType  # 5
+    """A credit changes modality."""
+
+class LinkReason(_LinkReason, metaclass=_LinkReasonEnumTypeWrapper):
+    """Why contracts are linked (CodMotvVinc)."""
+
+LINK_REASON_UNSPECIFIED: LinkReason.ValueType  # 0
+LINK_REASON_CREDIT_CONVERSION: LinkReason.ValueType  # 1
+"""A credit is converted."""
+LINK_REASON_ERROR: LinkReason.ValueType  # 2
+"""The linking contract replaces one that was registered with an error."""
+LINK_REASON_DUPLICATE: LinkReason.ValueType  # 3
+"""The linked contracts were copies of the linking one."""
+LINK_REASON_REFUND: LinkReason.ValueType  # 4
+"""Money is returned."""
+LINK_REASON_CREDIT_MODALITY: LinkReason.ValueType  # 5
+"""A credit changes modality."""
+Global___LinkReason: _TypeAlias = LinkReason  # noqa: Y015
+
 @_typing.final
 class RegisteredClient(_message.Message):
     """A client registered with the federal revenue service."""
@@ -216,6 +250,126 @@ class Terms(_message.Message):
 Global___Terms: _TypeAlias = Terms  # noqa: Y015
 
 @_typing.final
+class Amendment(_message.Message):
+    """New values for a contract's terms. A field left out stays as it is."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CLASSIFICATION_FIELD_NUMBER: _builtins.int
+    TOTAL_EFFECTIVE_RATE_FIELD_NUMBER: _builtins.int
+    ADVANCE_PERCENT_FIELD_NUMBER: _builtins.int
+    SETTLE_BY_FIELD_NUMBER: _builtins.int
+    OTHER_SPECIFICATIONS_FIELD_NUMBER: _builtins.int
+    total_effective_rate: _builtins.str
+    """The rate with taxes and fees (VlrEftTot)."""
+    advance_percent: _builtins.str
+    """The percentage advanced to an exporter (PercACC)."""
+    settle_by: _builtins.str
+    """The last day to settle (DtLimLiquid)."""
+    other_specifications: _builtins.str
+    """Free text (TxtOtrEspecc)."""
+    @_builtins.property
+    def classification(self) -> _fx_pb2.Changes:
+        """The nature, the form of delivery and the RDE."""
+
+    def __init__(
+        self,
+        *,
+        classification: _fx_pb2.Changes | None = ...,
+        total_effective_rate: _builtins.str = ...,
+        advance_percent: _builtins.str = ...,
+        settle_by: _builtins.str = ...,
+        other_specifications: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["classification", b"classification"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["advance_percent", b"advance_percent", "classification", b"classification", "other_specifications", b"other_specifications", "settle_by", b"settle_by", "total_effective_rate", b"total_effective_rate"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Amendment: _TypeAlias = Amendment  # noqa: Y015
+
+@_typing.final
+class Cancellation(_message.Message):
+    """A cancellation of all or part of the open balance."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    EVENT_DATE_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    RATE_FIELD_NUMBER: _builtins.int
+    AMOUNT_BRL_FIELD_NUMBER: _builtins.int
+    DISPATCHES_FIELD_NUMBER: _builtins.int
+    OTHER_SPECIFICATIONS_FIELD_NUMBER: _builtins.int
+    event_date: _builtins.str
+    """When it took place: the business day or earlier (DtEvtCAM)."""
+    amount: _builtins.str
+    """The amount in foreign currency (VlrME)."""
+    rate: _builtins.str
+    """Reais for one unit of the currency (TaxCam)."""
+    amount_brl: _builtins.str
+    """The amount in reais (VlrMN)."""
+    other_specifications: _builtins.str
+    """Free text (TxtOtrEspecc)."""
+    @_builtins.property
+    def dispatches(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The numbers of the customs dispatches (NumDespc)."""
+
+    def __init__(
+        self,
+        *,
+        event_date: _builtins.str = ...,
+        amount: _builtins.str = ...,
+        rate: _builtins.str = ...,
+        amount_brl: _builtins.str = ...,
+        dispatches: _abc.Iterable[_builtins.str] | None = ...,
+        other_specifications: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "amount_brl", b"amount_brl", "dispatches", b"dispatches", "event_date", b"event_date", "other_specifications", b"other_specifications", "rate", b"rate"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Cancellation: _TypeAlias = Cancellation  # noqa: Y015
+
+@_typing.final
+class Link(_message.Message):
+    """A link that stands, as one of its contracts sees it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LINKING_FIELD_NUMBER: _builtins.int
+    SEQUENCE_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    PARTNERS_FIELD_NUMBER: _builtins.int
+    linking: _builtins.int
+    """The contract that holds the link's event."""
+    sequence: _builtins.int
+    """That event's number."""
+    reason: Global___LinkReason.ValueType
+    """Why the contracts are linked."""
+    @_builtins.property
+    def partners(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The contracts at the other end."""
+
+    def __init__(
+        self,
+        *,
+        linking: _builtins.int = ...,
+        sequence: _builtins.int = ...,
+        reason: Global___LinkReason.ValueType = ...,
+        partners: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["linking", b"linking", "partners", b"partners", "reason", b"reason", "sequence", b"sequence"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Link: _TypeAlias = Link  # noqa: Y015
+
+@_typing.final
 class Contract(_message.Message):
     """A contract as it stands."""
 
@@ -229,6 +383,8 @@ class Contract(_message.Message):
     LAST_SEQUENCE_FIELD_NUMBER: _builtins.int
     REVISION_FIELD_NUMBER: _builtins.int
     SCHEDULED_SEQUENCE_FIELD_NUMBER: _builtins.int
+    LINKS_FIELD_NUMBER: _builtins.int
+    ANNULLED_FIELD_NUMBER: _builtins.int
     number: _builtins.int
     """The register number, from one sequence for all banks (RegOpCaml)."""
     bank: _builtins.str
@@ -243,9 +399,15 @@ class Contract(_message.Message):
     """Counts changes to the terms."""
     scheduled_sequence: _builtins.int
     """The event number kept for an automatic settlement that has yet to take place."""
+    annulled: _builtins.bool
+    """Whether the whole contract was annulled."""
     @_builtins.property
     def terms(self) -> Global___Terms:
         """The terms in force."""
+
+    @_builtins.property
+    def links(self) -> _containers.RepeatedCompositeFieldContainer[Global___Link]:
+        """The links that it is part of, at either end."""
 
     def __init__(
         self,
@@ -258,10 +420,12 @@ class Contract(_message.Message):
         last_sequence: _builtins.int = ...,
         revision: _builtins.int = ...,
         scheduled_sequence: _builtins.int = ...,
+        links: _abc.Iterable[Global___Link] | None = ...,
+        annulled: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bank", b"bank", "last_sequence", b"last_sequence", "number", b"number", "open_balance", b"open_balance", "registered_on", b"registered_on", "revision", b"revision", "scheduled_sequence", b"scheduled_sequence", "terms", b"terms"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["annulled", b"annulled", "bank", b"bank", "last_sequence", b"last_sequence", "links", b"links", "number", b"number", "open_balance", b"open_balance", "registered_on", b"registered_on", "revision", b"revision", "scheduled_sequence", b"scheduled_sequence", "terms", b"terms"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -293,7 +457,7 @@ Global___Contracted: _TypeAlias = Contracted  # noqa: Y015
 
 @_typing.final
 class AutomaticallyAmended(_message.Message):
-    """An amount was reclassified by the settlement that follows."""
+    """An amount was reclassified by the settlement that follows, or back again after that one's annulment."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -328,13 +492,21 @@ class Settled(_message.Message):
     SETTLEMENT_FIELD_NUMBER: _builtins.int
     AUTOMATIC_FIELD_NUMBER: _builtins.int
     RDE_RESERVATION_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
+    FACT_FIELD_NUMBER: _builtins.int
     automatic: _builtins.bool
     """Whether it was a simplified contract's automatic settlement."""
     rde_reservation: _builtins.int
     """The reservation that it holds in the rde service, if any."""
+    fact: _builtins.str
+    """The nature under which the amount was settled."""
     @_builtins.property
     def settlement(self) -> _fx_pb2.Settlement:
         """The settlement."""
+
+    @_builtins.property
+    def changes(self) -> _fx_pb2.Changes:
+        """What its automatic amendment changed, if it had one."""
 
     def __init__(
         self,
@@ -342,14 +514,182 @@ class Settled(_message.Message):
         settlement: _fx_pb2.Settlement | None = ...,
         automatic: _builtins.bool = ...,
         rde_reservation: _builtins.int = ...,
+        changes: _fx_pb2.Changes | None = ...,
+        fact: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["settlement", b"settlement"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["changes", b"changes", "settlement", b"settlement"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["automatic", b"automatic", "rde_reservation", b"rde_reservation", "settlement", b"settlement"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["automatic", b"automatic", "changes", b"changes", "fact", b"fact", "rde_reservation", b"rde_reservation", "settlement", b"settlement"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Settled: _TypeAlias = Settled  # noqa: Y015
+
+@_typing.final
+class Amended(_message.Message):
+    """The terms were changed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AMENDMENT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def amendment(self) -> Global___Amendment:
+        """The values that differ from the terms before."""
+
+    def __init__(
+        self,
+        *,
+        amendment: Global___Amendment | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["amendment", b"amendment"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amendment", b"amendment"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Amended: _TypeAlias = Amended  # noqa: Y015
+
+@_typing.final
+class Cancelled(_message.Message):
+    """An amount was cancelled."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CANCELLATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def cancellation(self) -> Global___Cancellation:
+        """The cancellation."""
+
+    def __init__(
+        self,
+        *,
+        cancellation: Global___Cancellation | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Cancelled: _TypeAlias = Cancelled  # noqa: Y015
+
+@_typing.final
+class WrittenOff(_message.Message):
+    """An amount was written off."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    DISPATCHES_FIELD_NUMBER: _builtins.int
+    amount: _builtins.str
+    """The amount in foreign currency."""
+    @_builtins.property
+    def dispatches(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The numbers of the customs dispatches."""
+
+    def __init__(
+        self,
+        *,
+        amount: _builtins.str = ...,
+        dispatches: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "dispatches", b"dispatches"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WrittenOff: _TypeAlias = WrittenOff  # noqa: Y015
+
+@_typing.final
+class Restored(_message.Message):
+    """An amount that was written off is open again."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WRITE_OFF_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    write_off: _builtins.int
+    """The number of the write-off event."""
+    amount: _builtins.str
+    """The amount in foreign currency."""
+    def __init__(
+        self,
+        *,
+        write_off: _builtins.int = ...,
+        amount: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "write_off", b"write_off"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Restored: _TypeAlias = Restored  # noqa: Y015
+
+@_typing.final
+class Linked(_message.Message):
+    """Other contracts were linked to this one."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REASON_FIELD_NUMBER: _builtins.int
+    LINKED_FIELD_NUMBER: _builtins.int
+    reason: Global___LinkReason.ValueType
+    """Why."""
+    @_builtins.property
+    def linked(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Their register numbers."""
+
+    def __init__(
+        self,
+        *,
+        reason: Global___LinkReason.ValueType = ...,
+        linked: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["linked", b"linked", "reason", b"reason"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Linked: _TypeAlias = Linked  # noqa: Y015
+
+@_typing.final
+class Annulled(_message.Message):
+    """An earlier event was undone. Annulling the first undoes them all."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ORIGINAL_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    ADOPTED_FIELD_NUMBER: _builtins.int
+    original: _builtins.int
+    """The number of that event."""
+    kind: _fx_pb2.EventKind.ValueType
+    """Its kind."""
+    amount: _builtins.str
+    """Its amount, if it had one."""
+    @_builtins.property
+    def adopted(self) -> _fx_pb2.Changes:
+        """The classification that the contract keeps from an annulled settlement of its last balance."""
+
+    def __init__(
+        self,
+        *,
+        original: _builtins.int = ...,
+        kind: _fx_pb2.EventKind.ValueType = ...,
+        amount: _builtins.str = ...,
+        adopted: _fx_pb2.Changes | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["adopted", b"adopted"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["adopted", b"adopted", "amount", b"amount", "kind", b"kind", "original", b"original"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Annulled: _TypeAlias = Annulled  # noqa: Y015
 
 @_typing.final
 class Event(_message.Message):
@@ -364,6 +704,14 @@ class Event(_message.Message):
     CONTRACTED_FIELD_NUMBER: _builtins.int
     AUTOMATICALLY_AMENDED_FIELD_NUMBER: _builtins.int
     SETTLED_FIELD_NUMBER: _builtins.int
+    AMENDED_FIELD_NUMBER: _builtins.int
+    CANCELLED_FIELD_NUMBER: _builtins.int
+    WRITTEN_OFF_FIELD_NUMBER: _builtins.int
+    RESTORED_FIELD_NUMBER: _builtins.int
+    LINKED_FIELD_NUMBER: _builtins.int
+    ANNULLED_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
     contract: _builtins.int
     """The contract's register number."""
     sequence: _builtins.int
@@ -372,6 +720,10 @@ class Event(_message.Message):
     """When it took place (DtEvtCAM)."""
     movement_date: _builtins.str
     """The business day on which it was reported (DtMovto)."""
+    kind: _fx_pb2.EventKind.ValueType
+    """The kind of the detail."""
+    amount: _builtins.str
+    """The detail's amount in foreign currency, if it has one."""
     @_builtins.property
     def contracted(self) -> Global___Contracted:
         """The contract was made."""
@@ -384,6 +736,30 @@ class Event(_message.Message):
     def settled(self) -> Global___Settled:
         """An amount was settled."""
 
+    @_builtins.property
+    def amended(self) -> Global___Amended:
+        """The terms were changed."""
+
+    @_builtins.property
+    def cancelled(self) -> Global___Cancelled:
+        """An amount was cancelled."""
+
+    @_builtins.property
+    def written_off(self) -> Global___WrittenOff:
+        """An amount was written off."""
+
+    @_builtins.property
+    def restored(self) -> Global___Restored:
+        """An amount was restored."""
+
+    @_builtins.property
+    def linked(self) -> Global___Linked:
+        """Contracts were linked."""
+
+    @_builtins.property
+    def annulled(self) -> Global___Annulled:
+        """An event was undone."""
+
     def __init__(
         self,
         *,
@@ -394,12 +770,20 @@ class Event(_message.Message):
         contracted: Global___Contracted | None = ...,
         automatically_amended: Global___AutomaticallyAmended | None = ...,
         settled: Global___Settled | None = ...,
+        amended: Global___Amended | None = ...,
+        cancelled: Global___Cancelled | None = ...,
+        written_off: Global___WrittenOff | None = ...,
+        restored: Global___Restored | None = ...,
+        linked: Global___Linked | None = ...,
+        annulled: Global___Annulled | None = ...,
+        kind: _fx_pb2.EventKind.ValueType = ...,
+        amount: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["automatically_amended", b"automatically_amended", "contracted", b"contracted", "detail", b"detail", "settled", b"settled"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["amended", b"amended", "annulled", b"annulled", "automatically_amended", b"automatically_amended", "cancelled", b"cancelled", "contracted", b"contracted", "detail", b"detail", "linked", b"linked", "restored", b"restored", "settled", b"settled", "written_off", b"written_off"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["automatically_amended", b"automatically_amended", "contract", b"contract", "contracted", b"contracted", "detail", b"detail", "event_date", b"event_date", "movement_date", b"movement_date", "sequence", b"sequence", "settled", b"settled"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amended", b"amended", "amount", b"amount", "annulled", b"annulled", "automatically_amended", b"automatically_amended", "cancelled", b"cancelled", "contract", b"contract", "contracted", b"contracted", "detail", b"detail", "event_date", b"event_date", "kind", b"kind", "linked", b"linked", "movement_date", b"movement_date", "restored", b"restored", "sequence", b"sequence", "settled", b"settled", "written_off", b"written_off"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_detail: _TypeAlias = _typing.Literal["contracted", "automatically_amended", "settled"]  # noqa: Y015
+    _WhichOneofReturnType_detail: _TypeAlias = _typing.Literal["contracted", "automatically_amended", "settled", "amended", "cancelled", "written_off", "restored", "linked", "annulled"]  # noqa: Y015
     _WhichOneofArgType_detail: _TypeAlias = _typing.Literal["detail", b"detail"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_detail) -> _WhichOneofReturnType_detail | None: ...
 
@@ -413,6 +797,7 @@ class ContractChanged(_message.Message):
 
     CONTRACT_FIELD_NUMBER: _builtins.int
     EVENTS_FIELD_NUMBER: _builtins.int
+    UNDONE_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def contract(self) -> Global___Contract:
         """The contract after them."""
@@ -421,15 +806,20 @@ class ContractChanged(_message.Message):
     def events(self) -> _containers.RepeatedCompositeFieldContainer[Global___Event]:
         """The new events, in order."""
 
+    @_builtins.property
+    def undone(self) -> _containers.RepeatedCompositeFieldContainer[Global___Event]:
+        """The earlier events that an annulment among them undid."""
+
     def __init__(
         self,
         *,
         contract: Global___Contract | None = ...,
         events: _abc.Iterable[Global___Event] | None = ...,
+        undone: _abc.Iterable[Global___Event] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract", "events", b"events"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract", "events", b"events", "undone", b"undone"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -464,3 +854,77 @@ class SettlementScheduled(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___SettlementScheduled: _TypeAlias = SettlementScheduled  # noqa: Y015
+
+@_typing.final
+class SettlementsAnnulled(_message.Message):
+    """Log event: an annulment undid settlements that drew on an RDE, or one that was scheduled."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    RDE_RESERVATIONS_FIELD_NUMBER: _builtins.int
+    UNSCHEDULED_FIELD_NUMBER: _builtins.int
+    contract: _builtins.int
+    """The contract's register number."""
+    unscheduled: _builtins.bool
+    """Whether its automatic settlement will no longer take place."""
+    @_builtins.property
+    def rde_reservations(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The reservations to release in the rde service."""
+
+    def __init__(
+        self,
+        *,
+        contract: _builtins.int = ...,
+        rde_reservations: _abc.Iterable[_builtins.int] | None = ...,
+        unscheduled: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract", "rde_reservations", b"rde_reservations", "unscheduled", b"unscheduled"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SettlementsAnnulled: _TypeAlias = SettlementsAnnulled  # noqa: Y015
+
+@_typing.final
+class Receipt(_message.Message):
+    """Where a contract stands after a new event."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    SEQUENCE_FIELD_NUMBER: _builtins.int
+    EVENT_DATE_FIELD_NUMBER: _builtins.int
+    OPEN_BALANCE_FIELD_NUMBER: _builtins.int
+    BROKER_CNPJ_FIELD_NUMBER: _builtins.int
+    LOG_OFFSET_FIELD_NUMBER: _builtins.int
+    contract: _builtins.int
+    """The register number."""
+    sequence: _builtins.int
+    """The event's number."""
+    event_date: _builtins.str
+    """The event's date."""
+    open_balance: _builtins.str
+    """What is left to settle."""
+    broker_cnpj: _builtins.str
+    """The CNPJ of the contract's broker, if any."""
+    log_offset: _builtins.int
+    """The change's place in the log. The position service answers for it."""
+    def __init__(
+        self,
+        *,
+        contract: _builtins.int = ...,
+        sequence: _builtins.int = ...,
+        event_date: _builtins.str = ...,
+        open_balance: _builtins.str = ...,
+        broker_cnpj: _builtins.str = ...,
+        log_offset: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["broker_cnpj", b"broker_cnpj", "contract", b"contract", "event_date", b"event_date", "log_offset", b"log_offset", "open_balance", b"open_balance", "sequence", b"sequence"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Receipt: _TypeAlias = Receipt  # noqa: Y015

@@ -26,7 +26,7 @@ from lastro.api.contracts.v1 import contract_pb2 as lastro_dot_api_dot_contracts
 from lastro.api.fx.v1 import fx_pb2 as lastro_dot_api_dot_fx_dot_v1_dot_fx__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\'lastro/api/contracts/v1/contracts.proto\x12\x17lastro.api.contracts.v1\x1a&lastro/api/contracts/v1/contract.proto\x1a\x19lastro/api/fx/v1/fx.proto\"\x80\x01\n\x17RegisterContractRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0c\n\x04\x62\x61nk\x18\x03 \x01(\t\x12-\n\x05terms\x18\x04 \x01(\x0b\x32\x1e.lastro.api.contracts.v1.Terms\"o\n\x18RegisterContractResponse\x12\x10\n\x08\x63ontract\x18\x01 \x01(\x03\x12\x10\n\x08sequence\x18\x02 \x01(\x05\x12\x1b\n\x13settlement_sequence\x18\x03 \x01(\x05\x12\x12\n\nlog_offset\x18\x04 \x01(\x03\"4\n\x12GetContractRequest\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x10\n\x08\x63ontract\x18\x02 \x01(\x03\"J\n\x13GetContractResponse\x12\x33\n\x08\x63ontract\x18\x01 \x01(\x0b\x32!.lastro.api.contracts.v1.Contract\"b\n\x19ListContractEventsRequest\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x10\n\x08\x63ontract\x18\x02 \x01(\x03\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\"e\n\x1aListContractEventsResponse\x12.\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x1e.lastro.api.contracts.v1.Event\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"}\n\x16\x43heckSettlementRequest\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x10\n\x08\x63ontract\x18\x02 \x01(\x03\x12\x30\n\nsettlement\x18\x03 \x01(\x0b\x32\x1c.lastro.api.fx.v1.Settlement\x12\x11\n\tautomatic\x18\x04 \x01(\x08\"N\n\x17\x43heckSettlementResponse\x12\x33\n\x08\x63ontract\x18\x01 \x01(\x0b\x32!.lastro.api.contracts.v1.Contract\"\x81\x02\n\x17RecordSettlementRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0c\n\x04\x62\x61nk\x18\x03 \x01(\t\x12\x10\n\x08\x63ontract\x18\x04 \x01(\x03\x12\x30\n\nsettlement\x18\x05 \x01(\x0b\x32\x1c.lastro.api.fx.v1.Settlement\x12\x11\n\tautomatic\x18\x06 \x01(\x08\x12,\n\tamendment\x18\x07 \x01(\x0b\x32\x19.lastro.api.fx.v1.Changes\x12\x17\n\x0frde_reservation\x18\x08 \x01(\x03\x12\x10\n\x08revision\x18\t \x01(\x05\"}\n\x18RecordSettlementResponse\x12\x10\n\x08sequence\x18\x01 \x01(\x05\x12\x1a\n\x12\x61mendment_sequence\x18\x02 \x01(\x05\x12\x33\n\x08\x63ontract\x18\x03 \x01(\x0b\x32!.lastro.api.contracts.v1.Contract2\xe2\x04\n\x0f\x43ontractService\x12w\n\x10RegisterContract\x12\x30.lastro.api.contracts.v1.RegisterContractRequest\x1a\x31.lastro.api.contracts.v1.RegisterContractResponse\x12h\n\x0bGetContract\x12+.lastro.api.contracts.v1.GetContractRequest\x1a,.lastro.api.contracts.v1.GetContractResponse\x12}\n\x12ListContractEvents\x12\x32.lastro.api.contracts.v1.ListContractEventsRequest\x1a\x33.lastro.api.contracts.v1.ListContractEventsResponse\x12t\n\x0f\x43heckSettlement\x12/.lastro.api.contracts.v1.CheckSettlementRequest\x1a\x30.lastro.api.contracts.v1.CheckSettlementResponse\x12w\n\x10RecordSettlement\x12\x30.lastro.api.contracts.v1.RecordSettlementRequest\x1a\x31.lastro.api.contracts.v1.RecordSettlementResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\'lastro/api/contracts/v1/contracts.proto\x12\x17lastro.api.contracts.v1\x1a&lastro/api/contracts/v1/contract.proto\x1a\x19lastro/api/fx/v1/fx.proto\"\x80\x01\n\x17RegisterContractRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0c\n\x04\x62\x61nk\x18\x03 \x01(\t\x12-\n\x05terms\x18\x04 \x01(\x0b\x32\x1e.lastro.api.contracts.v1.Terms\"o\n\x18RegisterContractResponse\x12\x10\n\x08\x63ontract\x18\x01 \x01(\x03\x12\x10\n\x08sequence\x18\x02 \x01(\x05\x12\x1b\n\x13settlement_sequence\x18\x03 \x01(\x05\x12\x12\n\nlog_offset\x18\x04 \x01(\x03\"\x97\x01\n\x14\x41mendContractRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0c\n\x04\x62\x61nk\x18\x03 \x01(\t\x12\x10\n\x08\x63ontract\x18\x04 \x01(\x03\x12\x35\n\tamendment\x18\x05 \x01(\x0b\x32\".lastro.api.contracts.v1.Amendment\"J\n\x15\x41mendContractResponse\x12\x31\n\x07receipt\x18\x01 \x01(\x0b\x32 .lastro.api.contracts.v1.Receipt\"\x9c\x01\n\x13\x43\x61ncelAmountRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0c\n\x04\x62\x61nk\x18\x03 \x01(\t\x12\x10\n\x08\x63ontract\x18\x04 \x01(\x03\x12;\n\x0c\x63\x61ncellation\x18\x05 \x01(\x0b\x32%.lastro.api.contracts.v1.Cancellation\"I\n\x14\x43\x61ncelAmountResponse\x12\x31\n\x07receipt\x18\x01 \x01(\x0b\x32 .lastro.api.contracts.v1.Receipt\"\x99\x01\n\x15WriteOffAmountRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0c\n\x04\x62\x61nk\x18\x03 \x01(\t\x12\x10\n\x08\x63ontract\x18\x04 \x01(\x03\x12\x12\n\nevent_date\x18\x05 \x01(\t\x12\x0e\n\x06\x61mount\x18\x06 \x01(\t\x12\x12\n\ndispatches\x18\x07 \x03(\t\"K\n\x16WriteOffAmountResponse\x12\x31\n\x07receipt\x18\x01 \x01(\x0b\x32 .lastro.api.contracts.v1.Receipt\"\x97\x01\n\x14RestoreAmountRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0c\n\x04\x62\x61nk\x18\x03 \x01(\t\x12\x10\n\x08\x63ontract\x18\x04 \x01(\x03\x12\x12\n\nevent_date\x18\x05 \x01(\t\x12\x0e\n\x06\x61mount\x18\x06 \x01(\t\x12\x11\n\twrite_off\x18\x07 \x01(\x05\"J\n\x15RestoreAmountResponse\x12\x31\n\x07receipt\x18\x01 \x01(\x0b\x32 .lastro.api.contracts.v1.Receipt\"\xa5\x01\n\x14LinkContractsRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0c\n\x04\x62\x61nk\x18\x03 \x01(\t\x12\x10\n\x08\x63ontract\x18\x04 \x01(\x03\x12\x0e\n\x06linked\x18\x05 \x03(\x03\x12\x33\n\x06reason\x18\x06 \x01(\x0e\x32#.lastro.api.contracts.v1.LinkReason\"J\n\x15LinkContractsResponse\x12\x31\n\x07receipt\x18\x01 \x01(\x0b\x32 .lastro.api.contracts.v1.Receipt\"\x81\x01\n\x11\x41nnulEventRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0c\n\x04\x62\x61nk\x18\x03 \x01(\t\x12\x10\n\x08\x63ontract\x18\x04 \x01(\x03\x12\x15\n\x08sequence\x18\x05 \x01(\x05H\x00\x88\x01\x01\x42\x0b\n\t_sequence\"\x8b\x01\n\x12\x41nnulEventResponse\x12\x31\n\x07receipt\x18\x01 \x01(\x0b\x32 .lastro.api.contracts.v1.Receipt\x12\x10\n\x08original\x18\x02 \x01(\x05\x12\x30\n\x08reversal\x18\x03 \x01(\x0b\x32\x1e.lastro.api.contracts.v1.Event\"4\n\x12GetContractRequest\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x10\n\x08\x63ontract\x18\x02 \x01(\x03\"J\n\x13GetContractResponse\x12\x33\n\x08\x63ontract\x18\x01 \x01(\x0b\x32!.lastro.api.contracts.v1.Contract\"r\n\x19ListContractEventsRequest\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x10\n\x08\x63ontract\x18\x02 \x01(\x03\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\x12\x0e\n\x06\x62roker\x18\x05 \x01(\t\"\x9a\x01\n\x1aListContractEventsResponse\x12.\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x1e.lastro.api.contracts.v1.Event\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x33\n\x08\x63ontract\x18\x03 \x01(\x0b\x32!.lastro.api.contracts.v1.Contract\"}\n\x16\x43heckSettlementRequest\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x10\n\x08\x63ontract\x18\x02 \x01(\x03\x12\x30\n\nsettlement\x18\x03 \x01(\x0b\x32\x1c.lastro.api.fx.v1.Settlement\x12\x11\n\tautomatic\x18\x04 \x01(\x08\"i\n\x17\x43heckSettlementResponse\x12\x33\n\x08\x63ontract\x18\x01 \x01(\x0b\x32!.lastro.api.contracts.v1.Contract\x12\x19\n\x11\x61nnulments_offset\x18\x02 \x01(\x03\"\x81\x02\n\x17RecordSettlementRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0c\n\x04\x62\x61nk\x18\x03 \x01(\t\x12\x10\n\x08\x63ontract\x18\x04 \x01(\x03\x12\x30\n\nsettlement\x18\x05 \x01(\x0b\x32\x1c.lastro.api.fx.v1.Settlement\x12\x11\n\tautomatic\x18\x06 \x01(\x08\x12,\n\tamendment\x18\x07 \x01(\x0b\x32\x19.lastro.api.fx.v1.Changes\x12\x17\n\x0frde_reservation\x18\x08 \x01(\x03\x12\x10\n\x08revision\x18\t \x01(\x05\"}\n\x18RecordSettlementResponse\x12\x10\n\x08sequence\x18\x01 \x01(\x05\x12\x1a\n\x12\x61mendment_sequence\x18\x02 \x01(\x05\x12\x33\n\x08\x63ontract\x18\x03 \x01(\x0b\x32!.lastro.api.contracts.v1.Contract2\xf9\t\n\x0f\x43ontractService\x12w\n\x10RegisterContract\x12\x30.lastro.api.contracts.v1.RegisterContractRequest\x1a\x31.lastro.api.contracts.v1.RegisterContractResponse\x12n\n\rAmendContract\x12-.lastro.api.contracts.v1.AmendContractRequest\x1a..lastro.api.contracts.v1.AmendContractResponse\x12k\n\x0c\x43\x61ncelAmount\x12,.lastro.api.contracts.v1.CancelAmountRequest\x1a-.lastro.api.contracts.v1.CancelAmountResponse\x12q\n\x0eWriteOffAmount\x12..lastro.api.contracts.v1.WriteOffAmountRequest\x1a/.lastro.api.contracts.v1.WriteOffAmountResponse\x12n\n\rRestoreAmount\x12-.lastro.api.contracts.v1.RestoreAmountRequest\x1a..lastro.api.contracts.v1.RestoreAmountResponse\x12n\n\rLinkContracts\x12-.lastro.api.contracts.v1.LinkContractsRequest\x1a..lastro.api.contracts.v1.LinkContractsResponse\x12\x65\n\nAnnulEvent\x12*.lastro.api.contracts.v1.AnnulEventRequest\x1a+.lastro.api.contracts.v1.AnnulEventResponse\x12h\n\x0bGetContract\x12+.lastro.api.contracts.v1.GetContractRequest\x1a,.lastro.api.contracts.v1.GetContractResponse\x12}\n\x12ListContractEvents\x12\x32.lastro.api.contracts.v1.ListContractEventsRequest\x1a\x33.lastro.api.contracts.v1.ListContractEventsResponse\x12t\n\x0f\x43heckSettlement\x12/.lastro.api.contracts.v1.CheckSettlementRequest\x1a\x30.lastro.api.contracts.v1.CheckSettlementResponse\x12w\n\x10RecordSettlement\x12\x30.lastro.api.contracts.v1.RecordSettlementRequest\x1a\x31.lastro.api.contracts.v1.RecordSettlementResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,22 +37,46 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_REGISTERCONTRACTREQUEST']._serialized_end=264
   _globals['_REGISTERCONTRACTRESPONSE']._serialized_start=266
   _globals['_REGISTERCONTRACTRESPONSE']._serialized_end=377
-  _globals['_GETCONTRACTREQUEST']._serialized_start=379
-  _globals['_GETCONTRACTREQUEST']._serialized_end=431
-  _globals['_GETCONTRACTRESPONSE']._serialized_start=433
-  _globals['_GETCONTRACTRESPONSE']._serialized_end=507
-  _globals['_LISTCONTRACTEVENTSREQUEST']._serialized_start=509
-  _globals['_LISTCONTRACTEVENTSREQUEST']._serialized_end=607
-  _globals['_LISTCONTRACTEVENTSRESPONSE']._serialized_start=609
-  _globals['_LISTCONTRACTEVENTSRESPONSE']._serialized_end=710
-  _globals['_CHECKSETTLEMENTREQUEST']._serialized_start=712
-  _globals['_CHECKSETTLEMENTREQUEST']._serialized_end=837
-  _globals['_CHECKSETTLEMENTRESPONSE']._serialized_start=839
-  _globals['_CHECKSETTLEMENTRESPONSE']._serialized_end=917
-  _globals['_RECORDSETTLEMENTREQUEST']._serialized_start=920
-  _globals['_RECORDSETTLEMENTREQUEST']._serialized_end=1177
-  _globals['_RECORDSETTLEMENTRESPONSE']._serialized_start=1179
-  _globals['_RECORDSETTLEMENTRESPONSE']._serialized_end=1304
-  _globals['_CONTRACTSERVICE']._serialized_start=1307
-  _globals['_CONTRACTSERVICE']._serialized_end=1917
+  _globals['_AMENDCONTRACTREQUEST']._serialized_start=380
+  _globals['_AMENDCONTRACTREQUEST']._serialized_end=531
+  _globals['_AMENDCONTRACTRESPONSE']._serialized_start=533
+  _globals['_AMENDCONTRACTRESPONSE']._serialized_end=607
+  _globals['_CANCELAMOUNTREQUEST']._serialized_start=610
+  _globals['_CANCELAMOUNTREQUEST']._serialized_end=766
+  _globals['_CANCELAMOUNTRESPONSE']._serialized_start=768
+  _globals['_CANCELAMOUNTRESPONSE']._serialized_end=841
+  _globals['_WRITEOFFAMOUNTREQUEST']._serialized_start=844
+  _globals['_WRITEOFFAMOUNTREQUEST']._serialized_end=997
+  _globals['_WRITEOFFAMOUNTRESPONSE']._serialized_start=999
+  _globals['_WRITEOFFAMOUNTRESPONSE']._serialized_end=1074
+  _globals['_RESTOREAMOUNTREQUEST']._serialized_start=1077
+  _globals['_RESTOREAMOUNTREQUEST']._serialized_end=1228
+  _globals['_RESTOREAMOUNTRESPONSE']._serialized_start=1230
+  _globals['_RESTOREAMOUNTRESPONSE']._serialized_end=1304
+  _globals['_LINKCONTRACTSREQUEST']._serialized_start=1307
+  _globals['_LINKCONTRACTSREQUEST']._serialized_end=1472
+  _globals['_LINKCONTRACTSRESPONSE']._serialized_start=1474
+  _globals['_LINKCONTRACTSRESPONSE']._serialized_end=1548
+  _globals['_ANNULEVENTREQUEST']._serialized_start=1551
+  _globals['_ANNULEVENTREQUEST']._serialized_end=1680
+  _globals['_ANNULEVENTRESPONSE']._serialized_start=1683
+  _globals['_ANNULEVENTRESPONSE']._serialized_end=1822
+  _globals['_GETCONTRACTREQUEST']._serialized_start=1824
+  _globals['_GETCONTRACTREQUEST']._serialized_end=1876
+  _globals['_GETCONTRACTRESPONSE']._serialized_start=1878
+  _globals['_GETCONTRACTRESPONSE']._serialized_end=1952
+  _globals['_LISTCONTRACTEVENTSREQUEST']._serialized_start=1954
+  _globals['_LISTCONTRACTEVENTSREQUEST']._serialized_end=2068
+  _globals['_LISTCONTRACTEVENTSRESPONSE']._serialized_start=2071
+  _globals['_LISTCONTRACTEVENTSRESPONSE']._serialized_end=2225
+  _globals['_CHECKSETTLEMENTREQUEST']._serialized_start=2227
+  _globals['_CHECKSETTLEMENTREQUEST']._serialized_end=2352
+  _globals['_CHECKSETTLEMENTRESPONSE']._serialized_start=2354
+  _globals['_CHECKSETTLEMENTRESPONSE']._serialized_end=2459
+  _globals['_RECORDSETTLEMENTREQUEST']._serialized_start=2462
+  _globals['_RECORDSETTLEMENTREQUEST']._serialized_end=2719
+  _globals['_RECORDSETTLEMENTRESPONSE']._serialized_start=2721
+  _globals['_RECORDSETTLEMENTRESPONSE']._serialized_end=2846
+  _globals['_CONTRACTSERVICE']._serialized_start=2849
+  _globals['_CONTRACTSERVICE']._serialized_end=4122
 # @@protoc_insertion_point(module_scope)

@@ -87,6 +87,394 @@ class RegisterContractResponse(_message.Message):
 Global___RegisterContractResponse: _TypeAlias = RegisterContractResponse  # noqa: Y015
 
 @_typing.final
+class AmendContractRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    BUSINESS_DAY_FIELD_NUMBER: _builtins.int
+    BANK_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    AMENDMENT_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first result. Empty means no deduplication."""
+    business_day: _builtins.str
+    """If given, the call is refused on any other business day."""
+    bank: _builtins.str
+    """The ISPB of the bank that holds the contract."""
+    contract: _builtins.int
+    """The register number."""
+    @_builtins.property
+    def amendment(self) -> _contract_pb2.Amendment:
+        """The new values. At least one must differ from the contract's."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        business_day: _builtins.str = ...,
+        bank: _builtins.str = ...,
+        contract: _builtins.int = ...,
+        amendment: _contract_pb2.Amendment | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["amendment", b"amendment"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amendment", b"amendment", "bank", b"bank", "business_day", b"business_day", "contract", b"contract", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AmendContractRequest: _TypeAlias = AmendContractRequest  # noqa: Y015
+
+@_typing.final
+class AmendContractResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RECEIPT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def receipt(self) -> _contract_pb2.Receipt:
+        """The new event."""
+
+    def __init__(
+        self,
+        *,
+        receipt: _contract_pb2.Receipt | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["receipt", b"receipt"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["receipt", b"receipt"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AmendContractResponse: _TypeAlias = AmendContractResponse  # noqa: Y015
+
+@_typing.final
+class CancelAmountRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    BUSINESS_DAY_FIELD_NUMBER: _builtins.int
+    BANK_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    CANCELLATION_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first result. Empty means no deduplication."""
+    business_day: _builtins.str
+    """If given, the call is refused on any other business day."""
+    bank: _builtins.str
+    """The ISPB of the bank that holds the contract."""
+    contract: _builtins.int
+    """The register number."""
+    @_builtins.property
+    def cancellation(self) -> _contract_pb2.Cancellation:
+        """The cancellation."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        business_day: _builtins.str = ...,
+        bank: _builtins.str = ...,
+        contract: _builtins.int = ...,
+        cancellation: _contract_pb2.Cancellation | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cancellation", b"cancellation"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bank", b"bank", "business_day", b"business_day", "cancellation", b"cancellation", "contract", b"contract", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CancelAmountRequest: _TypeAlias = CancelAmountRequest  # noqa: Y015
+
+@_typing.final
+class CancelAmountResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RECEIPT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def receipt(self) -> _contract_pb2.Receipt:
+        """The new event."""
+
+    def __init__(
+        self,
+        *,
+        receipt: _contract_pb2.Receipt | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["receipt", b"receipt"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["receipt", b"receipt"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CancelAmountResponse: _TypeAlias = CancelAmountResponse  # noqa: Y015
+
+@_typing.final
+class WriteOffAmountRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    BUSINESS_DAY_FIELD_NUMBER: _builtins.int
+    BANK_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    EVENT_DATE_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    DISPATCHES_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first result. Empty means no deduplication."""
+    business_day: _builtins.str
+    """If given, the call is refused on any other business day."""
+    bank: _builtins.str
+    """The ISPB of the bank that holds the contract."""
+    contract: _builtins.int
+    """The register number."""
+    event_date: _builtins.str
+    """When it took place: the business day or earlier."""
+    amount: _builtins.str
+    """The amount in foreign currency."""
+    @_builtins.property
+    def dispatches(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The numbers of the customs dispatches."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        business_day: _builtins.str = ...,
+        bank: _builtins.str = ...,
+        contract: _builtins.int = ...,
+        event_date: _builtins.str = ...,
+        amount: _builtins.str = ...,
+        dispatches: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "bank", b"bank", "business_day", b"business_day", "contract", b"contract", "dispatches", b"dispatches", "event_date", b"event_date", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WriteOffAmountRequest: _TypeAlias = WriteOffAmountRequest  # noqa: Y015
+
+@_typing.final
+class WriteOffAmountResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RECEIPT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def receipt(self) -> _contract_pb2.Receipt:
+        """The new event."""
+
+    def __init__(
+        self,
+        *,
+        receipt: _contract_pb2.Receipt | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["receipt", b"receipt"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["receipt", b"receipt"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WriteOffAmountResponse: _TypeAlias = WriteOffAmountResponse  # noqa: Y015
+
+@_typing.final
+class RestoreAmountRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    BUSINESS_DAY_FIELD_NUMBER: _builtins.int
+    BANK_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    EVENT_DATE_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    WRITE_OFF_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first result. Empty means no deduplication."""
+    business_day: _builtins.str
+    """If given, the call is refused on any other business day."""
+    bank: _builtins.str
+    """The ISPB of the bank that holds the contract."""
+    contract: _builtins.int
+    """The register number."""
+    event_date: _builtins.str
+    """When it took place: the business day or earlier."""
+    amount: _builtins.str
+    """The amount in foreign currency."""
+    write_off: _builtins.int
+    """The number of the write-off event."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        business_day: _builtins.str = ...,
+        bank: _builtins.str = ...,
+        contract: _builtins.int = ...,
+        event_date: _builtins.str = ...,
+        amount: _builtins.str = ...,
+        write_off: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "bank", b"bank", "business_day", b"business_day", "contract", b"contract", "event_date", b"event_date", "request_id", b"request_id", "write_off", b"write_off"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RestoreAmountRequest: _TypeAlias = RestoreAmountRequest  # noqa: Y015
+
+@_typing.final
+class RestoreAmountResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RECEIPT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def receipt(self) -> _contract_pb2.Receipt:
+        """The new event."""
+
+    def __init__(
+        self,
+        *,
+        receipt: _contract_pb2.Receipt | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["receipt", b"receipt"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["receipt", b"receipt"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RestoreAmountResponse: _TypeAlias = RestoreAmountResponse  # noqa: Y015
+
+@_typing.final
+class LinkContractsRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    BUSINESS_DAY_FIELD_NUMBER: _builtins.int
+    BANK_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    LINKED_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first result. Empty means no deduplication."""
+    business_day: _builtins.str
+    """If given, the call is refused on any other business day."""
+    bank: _builtins.str
+    """The ISPB of the bank that holds the contracts."""
+    contract: _builtins.int
+    """The linking contract, which gets the event."""
+    reason: _contract_pb2.LinkReason.ValueType
+    """Why."""
+    @_builtins.property
+    def linked(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The contracts to link to it."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        business_day: _builtins.str = ...,
+        bank: _builtins.str = ...,
+        contract: _builtins.int = ...,
+        linked: _abc.Iterable[_builtins.int] | None = ...,
+        reason: _contract_pb2.LinkReason.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bank", b"bank", "business_day", b"business_day", "contract", b"contract", "linked", b"linked", "reason", b"reason", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LinkContractsRequest: _TypeAlias = LinkContractsRequest  # noqa: Y015
+
+@_typing.final
+class LinkContractsResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RECEIPT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def receipt(self) -> _contract_pb2.Receipt:
+        """The new event."""
+
+    def __init__(
+        self,
+        *,
+        receipt: _contract_pb2.Receipt | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["receipt", b"receipt"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["receipt", b"receipt"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LinkContractsResponse: _TypeAlias = LinkContractsResponse  # noqa: Y015
+
+@_typing.final
+class AnnulEventRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    BUSINESS_DAY_FIELD_NUMBER: _builtins.int
+    BANK_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
+    SEQUENCE_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first result. Empty means no deduplication."""
+    business_day: _builtins.str
+    """If given, the call is refused on any other business day."""
+    bank: _builtins.str
+    """The ISPB of the bank that holds the contract."""
+    contract: _builtins.int
+    """The register number."""
+    sequence: _builtins.int
+    """The event's number. Left out, or 1, it annuls the contract."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        business_day: _builtins.str = ...,
+        bank: _builtins.str = ...,
+        contract: _builtins.int = ...,
+        sequence: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_sequence", b"_sequence", "sequence", b"sequence"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_sequence", b"_sequence", "bank", b"bank", "business_day", b"business_day", "contract", b"contract", "request_id", b"request_id", "sequence", b"sequence"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__sequence: _TypeAlias = _typing.Literal["sequence"]  # noqa: Y015
+    _WhichOneofArgType__sequence: _TypeAlias = _typing.Literal["_sequence", b"_sequence"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__sequence) -> _WhichOneofReturnType__sequence | None: ...
+
+Global___AnnulEventRequest: _TypeAlias = AnnulEventRequest  # noqa: Y015
+
+@_typing.final
+class AnnulEventResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RECEIPT_FIELD_NUMBER: _builtins.int
+    ORIGINAL_FIELD_NUMBER: _builtins.int
+    REVERSAL_FIELD_NUMBER: _builtins.int
+    original: _builtins.int
+    """The number of the event annulled."""
+    @_builtins.property
+    def receipt(self) -> _contract_pb2.Receipt:
+        """The annulment."""
+
+    @_builtins.property
+    def reversal(self) -> _contract_pb2.Event:
+        """The automatic amendment that reverses the annulled settlement's, if there is one."""
+
+    def __init__(
+        self,
+        *,
+        receipt: _contract_pb2.Receipt | None = ...,
+        original: _builtins.int = ...,
+        reversal: _contract_pb2.Event | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["receipt", b"receipt", "reversal", b"reversal"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["original", b"original", "receipt", b"receipt", "reversal", b"reversal"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AnnulEventResponse: _TypeAlias = AnnulEventResponse  # noqa: Y015
+
+@_typing.final
 class GetContractRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -140,6 +528,7 @@ class ListContractEventsRequest(_message.Message):
     CONTRACT_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    BROKER_FIELD_NUMBER: _builtins.int
     bank: _builtins.str
     """The ISPB of the bank that holds the contract."""
     contract: _builtins.int
@@ -148,6 +537,8 @@ class ListContractEventsRequest(_message.Message):
     """The most events to return: 100 by default, 500 at most."""
     page_token: _builtins.str
     """The next_page_token of the page before."""
+    broker: _builtins.str
+    """The ISPB of the contract's broker, to ask as the broker. The bank is then left out."""
     def __init__(
         self,
         *,
@@ -155,10 +546,11 @@ class ListContractEventsRequest(_message.Message):
         contract: _builtins.int = ...,
         page_size: _builtins.int = ...,
         page_token: _builtins.str = ...,
+        broker: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bank", b"bank", "contract", b"contract", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bank", b"bank", "broker", b"broker", "contract", b"contract", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -170,21 +562,27 @@ class ListContractEventsResponse(_message.Message):
 
     EVENTS_FIELD_NUMBER: _builtins.int
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    CONTRACT_FIELD_NUMBER: _builtins.int
     next_page_token: _builtins.str
     """Asks for the next page. Empty on the last."""
     @_builtins.property
     def events(self) -> _containers.RepeatedCompositeFieldContainer[_contract_pb2.Event]:
         """The events."""
 
+    @_builtins.property
+    def contract(self) -> _contract_pb2.Contract:
+        """The contract as it stands."""
+
     def __init__(
         self,
         *,
         events: _abc.Iterable[_contract_pb2.Event] | None = ...,
         next_page_token: _builtins.str = ...,
+        contract: _contract_pb2.Contract | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["events", b"events", "next_page_token", b"next_page_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract", "events", b"events", "next_page_token", b"next_page_token"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -229,6 +627,9 @@ class CheckSettlementResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     CONTRACT_FIELD_NUMBER: _builtins.int
+    ANNULMENTS_OFFSET_FIELD_NUMBER: _builtins.int
+    annulments_offset: _builtins.int
+    """The offset of the newest SettlementsAnnulled in the log, or 0. The RDE is up to date once that one is applied."""
     @_builtins.property
     def contract(self) -> _contract_pb2.Contract:
         """The contract, before the settlement."""
@@ -237,10 +638,11 @@ class CheckSettlementResponse(_message.Message):
         self,
         *,
         contract: _contract_pb2.Contract | None = ...,
+        annulments_offset: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["contract", b"contract"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["annulments_offset", b"annulments_offset", "contract", b"contract"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -40,6 +40,36 @@ class ContractServiceStub:
                 request_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.RegisterContractRequest.SerializeToString,
                 response_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.RegisterContractResponse.FromString,
                 _registered_method=True)
+        self.AmendContract = channel.unary_unary(
+                '/lastro.api.contracts.v1.ContractService/AmendContract',
+                request_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.AmendContractRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.AmendContractResponse.FromString,
+                _registered_method=True)
+        self.CancelAmount = channel.unary_unary(
+                '/lastro.api.contracts.v1.ContractService/CancelAmount',
+                request_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.CancelAmountRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.CancelAmountResponse.FromString,
+                _registered_method=True)
+        self.WriteOffAmount = channel.unary_unary(
+                '/lastro.api.contracts.v1.ContractService/WriteOffAmount',
+                request_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.WriteOffAmountRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.WriteOffAmountResponse.FromString,
+                _registered_method=True)
+        self.RestoreAmount = channel.unary_unary(
+                '/lastro.api.contracts.v1.ContractService/RestoreAmount',
+                request_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.RestoreAmountRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.RestoreAmountResponse.FromString,
+                _registered_method=True)
+        self.LinkContracts = channel.unary_unary(
+                '/lastro.api.contracts.v1.ContractService/LinkContracts',
+                request_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.LinkContractsRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.LinkContractsResponse.FromString,
+                _registered_method=True)
+        self.AnnulEvent = channel.unary_unary(
+                '/lastro.api.contracts.v1.ContractService/AnnulEvent',
+                request_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.AnnulEventRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.AnnulEventResponse.FromString,
+                _registered_method=True)
         self.GetContract = channel.unary_unary(
                 '/lastro.api.contracts.v1.ContractService/GetContract',
                 request_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.GetContractRequest.SerializeToString,
@@ -73,6 +103,48 @@ class ContractServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def AmendContract(self, request, context):
+        """Changes a contract's terms (CAM0024). Naming a new RDE needs the rde service.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CancelAmount(self, request, context):
+        """Cancels all or part of the open balance (CAM0030).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WriteOffAmount(self, request, context):
+        """Writes off all or part of the open balance (CAM0028).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RestoreAmount(self, request, context):
+        """Brings back all or part of a write-off (CAM0029).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def LinkContracts(self, request, context):
+        """Links contracts to one of the same bank (CAM0033).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def AnnulEvent(self, request, context):
+        """Annuls an event, or a contract with all its events (CAM0034).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def GetContract(self, request, context):
         """Returns one of a bank's contracts.
         """
@@ -81,7 +153,7 @@ class ContractServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ListContractEvents(self, request, context):
-        """Lists the events of one of a bank's contracts, oldest first.
+        """Lists a contract's events, oldest first, for its bank (CAM0045) or its broker (CAM0046).
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -108,6 +180,36 @@ def add_ContractServiceServicer_to_server(servicer, server):
                     servicer.RegisterContract,
                     request_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.RegisterContractRequest.FromString,
                     response_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.RegisterContractResponse.SerializeToString,
+            ),
+            'AmendContract': grpc.unary_unary_rpc_method_handler(
+                    servicer.AmendContract,
+                    request_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.AmendContractRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.AmendContractResponse.SerializeToString,
+            ),
+            'CancelAmount': grpc.unary_unary_rpc_method_handler(
+                    servicer.CancelAmount,
+                    request_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.CancelAmountRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.CancelAmountResponse.SerializeToString,
+            ),
+            'WriteOffAmount': grpc.unary_unary_rpc_method_handler(
+                    servicer.WriteOffAmount,
+                    request_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.WriteOffAmountRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.WriteOffAmountResponse.SerializeToString,
+            ),
+            'RestoreAmount': grpc.unary_unary_rpc_method_handler(
+                    servicer.RestoreAmount,
+                    request_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.RestoreAmountRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.RestoreAmountResponse.SerializeToString,
+            ),
+            'LinkContracts': grpc.unary_unary_rpc_method_handler(
+                    servicer.LinkContracts,
+                    request_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.LinkContractsRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.LinkContractsResponse.SerializeToString,
+            ),
+            'AnnulEvent': grpc.unary_unary_rpc_method_handler(
+                    servicer.AnnulEvent,
+                    request_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.AnnulEventRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.AnnulEventResponse.SerializeToString,
             ),
             'GetContract': grpc.unary_unary_rpc_method_handler(
                     servicer.GetContract,
@@ -158,6 +260,168 @@ class ContractService:
             '/lastro.api.contracts.v1.ContractService/RegisterContract',
             lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.RegisterContractRequest.SerializeToString,
             lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.RegisterContractResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AmendContract(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.contracts.v1.ContractService/AmendContract',
+            lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.AmendContractRequest.SerializeToString,
+            lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.AmendContractResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CancelAmount(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.contracts.v1.ContractService/CancelAmount',
+            lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.CancelAmountRequest.SerializeToString,
+            lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.CancelAmountResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WriteOffAmount(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.contracts.v1.ContractService/WriteOffAmount',
+            lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.WriteOffAmountRequest.SerializeToString,
+            lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.WriteOffAmountResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RestoreAmount(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.contracts.v1.ContractService/RestoreAmount',
+            lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.RestoreAmountRequest.SerializeToString,
+            lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.RestoreAmountResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def LinkContracts(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.contracts.v1.ContractService/LinkContracts',
+            lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.LinkContractsRequest.SerializeToString,
+            lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.LinkContractsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AnnulEvent(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.contracts.v1.ContractService/AnnulEvent',
+            lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.AnnulEventRequest.SerializeToString,
+            lastro_dot_api_dot_contracts_dot_v1_dot_contracts__pb2.AnnulEventResponse.FromString,
             options,
             channel_credentials,
             insecure,

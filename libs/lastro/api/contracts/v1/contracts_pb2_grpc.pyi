@@ -35,10 +35,22 @@ class ContractServiceStub:
     def __new__(cls, channel: _aio.Channel) -> ContractServiceAsyncStub: ...
     RegisterContract: _grpc.UnaryUnaryMultiCallable[_contracts_pb2.RegisterContractRequest, _contracts_pb2.RegisterContractResponse]
     """Registers a contract (CAM0021). One that names an RDE needs the rde service."""
+    AmendContract: _grpc.UnaryUnaryMultiCallable[_contracts_pb2.AmendContractRequest, _contracts_pb2.AmendContractResponse]
+    """Changes a contract's terms (CAM0024). Naming a new RDE needs the rde service."""
+    CancelAmount: _grpc.UnaryUnaryMultiCallable[_contracts_pb2.CancelAmountRequest, _contracts_pb2.CancelAmountResponse]
+    """Cancels all or part of the open balance (CAM0030)."""
+    WriteOffAmount: _grpc.UnaryUnaryMultiCallable[_contracts_pb2.WriteOffAmountRequest, _contracts_pb2.WriteOffAmountResponse]
+    """Writes off all or part of the open balance (CAM0028)."""
+    RestoreAmount: _grpc.UnaryUnaryMultiCallable[_contracts_pb2.RestoreAmountRequest, _contracts_pb2.RestoreAmountResponse]
+    """Brings back all or part of a write-off (CAM0029)."""
+    LinkContracts: _grpc.UnaryUnaryMultiCallable[_contracts_pb2.LinkContractsRequest, _contracts_pb2.LinkContractsResponse]
+    """Links contracts to one of the same bank (CAM0033)."""
+    AnnulEvent: _grpc.UnaryUnaryMultiCallable[_contracts_pb2.AnnulEventRequest, _contracts_pb2.AnnulEventResponse]
+    """Annuls an event, or a contract with all its events (CAM0034)."""
     GetContract: _grpc.UnaryUnaryMultiCallable[_contracts_pb2.GetContractRequest, _contracts_pb2.GetContractResponse]
     """Returns one of a bank's contracts."""
     ListContractEvents: _grpc.UnaryUnaryMultiCallable[_contracts_pb2.ListContractEventsRequest, _contracts_pb2.ListContractEventsResponse]
-    """Lists the events of one of a bank's contracts, oldest first."""
+    """Lists a contract's events, oldest first, for its bank (CAM0045) or its broker (CAM0046)."""
     CheckSettlement: _grpc.UnaryUnaryMultiCallable[_contracts_pb2.CheckSettlementRequest, _contracts_pb2.CheckSettlementResponse]
     """Refuses a settlement that the contract would not take now. Changes nothing."""
     RecordSettlement: _grpc.UnaryUnaryMultiCallable[_contracts_pb2.RecordSettlementRequest, _contracts_pb2.RecordSettlementResponse]
@@ -51,10 +63,22 @@ class ContractServiceAsyncStub(ContractServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     RegisterContract: _aio.UnaryUnaryMultiCallable[_contracts_pb2.RegisterContractRequest, _contracts_pb2.RegisterContractResponse]  # type: ignore[assignment]
     """Registers a contract (CAM0021). One that names an RDE needs the rde service."""
+    AmendContract: _aio.UnaryUnaryMultiCallable[_contracts_pb2.AmendContractRequest, _contracts_pb2.AmendContractResponse]  # type: ignore[assignment]
+    """Changes a contract's terms (CAM0024). Naming a new RDE needs the rde service."""
+    CancelAmount: _aio.UnaryUnaryMultiCallable[_contracts_pb2.CancelAmountRequest, _contracts_pb2.CancelAmountResponse]  # type: ignore[assignment]
+    """Cancels all or part of the open balance (CAM0030)."""
+    WriteOffAmount: _aio.UnaryUnaryMultiCallable[_contracts_pb2.WriteOffAmountRequest, _contracts_pb2.WriteOffAmountResponse]  # type: ignore[assignment]
+    """Writes off all or part of the open balance (CAM0028)."""
+    RestoreAmount: _aio.UnaryUnaryMultiCallable[_contracts_pb2.RestoreAmountRequest, _contracts_pb2.RestoreAmountResponse]  # type: ignore[assignment]
+    """Brings back all or part of a write-off (CAM0029)."""
+    LinkContracts: _aio.UnaryUnaryMultiCallable[_contracts_pb2.LinkContractsRequest, _contracts_pb2.LinkContractsResponse]  # type: ignore[assignment]
+    """Links contracts to one of the same bank (CAM0033)."""
+    AnnulEvent: _aio.UnaryUnaryMultiCallable[_contracts_pb2.AnnulEventRequest, _contracts_pb2.AnnulEventResponse]  # type: ignore[assignment]
+    """Annuls an event, or a contract with all its events (CAM0034)."""
     GetContract: _aio.UnaryUnaryMultiCallable[_contracts_pb2.GetContractRequest, _contracts_pb2.GetContractResponse]  # type: ignore[assignment]
     """Returns one of a bank's contracts."""
     ListContractEvents: _aio.UnaryUnaryMultiCallable[_contracts_pb2.ListContractEventsRequest, _contracts_pb2.ListContractEventsResponse]  # type: ignore[assignment]
-    """Lists the events of one of a bank's contracts, oldest first."""
+    """Lists a contract's events, oldest first, for its bank (CAM0045) or its broker (CAM0046)."""
     CheckSettlement: _aio.UnaryUnaryMultiCallable[_contracts_pb2.CheckSettlementRequest, _contracts_pb2.CheckSettlementResponse]  # type: ignore[assignment]
     """Refuses a settlement that the contract would not take now. Changes nothing."""
     RecordSettlement: _aio.UnaryUnaryMultiCallable[_contracts_pb2.RecordSettlementRequest, _contracts_pb2.RecordSettlementResponse]  # type: ignore[assignment]
@@ -72,6 +96,54 @@ class ContractServiceServicer(metaclass=_abc_1.ABCMeta):
         """Registers a contract (CAM0021). One that names an RDE needs the rde service."""
 
     @_abc_1.abstractmethod
+    def AmendContract(
+        self,
+        request: _contracts_pb2.AmendContractRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_contracts_pb2.AmendContractResponse, _abc.Awaitable[_contracts_pb2.AmendContractResponse]]:
+        """Changes a contract's terms (CAM0024). Naming a new RDE needs the rde service."""
+
+    @_abc_1.abstractmethod
+    def CancelAmount(
+        self,
+        request: _contracts_pb2.CancelAmountRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_contracts_pb2.CancelAmountResponse, _abc.Awaitable[_contracts_pb2.CancelAmountResponse]]:
+        """Cancels all or part of the open balance (CAM0030)."""
+
+    @_abc_1.abstractmethod
+    def WriteOffAmount(
+        self,
+        request: _contracts_pb2.WriteOffAmountRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_contracts_pb2.WriteOffAmountResponse, _abc.Awaitable[_contracts_pb2.WriteOffAmountResponse]]:
+        """Writes off all or part of the open balance (CAM0028)."""
+
+    @_abc_1.abstractmethod
+    def RestoreAmount(
+        self,
+        request: _contracts_pb2.RestoreAmountRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_contracts_pb2.RestoreAmountResponse, _abc.Awaitable[_contracts_pb2.RestoreAmountResponse]]:
+        """Brings back all or part of a write-off (CAM0029)."""
+
+    @_abc_1.abstractmethod
+    def LinkContracts(
+        self,
+        request: _contracts_pb2.LinkContractsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_contracts_pb2.LinkContractsResponse, _abc.Awaitable[_contracts_pb2.LinkContractsResponse]]:
+        """Links contracts to one of the same bank (CAM0033)."""
+
+    @_abc_1.abstractmethod
+    def AnnulEvent(
+        self,
+        request: _contracts_pb2.AnnulEventRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_contracts_pb2.AnnulEventResponse, _abc.Awaitable[_contracts_pb2.AnnulEventResponse]]:
+        """Annuls an event, or a contract with all its events (CAM0034)."""
+
+    @_abc_1.abstractmethod
     def GetContract(
         self,
         request: _contracts_pb2.GetContractRequest,
@@ -85,7 +157,7 @@ class ContractServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _contracts_pb2.ListContractEventsRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_contracts_pb2.ListContractEventsResponse, _abc.Awaitable[_contracts_pb2.ListContractEventsResponse]]:
-        """Lists the events of one of a bank's contracts, oldest first."""
+        """Lists a contract's events, oldest first, for its bank (CAM0045) or its broker (CAM0046)."""
 
     @_abc_1.abstractmethod
     def CheckSettlement(

@@ -65,6 +65,60 @@ RDE_SETTLEMENT_TYPE_EVENT: RdeSettlementType.ValueType  # 3
 """By an event registered in the ROF."""
 Global___RdeSettlementType: _TypeAlias = RdeSettlementType  # noqa: Y015
 
+class _EventKind:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _EventKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_EventKind.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    EVENT_KIND_UNSPECIFIED: _EventKind.ValueType  # 0
+    EVENT_KIND_CONTRACT: _EventKind.ValueType  # 1
+    """Makes it."""
+    EVENT_KIND_AMENDMENT: _EventKind.ValueType  # 2
+    """Changes its terms."""
+    EVENT_KIND_SETTLEMENT: _EventKind.ValueType  # 3
+    """Settles an amount."""
+    EVENT_KIND_CANCELLATION: _EventKind.ValueType  # 4
+    """Cancels an amount."""
+    EVENT_KIND_WRITE_OFF: _EventKind.ValueType  # 5
+    """Writes an amount off."""
+    EVENT_KIND_RESTORATION: _EventKind.ValueType  # 6
+    """Brings back an amount that was written off."""
+    EVENT_KIND_LINK: _EventKind.ValueType  # 7
+    """Links other contracts to it."""
+    EVENT_KIND_ANNULMENT: _EventKind.ValueType  # 8
+    """Undoes an earlier event."""
+    EVENT_KIND_AUTOMATIC_AMENDMENT: _EventKind.ValueType  # 9
+    """Reclassifies an amount that is settled, or whose settlement is annulled."""
+    EVENT_KIND_AUTOMATIC_SETTLEMENT: _EventKind.ValueType  # 10
+    """Settles it with no message from the bank."""
+
+class EventKind(_EventKind, metaclass=_EventKindEnumTypeWrapper):
+    """What an event does to a contract (TpEvtCAM)."""
+
+EVENT_KIND_UNSPECIFIED: EventKind.ValueType  # 0
+EVENT_KIND_CONTRACT: EventKind.ValueType  # 1
+"""Makes it."""
+EVENT_KIND_AMENDMENT: EventKind.ValueType  # 2
+"""Changes its terms."""
+EVENT_KIND_SETTLEMENT: EventKind.ValueType  # 3
+"""Settles an amount."""
+EVENT_KIND_CANCELLATION: EventKind.ValueType  # 4
+"""Cancels an amount."""
+EVENT_KIND_WRITE_OFF: EventKind.ValueType  # 5
+"""Writes an amount off."""
+EVENT_KIND_RESTORATION: EventKind.ValueType  # 6
+"""Brings back an amount that was written off."""
+EVENT_KIND_LINK: EventKind.ValueType  # 7
+"""Links other contracts to it."""
+EVENT_KIND_ANNULMENT: EventKind.ValueType  # 8
+"""Undoes an earlier event."""
+EVENT_KIND_AUTOMATIC_AMENDMENT: EventKind.ValueType  # 9
+"""Reclassifies an amount that is settled, or whose settlement is annulled."""
+EVENT_KIND_AUTOMATIC_SETTLEMENT: EventKind.ValueType  # 10
+"""Settles it with no message from the bank."""
+Global___EventKind: _TypeAlias = EventKind  # noqa: Y015
+
 @_typing.final
 class Nature(_message.Message):
     """The classification of a contract."""

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%lastro/api/position/v1/position.proto\x12\x16lastro.api.position.v1\":\n\x08Position\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\"I\n\x04\x42ook\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x33\n\tpositions\x18\x02 \x03(\x0b\x32 .lastro.api.position.v1.Position\"S\n\x08Movement\x12\x12\n\nlog_offset\x18\x01 \x01(\x03\x12\x33\n\tpositions\x18\x02 \x03(\x0b\x32 .lastro.api.position.v1.Position\"N\n\x14ListPositionsRequest\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12\x16\n\x0emin_log_offset\x18\x03 \x01(\x03\"L\n\x15ListPositionsResponse\x12\x33\n\tpositions\x18\x01 \x03(\x0b\x32 .lastro.api.position.v1.Position\".\n\x18GetPositionsAfterRequest\x12\x12\n\nlog_offset\x18\x01 \x01(\x03\"P\n\x19GetPositionsAfterResponse\x12\x33\n\tpositions\x18\x01 \x03(\x0b\x32 .lastro.api.position.v1.Position2\xf9\x01\n\x0fPositionService\x12l\n\rListPositions\x12,.lastro.api.position.v1.ListPositionsRequest\x1a-.lastro.api.position.v1.ListPositionsResponse\x12x\n\x11GetPositionsAfter\x12\x30.lastro.api.position.v1.GetPositionsAfterRequest\x1a\x31.lastro.api.position.v1.GetPositionsAfterResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%lastro/api/position/v1/position.proto\x12\x16lastro.api.position.v1\":\n\x08Position\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\"I\n\x04\x42ook\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x33\n\tpositions\x18\x02 \x03(\x0b\x32 .lastro.api.position.v1.Position\"\x8a\x01\n\x08Movement\x12\x12\n\nlog_offset\x18\x01 \x01(\x03\x12\x33\n\tpositions\x18\x02 \x03(\x0b\x32 .lastro.api.position.v1.Position\x12\x35\n\x0btransferred\x18\x03 \x03(\x0b\x32 .lastro.api.position.v1.Position\"N\n\x14ListPositionsRequest\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12\x16\n\x0emin_log_offset\x18\x03 \x01(\x03\"L\n\x15ListPositionsResponse\x12\x33\n\tpositions\x18\x01 \x03(\x0b\x32 .lastro.api.position.v1.Position\".\n\x18GetPositionsAfterRequest\x12\x12\n\nlog_offset\x18\x01 \x01(\x03\"\x87\x01\n\x19GetPositionsAfterResponse\x12\x33\n\tpositions\x18\x01 \x03(\x0b\x32 .lastro.api.position.v1.Position\x12\x35\n\x0btransferred\x18\x02 \x03(\x0b\x32 .lastro.api.position.v1.Position2\xf9\x01\n\x0fPositionService\x12l\n\rListPositions\x12,.lastro.api.position.v1.ListPositionsRequest\x1a-.lastro.api.position.v1.ListPositionsResponse\x12x\n\x11GetPositionsAfter\x12\x30.lastro.api.position.v1.GetPositionsAfterRequest\x1a\x31.lastro.api.position.v1.GetPositionsAfterResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,16 +35,16 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_POSITION']._serialized_end=123
   _globals['_BOOK']._serialized_start=125
   _globals['_BOOK']._serialized_end=198
-  _globals['_MOVEMENT']._serialized_start=200
-  _globals['_MOVEMENT']._serialized_end=283
-  _globals['_LISTPOSITIONSREQUEST']._serialized_start=285
-  _globals['_LISTPOSITIONSREQUEST']._serialized_end=363
-  _globals['_LISTPOSITIONSRESPONSE']._serialized_start=365
-  _globals['_LISTPOSITIONSRESPONSE']._serialized_end=441
-  _globals['_GETPOSITIONSAFTERREQUEST']._serialized_start=443
-  _globals['_GETPOSITIONSAFTERREQUEST']._serialized_end=489
-  _globals['_GETPOSITIONSAFTERRESPONSE']._serialized_start=491
-  _globals['_GETPOSITIONSAFTERRESPONSE']._serialized_end=571
-  _globals['_POSITIONSERVICE']._serialized_start=574
-  _globals['_POSITIONSERVICE']._serialized_end=823
+  _globals['_MOVEMENT']._serialized_start=201
+  _globals['_MOVEMENT']._serialized_end=339
+  _globals['_LISTPOSITIONSREQUEST']._serialized_start=341
+  _globals['_LISTPOSITIONSREQUEST']._serialized_end=419
+  _globals['_LISTPOSITIONSRESPONSE']._serialized_start=421
+  _globals['_LISTPOSITIONSRESPONSE']._serialized_end=497
+  _globals['_GETPOSITIONSAFTERREQUEST']._serialized_start=499
+  _globals['_GETPOSITIONSAFTERREQUEST']._serialized_end=545
+  _globals['_GETPOSITIONSAFTERRESPONSE']._serialized_start=548
+  _globals['_GETPOSITIONSAFTERRESPONSE']._serialized_end=683
+  _globals['_POSITIONSERVICE']._serialized_start=686
+  _globals['_POSITIONSERVICE']._serialized_end=935
 # @@protoc_insertion_point(module_scope)

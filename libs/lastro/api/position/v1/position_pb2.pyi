@@ -84,21 +84,27 @@ class Movement(_message.Message):
 
     LOG_OFFSET_FIELD_NUMBER: _builtins.int
     POSITIONS_FIELD_NUMBER: _builtins.int
+    TRANSFERRED_FIELD_NUMBER: _builtins.int
     log_offset: _builtins.int
     """The entry's offset."""
     @_builtins.property
     def positions(self) -> _containers.RepeatedCompositeFieldContainer[Global___Position]:
         """The positions that it moved, as they stood just after it."""
 
+    @_builtins.property
+    def transferred(self) -> _containers.RepeatedCompositeFieldContainer[Global___Position]:
+        """What an incorporation handed over, as the transferor held it."""
+
     def __init__(
         self,
         *,
         log_offset: _builtins.int = ...,
         positions: _abc.Iterable[Global___Position] | None = ...,
+        transferred: _abc.Iterable[Global___Position] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["log_offset", b"log_offset", "positions", b"positions"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["log_offset", b"log_offset", "positions", b"positions", "transferred", b"transferred"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -179,18 +185,24 @@ class GetPositionsAfterResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     POSITIONS_FIELD_NUMBER: _builtins.int
+    TRANSFERRED_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def positions(self) -> _containers.RepeatedCompositeFieldContainer[Global___Position]:
-        """The positions moved. Empty if the entry moved none."""
+        """The positions moved. Empty if the entry moved none. After an incorporation, all those of both banks."""
+
+    @_builtins.property
+    def transferred(self) -> _containers.RepeatedCompositeFieldContainer[Global___Position]:
+        """What an incorporation handed over, as the transferor held it."""
 
     def __init__(
         self,
         *,
         positions: _abc.Iterable[Global___Position] | None = ...,
+        transferred: _abc.Iterable[Global___Position] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["positions", b"positions"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["positions", b"positions", "transferred", b"transferred"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,0 +1,1 @@
+"""The servicers, in one module for each gRPC service."""

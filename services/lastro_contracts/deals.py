@@ -1,0 +1,67 @@
+"""The only ways in which an interbank deal changes, and what the calendar does to it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+from lastro.api.contracts.v1 import deal_pb2
+from lastro_contracts.domain import reports
+from lastro_contracts.domain.deal import PENDING, Deal, DealState
+from lastro_contracts.store import DEAL_SIDES, DEALS, JOURNAL, DealSide
+from lastro_market.fx import Side
+from lastro_runtime.mapping import to_proto
+from lastro_runtime.storage import Transaction
+
+
+def save(tx: Transaction, deal: Deal) -> deal_pb2.Deal:
+    tx.put(DEALS, deal)
+    for side, party in deal.parties.items():
+        tx.put(DEAL_SIDES, DealSide(deal.number, side, party.bank, side in deal.open_sides))
+    return to_proto(deal_pb2.Deal, deal)
+
+
+def decide(tx: Transaction, deals: Sequence[Deal]) -> tuple[list[deal_pb2.Deal], int]:
+    """Store deals that were just contracted or rejected. Returns them, and their offset in the log."""
+    decided = [save(tx, deal) for deal in deals]
+    for deal in deals:
+        for side in deal.open_sides:
+            _journal(tx, deal, side)
+        if deal.due_on and deal.due_on <= tx.today:
+            _settle_automatically(tx, deal)
+    return decided, tx.publish(deal_pb2.DealsDecided(deals=decided))
+
+
+def settle(tx: Transaction, deal: Deal, side: Side, on: date) -> Deal:
+    deal = deal.settled(side, on)
+    save(tx, deal)
+    _journal(tx, deal, side)
+    return deal
+
+
+def let_pending_lapse(tx: Transaction) -> None:
+    """At the close of a day. The two legs of an arbitrage make one notice (CAM0055)."""
+    for deal in _due(tx):
+        if deal.state in PENDING:
+            lapsed = save(tx, replace(deal, state=DealState.LAPSED))
+            if deal.other_leg is None or deal.number < deal.other_leg:
+                tx.publish(deal_pb2.DealLapsed(deal=lapsed))
+
+
+def settle_what_is_due(tx: Transaction) -> None:
+    """At the opening of a day."""
+    for deal in _due(tx):
+        _settle_automatically(tx, deal)
+
+
+def _due(tx: Transaction) -> list[Deal]:
+    columns = DEALS.table.c
+    return tx.select(DEALS, columns.due_on <= tx.today, order_by=[columns.due_on, columns.number])
+
+
+def _settle_automatically(tx: Transaction, deal: Deal) -> None:
+    for side in deal.open_sides:
+        deal = settle(tx, deal, side, deal.terms.settles_on)
+
+
+def _journal(tx: Transaction, deal: Deal, side: Side) -> None:
+    tx.put(JOURNAL, reports.entry_of_deal(tx.next_number("journal"), deal, side))

@@ -1,0 +1,91 @@
+"""The checks that several rules share."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from lastro_contracts.domain.contract import Contract, held_by
+from lastro_market import money
+from lastro_market.errors.cambio import Reason
+from lastro_market.fx import NatureKind
+from lastro_market.refusal import Refusal, Violation, violation
+from lastro_market.tax_ids import cnpj_base, is_cnpj
+
+Finder = Callable[[int], Contract | None]
+
+
+@dataclass(frozen=True, slots=True)
+class Market:
+    """The reference data that the rules consult."""
+
+    banks: frozenset[str]
+    brokers: frozenset[str]
+    currencies: frozenset[str]
+    natures: Mapping[str, NatureKind]
+    clearing_houses: frozenset[str] = frozenset()
+
+    def require_bank(self, bank: str, field: str = "bank") -> None:
+        if bank not in self.banks:
+            raise Refusal(Reason.UNKNOWN_BANK, field=field)
+
+
+def require_standing(contract: Contract, field: str = "contract") -> None:
+    if contract.annulled:
+        raise Refusal(Reason.ANNULLED_CONTRACT, field=field)
+
+
+def require_ordinary(contract: Contract) -> None:
+    """A simplified contract is not amended, cancelled or written off (Câmbio manual II.3, II.5, II.6)."""
+    require_standing(contract)
+    if contract.terms.settles_automatically:
+        raise Refusal(Reason.SIMPLIFIED_CONTRACT, field="contract")
+
+
+def listed_contracts(bank: str, numbers: Sequence[int], find: Finder, field: str) -> dict[str, Contract]:
+    """The bank's contracts with these numbers, each listed once, by the field that names it."""
+    contracts, seen = {}, set()
+    for index, number in enumerate(numbers):
+        place = f"{field}[{index}]"
+        if number in seen:
+            raise Refusal(Reason.CONTRACT_REPEATED, field=place)
+        seen.add(number)
+        contracts[place] = held_by(bank, find(number), place)
+    return contracts
+
+
+def own_branch(bank: str, cnpj: str, field: str) -> Iterator[Violation]:
+    if not is_cnpj(cnpj):
+        yield violation(Reason.BAD_CNPJ, field)
+    elif cnpj_base(cnpj) != bank:
+        yield violation(Reason.CNPJ_OF_ANOTHER_BANK, field, bank=bank)
+
+
+def currency(code: str, market: Market) -> Iterator[Violation]:
+    if code not in market.currencies:
+        yield violation(Reason.UNKNOWN_CURRENCY, "currency")
+
+
+def positive(**values: Decimal | None) -> Iterator[Violation]:
+    for name, value in values.items():
+        if value is not None and value <= 0:
+            yield violation(Reason.NOT_POSITIVE, name)
+
+
+def priced(amount: Decimal, rate: Decimal, amount_brl: Decimal) -> Iterator[Violation]:
+    yield from positive(amount=amount, rate=rate, amount_brl=amount_brl)
+    product = money.multiply(amount, rate)
+    if product and amount_brl and not money.within_a_cent(amount_brl, product):
+        yield violation(Reason.REAIS_MISMATCH, "amount_brl", expected=money.truncate(product))
+
+
+def event_date(contract: Contract, on: date, today: date) -> Iterator[Violation]:
+    if on > today:
+        yield violation(Reason.EVENT_IN_THE_FUTURE, "event_date", business_day=today)
+    elif on < contract.terms.event_date:
+        yield violation(Reason.EVENT_BEFORE_CONTRACT, "event_date", contract_date=contract.terms.event_date)
+
+
+def within_balance(contract: Contract, amount: Decimal) -> Iterator[Violation]:
+    if amount > contract.open_balance:
+        yield violation(Reason.EXCEEDS_OPEN_BALANCE, "amount", open_balance=f"{contract.open_balance:.2f}")

@@ -1,0 +1,86 @@
+"""The two replies to a query, the second with its rows or the name of their file (Câmbio manual II.9)."""
+
+import typing
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
+from typing import Any, TypeVar
+
+from lastro_gateway.files import Files
+from lastro_gateway.markets.cambio import codes
+from lastro_gateway.routes import Outgoing, Request
+from lastro_rsfn.layout import Field, Fields, Layout
+from lastro_runtime.paging import LARGEST_PAGE
+from lastro_runtime.service import Runtime
+
+R = TypeVar("R")
+
+BY_MESSAGE = "M"  # TpRet. The other two ask for a file
+
+
+async def pages(request: Request, call: Callable[[Any], Awaitable[R]], query: Any) -> AsyncIterator[R]:
+    """The pages of a list RPC, each fetched when it is wanted."""
+    query.page_size = 0 if request.fields["TpRet"] == BY_MESSAGE else LARGEST_PAGE
+    while True:
+        page: Any = await call(query)
+        yield page
+        if not page.next_page_token:
+            return
+        query.page_token = page.next_page_token
+
+
+class Answers:
+    def __init__(self, runtime: Runtime) -> None:
+        self._files = Files(runtime.store)
+
+    async def answer(
+        self, request: Request, layout: Layout, path: str, rows: AsyncIterator[Any], head: Fields | None = None
+    ) -> list[Outgoing]:
+        """`path` is where the rows go, such as Contrto.Evt, and `head` the fields around them."""
+        if (first := await anext(rows, None)) is None:
+            return nothing_found(request, layout)
+        rows, fields = _chain(first, rows), head or {}
+        if request.fields["TpRet"] == BY_MESSAGE:
+            return _both(request, layout, await _in_the_message(layout, path, rows, fields))
+        name = await self._files.write(request, layout, {**fields, "SitCons": codes.IN_A_FILE}, path, rows)
+        return _both(request, layout, {"SitCons": codes.IN_A_FILE, "IdentdArq": name})
+
+
+def nothing_found(request: Request, layout: Layout) -> list[Outgoing]:
+    return _both(request, layout, {"SitCons": codes.NO_DATA})
+
+
+def _both(request: Request, layout: Layout, fields: Fields) -> list[Outgoing]:
+    return [request.reply(layout, {"SitCons": codes.REGISTERED}), request.reply(layout, fields)]
+
+
+async def _chain(first: R, rest: AsyncIterator[R]) -> AsyncIterator[R]:
+    yield first
+    async for row in rest:
+        yield row
+
+
+async def _in_the_message(layout: Layout, path: str, rows: AsyncIterator[Any], head: Fields) -> Fields:
+    *outer, name = path.split(".")
+    holder = fields = dict(head)
+    group = layout
+    for step in outer:
+        holder, group = holder[step], typing.cast(Layout, group.by_name[step].content)
+    holder[name] = taken = []
+    async for row in rows:
+        taken.append(row)
+        if len(taken) > group.by_name[name].most:  # one too many shows that there are more
+            break
+    fitted = _within_limits(layout, fields)
+    return fitted | {"SitCons": codes.COMPLETE if fitted == fields else codes.INCOMPLETE}
+
+
+def _within_limits(layout: Layout, fields: Mapping[str, Any]) -> Fields:
+    """The fields, with every repetition cut to what the layout holds."""
+
+    def fit(field: Field, value: Any) -> Any:
+        return _within_limits(field.content, value) if isinstance(field.content, Layout) else value
+
+    fitted = dict(fields)
+    for field in layout.fields:
+        if value := fields.get(field.name):
+            fitted[field.name] = fit(field, value) if field.most == 1 else [fit(field, v) for v in value[: field.most]]
+    return fitted

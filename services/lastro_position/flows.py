@@ -1,0 +1,59 @@
+"""Keeps the amounts that an exporter's performance is totalled from."""
+
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from lastro.api.contracts.v1.contract_pb2 import PERSON_KIND_COMPANY, ContractChanged, Event, Terms
+from lastro_market.tax_ids import cnpj_base
+from lastro_position.domain.performance import MEASURES, Flow
+from lastro_position.domain.position import Step
+from lastro_position.store import FLOWS
+from lastro_runtime.mapping import from_proto
+from lastro_runtime.storage import Transaction
+
+
+def record(tx: Transaction, change: ContractChanged) -> None:
+    """Apply a change to a purchase from a registered client."""
+    terms = change.contract.terms
+    for event in change.undone:
+        tx.delete(FLOWS, (event.contract, event.sequence))
+    for event in change.events:
+        step = from_proto(Step, event)
+        if step.kind in MEASURES:
+            tx.put(FLOWS, _flow(terms, event, step))
+        elif event.HasField("restored"):  # it counts in the month of its write-off, so no total is negative
+            written_off = tx.get(FLOWS, (event.contract, event.restored.write_off))
+            assert written_off, "a restoration came before its write-off"
+            tx.put(FLOWS, replace(written_off, sequence=event.sequence, amount=-step.amount))
+        elif event.HasField("amended"):
+            for flow in tx.select(FLOWS, FLOWS.table.c.contract == event.contract):
+                tx.put(FLOWS, replace(flow, **_amendable(terms), **({} if flow.reclassified else _nature(terms))))
+
+
+def _flow(terms: Terms, event: Event, step: Step) -> Flow:
+    client, contracts = terms.registered_client, _nature(terms)
+    nature = {name: getattr(event.settled.changes, name) or value for name, value in contracts.items()}
+    return Flow(
+        contract=event.contract,
+        sequence=event.sequence,
+        client=cnpj_base(client.tax_id) if client.kind == PERSON_KIND_COMPANY else client.tax_id,
+        day=date.fromisoformat(event.event_date),
+        measure=MEASURES[step.kind],
+        currency=terms.currency,
+        amount=step.amount,
+        contracted_on=date.fromisoformat(terms.event_date),
+        reclassified=nature != contracts,
+        **_amendable(terms),
+        **nature,
+    )
+
+
+def _amendable(terms: Terms) -> dict[str, Any]:
+    advance = Decimal(terms.advance_percent) if terms.advance_percent else None
+    return {"settle_by": date.fromisoformat(terms.settle_by), "advance_percent": advance}
+
+
+def _nature(terms: Terms) -> dict[str, Any]:
+    return {"fact": terms.nature.fact, "foreign_party": terms.nature.foreign_party, "group": terms.nature.group}
