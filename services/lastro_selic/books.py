@@ -11,7 +11,7 @@ from lastro_market.errors.selic import SelicReason
 from lastro_market.refusal import Refusal
 from lastro_market.selic import FIRST_RETURN_NUMBER, LAST_NUMBER, State
 from lastro_runtime.mapping import to_proto
-from lastro_runtime.storage import Transaction
+from lastro_runtime.storage import Need, Transaction
 from lastro_selic.domain import chains, ledger
 from lastro_selic.domain.ledger import Movement
 from lastro_selic.domain.limits import Limit
@@ -37,6 +37,15 @@ _OPEN_COMMITMENTS = "open_commitments"  # a mark
 
 # What operations mention.
 OPERATION, COMMITMENT, AWARD = "operation/{}", "commitment/{}", "award/{}"
+
+
+def needs_of_numbers(day: date, *numbers: int | None) -> list[Need]:
+    """What it takes to read these operations and see what refers to them."""
+    return [
+        need
+        for number in filter(None, numbers)
+        for need in (OPERATIONS.need((day, number)), MENTIONS.need((day, OPERATION.format(number))))
+    ]
 
 
 class Books:

@@ -1,18 +1,20 @@
 """Takes a chain as far as it can go: it waits, falls or settles, always as a whole."""
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from lastro.api.selic.v1 import operation_pb2 as pb
 from lastro_market.selic import State
 from lastro_runtime.mapping import to_proto
-from lastro_selic.books import Books
+from lastro_selic.books import Books, needs_of_numbers
 from lastro_selic.domain import chains, commands, ledger, migration, returns
 from lastro_selic.domain.chains import Chain
 from lastro_selic.domain.ledger import Movement, Shortage
 from lastro_selic.domain.operation import Auction, Operation
 from lastro_selic.store import AWARDS, COMMITMENTS, LIMITS, QUEUES, WAITERS, Queue, Waiter
+
+_WAITERS_A_PAGE = 100
 
 
 def advance(books: Books, chain: Chain, commanded: int | None = None) -> None:
@@ -28,7 +30,7 @@ def wake(books: Books, deliveries: Iterable[Movement]) -> None:
     arrivals = deque(deliveries)
     while arrivals:
         delivery = arrivals.popleft()
-        while waiter := _take_waiter(books, delivery.asset, delivery.destination):
+        for waiter in _covered_waiters(books, delivery.asset, delivery.destination):
             operation = books.operation(waiter.number)
             if operation and operation.state is State.AWAITING_SECURITIES:
                 arrivals += _decide(books, books.chain_of(operation), arrival=waiter.arrival)
@@ -86,19 +88,24 @@ def _enqueue(books: Books, shortages: Iterable[Shortage], arrival: int) -> None:
         books.tx.put(WAITERS, Waiter(*holding, operation.number, shortage.needed, int(operation.priority), arrival))
 
 
-def _take_waiter(books: Books, security: str, account: str) -> Waiter | None:
-    """Remove the first waiter that the account can now cover."""
+def _covered_waiters(books: Books, security: str, account: str) -> Iterator[Waiter]:
+    """Remove, one at a time, the first waiter that the account can still cover."""
     tx, columns = books.tx, WAITERS.table.c
     if not tx.get(QUEUES, (security, account)):
-        return None
-    in_queue = columns.security == security, columns.account == account
-    covered = columns.needed <= int(books.balance(security, account))
-    for waiter in tx.select(WAITERS, *in_queue, covered, order_by=[columns.priority, columns.arrival], limit=1):
-        tx.delete(WAITERS, (security, account, waiter.number))
-        return waiter
+        return
+    in_queue, order = (columns.security == security, columns.account == account), [columns.priority, columns.arrival]
+
+    def held() -> int:
+        return int(books.balance(security, account))
+
+    while page := tx.select(WAITERS, *in_queue, columns.needed <= held(), order_by=order, limit=_WAITERS_A_PAGE):
+        tx.prefetch(needs_of_numbers(books.today, *(waiter.number for waiter in page)))
+        for waiter in page:
+            if waiter.needed <= held():
+                tx.delete(WAITERS, (security, account, waiter.number))
+                yield waiter
     if not tx.select(WAITERS, *in_queue, limit=1):
         tx.delete(QUEUES, (security, account))
-    return None
 
 
 def _draw_down(books: Books, operation: Operation) -> None:

@@ -13,7 +13,7 @@ from lastro_runtime.mapping import parse, to_proto
 from lastro_runtime.rpc import Context
 from lastro_runtime.storage import Need, Store, Transaction
 from lastro_selic import entry
-from lastro_selic.books import COMMITMENT, OPERATION, Books
+from lastro_selic.books import COMMITMENT, Books, needs_of_numbers
 from lastro_selic.domain import commands, orders, returns
 from lastro_selic.domain.ledger import RESERVES
 from lastro_selic.domain.market import Market
@@ -57,7 +57,7 @@ class OperationServicer(operations_pb2_grpc.OperationServiceServicer):
         def cancel(tx: Transaction) -> pb.CancelOperationResponse:
             return pb.CancelOperationResponse(receipt=_receipt(entry.cancel(self._books(tx), order)))
 
-        needs = self._numbered(order.number, order.target)
+        needs = needs_of_numbers(self._likely_day, order.number, order.target)
         return await self._store.once(request, pb.CancelOperationResponse, cancel, needs)
 
     async def MigrateReturn(self, request: pb.MigrateReturnRequest, context: Context) -> pb.MigrateReturnResponse:
@@ -67,7 +67,9 @@ class OperationServicer(operations_pb2_grpc.OperationServiceServicer):
         def migrate(tx: Transaction) -> pb.MigrateReturnResponse:
             return pb.MigrateReturnResponse(receipt=_receipt(entry.migrate(self._books(tx), order)))
 
-        return await self._store.once(request, pb.MigrateReturnResponse, migrate, self._numbered(order.number))
+        return await self._store.once(
+            request, pb.MigrateReturnResponse, migrate, needs_of_numbers(self._likely_day, order.number)
+        )
 
     async def PreRegisterRepo(self, request: pb.PreRegisterRepoRequest, context: Context) -> pb.PreRegisterRepoResponse:
         order = parse(orders.PreRegister, request)
@@ -76,7 +78,7 @@ class OperationServicer(operations_pb2_grpc.OperationServiceServicer):
         def pre_register(tx: Transaction) -> pb.PreRegisterRepoResponse:
             return pb.PreRegisterRepoResponse(receipt=_receipt(entry.pre_register(self._books(tx), order)))
 
-        needs = self._numbered(order.number, order.repo_number)
+        needs = needs_of_numbers(self._likely_day, order.number, order.repo_number)
         return await self._store.once(request, pb.PreRegisterRepoResponse, pre_register, needs)
 
     async def GetOperation(self, request: pb.GetOperationRequest, context: Context) -> pb.GetOperationResponse:
@@ -91,16 +93,8 @@ class OperationServicer(operations_pb2_grpc.OperationServiceServicer):
         self._likely_day = books.today
         return books
 
-    def _numbered(self, *numbers: int | None) -> list[Need]:
-        day = self._likely_day
-        return [
-            need
-            for number in filter(None, numbers)
-            for need in (OPERATIONS.need((day, number)), MENTIONS.need((day, OPERATION.format(number))))
-        ]
-
     def _needs_of(self, order: orders.Entry) -> Iterator[Need]:
-        yield from self._numbered(order.number, order.command.associated)
+        yield from needs_of_numbers(self._likely_day, order.number, order.command.associated)
         if isinstance(order.terms, returns.Returning):
             number = order.terms.return_number or order.number
             yield COMMITMENTS.need(number)

@@ -66,6 +66,7 @@ class Reference:
     nuop: Annotated[str, Text(64)] = ""
     control_number: Annotated[str, Text(20)] = ""
     addressee: Ispb = ""
+    key: Annotated[str, Text(200)] = ""
 
 
 @dataclass(frozen=True, slots=True)

@@ -27,6 +27,7 @@ from tests.support.selic import (
     A,
     B,
     C,
+    order,
     repo,
     trade,
 )
@@ -57,6 +58,18 @@ def test_a_delivery_wakes_a_whole_line_and_a_cancelled_waiter_stays_out(bench):
 
     assert bench.states(1, 2, 3, 4) == "RST CAN ATU ATU"
     assert [bench.holding(bank.own) for bank in (A, B, C)] == [0, 0, 15_000]
+
+
+def test_a_queue_longer_than_a_page_settles_in_order(bench):
+    bench.settled(1, trade(A.own, C.own, 5000))
+    bench.do_together(
+        (entry.enter, order(n, side, trade(quantity=2))) for n in range(10, 260) for side in (SELLER, BUYER)
+    )
+    bench.both(260, trade(quantity=1))
+
+    bench.settled(2, trade(C.own, A.own, 441))
+
+    assert bench.states(10, 229, 230, 259, 260) == "ATU ATU PEN PEN ATU" and bench.holding(A.own) == 0
 
 
 def test_a_chain_waits_for_securities_as_a_block(bench):

@@ -1,6 +1,6 @@
 """What Selic's log becomes on the wire: later R1s, SEL1611, SEL1614, SEL1620 and SEL1099."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from typing import Any, TypeVar
 
@@ -14,13 +14,14 @@ from lastro_gateway.markets.selic import codes
 from lastro_gateway.markets.selic.bindings import SECURITY, TRADE, fields_of
 from lastro_gateway.markets.selic.operations import ENTRIES
 from lastro_gateway.routes import Outgoing
-from lastro_gateway.store import OUTBOXES
+from lastro_gateway.store import INBOX, OUTBOXES
 from lastro_market import clock
 from lastro_market.participants import SELIC
 from lastro_rsfn.layout import Fields, Layout
 from lastro_rsfn.layouts import selic as sel
+from lastro_runtime.failures import Unavailable
 from lastro_runtime.follower import Handler
-from lastro_runtime.storage import Transaction
+from lastro_runtime.storage import Need, Transaction
 
 M = TypeVar("M", bound=Message)
 
@@ -58,14 +59,19 @@ _COMMITMENT = Binding(
 )
 
 
+def _to_answer_again(event: pb.OperationChanged) -> list[pb.Command]:
+    """The commands that came in a message, as one from the screen does not, and whose reply lacked this change."""
+    commands = event.operation.commands
+    return [one for one in (commands[:-1] if event.answered else commands) if one.reference.control_number]
+
+
 def _on_change(event: pb.OperationChanged) -> Iterator[Outgoing]:
     operation = event.operation
     commands, fields = operation.commands, fields_of(operation)
-    for command in commands[:-1] if event.answered else commands:
-        if command.reference.control_number:  # one entered on the screen has no message to answer
-            entry, reference = ENTRIES[operation.WhichOneof("terms") or ""], command.reference
-            own = {"ISPBIF": command.participant, entry.control_tag: reference.control_number}
-            yield Outgoing(command.participant, entry.reply, fields | own, reference.addressee or SELIC, reference.nuop)
+    for command in _to_answer_again(event):
+        entry, reference = ENTRIES[operation.WhichOneof("terms") or ""], command.reference
+        own = {"ISPBIF": command.participant, entry.control_tag: reference.control_number}
+        yield Outgoing(command.participant, entry.reply, fields | own, reference.addressee or SELIC, reference.nuop)
     sides = {"D": operation.seller, "C": operation.buyer}
     awaited = {pb.STATE_AWAITING_SELLER: "D", pb.STATE_AWAITING_BUYER: "C"}.get(operation.state)
     if awaited and sides[awaited].participant != commands[0].participant:
@@ -113,24 +119,32 @@ def _notice(to: str, layout: Layout, fields: Fields) -> Outgoing:
     return Outgoing(to, layout, {"ISPBIF": to, "DtHrSit": now, "DtHrBC": now, **fields}, SELIC)
 
 
-def _posting(
-    event: type[M], messages: Callable[[M], Iterator[Outgoing]], to: Callable[[M], Iterable[str]] = lambda _: ()
-) -> Handler[M]:
-    """`to` names the likely recipients of a frequent event, whose outboxes are then fetched together."""
+def _post_change(tx: Transaction, event: pb.OperationChanged, offset: int) -> None:
+    """A later R1 waits for the first, which a crash may have held back, so that a command's last R1 is its newest."""
+    for command in _to_answer_again(event):
+        if (received := tx.get(INBOX, command.reference.key)) and received.verdict is None:
+            raise Unavailable(f"the first reply to {received.nuop} is not stored yet")
+    for outgoing in _on_change(event):
+        outboxes.post(tx, outgoing)
 
+
+def _needs_of_change(event: pb.OperationChanged) -> Iterator[Need]:
+    yield from (OUTBOXES.need(party.participant) for party in (event.operation.seller, event.operation.buyer))
+    yield from (INBOX.need(command.reference.key) for command in _to_answer_again(event))
+
+
+def _posting(event: type[M], messages: Callable[[M], Iterator[Outgoing]]) -> Handler[M]:
     def post(tx: Transaction, happened: M, offset: int) -> None:
         for outgoing in messages(happened):
             outboxes.post(tx, outgoing)
 
-    return Handler(event, post, lambda happened: map(OUTBOXES.need, to(happened)))
+    return Handler(event, post)
 
 
 HANDLERS: tuple[Handler[Any], ...] = (
-    _posting(
-        pb.OperationChanged, _on_change, lambda e: (e.operation.seller.participant, e.operation.buyer.participant)
-    ),
+    Handler(pb.OperationChanged, _post_change, _needs_of_change),
     _posting(pb.SettledForParticipant, _on_settled_for),
     _posting(pb.ReturnMissed, _on_missed),
     _posting(pb.ReturnMigrated, _on_migrated),
-    _posting(collateral_pb2.IncomePaid, _on_income, lambda e: (e.owner,)),
+    _posting(collateral_pb2.IncomePaid, _on_income),
 )

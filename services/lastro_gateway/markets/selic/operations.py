@@ -86,7 +86,12 @@ class Operations:
         entry, header, fields = ENTRIES[name], request.header, request.fields
         hint = "Lastro does not serve this variant of the message"
         refuse_any(violation(Fault.BAD_CONTENT, tag, hint) for tag in entry.unserved if tag in fields)
-        reference = {"nuop": header.nuop, "control_number": fields[entry.control_tag], "addressee": header.recipient}
+        reference = {
+            "nuop": header.nuop,
+            "control_number": fields[entry.control_tag],
+            "addressee": header.recipient,
+            "key": request.id,
+        }
         message = binding.to_message(
             {"TpDeb_Cred": entry.side, **fields}, request_id=request.id, command={"reference": reference}, **{name: {}}
         )

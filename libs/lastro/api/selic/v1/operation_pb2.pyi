@@ -172,22 +172,26 @@ class Reference(_message.Message):
     NUOP_FIELD_NUMBER: _builtins.int
     CONTROL_NUMBER_FIELD_NUMBER: _builtins.int
     ADDRESSEE_FIELD_NUMBER: _builtins.int
+    KEY_FIELD_NUMBER: _builtins.int
     nuop: _builtins.str
     """The NUOp of the message that carried it."""
     control_number: _builtins.str
     """The participant's control number."""
     addressee: _builtins.str
     """The ISPB that the message was addressed to."""
+    key: _builtins.str
+    """The caller's key for that message."""
     def __init__(
         self,
         *,
         nuop: _builtins.str = ...,
         control_number: _builtins.str = ...,
         addressee: _builtins.str = ...,
+        key: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["addressee", b"addressee", "control_number", b"control_number", "nuop", b"nuop"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["addressee", b"addressee", "control_number", b"control_number", "key", b"key", "nuop", b"nuop"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
