@@ -4,16 +4,18 @@ from decimal import Decimal
 
 from lastro.api.contracts.v1 import contracts_pb2, contracts_pb2_grpc
 from lastro.api.rde.v1 import rde_pb2, rde_pb2_grpc
-from tests.support.messages import accepted, cnpj
+from tests.support.messages import Message, accepted, cnpj
 
 BROKER, OTHER_BROKER, LETTERED_BANK = "80000001", "80000002", "12ABC345"
+CLEARING = "80000009"
 BANKS = 300
 PAYER = {"CodPaisPagdr_RecbdrExtr": "US", "NomPagdr_RecbdrExtr": "Acme Inc", "TpRelcVinc": "20"}
+INTERBANK_NATURE = {"CodFatoNatu": "90302", "CodCliNatu": "90", "CodPagdr_RecbdrExtrNatu": "90", "CodGrpNatu": "90"}
 
 
 def fx_world(more=""):
     """Bank n is 7 and then n in seven digits. It has ROF TA and then n in six, for USD 1,000."""
-    roles = {BROKER: "fx_broker", OTHER_BROKER: "fx_broker", LETTERED_BANK: "fx_bank"}
+    roles = {BROKER: "fx_broker", OTHER_BROKER: "fx_broker", LETTERED_BANK: "fx_bank", CLEARING: "clearing_house"}
     roles |= {f"7{n:07}": "fx_bank" for n in range(1, BANKS + 1)}
     text = "".join(f'[[participant]]\nispb = "{i}"\nname = "{i}"\nroles = ["{role}"]\n' for i, role in roles.items())
     for n in range(1, BANKS + 1):
@@ -73,6 +75,69 @@ class Bank:
 
     def settle(self, contract, amount, **values):
         return self.send("CAM0027", **self.settlement(contract, amount, **values))
+
+    def event(self, code, contract, amount, **values):
+        return self.send(
+            code, **{"RegOpCaml": contract, "DtEvtCAM": self.system.today, "VlrME": f"{amount:.2f}"} | values
+        )
+
+    def cancel(self, contract, amount, **values):
+        return self.event("CAM0030", contract, amount, TaxCam="2.00", VlrMN=f"{2 * amount:.2f}", **values)
+
+    def write_off(self, contract, amount, **values):
+        return self.event("CAM0028", contract, amount, **values)
+
+    def restore(self, contract, write_off, amount):
+        return self.event("CAM0029", contract, amount, NumSeqEvtCAMOr=write_off)
+
+    def link(self, linking, linked, reason):
+        return self.send("CAM0033", RegOpCamlVincte=linking, RegOpCamlVincd=linked, CodMotvVinc=reason)
+
+    def annul(self, contract, event=None):
+        return self.send("CAM0034", RegOpCaml=contract, NumSeqEvtCAMOr=event)
+
+    def ask(self, code, **values):
+        """The second reply to a query, by message."""
+        return accepted(self.send(code, **{"TpRet": "M"} | values))
+
+    def download(self, code, by="S", **values):
+        """The file that answers a query."""
+        reply = self.ask(code, TpRet=by, **values)
+        assert reply["SitCons"] == "6", reply
+        status, body, _ = self.system.http(f"/rsfn/files/{self.ispb}/{reply['IdentdArq']}")
+        assert status == 200, body
+        return Message(body.decode("utf-16-be"))
+
+    def open_balances(self, **values):
+        return {row["RegOpCaml"]: row.number("VlrSldLiqdar") for row in self.ask("CAM0042", **values).all("Contrto")}
+
+    def deal(self, seller, amount=100, **values):
+        """The fields that CAM0006 and CAM0009 share."""
+        dates = dict.fromkeys(("DtEntrMN", "DtEntrME", "DtLiquid"), self.system.today)
+        price = {"CodMoedaISO": "USD", "VlrME": f"{amount:.2f}", "TaxCam": "2.00", "VlrMN": f"{2 * amount:.2f}"}
+        parties = {"CNPJIFCompdor": cnpj(self.ispb), "CNPJIFVendd": cnpj(seller.ispb)}
+        return parties | price | dates | {"IndrGiro": "N", "IndrLinha": "N"} | values
+
+    def buy_through_clearing(self, seller, **values):
+        return self.send("CAM0006", **self.deal(seller, **{"CNPJCamr": cnpj(CLEARING)} | values))
+
+    def buy(self, seller, **values):
+        return self.send("CAM0009", **self.deal(seller, **INTERBANK_NATURE, CodFormaEntrMoeda="65", **values))
+
+    def arbitrage(self, partner=None, **values):
+        """Buy EUR 100 for USD 150: from a bank in Brazil if one is given."""
+        delivery = {"DtEntrME": self.system.today, "CodFormaEntrMoeda": "65"}
+        legs = [
+            {"TpOpCAM": "C", "CodMoedaISO": "EUR", "VlrME": "100.00", "TaxCam": "3.00"} | delivery,
+            {"TpOpCAM": "V", "CodMoedaISO": "USD", "VlrME": "150.00", "TaxCam": "2.00"} | delivery,
+        ]
+        fields = {"CNPJIF": cnpj(self.ispb), "Contr": legs, "VlrMN": "300.00", "DtLiquid": self.system.today}
+        fields |= INTERBANK_NATURE | values
+        return (
+            self.send("CAM0013", CNPJIFParcr=cnpj(partner.ispb), **fields)
+            if partner
+            else self.send("CAM0012", **fields)
+        )
 
     def new_money(self, amount):
         """The RDE fields of a purchase that brings a loan in."""

@@ -6,13 +6,19 @@ from decimal import Decimal
 
 from lastro_contracts.domain.checks import Market
 from lastro_contracts.domain.contracting import register
-from lastro_contracts.domain.terms import PersonKind, RegisteredClient, Terms
+from lastro_contracts.domain.terms import Cancellation, PersonKind, RegisteredClient, Terms
 from lastro_market.fx import ForeignParty, Nature, Settlement, Side
 from tests.support.messages import cnpj
 
 TODAY = date(2011, 10, 3)
-BANK, BROKER = "70000001", "80000001"
-MARKET = Market(banks=frozenset({BANK}), brokers=frozenset({BROKER}), currencies=frozenset({"USD", "EUR"}), natures={})
+BANK, OTHER_BANK, BROKER, CLEARING = "70000001", "70000002", "80000001", "80000009"
+MARKET = Market(
+    banks=frozenset({BANK, OTHER_BANK}),
+    brokers=frozenset({BROKER}),
+    currencies=frozenset({"USD", "EUR"}),
+    natures={},
+    clearing_houses=frozenset({CLEARING}),
+)
 PAYER = ForeignParty(country="US", name="Acme Inc", relationship="20")
 
 
@@ -54,3 +60,8 @@ def a_contract(market=MARKET, rde_exists=True, **changes):
 
 def a_settlement(amount=100, **changes):
     return replace(Settlement(event_date=TODAY, amount=Decimal(amount), foreign_party=PAYER), **changes)
+
+
+def a_cancellation(amount=100, **changes):
+    amount = Decimal(amount)
+    return replace(Cancellation(event_date=TODAY, amount=amount, rate=Decimal(2), amount_brl=2 * amount), **changes)

@@ -2,12 +2,14 @@
 
 import typing
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
+from dataclasses import replace
+from functools import cache
 from typing import Any, TypeVar
 
 from lastro_gateway.files import Files
 from lastro_gateway.markets.cambio import codes
 from lastro_gateway.routes import Outgoing, Request
-from lastro_rsfn.layout import Field, Fields, Layout
+from lastro_rsfn.layout import UNLIMITED, Field, Fields, Layout
 from lastro_runtime.paging import LARGEST_PAGE
 from lastro_runtime.service import Runtime
 
@@ -40,7 +42,8 @@ class Answers:
         rows, fields = _chain(first, rows), head or {}
         if request.fields["TpRet"] == BY_MESSAGE:
             return _both(request, layout, await _in_the_message(layout, path, rows, fields))
-        name = await self._files.write(request, layout, {**fields, "SitCons": codes.IN_A_FILE}, path, rows)
+        fields = {**fields, "SitCons": codes.IN_A_FILE}
+        name = await self._files.write(request, _without_limits(layout), fields, path, rows)
         return _both(request, layout, {"SitCons": codes.IN_A_FILE, "IdentdArq": name})
 
 
@@ -84,3 +87,14 @@ def _within_limits(layout: Layout, fields: Mapping[str, Any]) -> Fields:
         if value := fields.get(field.name):
             fitted[field.name] = fit(field, value) if field.most == 1 else [fit(field, v) for v in value[: field.most]]
     return fitted
+
+
+@cache
+def _without_limits(layout: Layout) -> Layout:
+    """A file has no limit on any repetition, not even within a row."""
+
+    def freed(field: Field) -> Field:
+        content = _without_limits(field.content) if isinstance(field.content, Layout) else field.content
+        return replace(field, most=1 if field.most == 1 else UNLIMITED, content=content)
+
+    return replace(layout, fields=tuple(map(freed, layout.fields)))

@@ -1,0 +1,8 @@
+import pytest
+
+from tests.unit.cambio.registry import Registry
+
+
+@pytest.fixture
+def registry():
+    return Registry()

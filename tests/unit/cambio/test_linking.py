@@ -1,0 +1,119 @@
+"""Câmbio manual II.4 and II.2.4."""
+
+from dataclasses import replace
+from datetime import date
+
+import pytest
+
+from lastro_market.errors.cambio import Reason
+from lastro_market.fx import Side
+from lastro_market.refusal import Refusal
+from tests.support.refusals import refused
+from tests.unit.cambio.builders import OTHER_BANK, TODAY, simplified
+
+pairs = pytest.mark.parametrize(("group", "reason"), [("46", 1), ("47", 5)])
+
+
+def annulled(registry, **changes):
+    number = registry.contract(**changes)
+    registry.annul(number)
+    return number
+
+
+@pairs
+def test_a_paired_group_links_only_to_its_own(registry, group, reason):
+    inside, outside = registry.sale(group=group), registry.contract()
+    for linking, linked in ((inside, outside), (outside, inside)):
+        with refused(Reason.GROUPS_DO_NOT_PAIR):
+            registry.link(linking, [linked], reason)
+    assert registry.link(inside, [registry.contract(group=group)], reason) == 2
+
+
+@pairs
+def test_a_paired_group_links_to_one_contract_only(registry, group, reason):
+    sale, first, second = registry.sale(group=group), registry.contract(group=group), registry.contract(group=group)
+    with pytest.raises(Refusal, match=Reason.ONE_PARTNER_ONLY.code):
+        registry.link(sale, [first, second], reason)
+    registry.link(sale, [first], reason)
+    for linking, linked in ((sale, second), (second, sale), (first, second), (second, first)):
+        with refused(Reason.ONE_PARTNER_ONLY):
+            registry.link(linking, [linked], reason)
+
+
+@pairs
+@pytest.mark.parametrize("sale_links", [True, False])
+def test_a_pair_settles_whole_and_the_sale_first(registry, group, reason, sale_links):
+    sale, purchase = registry.sale(group=group), registry.contract(group=group)
+    registry.link(*((sale, [purchase]) if sale_links else (purchase, [sale])), reason)
+    with refused(Reason.SALE_SETTLES_FIRST):
+        registry.settle(purchase)
+    with refused(Reason.WHOLE_BALANCE_REQUIRED):
+        registry.settle(sale, "99.99")
+
+    registry.settle(sale)
+    with refused(Reason.LINK_FIXES_GROUP):
+        registry.settle(purchase, group="90")
+    registry.settle(purchase)
+
+    assert registry[sale].open_balance == registry[purchase].open_balance == 0
+
+
+@pytest.mark.parametrize(("group", "reason"), [("46", 5), ("47", 1), ("46", 4)])
+def test_another_reason_does_not_let_a_pair_settle(registry, group, reason):
+    sale = registry.sale(group=group)
+    registry.link(sale, [registry.contract(group=group)], reason)
+    with refused(Reason.LINK_REQUIRED):
+        registry.settle(sale)
+
+
+def test_a_link_for_an_error_tables_18_to_20(registry):
+    right, wrong = registry.contract(), registry.contract(amount=50)
+    with refused(Reason.LINKED_NOT_ANNULLED):
+        registry.link(right, [wrong], 2)
+    with refused(Reason.NO_DIFFERENCE):
+        registry.link(right, [annulled(registry)], 2)
+    registry.annul(wrong)
+    assert registry.link(right, [wrong], 2) == 2
+
+
+def test_a_link_for_duplicates_tables_21_to_23(registry):
+    kept, copies = registry.contract(), [annulled(registry), annulled(registry, event_date=date(2011, 9, 30))]
+    with refused(Reason.NOT_A_DUPLICATE, "linked[2]"):
+        registry.link(kept, [*copies, annulled(registry, delivery_form="10")], 3)
+    with refused(Reason.LINKED_NOT_ANNULLED):
+        registry.link(kept, [registry.contract()], 3)
+    registry.link(kept, copies, 3)
+    with refused(Reason.ALREADY_LINKED):
+        registry.link(kept, copies[:1], 3)
+
+
+def test_a_refund_does_not_link_two_contracts_of_group_49(registry):
+    refund = registry.sale(group="49")
+    with refused(Reason.BOTH_IN_GROUP_49):
+        registry.link(refund, [registry.contract(group="49")], 4)
+    assert registry.link(refund, [registry.contract(), registry.contract()], 4) == 2
+
+
+def test_the_linked_contracts_are_the_banks_others_each_named_once(registry):
+    number, other, foreign = registry.contract(), registry.sale(), registry.sale()
+    registry.contracts[foreign] = replace(registry[foreign], bank=OTHER_BANK)
+    for linked, reason in [
+        ([number], Reason.LINK_TO_ITSELF),
+        ([other, other], Reason.CONTRACT_REPEATED),
+        ([foreign], Reason.UNKNOWN_CONTRACT),
+        ([99], Reason.UNKNOWN_CONTRACT),
+        ([annulled(registry)], Reason.ANNULLED_CONTRACT),
+    ]:
+        with refused(reason):
+            registry.link(number, linked, 4)
+
+
+def test_an_annulled_contract_links_nothing(registry):
+    with refused(Reason.ANNULLED_CONTRACT, "contract"):
+        registry.link(annulled(registry), [annulled(registry)], 3)
+
+
+def test_simplified_contracts_may_be_linked(registry):
+    one, other = (registry.contract(**simplified("10409", Side.PURCHASE, TODAY)) for _ in range(2))
+    assert registry.link(one, [other], 4) == 3
+    assert registry.settle_automatically(one) == 2
