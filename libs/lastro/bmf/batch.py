@@ -1,7 +1,7 @@
 """The rows read from a file, on their way to the service."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -15,12 +15,17 @@ _ROWS_A_REPORT = 20_000
 @dataclass
 class Batch:
     row_type: Any
-    rows: list[tuple[int, Any]] = field(default_factory=list)  # each with its line
+    # Each with its line. Serialised, a row takes far less memory than its message.
+    rows: list[tuple[int, bytes]] = field(default_factory=list)
     faults: list[FileFault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def add(self, line: int, fields: dict[str, Any]) -> None:
-        self.rows.append((line, self.row_type(**fields)))
+        self.rows.append((line, self.row_type(**fields).SerializeToString()))
+
+    def messages(self, rows: Iterable[tuple[int, bytes]] | None = None) -> list[Any]:
+        """The messages of some rows, or of all."""
+        return [self.row_type.FromString(row) for _, row in (self.rows if rows is None else rows)]
 
 
 class Progress:

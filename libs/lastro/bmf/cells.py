@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from datetime import date
+from functools import lru_cache
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -15,6 +16,7 @@ _SPELLINGS = {
     mark: re.compile(rf"([0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands} '][0-9]{{3}})+|(?=.[0-9]))(?:[{mark}]([0-9]+))?")
     for mark, thousands in ((POINT, COMMA), (COMMA, POINT))
 }
+_SCIENTIFIC = re.compile(r"[+-]?[0-9][0-9.,]*[eE][+-]?[0-9]+")
 _YEAR_FIRST = re.compile(r"(?P<y>[0-9]{4})([-/.]?)(?P<m>[0-9]{2})\2(?P<d>[0-9]{2})")
 _DAY_FIRST = re.compile(r"(?P<d>[0-9]{1,2})([-/.])(?P<m>[0-9]{1,2})\2(?P<y>[0-9]{4})")
 _MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")
@@ -23,6 +25,7 @@ _YES_OR_NO = dict.fromkeys(("s", "sim", "y", "yes", "true", "verdadeiro", "1"), 
 _YES_OR_NO |= dict.fromkeys(("n", "nao", "no", "false", "falso", "0"), False)
 
 
+@lru_cache(maxsize=4096)  # a column repeats its values, and the rows then share them
 def tidy(cell: str) -> str:
     """Without blanks around it, invisible marks, or the ="..." that keeps a spreadsheet from reformatting it."""
     if not cell.isascii():
@@ -57,6 +60,20 @@ def day(cell: str) -> str:
         raise ValueError(f"there is no date {shown(cell)}; the day comes before the month") from None
 
 
+def doubtful_date(dates: Iterable[str]) -> str | None:
+    """A date that could have its month first, unless another date of the file proves that the day is."""
+    found = [parts for cell in dates if (parts := _DAY_FIRST.fullmatch(_MIDNIGHT.sub("", cell)))]
+    if any(int(parts["d"]) > 12 for parts in found):
+        return None
+    return next((parts[0] for parts in found if int(parts["d"]) != int(parts["m"])), None)
+
+
+def code(cell: str) -> str:
+    if not (cell.isascii() and cell.isalnum()):
+        raise ValueError(f"expected only digits and letters without accents, found {shown(cell)}")
+    return cell.upper()
+
+
 def decimal_mark(numbers: Iterable[str]) -> str | None:
     """The mark that a file's numbers prove it to use. None if none does, or if they disagree."""
     proved = {mark for cell in numbers if len(found := _readings(cell)) == 1 for mark in found}
@@ -68,6 +85,8 @@ def number(cell: str, mark: str | None, *, insist: bool = False) -> str:
     readings = _readings(cell)
     if mark in readings:
         return readings[mark]
+    if _SCIENTIFIC.fullmatch(cell):
+        raise ValueError(f"{shown(cell)} may have been rounded by a spreadsheet; format the column as a number")
     if not readings or (insist and mark):
         with_mark = f" with a decimal {_MARK_NAMES[mark]}" if insist and mark else ""
         raise ValueError(f"expected a number{with_mark}, found {shown(cell)}")

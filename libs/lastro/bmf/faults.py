@@ -37,8 +37,9 @@ def text_of(content: bytes) -> str:
         raise BadFile.at(0, "this is a workbook or an archive; save the sheet as CSV")
     try:
         text = decode_file(content)
-    except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text:
-        raise BadFile.at(0, "the file is not text; save it as UTF-8")
-    return unicodedata.normalize("NFC", text)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise BadFile.at(line, "a byte here is not in the file's encoding; save it as UTF-8") from None
+    if (place := text.find("\0")) >= 0:
+        raise BadFile.at(text.count("\n", 0, place) + 1, "there is a NUL character here, so the file is not text")
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ")

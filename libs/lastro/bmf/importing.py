@@ -30,7 +30,7 @@ _MOST_CHECKS = 6
 _ATTEMPTS = 5
 _DEADLINE = 600.0
 _ROW = re.compile(r"rows\[([0-9]+)\](?:.*\.(\w+))?")
-_COLUMNS = {"instrument": "commodity", "asset": "asset_type"}  # where a whole part of a row is missing
+_COLUMNS = {"instrument": "commodity", "asset": "asset_type", "held_on": "date"}  # fields with no column of their name
 _CALLS: dict[str, tuple[Any, Any]] = {
     "Entry": (settlement_pb2_grpc.SettlementServiceStub, settlement_pb2.RecordBusinessRequest),
     "SettlementPrice": (settlement_pb2_grpc.SettlementServiceStub, settlement_pb2.RecordPricesRequest),
@@ -50,7 +50,7 @@ def send(channel: grpc.Channel, batch: Batch, source: Source, progress: Progress
         if not rows or len(faults) > MOST_FAULTS:
             break
         try:
-            receipt = _call(channel, batch.row_type, rows, Source(check_only=True) if faults else source, progress)
+            receipt = _call(channel, batch, rows, Source(check_only=True) if faults else source, progress)
         except grpc.RpcError as error:
             if found := list(_faults_in(error, rows)):
                 faulty = {fault.line for fault in found}
@@ -65,16 +65,16 @@ def send(channel: grpc.Channel, batch: Batch, source: Source, progress: Progress
 
 
 def _call(
-    channel: grpc.Channel, row_type: Any, rows: Sequence[tuple[int, Any]], source: Source, progress: Progress
+    channel: grpc.Channel, batch: Batch, rows: Sequence[tuple[int, bytes]], source: Source, progress: Progress
 ) -> Receipt:
     """One request id for every attempt, so a service that restarts midway takes the rows once."""
-    stub, request = _CALLS[row_type.DESCRIPTOR.name]
+    stub, request = _CALLS[batch.row_type.DESCRIPTOR.name]
     method, request_id = getattr(stub(channel), request.DESCRIPTOR.name.removesuffix("Request")), uuid.uuid4().hex
 
     def requests() -> Iterator[Any]:
         yield request(request_id=request_id, source=source)
         remaining = progress.track(rows, "sending")
-        while part := [row for _, row in islice(remaining, _ROWS_A_MESSAGE)]:
+        while part := batch.messages(islice(remaining, _ROWS_A_MESSAGE)):
             yield request(rows=part)
         progress.waiting(len(rows))
 
@@ -90,7 +90,7 @@ def _call(
     return receipt
 
 
-def _faults_in(error: grpc.RpcError, rows: Sequence[tuple[int, Any]]) -> Iterator[FileFault]:
+def _faults_in(error: grpc.RpcError, rows: Sequence[tuple[int, bytes]]) -> Iterator[FileFault]:
     status, request = rpc_status.from_call(error), BadRequest()
     if status and any(detail.Unpack(request) for detail in status.details):
         for one in request.field_violations:

@@ -88,6 +88,7 @@ def read_positions(content: bytes) -> Batch:
             "quantity": _signed(record, "current"),
             "ccd_quantity": _signed(record, "ccd_current"),
             "value": str(record["value"]),
+            "held_on": str(record["date"]),
         }
         return {"client": "{member}-{broker}-{client}".format_map(record), "opening_position": position}
 

@@ -82,9 +82,10 @@ def read_sheet(sheet: Sheet, content: bytes, mark: str | None = None, progress: 
     members = list(sheet.movements.values()) or [sheet.member]
     leaves = {member: dict(_leaves(sheet.row_type.DESCRIPTOR, member)) for member in members}
     table = read_table(content, _headings({*required, *(name for one in leaves.values() for name in one)}), required)
-    numbers = [place for place, column in enumerate(table.columns) if column in _NUMBERS]
-    found = mark or cells.decimal_mark({row[place] for _, row in table.rows for place in numbers})
+    found = mark or cells.decimal_mark(set(table.cells_in(_NUMBERS)))
     batch = Batch(sheet.row_type, faults=table.faults, warnings=table.warnings)
+    if doubtful := cells.doubtful_date(table.cells_in(_DATES)):
+        batch.warnings.append(f"dates such as {doubtful} are read with the day first; YYYY-MM-DD leaves no doubt")
     targets = {
         member: {name: (path, cache(_reader(leaf, found, insist=bool(mark)))) for name, (path, leaf) in one.items()}
         for member, one in leaves.items()
@@ -151,7 +152,7 @@ def _reader(leaf: Any, mark: str | None, *, insist: bool) -> Callable[[str], Any
         return partial(cells.number if leaf.type == leaf.TYPE_STRING else cells.whole_number, mark=mark, insist=insist)
     if leaf.name in ("client", "buyer"):
         return _client
-    return cells.day if leaf.name in _DATES else str.upper
+    return cells.day if leaf.name in _DATES else cells.code
 
 
 def _enum_reader(enum: Any) -> Callable[[str], int]:

@@ -22,6 +22,10 @@ class Table:
     faults: list[FileFault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    def cells_in(self, columns: Collection[str]) -> Iterator[str]:
+        places = [place for place, column in enumerate(self.columns) if column in columns]
+        return (row[place] for _, row in self.rows for place in places)
+
 
 def read_table(content: bytes, names: Mapping[str, str], required: Collection[str]) -> Table:
     """`names` gives the column that each folded heading stands for."""

@@ -26,6 +26,7 @@ class BmfReason(Rule):
     NOT_FOREIGN = "ELDL9016", "the client is not a foreign investor", "BM&F item 11"
     TOO_LATE = "ELDL9017", "the complementary map takes only the business day before", "BM&F item 12"
     CONFLICTS = "ELDL9018", "the import would undo the basis of an entry made earlier today", "Lastro"
+    NOT_AN_OPENING = "ELDL9019", "a day begins with the positions of an earlier day", "BM&F annex III"
     BAD_SPLIT = "ELDL9020", "the CCD and CCI parts exceed the quantity", _COLLATERAL, _INVALID
     WRONG_ORIGIN = "ELDL9021", "the asset cannot belong to this account", _COLLATERAL
     NOT_HELD = "ELDL9022", "the client has not deposited this asset", _COLLATERAL, "NOT_FOUND"

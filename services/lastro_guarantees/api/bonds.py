@@ -26,6 +26,7 @@ from lastro_market.errors.general import Fault
 from lastro_market.formats import Ispb
 from lastro_market.money import ZERO, multiply, truncate
 from lastro_market.refusal import Refusal, Violation, refuse_any
+from lastro_runtime.failures import Unavailable
 from lastro_runtime.mapping import parse
 from lastro_runtime.rpc import Context
 from lastro_runtime.rpc.status import error_of
@@ -95,7 +96,11 @@ class BondServicer(bonds_pb2_grpc.BondServiceServicer):
         """Drive the transfers that were begun, and mark those that Selic refuses."""
         places, faults = {result.control: place for place, result in enumerate(results)}, []
         begun = await self._store.read(lambda tx: tx.select(TRANSFERS, TRANSFERS.table.c.control.in_(places)))
-        for transfer in await asyncio.gather(*map(self._sagas.drive, begun)):
+        try:
+            ended = await asyncio.gather(*map(self._sagas.drive, begun))
+        except Unavailable as error:
+            raise Unavailable(f"{error}, but the transfer is recorded and will be completed") from None
+        for transfer in ended:
             if transfer.refusal and isinstance(refusal := error_of(transfer.refusal), Refusal):
                 faults += _refused(results[places[transfer.control]], places[transfer.control], refusal)
         _refuse_if_none_left(results, faults)

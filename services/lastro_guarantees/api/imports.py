@@ -1,6 +1,7 @@
 """What every import has in common: a stream of rows that are taken all at once, or not at all."""
 
 import hashlib
+import re
 from collections.abc import AsyncIterator, Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -24,6 +25,7 @@ T = TypeVar("T")
 MOST_ROWS = 500_000
 _ENOUGH_FAULTS = 100  # more than a status can carry
 _LONGEST_FILE_NAME = 255
+_FIELD_OF_A_ROW = re.compile(r"rows\[(?P<place>\d+)\]\.(?P<first>\w+).*")
 
 
 async def run_import(
@@ -43,7 +45,10 @@ async def run_import(
 
     def take(tx: Transaction) -> M:
         seen_on = _note_file(tx, digest.digest(), request.source.file_name, again=request.source.again)
-        command(tx, rows)
+        try:
+            command(tx, rows)
+        except Refusal as refusal:
+            raise Refusal.of(_with_full_path(fault, request.rows) for fault in refusal.violations) from None
         if request.source.check_only:
             raise _Checked
         fields: dict[str, Any] = {"receipt": Receipt(date=str(tx.today), rows=len(rows), seen_on=seen_on)}
@@ -80,6 +85,16 @@ def in_row(place: int, fault: Violation, name: str = "rows") -> Violation:
 def prefetch_by_client(tx: Transaction, codes: Iterable[str], *others: Records[str, Any]) -> None:
     keys = [CLIENT_CODE.write(code) for code in set(codes)]
     tx.prefetch(records.need(key) for key in keys for records in (CLIENTS, *others))
+
+
+def _with_full_path(fault: Violation, rows: Sequence[Message]) -> Violation:
+    """A rule names a field of the trade or order that it was given, which the row holds in a oneof."""
+    if parts := _FIELD_OF_A_ROW.fullmatch(fault.field):
+        row = rows[int(parts["place"])]
+        if row.DESCRIPTOR.oneofs and parts["first"] not in row.DESCRIPTOR.fields_by_name:
+            member = row.WhichOneof(row.DESCRIPTOR.oneofs[0].name)
+            return replace(fault, field=fault.field.replace("].", f"].{member}.", 1))
+    return fault
 
 
 async def _gathered(requests: AsyncIterator[Any]) -> Any:

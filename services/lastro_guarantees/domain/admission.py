@@ -5,11 +5,13 @@ from datetime import date
 from lastro_guarantees.domain import entries
 from lastro_guarantees.domain.arithmetic import require_positive
 from lastro_guarantees.domain.clients import Client, Profile, require_active
-from lastro_guarantees.domain.market import OPTIONS, Instrument, Market, TradingDay, is_exercised_automatically
+from lastro_guarantees.domain.market import OPTIONS, Market, TradingDay, is_exercised_automatically
 from lastro_market import calendar
 from lastro_market.errors.general import Fault
 from lastro_market.errors.guarantees import BmfReason
 from lastro_market.refusal import Refusal
+
+_LARGEST_POSITION = 10**12  # far enough from the 64 bits that it is stored in
 
 
 def admit(client: Client, day: TradingDay, entry: entries.Detail) -> None:
@@ -62,7 +64,7 @@ def _require_index(day: TradingDay, entry: entries.Detail) -> None:
     if isinstance(entry, entries.Cost):
         return
     if isinstance(entry, entries.Trade | entries.Exercise | entries.OpeningPosition):
-        instrument: Instrument = entry.instrument
+        instrument = entry.instrument
         if day.listed(instrument).is_index and instrument.market in (Market.FUTURE, Market.OPTION_FUTURE):
             return
     raise Refusal(BmfReason.ONLY_INDEX, "client")
@@ -97,6 +99,10 @@ def _check_cost(day: TradingDay, cost: entries.Cost) -> None:
 def _check_opening(day: TradingDay, entry: entries.OpeningPosition) -> None:
     day.listed(entry.instrument)
     market = entry.instrument.market
+    if entry.held_on and entry.held_on >= day.date:
+        raise Refusal(BmfReason.NOT_AN_OPENING, "held_on", business_day=day.date)
+    if max(abs(entry.quantity), abs(entry.ccd_quantity)) > _LARGEST_POSITION:
+        raise Refusal(Fault.BAD_CONTENT, "quantity", f"expected up to {_LARGEST_POSITION} contracts")
     if market in (Market.FUTURE, Market.FORWARD):
         require_positive(quantity=abs(entry.quantity), value=entry.value)
     # Only gold can be short in the old stock and long in the new.

@@ -13,6 +13,7 @@ from lastro_market.errors.guarantees import BmfReason
 from lastro_market.money import ZERO
 from lastro_market.refusal import Refusal
 
+_DIVISIBLE = (*MONEY, AssetType.GOLD)
 _DATED = (AssetType.GOLD, AssetType.PRIVATE_BOND)  # their origin follows from when they were bought
 
 
@@ -132,6 +133,9 @@ def _split(postings: Postings, asset: Asset, quantity: Decimal, ccd: Decimal, cc
     if asset.asset_type not in MONEY and not asset.code:
         raise Refusal(Fault.MISSING_FIELD, "asset.code")
     require_positive(quantity=quantity)
+    for field, count in (("quantity", quantity), ("ccd", ccd), ("cci", cci)):
+        if count % 1 and asset.asset_type not in _DIVISIBLE:
+            raise Refusal(Fault.BAD_CONTENT, field, "shares and bonds come in whole units")
     if ccd + cci > quantity:
         raise Refusal(BmfReason.BAD_SPLIT, "quantity")
     if sole := _sole_account(postings, asset):

@@ -97,6 +97,7 @@ class OpeningPosition:
     quantity: int  # negative if short
     ccd_quantity: int = 0
     value: Amount = ZERO
+    held_on: date | None = None
 
 
 Detail = (

@@ -83,7 +83,9 @@ def settle_forecast(postings: Postings, collateral: Collateral) -> Collateral:
 
 def default_origins(postings: Postings, collateral: Collateral) -> Collateral:
     """What is still unspecified when D+1 closes becomes CCD."""
-    return replace(collateral, holdings=tuple(one.defaulted(before=postings.day) for one in collateral.holdings))
+    for holding in collateral.holdings:
+        collateral = collateral.with_holding(holding.defaulted(before=postings.day))
+    return collateral
 
 
 @exactly()

@@ -494,12 +494,15 @@ class OpeningPosition(_message.Message):
     QUANTITY_FIELD_NUMBER: _builtins.int
     CCD_QUANTITY_FIELD_NUMBER: _builtins.int
     VALUE_FIELD_NUMBER: _builtins.int
+    HELD_ON_FIELD_NUMBER: _builtins.int
     quantity: _builtins.int
     """The contracts. Negative if short."""
     ccd_quantity: _builtins.int
     """Those among them that are old. Negative if short."""
     value: _builtins.str
     """For futures and forwards, the contracts times the price at which they stand."""
+    held_on: _builtins.str
+    """The day at whose close it was held, if known. It must be before the open day."""
     @_builtins.property
     def instrument(self) -> Global___Instrument:
         """The series."""
@@ -511,10 +514,11 @@ class OpeningPosition(_message.Message):
         quantity: _builtins.int = ...,
         ccd_quantity: _builtins.int = ...,
         value: _builtins.str = ...,
+        held_on: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["instrument", b"instrument"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["ccd_quantity", b"ccd_quantity", "instrument", b"instrument", "quantity", b"quantity", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ccd_quantity", b"ccd_quantity", "held_on", b"held_on", "instrument", b"instrument", "quantity", b"quantity", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
