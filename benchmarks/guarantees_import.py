@@ -1,0 +1,81 @@
+"""Times a broker's large day: the import of a spreadsheet, a summary, the statement and the close.
+
+Run it from the project's root: .venv/bin/python -m benchmarks.guarantees_import [--trades N] [--clients N]
+"""
+
+import argparse
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc
+from tests.support.system import BIN, System
+
+COMMODITIES = {"OZ1": "gold", "IND": "equity_index", "DOL": "other"}
+SERIES = ["spot;OZ1;"] + [
+    f"{market};{commodity};S{number}"
+    for market in ("future", "option_spot", "option_future")
+    for commodity in COMMODITIES
+    for number in (1, 2)
+]
+
+
+def world(clients: int) -> str:
+    commodities = (f'[[commodity]]\ncode = "{code}"\nunderlying = "{kind}"\n' for code, kind in COMMODITIES.items())
+    accounts = (f'[[client]]\ncode = "258-388-{n}"\nname = "Cliente {n}"\n' for n in range(1, clients + 1))
+    return "".join((*commodities, *accounts))
+
+
+def trades(count: int, clients: int) -> str:
+    pick = random.Random(119)
+    rows = (
+        f"258-388-{pick.randint(1, clients)};{pick.choice(SERIES)};{pick.choice('CV')};{pick.randint(1, 50)};"
+        f"{pick.randint(1, 99)}.{pick.randint(0, 999):03},{pick.randint(0, 99):02}\r\n"
+        for _ in range(count)
+    )
+    return "client;market;commodity;series;side;quantity;price\r\n" + "".join(rows)
+
+
+def timed(system: System, *words: str) -> int:
+    """Run a command and print its time. Returns its peak memory in MB."""
+    start, command = time.perf_counter(), [BIN / "lastro", "guarantees", *words, "--port", str(system.port)]
+    with subprocess.Popen(command, cwd=system.folder, stdout=subprocess.DEVNULL) as process:
+        peak = peak_megabytes(process)
+    if process.returncode:
+        sys.exit(f"{words[0]} failed")
+    print(f"{' '.join(words[:2]):20}{time.perf_counter() - start:6.1f} s")
+    return peak
+
+
+def peak_megabytes(process: subprocess.Popen[bytes]) -> int:
+    """Wait for a process to end."""
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    return usage.ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--trades", type=int, default=100_000)
+    parser.add_argument("--clients", type=int, default=1_000)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "trades.csv").write_text(trades(options.trades, options.clients), "utf-8-sig", newline="")
+        with System(folder, world(options.clients), "2004-10-01").serving("guarantees") as system:
+            commands = ("import", "trades", "trades.csv"), ("summary", "258-388-1"), ("export", "statement")
+            of_commands = max(timed(system, *words) for words in commands)
+            with system.channel("guarantees") as channel:
+                start = time.perf_counter()
+                day_pb2_grpc.DayServiceStub(channel).AdvanceDay(day_pb2.AdvanceDayRequest())
+                print(f"{'close the day':20}{time.perf_counter() - start:6.1f} s")
+            service = system.processes.pop("guarantees")
+            service.terminate()
+            print(f"peak memory: service {peak_megabytes(service)} MB, command line {of_commands} MB")
+
+
+if __name__ == "__main__":
+    main()
