@@ -57,7 +57,7 @@ def annul(contract: Contract, sequence: int, history_of: Histories, today: date)
         undone = events
     else:
         _require_nothing_later(original, events)
-        _require_unsettled_partners(original, history_of)
+        _require_unsettled_partner(contract, original, history_of)
         undone = [original]
     return Annulment(contract.next_events(*_details(contract, original), on=today, today=today), undone)
 
@@ -91,9 +91,10 @@ def _require_nothing_later(original: Event, events: Sequence[Event]) -> None:
         raise Refusal(Reason.LATER_EVENT_STANDS, field="sequence", event=later[-1].sequence)
 
 
-def _require_unsettled_partners(original: Event, history_of: Histories) -> None:
+def _require_unsettled_partner(contract: Contract, original: Event, history_of: Histories) -> None:
     """The settlement of a pair's linked contract came after the link, and rests on it (II.2.4)."""
-    if not isinstance(original.detail, Linked) or original.detail.reason not in PAIRED_GROUPS.values():
+    paired_by = PAIRED_GROUPS.get(contract.terms.nature.group)
+    if not isinstance(original.detail, Linked) or original.detail.reason is not paired_by:
         return
     for number in original.detail.linked:
         for event in standing(history_of(number)):

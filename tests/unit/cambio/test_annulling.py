@@ -129,6 +129,13 @@ def test_a_pairs_link_stays_while_its_linked_contract_is_settled(registry):
     assert registry[sale].links == ()
 
 
+def test_outside_a_pair_a_settlement_of_the_linked_contract_does_not_hold_the_link(registry):
+    linking, linked = registry.contract(), registry.sale()
+    registry.settle(linked)
+    registry.annul(linking, registry.link(linking, [linked], 1))
+    assert registry[linked].links == ()
+
+
 def test_annulling_a_simplified_contract_calls_off_its_settlement(registry):
     number = registry.contract(**simplified("10409", Side.PURCHASE, TODAY))
     with refused(Reason.UNKNOWN_EVENT):

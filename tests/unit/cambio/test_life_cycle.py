@@ -101,6 +101,16 @@ class LifeCycle(RuleBasedStateMachine):
     def restore(self, write_off, amount, undo):
         return self.attempt("restore", *write_off, amount, undo=undo)
 
+    @rule(target=events, number=contracts, amount=amounts, undo=st.booleans())
+    def write_off_and_restore_twice(self, number, amount, undo):
+        """Left to chance, restorations that succeed are rare."""
+        try:
+            write_off = self.registry.write_off(number, 2 * amount)
+        except Refusal:
+            return multiple()
+        restorations = [self.attempt("restore", number, write_off, amount, undo=each) for each in (False, undo)]
+        return multiple((number, write_off), *restorations)
+
     @rule(target=events, number=contracts, other=contracts, reason=st.integers(1, 5))
     def link(self, number, other, reason):
         unsettled = not total(self.registry.histories[other], *SETTLING)
