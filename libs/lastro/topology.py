@@ -1,7 +1,5 @@
 """Which services there are, and where each listens."""
 
-from importlib.util import find_spec
-
 HOST = "127.0.0.1"
 DEFAULT_PORT = 7400
 
@@ -19,7 +17,7 @@ _OFFSETS = {
 PORTS_A_REPLICA = 10  # under `lastro up`, a second replica has the ports of the first plus this
 HIGHEST_BASE_PORT = 65535 - max(_OFFSETS.values())
 
-SERVICES = tuple(name for name in _OFFSETS if find_spec(f"lastro_{name}"))
+SERVICES = tuple(_OFFSETS)
 DOMAIN_SERVICES = tuple(name for name in SERVICES if name not in ("gateway", "console"))
 
 CHANNEL_OPTIONS = (

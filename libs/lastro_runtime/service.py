@@ -7,8 +7,9 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from functools import partial
 from typing import Any, NoReturn
 
-from lastro.api.runtime.v1 import day_pb2_grpc, log_pb2_grpc
+from lastro.api.runtime.v1 import audit_pb2_grpc, day_pb2_grpc, log_pb2_grpc
 from lastro_runtime import data_folder, telemetry
+from lastro_runtime.audit import AuditServicer, Check
 from lastro_runtime.business_day import BusinessDay
 from lastro_runtime.event_log import LogServicer
 from lastro_runtime.failures import Unavailable
@@ -35,6 +36,7 @@ class Runtime:
     def __init__(self, settings: Settings, store: Store, world: World, server: Server) -> None:
         self.settings, self.store, self.world, self.server = settings, store, world, server
         self.day = BusinessDay(store)
+        self.checks: list[Check] = []  # for `lastro audit`
         self.resources = contextlib.AsyncExitStack()  # closed first at a stop
         self._peers: dict[str, Peer] = {}
         self._tasks: list[asyncio.Task[None]] = []
@@ -102,6 +104,7 @@ async def serving(
         stack.push_async_callback(runtime.stop)
         await build(runtime)
         server.add(day_pb2_grpc.add_DayServiceServicer_to_server, runtime.day, traced=False, guard=runtime.day.guard)
+        server.add(audit_pb2_grpc.add_AuditServiceServicer_to_server, AuditServicer(store, runtime.checks))
         await server.start()
         yield
 

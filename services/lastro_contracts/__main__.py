@@ -4,7 +4,7 @@ from lastro.api.contracts.v1.drafts_pb2_grpc import add_DraftServiceServicer_to_
 from lastro.api.contracts.v1.incorporations_pb2_grpc import add_IncorporationServiceServicer_to_server
 from lastro.api.contracts.v1.interbank_pb2_grpc import add_InterbankServiceServicer_to_server
 from lastro.api.contracts.v1.reports_pb2_grpc import add_ReportServiceServicer_to_server
-from lastro_contracts import deals
+from lastro_contracts import audit, deals
 from lastro_contracts.api.base import market_of
 from lastro_contracts.api.contracts import ContractServicer
 from lastro_contracts.api.directory import DirectoryServicer
@@ -26,6 +26,7 @@ async def build(runtime: Runtime) -> None:
     runtime.publish_log()
     runtime.day.on_close += [discard_drafts, deals.let_pending_lapse]
     runtime.day.on_open.append(deals.settle_what_is_due)
+    runtime.checks.append(audit.check)
 
 
 if __name__ == "__main__":

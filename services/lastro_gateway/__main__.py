@@ -1,5 +1,7 @@
+from functools import partial
+
 from lastro.api.gateway.v1.gateway_pb2_grpc import add_GatewayServiceServicer_to_server
-from lastro_gateway import markets, web
+from lastro_gateway import audit, markets, web
 from lastro_gateway.admission import Admission
 from lastro_gateway.api import GatewayServicer
 from lastro_gateway.continuation import Continuations
@@ -14,7 +16,8 @@ from lastro_runtime.service import Runtime, run
 
 
 async def build(runtime: Runtime) -> None:
-    admission = Admission(runtime.world, markets.routes(runtime))
+    routes = markets.routes(runtime)
+    admission = Admission(runtime.world, routes)
     inbox = Inbox(runtime.world, admission.roles)
     continuations = Continuations(admission, inbox)
     desk = Desk(runtime.store, admission, inbox, continuations)
@@ -34,6 +37,9 @@ async def build(runtime: Runtime) -> None:
     )
     application = web.Routes(desk, outboxes, Files(runtime.store), day).application()
     await runtime.resources.enter_async_context(web_server.serving(application, runtime.settings))
+    runtime.checks.append(
+        partial(audit.check, changing={one.layout.code for one in routes if one.binding and one.binding.changes})
+    )
 
 
 if __name__ == "__main__":

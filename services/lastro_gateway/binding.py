@@ -57,6 +57,7 @@ class Binding(Generic[M]):
 
     def __init__(self, message: type[M], targets: Targets) -> None:
         self._message = message
+        self.changes = "request_id" in message.DESCRIPTOR.fields_by_name  # as only a changing RPC's request has
         self._links = [_link(message, tag, target) for tag, target in targets.items()]
         self._each = {to.path: (tag, to.binding) for tag, to in targets.items() if isinstance(to, Each)}
         self._tags: dict[str, str] = {}

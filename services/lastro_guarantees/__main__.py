@@ -6,6 +6,7 @@ from lastro.api.guarantees.v1.collateral_pb2_grpc import add_CollateralServiceSe
 from lastro.api.guarantees.v1.settlement_pb2_grpc import add_SettlementServiceServicer_to_server
 from lastro.api.guarantees.v1.srca_pb2_grpc import add_SrcaServiceServicer_to_server
 from lastro.api.selic.v1.collateral_pb2 import IncomePaid
+from lastro_guarantees import audit
 from lastro_guarantees.api.bonds import BondServicer
 from lastro_guarantees.api.clients import ClientServicer
 from lastro_guarantees.api.collateral import CollateralServicer
@@ -44,6 +45,7 @@ async def build(runtime: Runtime) -> None:
     server.add(add_CollateralServiceServicer_to_server, CollateralServicer(store, reference, books, custody))
     server.add(add_BondServiceServicer_to_server, BondServicer(store, reference, custody, sagas))
     server.add(add_SrcaServiceServicer_to_server, SrcaServicer(store, reference.law))
+    runtime.checks.append(audit.check)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 from lastro.api.contracts.v1.contract_pb2 import SettlementsAnnulled, SettlementScheduled
 from lastro.api.liquidation.v1.liquidation_pb2_grpc import add_LiquidationServiceServicer_to_server
+from lastro_liquidation import audit
 from lastro_liquidation.api import LiquidationServicer
 from lastro_liquidation.refunds import Refunds, owe
 from lastro_liquidation.sagas import Sagas, schedule, unschedule
@@ -30,6 +31,7 @@ async def build(runtime: Runtime) -> None:
     runtime.repeat(sagas.resume, pause=0.5)
     runtime.repeat(refunds.keep_paying, pause=0.5)
     runtime.server.add(add_LiquidationServiceServicer_to_server, LiquidationServicer(runtime.store, sagas))
+    runtime.checks.append(audit.check)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,5 @@
 from lastro.api.rde.v1.rde_pb2_grpc import add_RdeServiceServicer_to_server
+from lastro_rde import audit
 from lastro_rde.api import RdeServicer
 from lastro_rde.store import seed
 from lastro_runtime.service import Runtime, run
@@ -6,6 +7,7 @@ from lastro_runtime.service import Runtime, run
 
 async def build(runtime: Runtime) -> None:
     runtime.server.add(add_RdeServiceServicer_to_server, RdeServicer(runtime.store))
+    runtime.checks.append(audit.check)
 
 
 if __name__ == "__main__":

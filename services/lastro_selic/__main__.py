@@ -1,8 +1,11 @@
+from functools import partial
+
 from lastro.api.selic.v1.collateral_pb2_grpc import add_CollateralServiceServicer_to_server
 from lastro.api.selic.v1.custody_pb2_grpc import add_CustodyServiceServicer_to_server
 from lastro.api.selic.v1.limits_pb2_grpc import add_LimitServiceServicer_to_server
 from lastro.api.selic.v1.operations_pb2_grpc import add_OperationServiceServicer_to_server
 from lastro_runtime.service import Runtime, run
+from lastro_selic import audit
 from lastro_selic.api.collateral import CollateralServicer
 from lastro_selic.api.custody import CustodyServicer
 from lastro_selic.api.limits import LimitServicer
@@ -21,6 +24,7 @@ async def build(runtime: Runtime) -> None:
     day = Day(market)
     runtime.day.on_close.append(day.close)
     runtime.day.on_open.append(day.open)
+    runtime.checks.append(partial(audit.check, market=market))
 
 
 if __name__ == "__main__":

@@ -16,8 +16,9 @@ from lastro.api.rde.v1.rde_pb2 import ConfirmRequest, Reservation
 from lastro.topology import DOMAIN_SERVICES
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
-from lastro_runtime.failures import StartupError
+from lastro_runtime.failures import Overloaded, StartupError, Unavailable
 from lastro_runtime.storage import Cents, Exact, Records, Store, tables
+from lastro_runtime.storage.batcher import LONGEST_QUEUE
 from lastro_runtime.storage.database import open_database
 from lastro_runtime.storage.migrate import upgrade
 from tests.support.refusals import refused
@@ -193,3 +194,34 @@ def test_sqlite_syncs_each_commit(tmp_path):
         return found
 
     assert asyncio.run(test()) == ["wal", 2]
+
+
+def test_a_lost_connection_is_no_verdict_and_the_next_request_gets_through(tmp_path, postgres):
+    url = postgres()
+
+    async def test():
+        database = open_database("rde", tmp_path, url)
+        await upgrade(database, "lastro_rde")
+        store = Store(database)
+
+        def cut_off(tx):
+            tx.next_number("n")
+            tx.execute(text("SELECT pg_terminate_backend(pg_backend_pid())"))
+
+        with pytest.raises(Unavailable, match="the database is unavailable"):
+            await store.write(cut_off)
+        number = await store.write(lambda tx: tx.next_number("n"))
+        await store.close()
+        return number
+
+    assert asyncio.run(test()) == 1
+
+
+def test_a_full_queue_refuses_at_once_and_loses_nothing_that_it_took(run):
+    async def test(store):
+        taken = [store.write(lambda tx: tx.next_number("n")) for _ in range(LONGEST_QUEUE)]
+        with pytest.raises(Overloaded):
+            store.write(lambda tx: tx.next_number("n"))
+        return await asyncio.gather(*taken)
+
+    assert run(test) == list(range(1, LONGEST_QUEUE + 1))

@@ -36,10 +36,10 @@ def free_ports(count=20):
             return base
 
 
-def eventually(probe, seconds=30):
+def eventually(probe, seconds=30, explain=str):
     deadline = time.monotonic() + seconds
     while not (found := probe()):
-        assert time.monotonic() < deadline, f"still not so after {seconds} s"
+        assert time.monotonic() < deadline, f"still not so after {seconds} s {explain()}"
         time.sleep(0.05)
     return found
 
@@ -47,8 +47,8 @@ def eventually(probe, seconds=30):
 class System:
     """`with System(...)` runs `lastro up`; `serve` runs single services instead. Entering again restarts it."""
 
-    def __init__(self, folder, world=None, date=None, options=(), env=None):
-        self.folder, self.today, self.port = Path(folder), date, free_ports()
+    def __init__(self, folder, world=None, date=None, options=(), env=None, port=None):
+        self.folder, self.today, self.port = Path(folder), date, port or free_ports()
         self.options = ["--data", "data", "--port", str(self.port), *options, *(["--date", date] if date else [])]
         if world is not None:
             (self.folder / "world.toml").write_text(world, "utf-8")
@@ -78,8 +78,12 @@ class System:
 
     def serve(self, *services):
         for service in services:
-            self._spawn(service, "serve", service)
+            self.spawn(service)
         self._wait_or_stop(lambda: all(map(self.answers, services)))
+
+    def spawn(self, service):
+        """Start a service without waiting for it."""
+        self._spawn(service, "serve", service)
 
     def kill(self, name):
         """SIGKILL a service that `serve` started, or "up"."""
@@ -132,8 +136,8 @@ class System:
             response = connection.getresponse()
             return response.status, response.read(), response.headers
 
-    def cli(self, *words, stdin=None):
-        command = [BIN / "lastro", *map(str, words), "--port", str(self.port)]
+    def cli(self, *words, stdin=None, port=True):
+        command = [BIN / "lastro", *map(str, words), *(["--port", str(self.port)] if port else [])]
         env = self.env | ({"LASTRO_CERT": str(self.certificate.path)} if self.certificate else {})
         options = {"cwd": self.folder, "env": env, "capture_output": True, "text": True, "timeout": 120}
         return subprocess.run(command, input=stdin, **options)
