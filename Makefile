@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint generate clean
+.PHONY: run test lint generate faults fuzz snapshot clean
 
 run: .venv/.run ## Start everything with the demo world. More flags: make run ARGS="--port 8400"
 	@exec $(BIN)/lastro up $(ARGS)
@@ -15,11 +15,22 @@ lint: .venv/.lint ## Check style, types, protos, layering and that generated fil
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/buf lint
-	$(BIN)/lint-imports
+	for api in tests/releases/*/api.binpb.gz; do $(BIN)/buf breaking --against $$api || exit 1; done
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/python scripts/generate.py --check
 
 generate: .venv/.test ## Rewrite the protobuf code and the error table in docs/
 	$(BIN)/python scripts/generate.py
+
+faults: .venv/.test ## The long fault run: 200 kills and 20,000 messages
+	$(BIN)/python -m tests.faults.run $(ARGS)
+
+fuzz: .venv/.test ## Fuzz the XML, CSV and fixed-width readers for five minutes
+	$(INSTALL) atheris
+	$(BIN)/python -m tests.fuzz.target -max_total_time=300 -timeout=10 -rss_limit_mb=1024 $(ARGS)
+
+snapshot: .venv/.lint ## Record this version's API and data, for later versions to be tested against
+	$(BIN)/python -m tests.releases.snapshot
 
 clean: ## Remove the virtual environment. The data folder stays
 	rm -rf .venv

@@ -13,13 +13,14 @@ from aiohttp.typedefs import Handler, Middleware
 from lastro.topology import join_address
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
-from lastro_runtime.failures import StartupError, Unavailable
+from lastro_runtime.failures import Overloaded, StartupError, Unavailable
 from lastro_runtime.settings import Settings, is_loopback
 
 ERROR_HEADER = "Lastro-Error"
 _LONGEST_HEADER = 2000
 _PRINTABLE = "".join(map(chr, range(0x20, 0x7F)))
 _UPLOAD_SECONDS = 30
+_BYTES_OF_UPLOADS = 32 * 2**20
 _STATUSES = {"NOT_FOUND": HTTPStatus.NOT_FOUND, "PERMISSION_DENIED": HTTPStatus.FORBIDDEN}
 
 
@@ -48,18 +49,29 @@ def caller_of(request: web.Request) -> str | None:
     return next((str(value) for part in subject for key, value in part if key == "commonName"), "")
 
 
-async def body_of(request: web.Request, limit: int) -> bytes:
-    """The body, cut soon after it passes the limit."""
-    body = bytearray()
-    try:
-        async with asyncio.timeout(_UPLOAD_SECONDS):
-            while len(body) <= limit and (chunk := await request.content.readany()):
-                body += chunk
-    except TimeoutError:
-        raise web.HTTPRequestTimeout(text=f"the body did not arrive within {_UPLOAD_SECONDS} seconds") from None
-    except (web.RequestPayloadError, ConnectionError):
-        raise web.HTTPBadRequest(text="the body was cut short or wrongly encoded") from None
-    return bytes(body)
+class Uploads:
+    """Reads bodies, holding only so many bytes of them at a time."""
+
+    def __init__(self) -> None:
+        self._held = 0
+
+    async def body_of(self, request: web.Request, limit: int) -> bytes:
+        """The body, cut soon after it passes the limit."""
+        body = bytearray()
+        try:
+            async with asyncio.timeout(_UPLOAD_SECONDS):
+                while len(body) <= limit and (chunk := await request.content.readany()):
+                    if self._held + len(chunk) > _BYTES_OF_UPLOADS:
+                        raise Overloaded("too many uploads are in progress")
+                    self._held += len(chunk)
+                    body += chunk
+        except TimeoutError:
+            raise web.HTTPRequestTimeout(text=f"the body did not arrive within {_UPLOAD_SECONDS} seconds") from None
+        except (web.RequestPayloadError, ConnectionError):
+            raise web.HTTPBadRequest(text="the body was cut short or wrongly encoded") from None
+        finally:
+            self._held -= len(body)
+        return bytes(body)
 
 
 def error_header(words: str) -> dict[str, str]:

@@ -27,7 +27,7 @@ from lastro_runtime.storage import Store
 
 log = logging.getLogger(__name__)
 
-MOST_IN_PROGRESS = 5_000
+MOST_IN_PROGRESS = 4_096  # in loads, which bounds their memory as well as their number
 _ATTEMPTS = 3
 _OPEN_AT_A_TIME = 256
 
@@ -38,7 +38,7 @@ class Desk:
         self.admit = admission.admit
         self._in_progress: dict[object, asyncio.Task[pb.Reply]] = {}
         self._working: set[asyncio.Task[pb.Reply]] = set()  # those that a pause has to wait for
-        self._swept = 0
+        self._load = self._swept = 0
         self._open_for_business = asyncio.Event()
         self._open_for_business.set()
 
@@ -50,11 +50,14 @@ class Desk:
         identity = _identity_of(message)
         if task := self._in_progress.get(identity):
             return task
-        if len(self._in_progress) >= MOST_IN_PROGRESS:
+        if self._load + (load := load_of(message)) > MOST_IN_PROGRESS:
             refused = asyncio.get_running_loop().create_future()
-            refused.set_result(_pending(message, Overloaded(f"{MOST_IN_PROGRESS} messages are in progress")))
+            refused.set_result(_pending(message, Overloaded("too many messages are in progress")))
             return refused
-        return self._track(identity, asyncio.create_task(self._process(message, parent)))
+        task = self._track(identity, asyncio.create_task(self._process(message, parent)))
+        self._add_load(load)
+        task.add_done_callback(lambda _: self._add_load(-load))
+        return task
 
     async def sweep(self) -> None:
         """Finish the messages that were open at the last sweep too. A newer one may be in another replica's hands."""
@@ -88,6 +91,9 @@ class Desk:
     async def _finish_work(self) -> None:
         while self._working:
             await asyncio.wait(self._working)
+
+    def _add_load(self, load: int) -> None:
+        self._load += load
 
     def _track(self, identity: object, task: asyncio.Task[pb.Reply]) -> asyncio.Task[pb.Reply]:
         self._in_progress.setdefault(identity, task)
@@ -170,6 +176,11 @@ class Desk:
             except Exception:
                 log.exception("failed to carry out a message", extra={**_facts_of(message), "attempt": attempt})
         raise Refusal(Fault.PROCESSING_ERROR)
+
+
+def load_of(message: Admitted | Bounced) -> int:
+    """A message counts once, and once more for each 8,192 characters."""
+    return 1 + len(message.text) // 8192
 
 
 def words_of(reply: pb.Reply) -> str:

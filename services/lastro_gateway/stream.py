@@ -9,11 +9,11 @@ from opentelemetry.context import Context
 
 from lastro.api.gateway.v1.gateway_pb2 import Reply
 from lastro_gateway.admission import Admitted, Bounced
-from lastro_gateway.desk import Desk
+from lastro_gateway.desk import Desk, load_of
 from lastro_runtime.rpc.outlet import Outlet
 from lastro_runtime.rpc.peer import AFFINITY
 
-_WINDOW = 512  # messages taken and not yet answered to the client
+_WINDOW = 512  # the load that is taken and not yet answered to the client
 _streams = itertools.count()
 
 
@@ -22,6 +22,7 @@ async def replies_to(
 ) -> AsyncGenerator[list[Reply], None]:
     replies: Outlet[Reply] = Outlet()
     room = asyncio.Semaphore(_WINDOW)
+    loads: deque[int] = deque()
     under_way: deque[asyncio.Future[Reply]] = deque()
 
     def pass_on(_: object = None) -> None:
@@ -38,8 +39,10 @@ async def replies_to(
         lane = None
         try:
             async for document in documents:
-                await room.acquire()
                 message = desk.admit(document, caller)
+                loads.append(load := min(load_of(message), _WINDOW))
+                for _ in range(load):
+                    await room.acquire()
                 previous, lane = lane, _lane_of(message)
                 if lane is None or lane != previous:
                     await wait_for_all()
@@ -53,7 +56,7 @@ async def replies_to(
     try:
         while ready := await replies.take():
             yield ready
-            for _ in ready:
+            for _ in range(sum(loads.popleft() for _ in ready)):
                 room.release()
         await starter
     finally:

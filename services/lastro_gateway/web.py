@@ -18,7 +18,7 @@ from lastro_rsfn import encoding
 from lastro_rsfn.envelope import LARGEST_DOCUMENT
 from lastro_runtime import access, paging, tracing
 from lastro_runtime.failures import Unavailable
-from lastro_runtime.web_server import body_of, caller_of, error_header
+from lastro_runtime.web_server import Uploads, caller_of, error_header
 
 _STATUSES = {pb.OUTCOME_ACCEPTED: HTTPStatus.OK, pb.OUTCOME_REFUSED: HTTPStatus.UNPROCESSABLE_ENTITY}
 
@@ -26,6 +26,7 @@ _STATUSES = {pb.OUTCOME_ACCEPTED: HTTPStatus.OK, pb.OUTCOME_REFUSED: HTTPStatus.
 class Routes:
     def __init__(self, desk: Desk, outboxes: Outboxes, files: Files, day: SystemDay) -> None:
         self._desk, self._outboxes, self._files, self._day = desk, outboxes, files, day
+        self._uploads = Uploads()
 
     def application(self) -> web.Application:
         application = web.Application()
@@ -44,7 +45,7 @@ class Routes:
 
     async def _submit(self, request: web.Request) -> web.Response:
         access.participants_only(caller := caller_of(request))
-        document = await body_of(request, LARGEST_DOCUMENT)
+        document = await self._uploads.body_of(request, LARGEST_DOCUMENT)
         reply = await self._desk.submit(document, caller, tracing.incoming(request.headers))
         if reply.outcome == pb.OUTCOME_PENDING:
             raise Unavailable(words_of(reply))
@@ -87,7 +88,7 @@ class Routes:
 
     async def _advance(self, request: web.Request) -> web.Response:
         access.operator_only(caller_of(request))
-        target = _date_in(await body_of(request, 1024))
+        target = _date_in(await self._uploads.body_of(request, 1024))
         return web.json_response({"date": str(await self._day.advance(target))})
 
 

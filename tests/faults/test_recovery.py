@@ -18,14 +18,13 @@ BANK = "11111111"
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
-    with closing(Proxies(Random(0), drop=0, repeat=0)) as proxies:
-        with Cluster(tmp_path_factory.mktemp("recovery"), proxies) as cluster:
-            calm = FaultRun(cluster, proxies, seed=0, messages=0, kills=0)
-            stories = Random(0)
-            for _ in range(15):
-                calm.traffic.tell_a_story(stories)
-            calm.traffic.deposit(100)
-            yield calm
+    proxies, stories = Proxies(Random(0), drop=0, repeat=0), Random(0)
+    with closing(proxies), Cluster(tmp_path_factory.mktemp("recovery"), proxies) as cluster:
+        calm = FaultRun(cluster, proxies, seed=0, messages=0, kills=0)
+        for _ in range(15):
+            calm.traffic.tell_a_story(stories)
+        calm.traffic.deposit(100)
+        yield calm
 
 
 def test_each_saga_survives_a_crash_at_each_of_its_steps(run):
@@ -90,7 +89,7 @@ def test_the_audit_finds_what_was_tampered_with(run):
     tampering = [
         ("gateway", f"DELETE FROM sent WHERE {last('sent')}", "gateway: the outbox of"),
         ("gateway", "DELETE FROM inbox WHERE code = 'CAM0021'", "contracts has 1, and no other service has any"),
-        ("contracts", "DELETE FROM events WHERE sequence = 2", "is not the fold of its events"),
+        ("contracts", f"DELETE FROM events WHERE {last('events WHERE sequence > 1')}", "is not the fold of its events"),
         ("position", "DELETE FROM books", "position 11111111 USD: contracts has"),
         ("rde", "DELETE FROM reservations", f"rde: {ROF} has"),
         ("selic", "UPDATE balances SET amount = '1' WHERE holder = '22222222'", "selic: BRL of 22222222 is 1,"),

@@ -5,8 +5,6 @@ import re
 import unicodedata
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from lastro_gateway.admission import Admission, Admitted, Bounced
 from lastro_gateway.routes import Route
@@ -139,15 +137,3 @@ def test_bad_values_are_marked_in_the_request_sent_back():
 def test_usermsg_is_kept_as_it_came(content):
     kept = admit(PLAIN.replace("Mesa 4", content)).envelope.user_message
     assert kept == content.replace("'>'", '"&gt;"')
-
-
-@settings(max_examples=300, derandomize=True, deadline=None)
-@given(st.integers(0, len(PLAIN)), st.integers(0, 40), st.binary(max_size=12), st.sampled_from(["utf-8", "utf-16-be"]))
-def test_any_damage_gives_a_message_or_a_bounce(start, length, junk, encoding):
-    raw = PLAIN.encode(encoding)
-    outcome = admit(raw[:start] + junk + raw[start + length :])
-    assert (
-        outcome.fields["CodMsg"] == "CAM0021"
-        if isinstance(outcome, Admitted)
-        else outcome.refusal.reason.code[:5] == "EGEN0"
-    )
