@@ -44,7 +44,7 @@ def answers_its_recipient(code: str) -> bool:
 
 def may_continue(code: str) -> bool:
     """Whether it may be sent in parts (Câmbio manual, chapter II)."""
-    return code in ("CAM0027", "CAM0036")
+    return code[:7] in ("CAM0027", "CAM0036")
 
 
 def namespace(code: str) -> str:

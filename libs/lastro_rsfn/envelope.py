@@ -1,8 +1,11 @@
 """The three segments around a message: BCMSG, SISMSG and USERMSG."""
 
 import re
+import typing
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from lxml import etree
 from lxml.etree import _Element as Element
@@ -11,7 +14,7 @@ from lastro_market.errors.general import Fault
 from lastro_market.formats import INDICATOR, Text, digits
 from lastro_market.refusal import Refusal
 from lastro_rsfn import catalogue, codec
-from lastro_rsfn.layout import segment
+from lastro_rsfn.layout import Layout, segment
 
 # In characters: the catalogue counts bytes of an 8-bit encoding, tags included.
 SEGMENT_LIMITS = {"BCMSG": 2_768, "SISMSG": 30_000, "USERMSG": 2**20}
@@ -26,6 +29,7 @@ _CONTROL = segment(
     | {"IdentdOperad": Text(50), "IdentdOperadConfc": Text(50), "NumSeq": digits(1, 9), "IndrCont": INDICATOR},
     group_prefix="Grupo_",
 )
+_SEQUENCE = typing.cast(Layout, _CONTROL.by_name["Seq"].content)
 # A bad value in one of these is the same fault as a wrong one.
 _CONTROL_FAULTS = {
     "IdentdEmissor": Fault.UNKNOWN_SENDER,
@@ -90,15 +94,36 @@ def read(root: Element, length: int) -> Envelope:
     )
 
 
-def write(header: Header, code: str, body: str, user_message: str | None = None) -> str:
+def write(header: Header, code: str, body: str, user_message: str | None = None, sequence: str = "") -> str:
     """A whole document. It declares no encoding, so the same text is right in UTF-8 and in UTF-16."""
     user_segment = "" if user_message is None else f"<USERMSG>{user_message}</USERMSG>"
     return (
         f'<?xml version="1.0"?>\n<DOC xmlns="{catalogue.namespace(code)}"><BCMSG>'
         f"<IdentdEmissor>{header.sender}</IdentdEmissor><IdentdDestinatario>{header.recipient}</IdentdDestinatario>"
-        f"<DomSist>{header.domain}</DomSist><NUOp>{header.nuop}</NUOp>"
+        f"{sequence}<DomSist>{header.domain}</DomSist><NUOp>{header.nuop}</NUOp>"
         f"</BCMSG><SISMSG>{body}</SISMSG>{user_segment}</DOC>"
     )
+
+
+def write_in_parts(header: Header, layout: Layout, fields: Mapping[str, Any], user_message: str | None) -> list[str]:
+    """One document or, where SISMSG would pass its limit and the message may continue, as few as hold its rows."""
+    room = SEGMENT_LIMITS["SISMSG"] - len("<SISMSG></SISMSG>")
+    body = codec.write(layout, fields)
+    repeated = len(body) > room and next((field.name for field in layout.fields if field.most > 1), None)
+    if not repeated or not catalogue.may_continue(layout.code):
+        return [write(header, layout.code, body, user_message)]
+    shares: list[list[Any]] = [[]]
+    for row in fields[repeated]:
+        if shares[-1] and len(codec.write(layout, {**fields, repeated: [*shares[-1], row]})) > room:
+            shares.append([])
+        shares[-1].append(row)
+    documents = []
+    for number, share in enumerate(shares, 1):
+        sequence = codec.write(_SEQUENCE, {"NumSeq": number, "IndrCont": "S" if number < len(shares) else "N"})
+        documents.append(
+            write(header, layout.code, codec.write(layout, {**fields, repeated: share}), user_message, sequence)
+        )
+    return documents
 
 
 def is_nuop(text: str) -> bool:

@@ -63,7 +63,7 @@ class Inbox:
             return stored
         error = refusals.transmission_error(tx, bounced, faults[0])
         if sender not in self._participants:  # there is no outbox to keep it in
-            code, _, xml = outboxes.render(tx, error)
+            code, (xml,) = error.layout.code, outboxes.render(tx, error)[1]
             return pb.Reply(outcome=pb.OUTCOME_REFUSED, code=code, xml=xml, nuop=bounced.nuop, faults=faults)
         kept = bounced.text[:_KEPT_OF_A_BOUNCE].replace("\0", "\ufffd")
         return _close(tx, _receive(tx, key, digest, sender, bounced.nuop, "", kept), outboxes.post(tx, error), faults)

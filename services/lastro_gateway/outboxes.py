@@ -10,7 +10,7 @@ from lastro_gateway.store import OUTBOXES, SENT, Outbox, Sent
 from lastro_market.errors.general import Fault
 from lastro_market.participants import SELIC
 from lastro_market.refusal import Refusal
-from lastro_rsfn import catalogue, codec, dialect, envelope
+from lastro_rsfn import catalogue, dialect, envelope
 from lastro_rsfn.envelope import Header
 from lastro_runtime.paging import DEFAULT_PAGE
 from lastro_runtime.storage import Store, Transaction
@@ -20,23 +20,19 @@ _columns = SENT.table.c
 
 
 def post(tx: Transaction, outgoing: Outgoing) -> Sent:
-    """Write a message and put it in its recipient's outbox."""
-    code, nuop, xml = render(tx, outgoing)
-    return deliver(tx, outgoing.to, code, nuop, xml)
+    """Write a message and put it in its recipient's outbox. Of one that takes several parts, returns the last."""
+    nuop, documents = render(tx, outgoing)
+    return [deliver(tx, outgoing.to, outgoing.layout.code, nuop, xml) for xml in documents][-1]
 
 
-def render(tx: Transaction, outgoing: Outgoing) -> tuple[str, str, str]:
-    """A message's code, NUOp and document."""
+def render(tx: Transaction, outgoing: Outgoing) -> tuple[str, list[str]]:
+    """A message's NUOp and documents."""
     code = outgoing.layout.code
     nuop = outgoing.nuop or f"{outgoing.sender}{tx.today:%Y%m%d}{tx.next_number('nuop') % 10**7:07}"
     if code in dialect.ROOTS and outgoing.nuop.startswith(SELIC):  # the mark of a request in the older dialect
-        return code, nuop, dialect.write(outgoing.layout, outgoing.fields)
+        return nuop, [dialect.write(outgoing.layout, outgoing.fields)]
     header = Header(outgoing.sender, outgoing.to, outgoing.domain or catalogue.domains(code)[0], nuop)
-    return (
-        code,
-        nuop,
-        envelope.write(header, code, codec.write(outgoing.layout, outgoing.fields), outgoing.user_message),
-    )
+    return nuop, envelope.write_in_parts(header, outgoing.layout, outgoing.fields, outgoing.user_message)
 
 
 def deliver(tx: Transaction, ispb: str, code: str, nuop: str, xml: str) -> Sent:

@@ -143,6 +143,22 @@ def test_a_settlement_in_parts_takes_effect_once_with_its_last(fx, bank):
     assert bank.open_balance(contract) == 70
 
 
+def test_clauses_in_parts_are_joined_and_go_out_in_as_few_parts_as_fit(fx, bank):
+    def part(*codes, length=9000):
+        clauses = [{"CodClausEspfcoIF": code, "TxtClausEspfcoIF": "x" * length} for code in codes]
+        return bank.write("CAM0036", NumCtrlIF="1", CNPJBaseCortr=BROKER, ClausEspfcoIF=clauses)
+
+    *first, last = in_parts(part("A", "B"), part("C"), part("D", "E"))
+    assert [fx.http("/rsfn", one.encode())[0] for one in first] == [202, 202]
+    nuop = accepted(fx.post(last))["NUOp"]
+
+    copies = [copy for copy in fx.outbox(BROKER) if copy["NUOp"] == nuop]
+    codes = ["".join(clause["CodClausEspfcoIF"] for clause in copy.all("ClausEspfcoIF")) for copy in copies]
+    assert (codes, [copy["NumSeq"] + copy["IndrCont"] for copy in copies]) == (["ABC", "DE"], ["1S", "2N"])
+    first, last = in_parts(part(*range(15), length=1), part(*range(6), length=1))
+    assert (fx.http("/rsfn", first.encode())[0], bounced(fx.post(last))) == (202, "EGEN0043")
+
+
 def test_a_bad_value_in_a_part_ends_the_message(fx, bank):
     first, _ = in_parts(*[bank.write("CAM0027", **bank.settlement(1, 30, TpRelcVinc="x"))] * 2)
     assert fx.post(first).errors == {"TpRelcVinc": "EGEN0079"}

@@ -50,7 +50,9 @@ def _file_reader(read, refusal=BadFile):
 def _record(layout):
     def value(field):
         if isinstance(field, Alpha):
-            return {"person": "F", "commodity": "DOL", "market": "2"}.get(field.name, "C" if "side" in field.name else "")
+            return {"person": "F", "commodity": "DOL", "market": "2"}.get(
+                field.name, "C" if "side" in field.name else ""
+            )
         return date(2004, 10, 1) if isinstance(field, Day) else Decimal(1)
 
     return (layout.write({field.name: value(field) for field in layout.fields}) + "\n").encode("latin-1")
