@@ -2,12 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint generate faults fuzz snapshot clean
+.PHONY: run test lint generate faults fuzz snapshot clean bytecode
 
-run: .venv/.run ## Start everything with the demo world. More flags: make run ARGS="--port 8400"
+run: .venv/.run bytecode ## Start everything with the demo world. More flags: make run ARGS="--port 8400"
 	@exec $(BIN)/lastro up $(ARGS)
 
-test: .venv/.test ## Run the tests
+test: .venv/.test bytecode ## Run the tests
 	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/.lint ## Check style, types, protos, layering and that generated files are current
@@ -22,7 +22,7 @@ lint: .venv/.lint ## Check style, types, protos, layering and that generated fil
 generate: .venv/.test ## Rewrite the protobuf code and the error table in docs/
 	$(BIN)/python scripts/generate.py
 
-faults: .venv/.test ## The long fault run: 200 kills and 20,000 messages
+faults: .venv/.test bytecode ## The long fault run: 200 kills and 20,000 messages
 	$(BIN)/python -m tests.faults.run $(ARGS)
 
 fuzz: .venv/.test ## Fuzz the XML, CSV and fixed-width readers for five minutes
@@ -34,6 +34,10 @@ snapshot: .venv/.lint ## Record this version's API and data, for later versions 
 
 clean: ## Remove the virtual environment. The data folder stays
 	rm -rf .venv
+
+# Under PYTHONDONTWRITEBYTECODE every process would otherwise compile the source again.
+bytecode: | $(BIN)/python
+	@$(BIN)/python -m compileall -q libs services
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Lastro needs Python 3.11 or later: make PYTHON=python3.11")'

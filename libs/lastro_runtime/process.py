@@ -1,11 +1,11 @@
 """The life of a service's process, from its settings to its exit code."""
 
 import asyncio
+import gc
 import logging
 import os
 import signal
 import sys
-import threading
 from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager
 from typing import NoReturn
@@ -23,15 +23,14 @@ def run_process(name: str, serving: Callable[[Settings], AbstractAsyncContextMan
     """Stay within `serving` until SIGTERM or SIGINT."""
     settings = Settings.from_environment()
     logs.configure(name)
-    if settings.supervised:
-        threading.Thread(target=_die_with_supervisor, daemon=True).start()
 
     async def main() -> None:
         stop = asyncio.Event()
-        # Ctrl-C reaches the whole process group, and the supervisor stops the services in its own order.
         for number in (signal.SIGTERM,) if settings.supervised else (signal.SIGTERM, signal.SIGINT):
             asyncio.get_running_loop().add_signal_handler(number, stop.set)
         async with serving(settings):
+            gc.freeze()  # what start-up made stays for good, and need not be scanned again
+            gc.enable()
             level = logging.DEBUG if settings.supervised else logging.INFO
             log.log(level, "serving gRPC", extra={"address": settings.listening_address(name)})
             await stop.wait()
@@ -42,10 +41,5 @@ def run_process(name: str, serving: Callable[[Settings], AbstractAsyncContextMan
     except StartupError as error:
         print(f"lastro {name}: {error}", file=sys.stderr)
         sys.exit(CANNOT_START)
-    sys.exit(0)
-
-
-def _die_with_supervisor() -> None:
-    while os.read(0, 1024):
-        pass
-    os._exit(1)  # Nothing is lost: only what is committed has been answered.
+    sys.stdout.flush()
+    os._exit(0)  # all is closed, and taking the interpreter apart would only delay the stop

@@ -11,7 +11,7 @@ from lastro.tls import SERVICE, Certificate
 from lastro.topology import DEFAULT_PORT, HOST, address_of
 from lastro_runtime.failures import StartupError
 
-VARIABLE = "LASTRO_SETTINGS"  # not an argument, where `ps` would show the database password
+VARIABLE = "LASTRO_SETTINGS"  # as JSON
 
 
 class Settings(BaseModel, frozen=True):
@@ -25,15 +25,11 @@ class Settings(BaseModel, frozen=True):
     # These two only set up a new data folder.
     world: Path | None = None
     first_day: date | None = None
-    # The process ends when its standard input closes, which it does however the supervisor dies.
-    supervised: bool = False
+    supervised: bool = False  # by `lastro up`
 
     @classmethod
     def from_environment(cls) -> "Settings":
         return cls.model_validate_json(os.environ.get(VARIABLE, "{}"))
-
-    def environment(self) -> dict[str, str]:
-        return {**os.environ, VARIABLE: self.model_dump_json()}
 
     @property
     def certificate(self) -> Certificate | None:

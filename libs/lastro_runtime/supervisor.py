@@ -8,15 +8,15 @@ import logging
 import signal
 import socket
 import ssl
-import subprocess
-import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from multiprocessing.process import BaseProcess
 
 from lastro.topology import DOMAIN_SERVICES, PORTS_A_REPLICA, SERVICES, address_of, port_of
 from lastro_runtime import data_folder
 from lastro_runtime.failures import CANNOT_START, StartupError
+from lastro_runtime.launch import Launcher
 from lastro_runtime.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -30,16 +30,11 @@ _FAILED_STARTS_ALLOWED = 3
 _STOP_ORDER = (("gateway",), DOMAIN_SERVICES, ("console",))
 
 
-def command_of(service: str) -> list[str]:
-    # -P keeps the working directory off the module path.
-    return [sys.executable, "-P", "-m", f"lastro_{service}"]
-
-
 @dataclass
 class _Child:
     service: str
     settings: Settings
-    process: subprocess.Popen[bytes] | None = None
+    process: BaseProcess | None = None
     start_at: float = 0.0
     failures: int = 0  # in a row; a kill is not one
 
@@ -67,13 +62,13 @@ class Supervisor:
                 self.settings.host, self._ports
             )  # before a folder is made that would then ignore --world and --date
         data_folder.origin_of(self.settings)
-        with data_folder.lock(self.settings.data, "up"):
+        with data_folder.lock(self.settings.data, "up") as lock:
             _require_free(self.settings.host, self._ports)
-            healthy = False
+            launcher, healthy = Launcher(lock), False
             try:
                 while not self._stopping:
                     for child in self._children:
-                        self._tend(child, patient=healthy)
+                        self._tend(child, launcher, patient=healthy)
                     if not healthy and (today := self._day_if_healthy()):
                         healthy = True
                         ready(today)
@@ -84,30 +79,22 @@ class Supervisor:
     def _ask_to_stop(self, *_: object) -> None:
         self._stopping = True
 
-    def _tend(self, child: _Child, *, patient: bool) -> None:
+    @staticmethod
+    def _tend(child: _Child, launcher: Launcher, *, patient: bool) -> None:
         now = time.monotonic()
         if child.process is None:
             if now >= child.start_at:
-                child.process, child.start_at = self._spawn(child), now
+                child.process, child.start_at = launcher.start(child.service, child.settings), now
             return
-        if (code := child.process.poll()) is None:
+        if (code := child.process.exitcode) is None:
             return
-        assert child.process.stdin
-        child.process.stdin.close()
+        child.process.close()
         child.process = None
         child.failures = child.failures + 1 if code > 0 and now - child.start_at < _STEADY_SECONDS else 0
         if not patient and (code == CANNOT_START or child.failures >= _FAILED_STARTS_ALLOWED):
             raise StartupError(f"{child.service} could not start")
         child.start_at = now + min(0.5 * child.failures, _LONGEST_PAUSE)
         log.warning("restarting %s", child.service, extra={"exit_code": code})
-
-    def _spawn(self, child: _Child) -> subprocess.Popen[bytes]:
-        # The child inherits the ignoring of SIGINT, so Ctrl-C cannot interrupt it even while it is importing.
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        try:
-            return subprocess.Popen(command_of(child.service), stdin=subprocess.PIPE, env=child.settings.environment())
-        finally:
-            signal.signal(signal.SIGINT, self._ask_to_stop)
 
     def _day_if_healthy(self) -> str | None:
         host, port, certificate = self.settings.own_host, self.settings.port, self.settings.certificate
@@ -130,11 +117,9 @@ class Supervisor:
                 process.terminate()
             deadline = time.monotonic() + _STOP_SECONDS
             for process in running:
-                try:
-                    process.wait(max(0, deadline - time.monotonic()))
-                except subprocess.TimeoutExpired:
-                    process.kill()
-                    process.wait()
+                process.join(max(0, deadline - time.monotonic()))
+                process.kill()
+                process.join()
 
 
 def _require_free(host: str, ports: Iterable[int]) -> None:

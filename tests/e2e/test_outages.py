@@ -16,7 +16,7 @@ from tests.support.fx import Bank, fx_world
 from tests.support.messages import Message, accepted, bounced, cnpj, in_parts
 from tests.support.system import System, eventually
 
-FOLDER_BROKER = "80000009"
+FOLDER_BROKER = "80000077"
 WORLD = fx_world(f"""
 [[participant]]
 ispb = "{FOLDER_BROKER}"

@@ -104,7 +104,7 @@ class System:
     def children(self):
         """The processes of `lastro up`, by service."""
         found = psutil.Process(self.processes["up"].pid).children()
-        return {words[-1].removeprefix("lastro_"): child for child in found if (words := child.cmdline())}
+        return {words[0].removeprefix("lastro_"): child for child in found if (words := child.cmdline())}
 
     def log(self):
         return (self.folder / "log").read_text("utf-8")

@@ -99,7 +99,7 @@ def serve(
     insecure: Insecure = False,
 ) -> None:
     """Run one service alone, on the port that it has under `lastro up`."""
-    from lastro_runtime.supervisor import command_of
+    from lastro_runtime.launch import become
 
     _require_service(service)
     addresses: dict[str, list[str]] = {}
@@ -116,7 +116,7 @@ def serve(
         insecure=insecure,
         peers=addresses,
     )
-    os.execve(sys.executable, command_of(service), settings.environment())
+    become(service, settings)
 
 
 def _require_service(name: str) -> None:

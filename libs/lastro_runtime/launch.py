@@ -1,0 +1,73 @@
+"""Turns a process into a service."""
+
+import gc
+import importlib
+import multiprocessing
+import os
+import runpy
+import signal
+import sys
+import threading
+from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
+from typing import IO
+
+from setproctitle import setproctitle
+
+from lastro_runtime.settings import VARIABLE, Settings
+
+# Importing these is most of a service's start, so the supervisor does it once and forks. macOS's system libraries do
+# not survive a fork, so there each service starts afresh.
+_FORKS = sys.platform == "linux"
+_SHARED_IMPORTS = (
+    "lastro_runtime.service",
+    "alembic.command",
+    "holidays.countries.brazil",
+    "opentelemetry.exporter.otlp.proto.grpc.trace_exporter",
+)
+
+
+def become(service: str, settings: Settings) -> None:
+    """Run a service in this process, to its end."""
+    gc.disable()  # while importing there is nothing to collect; `run_process` turns it on again
+    os.environ[VARIABLE] = settings.model_dump_json()
+    setproctitle(f"lastro_{service}")
+    runpy.run_module(f"lastro_{service}", run_name="__main__", alter_sys=True)
+
+
+class Launcher:
+    """Starts children that end when this process does, however it ends. It must have no threads and no gRPC objects."""
+
+    def __init__(self, lock: IO[bytes]) -> None:
+        self._lifeline = multiprocessing.Pipe(duplex=False)
+        self._context = multiprocessing.get_context("fork") if _FORKS else multiprocessing.get_context("spawn")
+        if _FORKS:
+            gc.disable()
+            for name in _SHARED_IMPORTS:
+                importlib.import_module(name)
+            gc.freeze()
+            gc.enable()
+            os.register_at_fork(after_in_child=lock.close)
+
+    def start(self, service: str, settings: Settings) -> BaseProcess:
+        child = self._context.Process(target=_run_child, args=(service, settings, *self._lifeline))
+        child.start()
+        return child
+
+
+def _run_child(service: str, settings: Settings, lifeline: Connection, parents_end: Connection) -> None:
+    # Ctrl-C and a hang-up reach the whole process group, and the supervisor stops the services in its own order.
+    for number, action in (
+        (signal.SIGINT, signal.SIG_IGN),
+        (signal.SIGHUP, signal.SIG_IGN),
+        (signal.SIGTERM, signal.SIG_DFL),
+    ):
+        signal.signal(number, action)
+    parents_end.close()
+    threading.Thread(target=_die_with, args=(lifeline,), daemon=True).start()
+    become(service, settings)
+
+
+def _die_with(lifeline: Connection) -> None:
+    lifeline.poll(None)  # nothing is ever sent, so this returns when the other end closes
+    os._exit(1)  # Nothing is lost: only what is committed has been answered.
