@@ -8,7 +8,7 @@ run: .venv/.run bytecode ## Start everything with the demo world. More flags: ma
 	@exec $(BIN)/lastro up $(ARGS)
 
 test: .venv/.test bytecode ## Run the tests
-	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/.lint ## Check style, types, protos, layering and that generated files are current
 	$(BIN)/ruff check

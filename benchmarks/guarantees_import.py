@@ -65,7 +65,7 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "trades.csv").write_text(trades(options.trades, options.clients), "utf-8-sig", newline="")
-        with System(folder, world(options.clients), "2004-10-01").serving("guarantees") as system:
+        with System(folder, world(options.clients), "2004-10-01", forks=False).serving("guarantees") as system:
             commands = ("import", "trades", "trades.csv"), ("summary", "258-388-1"), ("export", "statement")
             of_commands = max(timed(system, *words) for words in commands)
             with system.channel("guarantees") as channel:

@@ -1,7 +1,5 @@
 """Failures that are no verdict on a request, unlike a `Refusal`."""
 
-CANNOT_START = 2  # the exit code after a StartupError, which tells the supervisor that a restart would not help
-
 
 class Unavailable(Exception):
     """Something the request needs is down. The request may or may not have taken effect, so retry with the same id."""

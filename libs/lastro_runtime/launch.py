@@ -14,12 +14,13 @@ from typing import IO
 
 from setproctitle import setproctitle
 
+from lastro_runtime.failures import StartupError
 from lastro_runtime.settings import VARIABLE, Settings
 
 # Importing these is most of a service's start, so the supervisor does it once and forks. macOS's system libraries do
 # not survive a fork, so there each service starts afresh.
-_FORKS = sys.platform == "linux"
-_SHARED_IMPORTS = (
+FORKS = sys.platform == "linux"
+SHARED_IMPORTS = (
     "lastro_runtime.service",
     "alembic.command",
     "holidays.countries.brazil",
@@ -40,22 +41,29 @@ class Launcher:
 
     def __init__(self, lock: IO[bytes]) -> None:
         self._lifeline = multiprocessing.Pipe(duplex=False)
-        self._context = multiprocessing.get_context("fork") if _FORKS else multiprocessing.get_context("spawn")
-        if _FORKS:
+        self._complaints, self._complain = multiprocessing.Pipe(duplex=False)
+        self._context = multiprocessing.get_context("fork") if FORKS else multiprocessing.get_context("spawn")
+        if FORKS:
             gc.disable()
-            for name in _SHARED_IMPORTS:
+            for name in SHARED_IMPORTS:
                 importlib.import_module(name)
             gc.freeze()
             gc.enable()
             os.register_at_fork(after_in_child=lock.close)
 
     def start(self, service: str, settings: Settings) -> BaseProcess:
-        child = self._context.Process(target=_run_child, args=(service, settings, *self._lifeline))
+        child = self._context.Process(target=_run_child, args=(service, settings, self._complain, *self._lifeline))
         child.start()
         return child
 
+    def complaint(self) -> str | None:
+        """Why a child could not start, if one has said."""
+        return str(self._complaints.recv()) if self._complaints.poll() else None
 
-def _run_child(service: str, settings: Settings, lifeline: Connection, parents_end: Connection) -> None:
+
+def _run_child(
+    service: str, settings: Settings, complain: Connection, lifeline: Connection, parents_end: Connection
+) -> None:
     # Ctrl-C and a hang-up reach the whole process group, and the supervisor stops the services in its own order.
     for number, action in (
         (signal.SIGINT, signal.SIG_IGN),
@@ -65,7 +73,11 @@ def _run_child(service: str, settings: Settings, lifeline: Connection, parents_e
         signal.signal(number, action)
     parents_end.close()
     threading.Thread(target=_die_with, args=(lifeline,), daemon=True).start()
-    become(service, settings)
+    try:
+        become(service, settings)
+    except StartupError as error:
+        complain.send(f"{service}: {error}")
+        sys.exit(1)
 
 
 def _die_with(lifeline: Connection) -> None:

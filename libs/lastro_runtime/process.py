@@ -13,7 +13,7 @@ from typing import NoReturn
 import uvloop
 
 from lastro_runtime import logs
-from lastro_runtime.failures import CANNOT_START, StartupError
+from lastro_runtime.failures import StartupError
 from lastro_runtime.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -39,7 +39,8 @@ def run_process(name: str, serving: Callable[[Settings], AbstractAsyncContextMan
         settings.check()
         uvloop.run(main())
     except StartupError as error:
-        print(f"lastro {name}: {error}", file=sys.stderr)
-        sys.exit(CANNOT_START)
+        if settings.supervised:
+            raise
+        sys.exit(f"lastro {name}: {error}")
     sys.stdout.flush()
     os._exit(0)  # all is closed, and taking the interpreter apart would only delay the stop

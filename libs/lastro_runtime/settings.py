@@ -53,6 +53,8 @@ class Settings(BaseModel, frozen=True):
     def check(self) -> None:
         if not (self.on_loopback or self.certs or self.insecure):
             raise StartupError(f"listening on {self.host} needs --certs for mutual TLS, or else --insecure")
+        if self.database_url and not self.database_url.startswith(("postgresql://", "postgres://")):
+            raise StartupError("--database-url must begin with postgresql://")
         if self.certificate:
             try:
                 self.certificate.check()

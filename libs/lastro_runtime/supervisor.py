@@ -15,7 +15,7 @@ from multiprocessing.process import BaseProcess
 
 from lastro.topology import DOMAIN_SERVICES, PORTS_A_REPLICA, SERVICES, address_of, port_of
 from lastro_runtime import data_folder
-from lastro_runtime.failures import CANNOT_START, StartupError
+from lastro_runtime.failures import StartupError
 from lastro_runtime.launch import Launcher
 from lastro_runtime.settings import Settings
 
@@ -91,10 +91,11 @@ class Supervisor:
         child.process.close()
         child.process = None
         child.failures = child.failures + 1 if code > 0 and now - child.start_at < _STEADY_SECONDS else 0
-        if not patient and (code == CANNOT_START or child.failures >= _FAILED_STARTS_ALLOWED):
-            raise StartupError(f"{child.service} could not start")
+        complaint = launcher.complaint()
+        if not patient and (complaint or child.failures >= _FAILED_STARTS_ALLOWED):
+            raise StartupError(complaint or f"{child.service} could not start")
         child.start_at = now + min(0.5 * child.failures, _LONGEST_PAUSE)
-        log.warning("restarting %s", child.service, extra={"exit_code": code})
+        log.warning("restarting %s", child.service, extra={"exit_code": code, "cause": complaint})
 
     def _day_if_healthy(self) -> str | None:
         host, port, certificate = self.settings.own_host, self.settings.port, self.settings.certificate

@@ -5,9 +5,11 @@ import re
 import shlex
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import zipfile
+from contextlib import closing
 
 import grpc
 import psutil
@@ -59,6 +61,12 @@ def test_the_examples_run_on_the_demo_world_through_days_kills_and_restarts(tmp_
         assert system.processes["up"].wait(30) == 0 and gone(children.values())
     assert "Traceback" not in system.log()
 
+    for database in tmp_path.glob("data/*.sqlite"):
+        with closing(sqlite3.connect(database)) as connection, connection:
+            connection.execute("UPDATE lastro_runtime_version SET version_num = '9999'")
+    newer = system.cli("up", "--data", "data")
+    assert (newer.returncode, len(newer.stderr.splitlines())) == (1, 1) and "by a newer Lastro" in newer.stderr
+
 
 def test_send_takes_files_folders_and_standard_input_and_explains_a_refusal(fx, bank, tmp_path):
     for name in ("2.xml", "10.XML"):
@@ -81,6 +89,7 @@ def test_send_takes_files_folders_and_standard_input_and_explains_a_refusal(fx, 
         (["serve", "bank"], "there is no service bank"),
         (["up", "--date", "2011-10-01"], "not a business day; the next is 2011-10-03"),
         (["up", "--host", "0.0.0.0"], "needs --certs for mutual TLS, or else --insecure"),
+        (["up", "--database-url", "mysql://x"], "must begin with postgresql://"),
         (["up", "--certs", "absent"], "`lastro certs absent` makes them"),
         (["up", "--replicas", "contracts=2"], "--replicas needs --database-url"),
         (["up", "--world", "absent.toml"], "absent.toml: cannot read"),
@@ -104,7 +113,7 @@ def test_a_port_in_use_is_told_in_one_line(tmp_path):
 def test_a_service_alone_answers_the_readmes_grpcurl_example(tmp_path):
     readme = (ROOT / "README.md").read_text("utf-8")
     commands = [shlex.split(found) for found in re.findall(r"^grpcurl ((?:[^'\n]|'[^']*')+)", readme, re.M)]
-    with System(tmp_path).serving("contracts") as system:
+    with System(tmp_path, forks=False).serving("contracts") as system:
         address = address_of("contracts", system.port)
         listed, registered = (
             subprocess.check_output(
@@ -153,8 +162,15 @@ def test_the_wheel_has_every_file_of_every_package(tmp_path):
     assert {"/".join(path.relative_to(ROOT).parts[1:]) for path in files if path.suffix != ".pyc"} <= packed
 
 
-def test_the_whole_path_runs_on_postgresql(tmp_path, postgres):
-    with System(tmp_path, options=["--database-url", postgres()]) as system:
+def test_the_whole_path_runs_on_postgresql_with_replicas(tmp_path, postgres):
+    with System(tmp_path, options=["--database-url", postgres(), "--replicas", "contracts=2"]) as system:
+        assert (
+            sum(
+                child.cmdline()[0] == "lastro_contracts"
+                for child in psutil.Process(system.processes["up"].pid).children()
+            )
+            == 2
+        )
         assert system.cli("day", "advance").returncode == 0
         sent = system.cli("send", EXAMPLES)
 

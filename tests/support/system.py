@@ -21,6 +21,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from lastro.topology import CHANNEL_OPTIONS, address_of
 from lastro_market.participants import CENTRAL_BANK
 from lastro_rsfn import catalogue, envelope
+from tests.support.forked import Forked
 from tests.support.messages import Message, layouts, write_fields
 
 ROOT = Path(__file__).parents[2]
@@ -47,7 +48,7 @@ def eventually(probe, seconds=30, explain=str):
 class System:
     """`with System(...)` runs `lastro up`; `serve` runs single services instead. Entering again restarts it."""
 
-    def __init__(self, folder, world=None, date=None, options=(), env=None, port=None):
+    def __init__(self, folder, world=None, date=None, options=(), env=None, port=None, forks=True):
         self.folder, self.today, self.port = Path(folder), date, port or free_ports()
         self.options = ["--data", "data", "--port", str(self.port), *options, *(["--date", date] if date else [])]
         if world is not None:
@@ -56,7 +57,7 @@ class System:
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(("OTEL_", "LASTRO_"))}
         self.env = inherited | (env or {})
         self.serial = itertools.count(10_000)  # clear of the examples' NUOps
-        self.processes = {}
+        self.processes, self.forks = {}, forks
         self.certificate = None  # what to call with, under mutual TLS
 
     def __enter__(self):
@@ -83,7 +84,12 @@ class System:
 
     def spawn(self, service):
         """Start a service without waiting for it."""
-        self._spawn(service, "serve", service)
+        if self.forks:
+            self.processes[service] = Forked(
+                ["serve", service, *self.options], self.folder, self.env, self.folder / "log"
+            )
+        else:
+            self._spawn(service, "serve", service)
 
     def kill(self, name):
         """SIGKILL a service that `serve` started, or "up"."""

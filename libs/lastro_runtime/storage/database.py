@@ -1,5 +1,6 @@
 """Connections to a service's own database: a SQLite file, or a schema in PostgreSQL."""
 
+import re
 import zlib
 from importlib.util import find_spec
 from pathlib import Path
@@ -60,13 +61,12 @@ class Postgres:
     shared = True
 
     def __init__(self, url: str, service: str) -> None:
-        if not url.startswith(("postgresql://", "postgres://")):
-            raise StartupError("--database-url must begin with postgresql://")
         if not find_spec("asyncpg"):
             raise StartupError("--database-url needs the postgres extra: pip install '.[postgres]'")
         self._schema = f"lastro_{service}"
         self._lock = select(func.pg_advisory_xact_lock(zlib.crc32(self._schema.encode())))
-        # asyncpg reads the URL itself, as psql does.
+        # asyncpg reads the URL as psql does, but would take this parameter of the client's for one of the server's.
+        url = re.sub(r"(?<=[?&])connect_timeout=\d+&?", "", url).rstrip("?&")
         arguments = {"dsn": url, "timeout": 5, "server_settings": {"search_path": self._schema}}
         self.engine = create_async_engine("postgresql+asyncpg://", connect_args=arguments, **_ENGINE_OPTIONS)
 
