@@ -42,8 +42,8 @@ class BusinessDay(day_pb2_grpc.DayServiceServicer):
         # In these, tx.today is the day being closed or opened.
         self.on_close: list[Callable[[Transaction], None]] = []
         self.on_open: list[Callable[[Transaction], None]] = []
-        # Work that needs other services. It is run again when an advance is retried, so it must be idempotent.
-        self.after_open: list[Callable[[], Awaitable[None]]] = []
+        # Work that needs other services. It runs before and after an advance, so it must be idempotent.
+        self.catch_ups: list[Callable[[], Awaitable[None]]] = []
 
     async def today(self) -> date:
         return await self._store.read(lambda tx: tx.today)
@@ -58,17 +58,22 @@ class BusinessDay(day_pb2_grpc.DayServiceServicer):
             return target
 
     async def _advance(self, today: date, target: date) -> None:
-        while True:
-            if today < target:
-                today = await self.turn(today)
-            for work in self.after_open:
-                await work()
-            if today >= target:
-                return
+        await self._catch_up()
+        if today < target:
+            await self.turn(today, target)
+            await self._catch_up()
 
-    async def turn(self, closing: date) -> date:
-        """Close a day and open the next, unless that was done already. Returns the open day."""
-        return await self._store.write(partial(self._turn, closing=closing))
+    async def _catch_up(self) -> None:
+        for work in self.catch_ups:
+            await work()
+
+    async def turn(self, closing: date, target: date) -> date:
+        """Close and open each day up to the target, unless that was done already. Returns the open day."""
+        turns = []
+        while closing < target:  # handed in together, so that they share commits
+            turns.append(self._store.write(partial(self._turn, closing=closing)))
+            closing = calendar.next_business_day(closing)
+        return max(await asyncio.gather(*turns))
 
     def _turn(self, tx: Transaction, closing: date) -> date:
         if tx.today == closing:

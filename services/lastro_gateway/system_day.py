@@ -18,18 +18,20 @@ from lastro_runtime.storage import Transaction
 
 _TARGET = "target_day"  # a mark: where an advance is going, so that it resumes after a crash
 _OPENING_SECONDS = 300.0
-_OPEN_LAST = ("liquidation", "guarantees")  # opening their day calls the others
+_DAYS_A_STAGE = 20
+# Opening a day in these needs that day open in the others. It does no harm if the others are further on.
+_OPEN_LAST = ("liquidation", "guarantees")
 
 
 class SystemDay(BusinessDay):
-    """Moves the services one day at a time and itself last, so the gateway's day is open everywhere."""
+    """Moves the services a stage at a time and itself last, so the gateway's day is open everywhere."""
 
     def __init__(self, runtime: Runtime, desk: Desk) -> None:
         super().__init__(runtime.store)
         self._desk = desk
         self.guard = access.anyone  # may read the day; moving it is checked below
         self._peers = [runtime.peer(name) for name in SERVICES if name != "gateway"]
-        self.after_open = runtime.day.after_open
+        self.catch_ups = runtime.day.catch_ups
         self._days = {name: day_pb2_grpc.DayServiceStub(runtime.peer(name).channel) for name in DOMAIN_SERVICES}
         self._in_step = False
 
@@ -64,10 +66,10 @@ class SystemDay(BusinessDay):
         async with self._desk.paused():
             await self._store.write(lambda tx: tx.set_mark(_TARGET, max(tx.mark(_TARGET), target.toordinal())))
             while today < target:
-                await self._open_everywhere(calendar.next_business_day(today))
-                today = await self.turn(today)
-            for work in self.after_open:
-                await work()
+                stage = min(calendar.add_business_days(today, _DAYS_A_STAGE), target)
+                await self._open_everywhere(stage)
+                today = await self.turn(today, stage)
+            await self._catch_up()
 
     async def _open_everywhere(self, day: date) -> None:
         for last in (False, True):

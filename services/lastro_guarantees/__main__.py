@@ -38,7 +38,7 @@ async def build(runtime: Runtime) -> None:
 
     runtime.day.on_close.append(Closing(books, custody).close)
     runtime.day.on_open.append(payouts.share_out)
-    runtime.day.after_open.append(hear_what_selic_paid)
+    runtime.day.catch_ups.append(hear_what_selic_paid)
     runtime.repeat(sagas.resume, pause=1.0)
     server.add(add_ClientServiceServicer_to_server, ClientServicer(store))
     server.add(add_SettlementServiceServicer_to_server, SettlementServicer(store, reference, books))

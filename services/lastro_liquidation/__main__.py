@@ -27,7 +27,7 @@ async def build(runtime: Runtime) -> None:
         await contracts.catch_up()
         await sagas.resume(wait_for_all=True)
 
-    runtime.day.after_open.append(settle_what_is_due)
+    runtime.day.catch_ups.append(settle_what_is_due)
     runtime.repeat(sagas.resume, pause=0.5)
     runtime.repeat(refunds.keep_paying, pause=0.5)
     runtime.server.add(add_LiquidationServiceServicer_to_server, LiquidationServicer(runtime.store, sagas))

@@ -4,6 +4,7 @@ import asyncio
 from dataclasses import replace
 from datetime import date
 from functools import partial
+from itertools import groupby
 
 from sqlalchemy import tuple_
 
@@ -54,8 +55,9 @@ class Sagas:
         while True:
             today, due = await self._store.read(partial(_due, after=after))
             wanted = [saga for saga in due if wait_for_all or saga.id not in self._driving]
-            results = await asyncio.gather(*(self._resume(saga, today) for saga in wanted), return_exceptions=True)
-            failures += [result for result in results if result][:1]
+            for _, of_a_day in groupby(wanted, lambda saga: saga.due_on):  # the earlier draws on an RDE first
+                results = await asyncio.gather(*(self._resume(one, today) for one in of_a_day), return_exceptions=True)
+                failures += [result for result in results if result][:1]
             if len(due) < _AT_A_TIME:
                 break
             after = due[-1].due_on or today, due[-1].id

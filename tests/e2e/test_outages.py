@@ -126,8 +126,8 @@ def test_closing_the_day_ends_an_unfinished_continuation_but_not_a_resend(system
 
 
 def test_an_interrupted_advance_resumes(system, bank):
-    contract = accepted(bank.send("CAM0021", **bank.simplified("V", "70016", in_days(system, 59))))["RegOpCaml"]
-    start, target = system.today, in_days(system, 60)
+    contract = accepted(bank.send("CAM0021", **bank.simplified("V", "70016", in_days(system, 199))))["RegOpCaml"]
+    start, target = system.today, in_days(system, 200)
     with ThreadPoolExecutor(1) as pool:
         pool.submit(system.advance, target)
         eventually(lambda: json.loads(system.http("/day")[1])["date"] > start)

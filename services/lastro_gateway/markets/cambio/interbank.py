@@ -46,7 +46,7 @@ class Interbank:
     def __init__(self, runtime: Runtime, positions: Positions) -> None:
         self._service = interbank_pb2_grpc.InterbankServiceStub(runtime.peer("contracts").channel)
         self._positions = positions
-        runtime.day.after_open.append(runtime.follow("contracts", Handler(DealLapsed, _tell_of_lapse)).catch_up)
+        runtime.day.catch_ups.append(runtime.follow("contracts", Handler(DealLapsed, _tell_of_lapse)).catch_up)
 
     def routes(self) -> Iterator[Route]:
         yield from_bank(layouts.CAM0006, self._report_cleared, _REPORT_CLEARED)

@@ -11,7 +11,7 @@ from lastro_runtime.service import Runtime
 
 
 def routes(runtime: Runtime) -> Iterator[Route]:
-    runtime.day.after_open.append(runtime.follow("selic", *notices.HANDLERS).catch_up)
+    runtime.day.catch_ups.append(runtime.follow("selic", *notices.HANDLERS).catch_up)
     channel = runtime.peer("selic").channel
     for messages in (Operations(channel), Queries(channel), Limits(channel)):
         yield from messages.routes()
