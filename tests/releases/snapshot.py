@@ -42,7 +42,9 @@ def main():
     release.mkdir()
     with tarfile.open(release / "data.tar.xz", "w:xz") as archive:
         for path in (folder / "seen.json", folder / "data/origin.json", *sorted(folder.glob("data/*.sqlite*"))):
-            archive.add(path, path.relative_to(folder), filter=lambda info: info.replace(uname="", gname=""))
+            archive.add(
+                path, path.relative_to(folder), filter=lambda info: info.replace(uname="", gname="", deep=False)
+            )
     subprocess.run(
         [BIN / "buf", "build", "--exclude-source-info", "-o", release / "api.binpb.gz"], cwd=ROOT, check=True
     )
