@@ -24,7 +24,7 @@ async def build(runtime: Runtime) -> None:
     outboxes = Outboxes(runtime.store, admission.roles)
     runtime.day = day = SystemDay(runtime, desk)
     day.on_close.append(continuations.expire_all)
-    runtime.repeat(lambda: runtime.store.write(continuations.expire_overdue), pause=10.0)
+    runtime.repeat(lambda: runtime.store.write(continuations.expire_overdue), pause=2.0)
     DropFolders(runtime, desk, outboxes).start()
     runtime.repeat(desk.sweep, pause=0.5)
     runtime.repeat(day.keep_up, pause=1.0)

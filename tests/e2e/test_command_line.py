@@ -10,6 +10,7 @@ import subprocess
 import sys
 import zipfile
 from contextlib import closing
+from datetime import timedelta
 
 import grpc
 import psutil
@@ -19,7 +20,8 @@ from grpc_status import rpc_status
 
 from lastro.api.contracts.v1 import contracts_pb2, contracts_pb2_grpc
 from lastro.topology import SERVICES, address_of
-from lastro_market import clock
+from lastro_market import calendar, clock
+from lastro_runtime.data_folder import Origin
 from tests.support.system import BIN, ROOT, System, eventually
 
 EXAMPLES = ROOT / "examples/fx"
@@ -66,6 +68,16 @@ def test_the_examples_run_on_the_demo_world_through_days_kills_and_restarts(tmp_
             connection.execute("UPDATE lastro_runtime_version SET version_num = '9999'")
     newer = system.cli("up", "--data", "data")
     assert (newer.returncode, len(newer.stderr.splitlines())) == (1, 1) and "by a newer Lastro" in newer.stderr
+
+
+def test_a_folder_that_follows_the_clock_catches_up_with_it(tmp_path):
+    today = clock.current_business_day()
+    origin = Origin(first_day=calendar.on_or_before(today - timedelta(days=10)), follows_clock=True, world="")
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data/origin.json").write_text(origin.model_dump_json())
+
+    with System(tmp_path) as system:
+        assert system.today in (str(today), str(clock.current_business_day()))
 
 
 def test_send_takes_files_folders_and_standard_input_and_explains_a_refusal(fx, bank, tmp_path):

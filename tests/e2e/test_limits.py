@@ -3,10 +3,16 @@
 import contextlib
 import signal
 import socket
+import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 
+import grpc
+import pytest
+
 from lastro.api.gateway.v1 import gateway_pb2, gateway_pb2_grpc
-from lastro_gateway.continuation import MOST_PARTS
+from lastro.api.guarantees.v1 import settlement_pb2, settlement_pb2_grpc
+from lastro_gateway.continuation import LIFETIME_SECONDS, MOST_PARTS
+from lastro_runtime.paging import LARGEST_PAGE
 from tests.support.messages import accepted, bounced, in_parts
 from tests.support.system import eventually
 
@@ -76,3 +82,38 @@ def test_a_senders_text_stays_text(fx, bank):
     status, _, headers = fx.http("/rsfn/outbox/a%0D%0AX-Evil:%201?after=%0D%0AX-Evil:%201")
     assert (status, headers["X-Evil"]) == (422, None) and "X-Evil" not in fx.log()
     assert fx.http(f"/rsfn/files/{bank.ispb}/..%2F..%2Forigin.json%00")[0] == 404
+
+
+def test_a_message_whose_last_part_is_overdue_is_given_up(fx, bank):
+    first, last = in_parts(*[bank.write("CAM0027", **bank.settlement(bank.contract(), 1))] * 2)
+    assert fx.http("/rsfn", first.encode())[0] == 202
+
+    with contextlib.closing(sqlite3.connect(fx.folder / "data/gateway.sqlite")) as database, database:
+        database.execute("UPDATE continuations SET expires_at = expires_at - ?", [LIFETIME_SECONDS])
+
+    assert bounced(fx.delivered(bank.ispb, "GEN0004")) == "EGEN0039"
+    assert bounced(fx.post(last)) == "EGEN0045"
+
+
+def test_a_page_has_only_so_many_messages_and_so_much_text(fx, bank):
+    echoes = [bank.write("GEN0001", MsgECO="x").encode() for _ in range(LARGEST_PAGE + 1)]
+    large = [bank.write("CAM0050", DtMovto="2000-01-03", user_message=MEGABYTE).encode() for _ in range(3)]
+    with fx.channel("gateway") as channel:
+        gateway = gateway_pb2_grpc.GatewayServiceStub(channel)
+        list(gateway.SubmitStream(iter([gateway_pb2.SubmitStreamRequest(documents=echoes + large)])))
+        pages = [
+            gateway.ListOutbox(gateway_pb2.ListOutboxRequest(ispb=bank.ispb, page_size=10**6, newest_first=newest))
+            for newest in (False, True)
+        ]
+    assert [len(page.messages) for page in pages] == [LARGEST_PAGE, 2]
+
+
+def test_an_import_has_only_so_many_bytes_and_rows(fx, tmp_path):
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(2**33)  # sparse
+    assert "more than 128 MiB" in fx.cli("guarantees", "import", "trades", tmp_path / "huge.csv").stderr
+
+    part = settlement_pb2.RecordBusinessRequest(rows=[{"client": "1-1-1"}] * 10_000)
+    with fx.channel("guarantees") as channel, pytest.raises(grpc.RpcError, match="split it into parts"):
+        settlement_pb2_grpc.SettlementServiceStub(channel).RecordBusiness(iter([part] * 100))
+    assert fx.children()["guarantees"].memory_info().rss < MEMORY_CAP

@@ -1,6 +1,7 @@
 """What the subcommands share."""
 
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -21,6 +22,8 @@ Port = Annotated[
         envvar="LASTRO_PORT", min=1, max=HIGHEST_BASE_PORT, help="The gateway's HTTP port. The other ports follow it."
     ),
 ]
+STANDARD_INPUT = Path("-")
+LARGEST_IMPORT = 128 * 2**20
 DEFAULT_DATA = Path("lastro-data")
 Data = Annotated[Path, typer.Option(envvar="LASTRO_DATA", help="The data folder. An existing one carries on.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -50,6 +53,25 @@ def fail(words: str) -> NoReturn:
     for line in words.splitlines():
         typer.echo(f"lastro: {line}", err=True)
     raise typer.Exit(1)
+
+
+def beginning_of(file: Path, size: int) -> bytes:
+    """Up to so many bytes of a file, or of standard input."""
+    try:
+        if file == STANDARD_INPUT:
+            return sys.stdin.buffer.read(size)
+        with file.open("rb") as stream:
+            return stream.read(size)
+    except OSError as error:
+        fail(f"{file}: cannot read it: {error.strerror}")
+
+
+def content_of(file: Path) -> bytes:
+    """The whole of a file to import."""
+    content = beginning_of(file, LARGEST_IMPORT + 1)
+    if len(content) > LARGEST_IMPORT:
+        fail(f"{file}: it has more than {LARGEST_IMPORT // 2**20} MiB; split it")
+    return content
 
 
 @contextmanager

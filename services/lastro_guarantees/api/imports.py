@@ -23,6 +23,7 @@ R = TypeVar("R")
 T = TypeVar("T")
 
 MOST_ROWS = 500_000
+_MOST_BYTES = 128 * 2**20
 _ENOUGH_FAULTS = 100  # more than a status can carry
 _LONGEST_FILE_NAME = 255
 _FIELD_OF_A_ROW = re.compile(r"rows\[(?P<place>\d+)\]\.(?P<first>\w+).*")
@@ -98,13 +99,13 @@ def _with_full_path(fault: Violation, rows: Sequence[Message]) -> Violation:
 
 
 async def _gathered(requests: AsyncIterator[Any]) -> Any:
-    whole = None
+    whole, size = None, 0
     async for part in requests:
         if whole is None:
             whole = part
         else:
             whole.MergeFrom(part)
-        if len(whole.rows) > MOST_ROWS:
+        if len(whole.rows) > MOST_ROWS or (size := size + part.ByteSize()) > _MOST_BYTES:
             raise Refusal(BmfReason.TOO_MANY_ROWS, "rows", f"split it into parts of up to {MOST_ROWS}")
     if whole is None or not whole.rows:
         raise Refusal(Fault.MISSING_FIELD, "rows")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from lastro.cli.common import AsJson, Port, connect, fail, iso_date
+from lastro.cli.common import AsJson, Port, connect, content_of, fail, iso_date
 from lastro.topology import DEFAULT_PORT
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ def import_file(
     from lastro.bmf.batch import Progress
 
     with _faults_of(file, "nothing was imported"), connect(_SERVICE, port) as channel:
-        batch = _read_batch(kind, _content(file), decimal, member)
+        batch = _read_batch(kind, content_of(file), decimal, member)
         for warning in batch.warnings:
             _warn(f"{file}: {warning}")
         name = "".join(filter(str.isprintable, file.name)) or "-"
@@ -125,7 +125,7 @@ def read(kind: Annotated[_Layout, typer.Argument(metavar="KIND", help=_LAYOUTS)]
     from lastro.bmf.layouts import BY_KIND
 
     with _faults_of(file, "nothing was read"):
-        records, faults = BY_KIND[kind].read(_content(file))
+        records, faults = BY_KIND[kind].read(content_of(file))
         if faults:
             raise BadFile(faults)
     typer.echo("\n".join(json.dumps(record, default=str, ensure_ascii=False) for _, record in records))
@@ -227,13 +227,6 @@ def _read_batch(kind: str, content: bytes, decimal: str | None, member: int | No
     if member is None:
         fail(f"{layouts.BY_KIND[kind].name} does not name the clearing member; give it with --member")
     return records.read_accounts(layouts.BY_KIND[kind], content, member)
-
-
-def _content(file: Path) -> bytes:
-    try:
-        return sys.stdin.buffer.read() if file == Path("-") else file.read_bytes()
-    except OSError as error:
-        fail(f"{file}: cannot read it: {error.strerror}")
 
 
 @contextmanager

@@ -1,12 +1,11 @@
 """`lastro rates`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from lastro.cli.common import Port, connect, fail
+from lastro.cli.common import Port, connect, content_of, fail
 from lastro.topology import DEFAULT_PORT
 
 _RATES_A_CALL = 20_000
@@ -31,9 +30,7 @@ def import_rates(
     rates: dict[tuple[str, str], performance_pb2.Rate] = {}
     for path in files:
         try:
-            quotes = ptax.read(sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes())
-        except OSError as error:
-            fail(f"{path}: {error.strerror}")
+            quotes = ptax.read(content_of(path))
         except ptax.PtaxError as error:
             fail("\n".join(f"{path}: {mistake}" for mistake in error.args))
         for one in quotes:

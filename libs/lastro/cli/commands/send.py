@@ -1,20 +1,17 @@
 """`lastro send`."""
 
 import re
-import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lastro.cli.common import Port, connect, fail
+from lastro.cli.common import STANDARD_INPUT, Port, beginning_of, connect, fail
 from lastro.topology import DEFAULT_PORT
 
 if TYPE_CHECKING:
     from lastro.api.gateway.v1.gateway_pb2 import Reply
-
-_STANDARD_INPUT = Path("-")
 
 
 def register(app: typer.Typer) -> None:
@@ -35,18 +32,21 @@ def send(
     """Send RSFN messages in order and print each reply. Exits with 1 unless all are accepted."""
     from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_ACCEPTED, OUTCOME_PART_TAKEN
     from lastro.cli.sending import replies_to
+    from lastro_rsfn.envelope import LARGEST_DOCUMENT
 
     files = [file for path in paths for file in _files_in(path)]
+    # One byte past the limit is enough for the gateway to say that a message is too large.
+    documents = (beginning_of(file, LARGEST_DOCUMENT + 1) for file in files)
     all_accepted = True
     with connect("gateway", port) as channel:
-        for file, reply in zip(files, replies_to(channel, _contents(files)), strict=True):
+        for file, reply in zip(files, replies_to(channel, documents), strict=True):
             all_accepted &= reply.outcome in (OUTCOME_ACCEPTED, OUTCOME_PART_TAKEN)
             typer.echo("\n".join(_report(file, reply, with_xml=not quiet)))
     raise typer.Exit(0 if all_accepted else 1)
 
 
 def _files_in(path: Path) -> Sequence[Path]:
-    if path == _STANDARD_INPUT:
+    if path == STANDARD_INPUT:
         return [path]
     if not path.exists():
         fail(f"{path}: no such file or folder")
@@ -59,17 +59,6 @@ def _files_in(path: Path) -> Sequence[Path]:
 def _natural_order(path: Path) -> list[list[str | int]]:
     """Puts 2.xml before 10.xml."""
     return [[int(run) if n % 2 else run for n, run in enumerate(re.split(r"(\d+)", part))] for part in path.parts]
-
-
-def _contents(files: Sequence[Path]) -> Iterator[bytes]:
-    from lastro_rsfn.envelope import LARGEST_DOCUMENT
-
-    for file in files:
-        try:
-            with sys.stdin.buffer if file == _STANDARD_INPUT else file.open("rb") as stream:
-                yield stream.read(LARGEST_DOCUMENT + 1)  # enough for the gateway to say that it is too large
-        except (OSError, ValueError) as error:
-            fail(f"{file}: cannot read it: {getattr(error, 'strerror', error)}")
 
 
 def _report(file: Path, reply: "Reply", *, with_xml: bool) -> Iterator[str]:
