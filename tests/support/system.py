@@ -21,7 +21,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from lastro.topology import CHANNEL_OPTIONS, address_of
 from lastro_market.participants import CENTRAL_BANK
 from lastro_rsfn import catalogue, envelope
-from tests.support.forked import Forked
+from tests.support.forked import Forked, run_forked
 from tests.support.messages import Message, layouts, write_fields
 
 ROOT = Path(__file__).parents[2]
@@ -85,9 +85,8 @@ class System:
     def spawn(self, service):
         """Start a service without waiting for it."""
         if self.forks:
-            self.processes[service] = Forked(
-                ["serve", service, *self.options], self.folder, self.env, self.folder / "log"
-            )
+            log = self.folder / "log"
+            self.processes[service] = Forked(["serve", service, *self.options], self.folder, self.env, log, log)
         else:
             self._spawn(service, "serve", service)
 
@@ -145,6 +144,8 @@ class System:
     def cli(self, *words, stdin=None, port=True):
         command = [BIN / "lastro", *map(str, words), *(["--port", str(self.port)] if port else [])]
         env = self.env | ({"LASTRO_CERT": str(self.certificate.path)} if self.certificate else {})
+        if self.forks and stdin is None:
+            return run_forked(command[1:], self.folder, env, timeout=120)
         options = {"cwd": self.folder, "env": env, "capture_output": True, "text": True, "timeout": 120}
         return subprocess.run(command, input=stdin, **options)
 
