@@ -1,6 +1,7 @@
 """Floods and slow readers get a refusal or a wait, and never more memory."""
 
 import contextlib
+import select
 import signal
 import socket
 import sqlite3
@@ -40,10 +41,11 @@ def test_a_flood_of_large_messages_is_refused_once_the_gateway_is_full(fx, bank)
 def test_uploads_that_never_end_hold_only_so_much(fx, bank):
     head = b"POST /rsfn HTTP/1.1\r\nHost: localhost\r\nContent-Length: 2100000\r\n\r\n"
     with contextlib.ExitStack() as stack:
-        for _ in range(18):
-            last = stack.enter_context(socket.create_connection(("127.0.0.1", fx.port), timeout=20))
-            last.sendall(head + bytes(2_000_000))
-        assert b"too many uploads" in last.recv(1000)
+        uploads = [stack.enter_context(socket.create_connection(("127.0.0.1", fx.port), timeout=20)) for _ in range(18)]
+        for upload in uploads:
+            upload.sendall(head + bytes(2_000_000))
+        answered = select.select(uploads, [], [], 20)[0]
+        assert b"too many uploads" in answered[0].recv(1000)
     eventually(lambda: fx.http("/rsfn", bank.write("CAM0050", user_message=MEGABYTE).encode())[0] == 200)
 
 
