@@ -37,7 +37,7 @@ clean: ## Remove the virtual environment. The data folder stays
 
 # Under PYTHONDONTWRITEBYTECODE every process would otherwise compile the source again.
 bytecode: | $(BIN)/python
-	@$(BIN)/python -m compileall -q libs services
+	@$(BIN)/python -m compileall -q libs services benchmarks
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Lastro needs Python 3.11 or later: make PYTHON=python3.11")'

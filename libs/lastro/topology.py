@@ -3,7 +3,7 @@
 HOST = "127.0.0.1"
 DEFAULT_PORT = 7400
 
-# gRPC ports, counted from --port, which is the gateway's HTTP. The console's is the OTLP port; 8 is kept for its page.
+# gRPC ports, counted from --port, which is the gateway's HTTP. The console's is the OTLP port.
 _OFFSETS = {
     "gateway": 1,
     "contracts": 2,
@@ -14,6 +14,7 @@ _OFFSETS = {
     "guarantees": 7,
     "console": 9,
 }
+_CONSOLE_PAGE = 8
 PORTS_A_REPLICA = 10  # under `lastro up`, a second replica has the ports of the first plus this
 HIGHEST_BASE_PORT = 65535 - max(_OFFSETS.values())
 
@@ -31,6 +32,10 @@ CHANNEL_OPTIONS = (
 
 def port_of(service: str, base_port: int) -> int:
     return base_port + _OFFSETS[service]
+
+
+def console_page_port(base_port: int) -> int:
+    return base_port + _CONSOLE_PAGE
 
 
 def address_of(service: str, base_port: int, host: str = HOST) -> str:

@@ -1,7 +1,7 @@
 from functools import partial
 
 from lastro.api.gateway.v1.gateway_pb2_grpc import add_GatewayServiceServicer_to_server
-from lastro_gateway import audit, markets, web
+from lastro_gateway import audit, markets, traffic, web
 from lastro_gateway.admission import Admission
 from lastro_gateway.api import GatewayServicer
 from lastro_gateway.continuation import Continuations
@@ -35,6 +35,7 @@ async def build(runtime: Runtime) -> None:
         traced=False,
         guard=access.participants_only,
     )
+    traffic.serve(runtime)
     application = web.Routes(desk, outboxes, Files(runtime.store), day).application()
     await runtime.resources.enter_async_context(web_server.serving(application, runtime.settings))
     runtime.checks.append(

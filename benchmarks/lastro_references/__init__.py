@@ -1,0 +1,1 @@
+"""The servers that `lastro bench` measures Lastro against."""
