@@ -7,7 +7,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from functools import partial
 from typing import Any, NoReturn
 
-from lastro.api.runtime.v1 import audit_pb2_grpc, day_pb2_grpc, log_pb2_grpc
+from lastro.api.runtime.v1 import audit_pb2_grpc, day_pb2_grpc, log_pb2_grpc, world_pb2_grpc
 from lastro_runtime import data_folder, telemetry
 from lastro_runtime.audit import AuditServicer, Check
 from lastro_runtime.business_day import BusinessDay
@@ -23,6 +23,7 @@ from lastro_runtime.storage.database import open_database
 from lastro_runtime.storage.migrate import upgrade
 from lastro_runtime.storage.tables import DOCUMENTS, Document
 from lastro_runtime.world import World
+from lastro_runtime.world.servicer import WorldServicer
 
 log = logging.getLogger(__name__)
 
@@ -36,6 +37,7 @@ class Runtime:
     def __init__(self, settings: Settings, store: Store, world: World, server: Server) -> None:
         self.settings, self.store, self.world, self.server = settings, store, world, server
         self.day = BusinessDay(store)
+        self.world_service = WorldServicer(world)
         self.checks: list[Check] = []  # for `lastro audit`
         self.resources = contextlib.AsyncExitStack()  # closed first at a stop
         self._peers: dict[str, Peer] = {}
@@ -105,6 +107,8 @@ async def serving(
         await build(runtime)
         server.add(day_pb2_grpc.add_DayServiceServicer_to_server, runtime.day, traced=False, guard=runtime.day.guard)
         server.add(audit_pb2_grpc.add_AuditServiceServicer_to_server, AuditServicer(store, runtime.checks))
+        worlds = runtime.world_service
+        server.add(world_pb2_grpc.add_WorldServiceServicer_to_server, worlds, traced=False, guard=worlds.guard)
         await server.start()
         yield
 

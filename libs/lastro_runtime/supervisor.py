@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from multiprocessing.process import BaseProcess
 
-from lastro.topology import DOMAIN_SERVICES, PORTS_A_REPLICA, SERVICES, address_of, port_of
+from lastro.topology import DOMAIN_SERVICES, PORTS_A_REPLICA, SERVICES, address_of, console_page_port, port_of
 from lastro_runtime import data_folder
 from lastro_runtime.failures import StartupError
 from lastro_runtime.launch import Launcher
@@ -51,6 +51,7 @@ class Supervisor:
         self.settings = settings.model_copy(update={"supervised": True, "peers": peers})
         self._children = [_Child(s, self.settings.model_copy(update={"port": b})) for s in SERVICES for b in bases[s]]
         self._ports = [*bases["gateway"], *(port_of(service, base) for service in SERVICES for base in bases[service])]
+        self._ports.append(console_page_port(settings.port))
         self._stopping = False
 
     def run(self, ready: Callable[[str], None]) -> None:

@@ -35,6 +35,7 @@ async def build(runtime: Runtime) -> None:
         traced=False,
         guard=access.participants_only,
     )
+    runtime.world_service.guard = access.anyone
     traffic.serve(runtime)
     application = web.Routes(desk, outboxes, Files(runtime.store), day).application()
     await runtime.resources.enter_async_context(web_server.serving(application, runtime.settings))

@@ -8,7 +8,15 @@ import pytest
 
 from lastro.api.contracts.v1 import contracts_pb2, contracts_pb2_grpc
 from lastro.api.gateway.v1 import gateway_pb2, gateway_pb2_grpc
-from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc, log_pb2, log_pb2_grpc, multiplex_pb2_grpc
+from lastro.api.runtime.v1 import (
+    day_pb2,
+    day_pb2_grpc,
+    log_pb2,
+    log_pb2_grpc,
+    multiplex_pb2_grpc,
+    world_pb2,
+    world_pb2_grpc,
+)
 from lastro.tls import Certificate
 from tests.support.messages import Message, accepted, bounced
 from tests.support.system import BIN, ROOT, System
@@ -101,6 +109,15 @@ def test_internal_rpcs_take_only_the_services_certificate(secured, holder):
         assert set(map(code_of, calls)) == {grpc.StatusCode.PERMISSION_DENIED}
     with secured("service").channel("contracts") as channel:
         assert code_of(calls[0]) is grpc.StatusCode.NOT_FOUND
+
+
+def test_any_certificate_reads_the_world_at_the_gateway_only(secured):
+    def world_at(service):
+        with secured(BANK).channel(service) as channel:
+            return world_pb2_grpc.WorldServiceStub(channel).GetWorld(world_pb2.GetWorldRequest()).text
+
+    assert f'ispb = "{OTHER_BANK}"' in world_at("gateway")
+    assert code_of(lambda: world_at("selic")) is grpc.StatusCode.PERMISSION_DENIED
 
 
 def test_only_the_operator_moves_the_day(secured):

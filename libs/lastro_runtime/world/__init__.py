@@ -28,8 +28,9 @@ class WorldError(StartupError):
 
 
 class World:
-    def __init__(self, tables: Mapping[type[Row], Sequence[Row]]) -> None:
+    def __init__(self, tables: Mapping[type[Row], Sequence[Row]], text: str = "") -> None:
         self._tables = tables
+        self.text = text
 
     def rows(self, table: type[R]) -> Sequence[R]:
         return cast(Sequence[R], self._tables.get(table, ()))
@@ -51,7 +52,7 @@ class World:
                 mistakes.append(f"[{name}]: begin each entry with [[{name}]], in double brackets")
             else:
                 tables[Row.tables[name]] = list(_validated(Row.tables[name], rows, mistakes))
-        world = cls(tables)
+        world = cls(tables, text)
         if mistakes := mistakes or list(world._inconsistencies()):
             raise WorldError(source, mistakes)
         return world

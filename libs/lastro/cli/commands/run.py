@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from lastro.cli.common import DEFAULT_DATA, Data, Port, fail, iso_date
-from lastro.topology import DEFAULT_PORT, HOST, SERVICES, join_address
+from lastro.topology import DEFAULT_PORT, HOST, SERVICES, console_page_port, join_address
 
 if TYPE_CHECKING:
     from lastro_runtime.settings import Settings
@@ -144,12 +144,15 @@ def _welcome(settings: "Settings", today: str) -> str:
     lastro = "lastro" if shutil.which("lastro") == sys.argv[0] else os.path.relpath(sys.argv[0])
     port = "" if settings.port == DEFAULT_PORT else f" --port {settings.port}"
     messages = "examples/fx" if Path("examples/fx").is_dir() and not settings.world else "MESSAGE.xml"
+    scheme, host = "https" if settings.certs else "http", settings.own_host
     return "\n".join(
         [
             f"\nLastro is up. The business day is {today}, and the data is in {settings.data}.\n",
-            f"  {'gateway':12} http{'s' if settings.certs else ''}://{join_address(settings.own_host, settings.port)}",
+            f"  {'console':12} {scheme}://{join_address(host, console_page_port(settings.port))}",
+            f"  {'gateway':12} {scheme}://{join_address(host, settings.port)}",
             *(f"  {service:12} grpc {' '.join(settings.addresses_of(service))}" for service in SERVICES),
             "\nTry, in another terminal:\n",
+            f"  {lastro} demo{port}",
             f"  {lastro} send {messages}{port}",
             f"  {lastro} trace NUOP{port}",
             f"  {lastro} day advance{port}",
