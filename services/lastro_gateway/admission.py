@@ -10,7 +10,7 @@ from lastro_gateway.routes import Route
 from lastro_market.errors.general import Fault
 from lastro_market.participants import SELIC
 from lastro_market.refusal import Refusal, Violation
-from lastro_rsfn import catalogue, codec, dialect, encoding, envelope, parsing
+from lastro_rsfn import checks, codec, dialect, encoding, envelope, parsing
 from lastro_rsfn.envelope import Envelope, Header
 from lastro_rsfn.layout import Fields
 from lastro_runtime.world import World
@@ -66,8 +66,7 @@ class Admission:
     def admit(self, document: bytes | str, known_sender: str | None = None) -> Admitted | Bounced:
         """`known_sender` is who the channel says it is from: a certificate's holder, or a drop folder's owner."""
         try:
-            if len(document) > envelope.LARGEST_DOCUMENT:
-                raise Refusal(Fault.TOO_LARGE, hint=f"a document may have {envelope.LARGEST_DOCUMENT} bytes")
+            checks.require_document_size(document)
             document = document if isinstance(document, str) else encoding.decode(document)
             message = self._admit(document, len(document))
             if known_sender not in (None, message.envelope.header.sender):
@@ -88,19 +87,19 @@ class Admission:
         opened = envelope.read(root, length)
         header = opened.header
         self._require_participant(header.sender, "IdentdEmissor")
-        route = self._route_of(codec.local_name(opened.body))
-        self._check_envelope(opened, route)
+        route = checks.served(codec.local_name(opened.body), self._routes)
+        code = route.layout.code
+        checks.refuse_first(checks.envelope_faults(opened, code, route.recipients))
         self._require_role(header.sender, route)
         fields, faults = codec.read(opened.body, route.layout)
-        self._check_body(opened, route, fields, {fault.field for fault in faults})
+        checks.refuse_first(checks.body_faults(header, code, route, fields, {fault.field for fault in faults}))
         digest = digest_of(repr((header.recipient, fields, (opened.user_message or "").strip())))
         return Admitted(text, opened, route, fields, faults, f"{header.domain}/{header.nuop}", digest)
 
     def _admit_dialect(self, text: str, root: Element) -> Admitted:
         """With no envelope, the body tells the sender and the resend key, and Selic gives the NUOp."""
-        if len(text) > envelope.SEGMENT_LIMITS["SISMSG"]:
-            raise Refusal(Fault.TOO_LARGE, hint=f"it may have {envelope.SEGMENT_LIMITS['SISMSG']} characters")
-        route = self._route_of(dialect.CODES[codec.local_name(root)])
+        checks.require_dialect_size(text)
+        route = checks.served(dialect.CODES[codec.local_name(root)], self._routes)
         fields, faults = dialect.read(root, route.layout)
         sender, malformed = fields[route.institution], {fault.field for fault in faults}
         self._require_participant(sender, route.institution)
@@ -109,7 +108,7 @@ class Admission:
         day = "000101" if "DtMovto" in malformed else fields["DtMovto"].replace("-", "")[2:]
         nuop = f"{SELIC}{day}{int.from_bytes(identity) % 10**9:09}"
         opened = Envelope(Header(sender, SELIC, "SPB01", nuop), "", root, None)
-        self._check_body(opened, route, fields, malformed)
+        checks.refuse_first(checks.body_faults(opened.header, route.layout.code, route, fields, malformed))
         key, digest = f"dialect/{identity.hex()}", digest_of(repr(fields))
         return Admitted(text, opened, route, fields, faults, key, digest, in_dialect=True)
 
@@ -120,42 +119,3 @@ class Admission:
     def _require_role(self, sender: str, route: Route) -> None:
         if route.senders and self.roles[sender].isdisjoint(route.senders):
             raise Refusal(Fault.SENDER_NOT_ALLOWED, hint=f"it needs the role {' or '.join(sorted(route.senders))}")
-
-    def _route_of(self, code: str) -> Route:
-        if code in self._routes:
-            return self._routes[code]
-        if not catalogue.is_listed(code):
-            raise Refusal(Fault.UNKNOWN_MESSAGE, hint=code[:60])
-        if not catalogue.is_request(code):
-            raise Refusal(Fault.SENDER_NOT_ALLOWED, hint=f"only Lastro sends {code}")
-        raise Refusal(Fault.NOT_SERVED, hint=code)
-
-    @staticmethod
-    def _check_envelope(opened: Envelope, route: Route) -> None:
-        header, code = opened.header, route.layout.code
-        if opened.namespace != catalogue.namespace(code):
-            raise Refusal(Fault.WRONG_NAMESPACE, expected=catalogue.namespace(code))
-        if header.recipient not in route.recipients:
-            raise Refusal(Fault.WRONG_RECIPIENT, "IdentdDestinatario", expected=" or ".join(sorted(route.recipients)))
-        if header.domain not in catalogue.domains(code):
-            raise Refusal(Fault.WRONG_DOMAIN, "DomSist", expected=" or ".join(catalogue.domains(code)))
-        if not envelope.is_nuop(header.nuop):
-            raise Refusal(Fault.NUOP_MALFORMED, "NUOp")
-        if not header.nuop.startswith(header.sender):
-            raise Refusal(Fault.NUOP_OF_ANOTHER, "NUOp", sender=header.sender)
-        if opened.part < 1:
-            raise Refusal(Fault.BAD_PART_NUMBER, "NumSeq", "parts are numbered from 1")
-        if opened.is_part and not catalogue.may_continue(code):
-            raise Refusal(Fault.CONTINUATION_NOT_ALLOWED, "Grupo_Seq")
-
-    @staticmethod
-    def _check_body(opened: Envelope, route: Route, fields: Fields, malformed: set[str]) -> None:
-        if fields["CodMsg"] != route.layout.code:
-            fault = Fault.BAD_LAYOUT if catalogue.is_listed(fields["CodMsg"]) else Fault.UNKNOWN_MESSAGE
-            raise Refusal(fault, "CodMsg", expected=route.layout.code)
-        for tag, ispb, fault in (
-            (route.institution, opened.header.sender, Fault.SENDER_MISMATCH),
-            (route.addressee, opened.header.recipient, Fault.WRONG_RECIPIENT),
-        ):
-            if tag not in malformed and fields.get(tag, ispb) != ispb:
-                raise Refusal(fault, tag, expected=ispb)
