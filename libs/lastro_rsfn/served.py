@@ -25,6 +25,10 @@ class Served:
         return layouts()[self.code]
 
     @property
+    def sent_by(self) -> str:
+        return ", ".join(self.senders) or "any participant"
+
+    @property
     def replies(self) -> list[str]:
         return [code for ending in ("R1", "R2", "R3") if (code := self.code + ending) in layouts()]
 

@@ -86,10 +86,15 @@ def connect(service: str, port: int) -> Iterator["grpc.Channel"]:
     except grpc.RpcError as error:
         if error.code() is grpc.StatusCode.UNAVAILABLE and "failed to connect" in (error.details() or ""):
             advice = "start it with `lastro up`, or give its --port"
-            if "refused" not in (error.details() or ""):
+            if not is_not_listening(error):
                 advice = "if it runs with --certs, give `lastro --cert FILE` a certificate of its CA"
             fail(f"{service} does not answer at {address}; {advice}")
         fail(error.details() or error.code().name)
+
+
+def is_not_listening(error: "grpc.RpcError") -> bool:
+    details = error.details() or ""
+    return "failed to connect" in details and "refused" in details
 
 
 def _channel(address: str) -> "grpc.Channel":

@@ -1,0 +1,34 @@
+"""Tables for people and JSON for programs."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+
+import typer
+
+
+def print_table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Columns as wide as their content, so that nothing is cut and every row is one line for grep."""
+    lines = [list(heads), *([str(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    head, *body = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+    typer.secho(head, bold=True)
+    typer.echo("\n".join(body))
+
+
+def print_json(value: object) -> None:
+    typer.echo(json.dumps(value, indent=2, default=str))
+
+
+def print_document(xml: str) -> None:
+    """In UTF-8 whatever the terminal's encoding, since that is how a document that declares none is read."""
+    sys.stdout.buffer.write(f"{xml}\n".encode(errors="surrogateescape"))
+    sys.stdout.flush()
+
+
+def note(words: str) -> None:
+    typer.echo(f"lastro: {words}", err=True)
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -1,0 +1,77 @@
+"""A valid message of each kind that Lastro serves, for any world and any business day."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from lastro.samples import cambio, general, guarantees, interbank, selic
+from lastro.samples.past import Past
+from lastro.samples.scene import Scene, Stage
+from lastro.samples.writing import SampleError, document_of
+from lastro_rsfn.layout import Fields
+from lastro_rsfn.served import REQUESTS, Served
+from lastro_runtime.world import World
+
+__all__ = ["Past", "Sample", "SampleError", "codes", "compose", "sample"]
+
+_BUILDERS = cambio.BUILDERS | interbank.BUILDERS | general.BUILDERS | guarantees.BUILDERS | selic.BUILDERS
+_SENDERS_TRIED = 500
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    xml: str
+    sender: str
+    gaps: tuple[str, ...]  # what the world or its past lacked, each with the tags that hold a stand-in
+
+
+def codes() -> list[str]:
+    """Every request that the gateway serves."""
+    return list(REQUESTS)
+
+
+def sample(code: str, world: World, today: date) -> str:
+    """A message with a fresh NUOp. One that refers to something earlier has a stand-in for it: see `compose`."""
+    return compose(code, world, today).xml
+
+
+def compose(
+    code: str,
+    world: World,
+    today: date,
+    *,
+    sender: str | None = None,
+    values: Mapping[str, str] | None = None,
+    past: Past | None = None,
+) -> Sample:
+    """A sample, and what is left to fill in. Raises SampleError for an unknown code, sender or tag.
+
+    Without a `sender` it is from the first participant that has all it needs. `values` replace the sample's, by tag
+    or by a path such as Contr[1].VlrME; an empty one leaves its field out. `past` reads a running system.
+    """
+    if code not in REQUESTS:
+        raise SampleError(f"{code} is not a request that Lastro serves")
+    stage, values = Stage(world, today, past or Past()), values or {}
+    scene, fields = _fullest(_attempts(REQUESTS[code], stage, sender))
+    given = {path.rpartition(".")[2].partition("[")[0] for path in values}
+    gaps = (str(gap) for gap in scene.gaps if not given.issuperset(gap.tags))
+    return Sample(document_of(REQUESTS[code], scene, fields, values), scene.sender, tuple(dict.fromkeys(gaps)))
+
+
+def _attempts(request: Served, stage: Stage, sender: str | None) -> Iterator[tuple[Scene, Fields]]:
+    allowed, role = stage.with_role(*request.senders), " or ".join(request.senders)
+    if sender is not None and sender not in allowed:
+        why = f"it needs the role {role}" if sender in stage.with_role() else "it is not a participant"
+        raise SampleError(f"{sender} cannot send {request.code}: {why}")
+    for candidate in [sender] if sender or not allowed else allowed[:_SENDERS_TRIED]:
+        scene = Scene(stage, request, candidate)
+        yield scene, _BUILDERS[request.code](scene)
+
+
+def _fullest(attempts: Iterator[tuple[Scene, Fields]]) -> tuple[Scene, Fields]:
+    tried = []
+    for scene, fields in attempts:
+        if not scene.gaps:
+            return scene, fields
+        tried.append((scene, fields))
+    return min(tried, key=lambda attempt: len(attempt[0].gaps))
