@@ -29,6 +29,11 @@ def operator_only(caller: str | None) -> None:
     _require(caller, OPERATOR)
 
 
+def operator_or_services(caller: str | None) -> None:
+    if caller != SERVICE:
+        operator_only(caller)
+
+
 def participants_only(caller: str | None) -> None:
     if caller in (SERVICE, OPERATOR, ""):
         raise Refusal(Fault.WRONG_CERTIFICATE, needed="a participant's")

@@ -7,6 +7,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from functools import partial
 from typing import Any, NoReturn
 
+from lastro.api.faults.v1.faults_pb2_grpc import add_OutageServiceServicer_to_server
 from lastro.api.runtime.v1 import audit_pb2_grpc, day_pb2_grpc, log_pb2_grpc, world_pb2_grpc
 from lastro_runtime import data_folder, telemetry
 from lastro_runtime.audit import AuditServicer, Check
@@ -14,6 +15,8 @@ from lastro_runtime.business_day import BusinessDay
 from lastro_runtime.event_log import LogServicer
 from lastro_runtime.failures import Unavailable
 from lastro_runtime.follower import Follower, Handler
+from lastro_runtime.lifecycle import Lifecycle
+from lastro_runtime.outage import OutageServicer
 from lastro_runtime.process import run_process
 from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.rpc.server import Server
@@ -97,20 +100,35 @@ async def serving(
         database = open_database(name, settings.data, settings.database_url)
         if not database.shared:
             stack.enter_context(data_folder.lock(settings.data, name))
-        server = Server(name, settings)
         stack.callback(telemetry.configure(name, settings))
         store = Store(database)
         stack.push_async_callback(store.close)
         await upgrade(database, f"lastro_{name}")
-        runtime = Runtime(settings, store, await store.write(partial(_set_up, origin=origin, seed=seed)), server)
-        stack.push_async_callback(runtime.stop)
+        world = await store.write(partial(_set_up, origin=origin, seed=seed))
+        await stack.enter_async_context(
+            Lifecycle(name, settings, store, partial(_built, name, build, settings, store, world))
+        )
+        yield
+
+
+@contextlib.asynccontextmanager
+async def _built(
+    name: str, build: Callable[[Runtime], Awaitable[None]], settings: Settings, store: Store, world: World
+) -> AsyncIterator[None]:
+    server = Server(name, settings)
+    runtime = Runtime(settings, store, world, server)
+    try:
         await build(runtime)
         server.add(day_pb2_grpc.add_DayServiceServicer_to_server, runtime.day, traced=False, guard=runtime.day.guard)
         server.add(audit_pb2_grpc.add_AuditServiceServicer_to_server, AuditServicer(store, runtime.checks))
         worlds = runtime.world_service
         server.add(world_pb2_grpc.add_WorldServiceServicer_to_server, worlds, traced=False, guard=worlds.guard)
+        if name != "gateway":
+            server.add(add_OutageServiceServicer_to_server, OutageServicer(name, settings, store), traced=False)
         await server.start()
         yield
+    finally:
+        await runtime.stop()
 
 
 def _set_up(tx: Transaction, origin: data_folder.Origin, seed: Seed | None) -> World:

@@ -21,6 +21,7 @@ class Settings(BaseModel, frozen=True):
     database_url: str | None = None
     certs: Path | None = None
     insecure: bool = False
+    allow_faults: bool = False
     peers: dict[str, list[str]] = {}  # the addresses of services that are not on this host's usual ports
     # These two only set up a new data folder.
     world: Path | None = None

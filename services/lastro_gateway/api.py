@@ -6,6 +6,7 @@ from contextlib import aclosing
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro.api.gateway.v1 import gateway_pb2_grpc
 from lastro_gateway.desk import Desk, words_of
+from lastro_gateway.faults.late import LateReplies
 from lastro_gateway.outboxes import Outboxes
 from lastro_gateway.store import Sent
 from lastro_gateway.stream import replies_to
@@ -17,13 +18,16 @@ from lastro_runtime.rpc.server import metadata_of
 
 
 class GatewayServicer(gateway_pb2_grpc.GatewayServiceServicer):
-    def __init__(self, desk: Desk, outboxes: Outboxes) -> None:
-        self._desk, self._outboxes = desk, outboxes
+    def __init__(self, desk: Desk, outboxes: Outboxes, late: LateReplies) -> None:
+        self._desk, self._outboxes, self._late = desk, outboxes, late
 
     async def Submit(self, request: pb.SubmitRequest, context: Context) -> pb.SubmitResponse:
         document = request.xml.lstrip("\ufeff") or request.raw
         reply = await self._desk.submit(document, caller_of(context), tracing.incoming(metadata_of(context)))
-        if reply.outcome == pb.OUTCOME_PENDING:
+        if (
+            reply.outcome == pb.OUTCOME_PENDING
+            and (reply := await self._late.or_pending(reply)).outcome == pb.OUTCOME_PENDING
+        ):
             raise Unavailable(words_of(reply))
         return pb.SubmitResponse(reply=reply)
 
@@ -35,7 +39,11 @@ class GatewayServicer(gateway_pb2_grpc.GatewayServiceServicer):
             replies_to(self._desk, documents, caller_of(context), tracing.incoming(metadata_of(context)))
         ) as stream:
             async for replies in stream:
-                yield pb.SubmitStreamResponse(replies=replies)
+                if any(reply.outcome == pb.OUTCOME_PENDING for reply in replies):
+                    for reply in replies:
+                        yield pb.SubmitStreamResponse(replies=[await self._late.or_pending(reply)])
+                else:
+                    yield pb.SubmitStreamResponse(replies=replies)
 
     async def ListOutbox(self, request: pb.ListOutboxRequest, context: Context) -> pb.ListOutboxResponse:
         owner_only(caller_of(context), request.ispb)

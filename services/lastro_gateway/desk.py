@@ -16,6 +16,7 @@ from opentelemetry.trace import SpanKind
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro_gateway.admission import Admission, Admitted, Bounced
 from lastro_gateway.continuation import Continuations
+from lastro_gateway.faults.replies import is_held
 from lastro_gateway.inbox import Inbox
 from lastro_gateway.routes import Outgoing, Request
 from lastro_gateway.store import INBOX, OUTBOXES, Received
@@ -122,7 +123,7 @@ class Desk:
             message = self._admission.readmit(received.document)
             work = self._process(message, tracing.continuing(received.traceparent), held=False)
             reply = await asyncio.shield(self._track(identity, asyncio.create_task(work)))
-            left_open += reply.outcome == pb.OUTCOME_PENDING
+            left_open += reply.outcome == pb.OUTCOME_PENDING and not is_held(reply)
         return left_open
 
     async def _process(self, message: Admitted | Bounced, parent: Context | None, *, held: bool = True) -> pb.Reply:
@@ -139,7 +140,7 @@ class Desk:
                 log.exception("failed to store a message or its reply", extra=facts)
                 reply = _pending(message, Unavailable(Fault.PROCESSING_ERROR.meaning))
             tracing.annotate(**facts, reply=reply.code)
-            if reply.faults:
+            if reply.faults and not is_held(reply):
                 tracing.mark_refused(span, reply.faults[0].code, words_of(reply))
             if held or reply.code:  # a retry that is still pending is no news
                 outcome = pb.Outcome.Name(reply.outcome).removeprefix("OUTCOME_").lower()

@@ -11,6 +11,8 @@ from pathlib import Path
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro_gateway.desk import Desk
+from lastro_gateway.faults.late import LateReplies
+from lastro_gateway.faults.replies import is_held
 from lastro_gateway.outboxes import Outboxes, sent_under
 from lastro_gateway.store import Sent
 from lastro_market.participants import Role
@@ -35,13 +37,15 @@ class DropFolders:
     After a crash, what is in taking/ is submitted again, and as a resend has no second effect.
     """
 
-    def __init__(self, runtime: Runtime, desk: Desk, outboxes: Outboxes) -> None:
+    def __init__(self, runtime: Runtime, desk: Desk, outboxes: Outboxes, late: LateReplies) -> None:
         self._runtime, self._store, self._desk, self._outboxes = runtime, runtime.store, desk, outboxes
         members = [p for p in runtime.world.rows(Participant) if p.roles & {Role.FX_BANK, Role.FX_BROKER}]
         self._folders = {member.ispb: runtime.settings.data / "psta" / member.ispb for member in members}
         self._seen: dict[Path, tuple[tuple[int, int], float]] = {}  # a file's size and mtime, and since when
         self._preferring = [member.ispb for member in members if member.channel == "psta"]
         self._unfinished = set(self._folders)  # those that may have something in taking/
+        self._late = late
+        self._delayed: dict[Path, pb.Reply] = {}  # files that have taken effect, and hold up no other
 
     def start(self) -> None:
         for folder in self._folders.values():
@@ -82,11 +86,18 @@ class DropFolders:
         folder = self._folders[ispb]
         try:
             for path in await asyncio.to_thread(lambda: sorted((folder / "taking").iterdir())):
+                if path in self._delayed and await self._late.is_delayed(self._delayed[path]):
+                    continue
+                self._delayed.pop(path, None)
                 document = await asyncio.to_thread(_content, path)
                 message = self._desk.admit(document, ispb)
                 reply = await asyncio.shield(self._desk.start(message, tracing.continuing("")))
                 if reply.outcome == pb.OUTCOME_PENDING:
-                    return  # the later files wait too, which keeps their order
+                    if not is_held(reply):
+                        return  # the later files wait too, which keeps their order
+                    if not await self._late.is_withheld(reply):
+                        self._delayed[path] = reply
+                        continue
                 nuop = salvage(reply.xml, "NUOp") or reply.nuop
                 replies = await self._store.read(partial(sent_under, ispb=ispb, nuop=nuop)) if reply.xml else []
                 charset = _NETWORK_ENCODING if encoding.is_utf16(document) else "utf-8"
@@ -97,7 +108,8 @@ class DropFolders:
         except OSError as error:
             log.warning("cannot use the drop folder of %s: %s", ispb, error)
         else:
-            self._unfinished.discard(ispb)
+            if not any(path.is_relative_to(folder) for path in self._delayed):
+                self._unfinished.discard(ispb)
 
     def _deliver(self, sent: Sent, charset: str) -> None:
         """The file appears whole. Its name is its outbox seq, so writing it again after a crash doubles nothing."""

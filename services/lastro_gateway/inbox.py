@@ -6,6 +6,7 @@ from dataclasses import replace
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro_gateway import outboxes, refusals
 from lastro_gateway.admission import Admitted, Bounced, digest_of
+from lastro_gateway.faults import in_force, replies
 from lastro_gateway.routes import Outgoing
 from lastro_gateway.store import INBOX, SENT, Received, Sent
 from lastro_market import clock
@@ -42,6 +43,8 @@ class Inbox:
         received = _received(tx, message.key)
         if stored := _stored_reply(tx, received):  # by another replica
             return stored
+        if tx.mark(in_force.ON_REPLIES) and (fault := in_force.strike(tx, received)):
+            return replies.spoil(tx, fault, received, replies.set_aside(tx, outgoing), [])
         posted = [(one, outboxes.post(tx, one)) for one in outgoing]
         reply = next(sent for one, sent in reversed(posted) if one.is_reply)
         return _close(tx, received, reply, [])
@@ -53,6 +56,8 @@ class Inbox:
             return stored
         faults = self._faults(violations)
         code, xml = refusals.error_reply(message, faults)
+        if tx.mark(in_force.ON_REPLIES) and (fault := in_force.strike(tx, received)):
+            return replies.spoil(tx, fault, received, [(code, xml)], faults)
         return _close(tx, received, outboxes.deliver(tx, received.sender, code, received.nuop, xml), faults)
 
     def bounce(self, tx: Transaction, bounced: Bounced) -> pb.Reply:
@@ -106,8 +111,10 @@ def _close(tx: Transaction, received: Received, reply: Sent, faults: list[pb.Fau
 
 
 def _stored_reply(tx: Transaction, received: Received) -> pb.Reply | None:
-    if received.verdict is None or received.reply_seq is None:
+    if received.verdict is None:
         return None
+    if received.reply_seq is None:
+        return replies.on_resend(tx, received)
     sent = tx.get(SENT, (received.sender, received.reply_seq))
     assert sent, "a closed message has no reply"
     return _with_xml(received.verdict, sent)

@@ -8,6 +8,8 @@ from aiohttp import web
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro_gateway.desk import Desk, words_of
+from lastro_gateway.faults.late import LateReplies
+from lastro_gateway.faults.replies import is_held
 from lastro_gateway.files import FILE_ENCODING, Files
 from lastro_gateway.outboxes import Outboxes
 from lastro_gateway.system_day import SystemDay
@@ -24,7 +26,8 @@ _STATUSES = {pb.OUTCOME_ACCEPTED: HTTPStatus.OK, pb.OUTCOME_REFUSED: HTTPStatus.
 
 
 class Routes:
-    def __init__(self, desk: Desk, outboxes: Outboxes, files: Files, day: SystemDay) -> None:
+    def __init__(self, desk: Desk, outboxes: Outboxes, files: Files, day: SystemDay, late: LateReplies) -> None:
+        self._late = late
         self._desk, self._outboxes, self._files, self._day = desk, outboxes, files, day
         self._uploads = Uploads()
 
@@ -48,7 +51,11 @@ class Routes:
         document = await self._uploads.body_of(request, LARGEST_DOCUMENT)
         reply = await self._desk.submit(document, caller, tracing.incoming(request.headers))
         if reply.outcome == pb.OUTCOME_PENDING:
-            raise Unavailable(words_of(reply))
+            if not is_held(reply):
+                raise Unavailable(words_of(reply))
+            if not (late := await self._late.wait_for(reply)):
+                return _no_response(request)
+            reply = late
         if reply.outcome == pb.OUTCOME_PART_TAKEN:
             return web.Response(status=HTTPStatus.ACCEPTED)
         charset = "utf-16be" if encoding.is_utf16(document) else "utf-8"
@@ -90,6 +97,12 @@ class Routes:
         access.operator_only(caller_of(request))
         target = _date_in(await self._uploads.body_of(request, 1024))
         return web.json_response({"date": str(await self._day.advance(target))})
+
+
+def _no_response(request: web.Request) -> web.Response:
+    if request.transport:
+        request.transport.close()
+    return web.Response()
 
 
 def _date_in(body: bytes) -> date:

@@ -31,7 +31,7 @@ def secured(tmp_path_factory):
         participants = ["--participant", BANK, "--participant", OTHER_BANK]
         subprocess.run([BIN / "lastro", "certs", folder / authority, *participants], check=True, capture_output=True)
     (folder / "strangers/ca.pem").write_bytes((folder / "certs/ca.pem").read_bytes())  # it trusts the server
-    system = System(folder, date="2011-10-03", options=["--certs", "certs"])
+    system = System(folder, date="2011-10-03", options=["--certs", "certs", "--allow-faults"])
 
     def calling_as(holder, authority="certs"):
         system.certificate = holder and Certificate(folder / authority / f"{holder}.pem")
@@ -118,6 +118,16 @@ def test_any_certificate_reads_the_world_at_the_gateway_only(secured):
 
     assert f'ispb = "{OTHER_BANK}"' in world_at("gateway")
     assert code_of(lambda: world_at("selic")) is grpc.StatusCode.PERMISSION_DENIED
+
+
+def test_only_the_operator_sets_and_clears_faults(secured):
+    for holder in (BANK, "service"):
+        for words in (["duplicate"], ["clear"]):
+            assert "EGEN9007" in secured(holder).cli("fault", *words).stderr
+    assert "EGEN9007" in secured(BANK).cli("fault", "list").stderr
+
+    assert secured("operator").cli("fault", "down", "rde", "--for", 600).returncode == 0
+    assert secured("operator").cli("fault", "clear").returncode == 0 and secured("operator").answers("rde")
 
 
 def test_only_the_operator_moves_the_day(secured):

@@ -45,3 +45,6 @@ class Fault(Rule):
     UNKNOWN_ORIGINAL = "EGEN9006", "the participant was sent no such message", "Catalogue, GEN0012", "NOT_FOUND"
     WRONG_CERTIFICATE = "EGEN9007", "the caller's certificate does not allow this", "Lastro", "PERMISSION_DENIED"
     FOREIGN_ORIGIN = "EGEN9008", "the Host or Origin header is not this machine's", "Lastro", "PERMISSION_DENIED"
+    FAULTS_NOT_ALLOWED = "EGEN9009", "faults are off; start Lastro with --allow-faults", "Lastro"
+    TOO_MANY_FAULTS = "EGEN9010", "too many faults are in force", "Lastro"
+    UNKNOWN_FAULT = "EGEN9011", "no fault has had this number", "Lastro", "NOT_FOUND"

@@ -32,6 +32,12 @@ DatabaseUrl = Annotated[
 Host = Annotated[str, typer.Option(help="The address to listen on. Beyond loopback it needs --certs or --insecure.")]
 Certs = Annotated[Path | None, typer.Option(help="Require mutual TLS, with the certificates in this folder.")]
 Insecure = Annotated[bool, typer.Option("--insecure", help="Listen beyond loopback without asking who calls.")]
+AllowFaults = Annotated[
+    bool,
+    typer.Option(
+        "--allow-faults", envvar="LASTRO_ALLOW_FAULTS", help="Let `lastro fault` spoil replies and stop services."
+    ),
+]
 Peers = Annotated[
     list[str] | None,
     typer.Option(
@@ -58,6 +64,7 @@ def up(
     host: Host = HOST,
     certs: Certs = None,
     insecure: Insecure = False,
+    allow_faults: AllowFaults = False,
 ) -> None:
     """Run every service, each in its own process, until Ctrl-C."""
     from lastro_runtime import logs
@@ -68,7 +75,15 @@ def up(
     logs.configure("up")
     counts = {service: int(count) for service, count in _pairs(replicas, "--replicas", "[1-9]", "contracts=2")}
     settings = _settings(
-        data, first_day, world, port=port, database_url=database_url, host=host, certs=certs, insecure=insecure
+        data,
+        first_day,
+        world,
+        port=port,
+        database_url=database_url,
+        host=host,
+        certs=certs,
+        insecure=insecure,
+        allow_faults=allow_faults,
     )
     ignored = (first_day or world) and is_set_up(data)
 
@@ -97,6 +112,7 @@ def serve(
     host: Host = HOST,
     certs: Certs = None,
     insecure: Insecure = False,
+    allow_faults: AllowFaults = False,
 ) -> None:
     """Run one service alone, on the port that it has under `lastro up`."""
     from lastro_runtime.launch import become
@@ -114,6 +130,7 @@ def serve(
         host=host,
         certs=certs,
         insecure=insecure,
+        allow_faults=allow_faults,
         peers=addresses,
     )
     become(service, settings)

@@ -1,0 +1,136 @@
+"""`lastro fault`."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from lastro.cli.common import AsJson, Port, connect, fail
+from lastro.topology import DEFAULT_PORT, DOMAIN_SERVICES
+
+if TYPE_CHECKING:
+    from lastro.faults import Fault, Faults
+
+Code = Annotated[str, typer.Option(help="Only requests with this code, such as CAM0021.")]
+Sender = Annotated[str, typer.Option(metavar="ISPB", help="Only messages from this participant.")]
+Nuop = Annotated[str, typer.Option(help="Only the message with this NUOp.")]
+Times = Annotated[
+    int | None,
+    typer.Option(min=1, max=2**31 - 1, metavar="COUNT", help="Strike so many messages. Without it or --for, one."),
+]
+Duration = Annotated[float | None, typer.Option("--for", metavar="SECONDS", help="Stay in force for so long.")]
+
+
+def register(app: typer.Typer) -> None:
+    fault = typer.Typer(
+        help="Delay, duplicate or withhold replies, or take a service down. It needs `lastro up --allow-faults`.",
+        no_args_is_help=True,
+    )
+    for command in (delay, duplicate, withhold, down):
+        fault.command()(command)
+    fault.command("list")(list_faults)
+    fault.command()(clear)
+    app.add_typer(fault, name="fault")
+
+
+def delay(
+    seconds: Annotated[float, typer.Argument(help="How late the reply is.")],
+    code: Code = "",
+    sender: Sender = "",
+    nuop: Nuop = "",
+    times: Times = None,
+    duration: Duration = None,
+    as_json: AsJson = False,
+    port: Port = DEFAULT_PORT,
+) -> None:
+    """Let messages take effect at once, and send their replies late."""
+    with _faults(port) as faults:
+        _show(faults.delay(seconds, code=code, sender=sender, nuop=nuop, times=times, duration=duration), as_json)
+
+
+def duplicate(
+    code: Code = "",
+    sender: Sender = "",
+    nuop: Nuop = "",
+    times: Times = None,
+    duration: Duration = None,
+    as_json: AsJson = False,
+    port: Port = DEFAULT_PORT,
+) -> None:
+    """Put replies in their outbox and drop folder twice."""
+    with _faults(port) as faults:
+        _show(faults.duplicate(code=code, sender=sender, nuop=nuop, times=times, duration=duration), as_json)
+
+
+def withhold(
+    code: Code = "",
+    sender: Sender = "",
+    nuop: Nuop = "",
+    times: Times = None,
+    duration: Duration = None,
+    silence: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Keep the caller waiting before the call is cut.")
+    ] = 0,
+    as_json: AsJson = False,
+    port: Port = DEFAULT_PORT,
+) -> None:
+    """Let messages take effect, and send no reply until they are sent again."""
+    with _faults(port) as faults:
+        fault = faults.withhold(code=code, sender=sender, nuop=nuop, times=times, duration=duration, silence=silence)
+        _show(fault, as_json)
+
+
+def down(
+    service: Annotated[str, typer.Argument(help=f"One of gateway, {', '.join(DOMAIN_SERVICES)}.")],
+    duration: Annotated[float, typer.Option("--for", metavar="SECONDS", help="How long it stays down.")] = 30,
+    as_json: AsJson = False,
+    port: Port = DEFAULT_PORT,
+) -> None:
+    """Take a service down. It comes back by itself."""
+    with _faults(port) as faults:
+        _show(faults.down(service, duration), as_json)
+
+
+def list_faults(as_json: AsJson = False, port: Port = DEFAULT_PORT) -> None:
+    """List the faults in force."""
+    from lastro.faults import as_dict, line_of
+
+    with _faults(port) as faults:
+        listed = faults.list()
+    if as_json:
+        typer.echo(json.dumps({"faults": [as_dict(fault) for fault in listed]}, indent=2))
+    else:
+        typer.echo("\n".join(map(line_of, listed)) or "No fault is in force.")
+
+
+def clear(
+    number: Annotated[
+        int | None, typer.Argument(min=1, max=2**63 - 1, help="The fault's number. Without it, all of them.")
+    ] = None,
+    port: Port = DEFAULT_PORT,
+) -> None:
+    """End faults: delayed replies are sent, and services come back. A withheld reply still needs its resend."""
+    from lastro.faults import describe
+
+    with _faults(port) as faults:
+        lines = [f"Cleared fault {fault.id}: {describe(fault)}." for fault in faults.clear(number)]
+    typer.echo("\n".join(lines) or (f"Fault {number} had ended." if number else "No fault was in force."))
+
+
+@contextmanager
+def _faults(port: int) -> Iterator["Faults"]:
+    from lastro.faults import Faults
+
+    with connect("gateway", port) as channel:
+        try:
+            yield Faults(lambda _: channel)
+        except ValueError as error:
+            fail(str(error))
+
+
+def _show(fault: "Fault", as_json: bool) -> None:
+    from lastro.faults import as_dict, line_of
+
+    typer.echo(json.dumps(as_dict(fault), indent=2) if as_json else line_of(fault))

@@ -1,0 +1,78 @@
+"""Stops a service and serves it again within its process, as its database orders. Replicas obey alike."""
+
+import asyncio
+import contextlib
+import logging
+from collections.abc import Callable
+from contextlib import AbstractAsyncContextManager
+from functools import partial
+
+from lastro_runtime import outage
+from lastro_runtime.failures import StartupError, Unavailable
+from lastro_runtime.settings import Settings
+from lastro_runtime.storage import Store
+
+log = logging.getLogger(__name__)
+
+_RETRY_SECONDS = 1.0
+
+
+class Lifecycle:
+    """`serve` builds the service anew and listens, for as long as its block lasts."""
+
+    def __init__(
+        self, name: str, settings: Settings, store: Store, serve: Callable[[], AbstractAsyncContextManager[None]]
+    ) -> None:
+        self._name, self._settings, self._store, self._serve = name, settings, store, serve
+        self._serving: contextlib.AsyncExitStack | None = None
+        self._changing = asyncio.Lock()  # so that the process never ends with a service half built or half stopped
+
+    async def __aenter__(self) -> None:
+        if not await self._outage():
+            await self._start()
+        self._keeper = asyncio.create_task(self._keep())
+
+    async def __aexit__(self, *_: object) -> None:
+        async with self._changing:
+            self._keeper.cancel()
+        await asyncio.wait([self._keeper])
+        await self._stop()
+
+    async def _keep(self) -> None:
+        with self._store.watch(outage.TOPIC) as ordered:
+            while True:
+                try:
+                    await self._obey()
+                except (StartupError, Unavailable) as error:
+                    log.log(logging.DEBUG if self._serving else logging.WARNING, "cannot serve again yet: %s", error)
+                except Exception:
+                    log.exception("cannot serve again yet")
+                else:
+                    await ordered()
+                    continue
+                await asyncio.sleep(_RETRY_SECONDS)
+
+    async def _obey(self) -> None:
+        while down := await self._outage():
+            log.warning("down by a fault", extra={"fault_id": down.fault, "seconds": round(down.seconds_left, 1)})
+            await self._stop()
+            await outage.wait_out(down, self._settings, self._name)
+            await self._store.write(partial(outage.end, outage=down))
+        if not self._serving:
+            await self._start()
+            log.info("serving again")
+
+    async def _outage(self) -> outage.Outage | None:
+        return await self._store.read(outage.current) if self._settings.allow_faults else None
+
+    async def _start(self) -> None:
+        async with self._changing:
+            stack = contextlib.AsyncExitStack()
+            await stack.enter_async_context(self._serve())
+            self._serving = stack
+
+    async def _stop(self) -> None:
+        async with self._changing:
+            serving, self._serving = self._serving, None
+            if serving:
+                await serving.aclose()
