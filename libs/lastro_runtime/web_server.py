@@ -1,6 +1,7 @@
 """Serves an aiohttp application: its TLS, its guard against web pages, and its errors as JSON."""
 
 import asyncio
+import os
 import ssl
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -17,6 +18,7 @@ from lastro_runtime.failures import Overloaded, StartupError, Unavailable
 from lastro_runtime.settings import Settings, is_loopback
 
 ERROR_HEADER = "Lastro-Error"
+ALLOWED_HOSTS = "LASTRO_ALLOWED_HOSTS"
 _LONGEST_HEADER = 2000
 _PRINTABLE = "".join(map(chr, range(0x20, 0x7F)))
 _UPLOAD_SECONDS = 30
@@ -26,7 +28,7 @@ _STATUSES = {"NOT_FOUND": HTTPStatus.NOT_FOUND, "PERMISSION_DENIED": HTTPStatus.
 
 @asynccontextmanager
 async def serving(application: web.Application, settings: Settings) -> AsyncIterator[None]:
-    application.middlewares.append(_guard(local=settings.on_loopback and not settings.certs))
+    application.middlewares.append(_guard(allowed_hosts(settings)))
     context = settings.certificate.context(ssl.Purpose.CLIENT_AUTH) if settings.certificate else None
     runner = web.AppRunner(application, access_log=None, shutdown_timeout=2)
     await runner.setup()
@@ -78,11 +80,20 @@ def error_header(words: str) -> dict[str, str]:
     return {ERROR_HEADER: quote(words, safe=_PRINTABLE, errors="replace")[:_LONGEST_HEADER]}
 
 
-def _guard(*, local: bool) -> Middleware:
+def allowed_hosts(settings: Settings) -> set[str] | None:
+    """The names besides loopback's that the server goes by, or None if it answers to any.
+
+    A container listens on every address even if its port is published on loopback alone, so it has to be told.
+    """
+    names = {name.strip("[]") for name in os.environ.get(ALLOWED_HOSTS, "").lower().replace(",", " ").split()}
+    return names if names or (settings.on_loopback and not settings.certs) else None
+
+
+def _guard(hosts: set[str] | None) -> Middleware:
     @web.middleware
     async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
         try:
-            _refuse_web_pages(request, local)
+            _refuse_web_pages(request, hosts)
             return await handler(request)
         except Refusal as refusal:
             status = _STATUSES.get(refusal.reason.status, HTTPStatus.UNPROCESSABLE_ENTITY)
@@ -94,14 +105,18 @@ def _guard(*, local: bool) -> Middleware:
     return guard
 
 
-def _refuse_web_pages(request: web.Request, local: bool) -> None:
+def _refuse_web_pages(request: web.Request, hosts: set[str] | None) -> None:
     """A page from elsewhere shows in Origin or, if its name was pointed at loopback, in Host."""
     host, origin = request.headers.get("Host"), request.headers.get("Origin")
     if origin is not None and origin != f"{request.scheme}://{host}":
         raise Refusal(Fault.FOREIGN_ORIGIN, field="Origin")
-    try:
-        foreign = local and host is not None and not is_loopback(urlsplit(f"//{host}").hostname or "")
-    except ValueError:
-        foreign = True
-    if foreign:
+    if hosts is not None and host is not None and not _is_among(host, hosts):
         raise Refusal(Fault.FOREIGN_ORIGIN, field="Host")
+
+
+def _is_among(host: str, hosts: set[str]) -> bool:
+    try:
+        name = urlsplit(f"//{host}").hostname or ""
+    except ValueError:
+        return False
+    return is_loopback(name) or name in hosts
