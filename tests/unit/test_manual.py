@@ -1,0 +1,48 @@
+"""The manual's links lead somewhere, and its walk-through shows the code as it is."""
+
+import re
+from urllib.parse import unquote, urlsplit
+
+import pytest
+
+from tests.support.system import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.glob("examples/**/*.md"))]
+
+
+def prose_of(page):
+    return re.sub(r"^ *```.*?^ *```", "", page.read_text("utf-8"), flags=re.MULTILINE | re.DOTALL)
+
+
+def anchors_of(page):
+    """The names that GitHub gives to the headings."""
+    anchors = set()
+    for heading in re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE):
+        name = re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
+        anchors.add(next(one for one in (name, *(f"{name}-{n}" for n in range(1, 100))) if one not in anchors))
+    return anchors
+
+
+def leads_somewhere(page, link):
+    parts = urlsplit(link)
+    target = page.parent / unquote(parts.path) if parts.path else page
+    return parts.scheme or (target.exists() and (not parts.fragment or unquote(parts.fragment) in anchors_of(target)))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_every_relative_link_and_anchor_resolves(page):
+    links = re.findall(r"\]\(([^)\s]+)", re.sub(r"`[^`\n]*`", "", prose_of(page)))
+
+    assert [link for link in links if not leads_somewhere(page, link)] == []
+
+
+def test_the_walk_through_quotes_the_files_that_it_names():
+    page = (ROOT / "docs/adding-a-message.md").read_text("utf-8")
+    source, quoted = None, 0
+    for path, code in re.findall(r"`(\w+/[\w/.-]+\.\w+)`|```(?:python|proto)\n(.*?)```", page, re.DOTALL):
+        if path:
+            source = (ROOT / path).read_text("utf-8")
+        else:
+            assert [line for line in code.splitlines() if line.strip() not in source] == []
+            quoted += 1
+    assert quoted
