@@ -1,4 +1,4 @@
-"""Reads whole lists from the service, a page at a time."""
+"""Reads from the service. A list comes whole, a page at a time."""
 
 from collections.abc import Callable, Iterator
 from datetime import date
@@ -6,7 +6,17 @@ from typing import Any
 
 import grpc
 
-from lastro.api.guarantees.v1 import clients_pb2, clients_pb2_grpc, settlement_pb2, settlement_pb2_grpc
+from lastro.api.guarantees.v1 import (
+    clients_pb2,
+    clients_pb2_grpc,
+    collateral_pb2,
+    collateral_pb2_grpc,
+    settlement_pb2,
+    settlement_pb2_grpc,
+    srca_pb2,
+    srca_pb2_grpc,
+    statement_pb2,
+)
 from lastro.api.guarantees.v1.common_pb2 import Scope
 from lastro.bmf import layouts, records
 from lastro.bmf.fixed_width import Record
@@ -29,6 +39,30 @@ def pages(method: Callable[..., Any], request: Any) -> Iterator[Any]:
         request.page_token = page.next_page_token
 
 
+def summary(channel: grpc.Channel, client: str, day: date | None) -> statement_pb2.Summary:
+    request = settlement_pb2.GetSummaryRequest(client=client, date=str(day or ""))
+    return settlement_pb2_grpc.SettlementServiceStub(channel).GetSummary(request, timeout=DEADLINE).summary
+
+
+def margins(channel: grpc.Channel, scope: Scope) -> list[collateral_pb2.Margin]:
+    method = collateral_pb2_grpc.CollateralServiceStub(channel).ListMargins
+    return list(_rows(method, collateral_pb2.ListMarginsRequest(scope=scope), "margins"))
+
+
+def account_statements(
+    channel: grpc.Channel, scope: Scope, since: date | None, **chosen: str | None
+) -> list[collateral_pb2.AccountStatement]:
+    """`chosen` narrows by the request's enum fields, as in asset_type="gold"."""
+    filters: dict[str, Any] = {name: f"{name}_{value}".upper() for name, value in chosen.items() if value}
+    request = collateral_pb2.ListAccountStatementsRequest(scope=scope, since=str(since or ""), **filters)
+    return list(_rows(collateral_pb2_grpc.CollateralServiceStub(channel).ListAccountStatements, request, "statements"))
+
+
+def cpr_credits(channel: grpc.Channel, client: str) -> list[srca_pb2.CprCredit]:
+    method = srca_pb2_grpc.SrcaServiceStub(channel).ListCprCredits
+    return list(_rows(method, srca_pb2.ListCprCreditsRequest(client=client), "credits"))
+
+
 def exported(channel: grpc.Channel, kind: str, scope: Scope, day: date | None) -> list[str]:
     """The lines of one of the circular's files. Raises ValueError if a value does not fit its field."""
     layout, lines = layouts.BY_KIND[kind], []
@@ -43,10 +77,14 @@ def exported(channel: grpc.Channel, kind: str, scope: Scope, day: date | None) -
 def _records(channel: grpc.Channel, kind: str, scope: Scope, day: str) -> Iterator[Record]:
     settlement = settlement_pb2_grpc.SettlementServiceStub(channel)
     if kind == "statement":
-        found = pages(settlement.ListStatements, settlement_pb2.ListStatementsRequest(date=day, scope=scope))
-        return records.statement_records(one for page in found for one in page.statements)
+        request = settlement_pb2.ListStatementsRequest(date=day, scope=scope)
+        return records.statement_records(_rows(settlement.ListStatements, request, "statements"))
     if kind == "positions":
         held = list(pages(settlement.ListPositions, settlement_pb2.ListPositionsRequest(date=day, scope=scope)))
         return records.position_records(date.fromisoformat(held[0].date), (c for page in held for c in page.clients))
-    found = pages(clients_pb2_grpc.ClientServiceStub(channel).ListClients, clients_pb2.ListClientsRequest(scope=scope))
-    return records.account_records(client for page in found for client in page.clients)
+    method = clients_pb2_grpc.ClientServiceStub(channel).ListClients
+    return records.account_records(_rows(method, clients_pb2.ListClientsRequest(scope=scope), "clients"))
+
+
+def _rows(method: Callable[..., Any], request: Any, field: str) -> Iterator[Any]:
+    return (row for page in pages(method, request) for row in getattr(page, field))

@@ -8,16 +8,17 @@ from lastro_market.errors.guarantees import BmfReason
 from lastro_market.money import ZERO
 from lastro_market.refusal import Refusal
 
+_DIGITS = 80  # the default context keeps 28, and the largest price times the largest quantity has more
+
 
 @contextmanager
 def exactly() -> Iterator[None]:
-    """The default context keeps 28 digits, and the largest price times the largest quantity has more."""
-    with localcontext(prec=80):
+    with localcontext(prec=_DIGITS):
         yield
 
 
 def total(amounts: Iterable[Decimal]) -> Decimal:
-    with localcontext(prec=80):
+    with localcontext(prec=_DIGITS):
         return sum(amounts, ZERO)
 
 

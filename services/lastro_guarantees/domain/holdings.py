@@ -115,6 +115,9 @@ class Collateral:
         others = tuple(one for one in self.holdings if one.asset != holding.asset)
         return replace(self, holdings=(*others, holding) if any(holding.balances().values()) else others)
 
+    def plus(self, asset: Asset, split: Split, on: date) -> "Collateral":
+        return self.with_holding(self.holding(asset).plus(split, on))
+
     def value_of(self, *types: AssetType) -> Decimal:
         return total(one.value for one in self.holdings if one.asset.asset_type in types)
 

@@ -77,8 +77,7 @@ def settle_forecast(postings: Postings, collateral: Collateral) -> Collateral:
     """The cash that was forecast is deposited when the day closes."""
     cash = Split(collateral.forecast_ccd, collateral.forecast_cci)
     post_cash(postings, Flow.MARGIN_DEPOSIT, -cash)
-    collateral = collateral.with_holding(collateral.holding(CASH).plus(cash, postings.day))
-    return replace(collateral, forecast_ccd=ZERO, forecast_cci=ZERO)
+    return replace(collateral.plus(CASH, cash, postings.day), forecast_ccd=ZERO, forecast_cci=ZERO)
 
 
 def default_origins(postings: Postings, collateral: Collateral) -> Collateral:
@@ -95,7 +94,7 @@ def collect_call(tomorrow: Postings, collateral: Collateral) -> Collateral:
         return collateral
     cash = origin_of(tomorrow, Deposit(CASH, -collateral.surplus))
     post_cash(tomorrow, Flow.MARGIN_CALL, -cash, late=True)
-    return collateral.with_holding(collateral.holding(CASH).plus(cash, tomorrow.day))
+    return collateral.plus(CASH, cash, tomorrow.day)
 
 
 @exactly()
@@ -115,4 +114,4 @@ def mini_adjustments(lines: Iterable[Line]) -> Split:
 
 def adjust_minis(postings: Postings, collateral: Collateral, adjustments: Split) -> Collateral:
     """The minis' adjustments are paid from, and into, their margin accounts (item 8)."""
-    return collateral.with_holding(collateral.holding(MINI_CASH).plus(adjustments, postings.day))
+    return collateral.plus(MINI_CASH, adjustments, postings.day)

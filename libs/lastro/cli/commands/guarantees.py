@@ -88,12 +88,10 @@ def import_file(
 
 def summary(client: _Client, day: _Day = None, as_json: AsJson = False, port: Port = DEFAULT_PORT) -> None:
     """Show what a client settles in the CCD and in the CCI, and the CPMF to withhold."""
-    from lastro.api.guarantees.v1 import settlement_pb2, settlement_pb2_grpc
-    from lastro.bmf.queries import DEADLINE
+    from lastro.bmf import queries
 
-    request = settlement_pb2.GetSummaryRequest(client=client, date=str(day or ""))
     with connect(_SERVICE, port) as channel:
-        found = settlement_pb2_grpc.SettlementServiceStub(channel).GetSummary(request, timeout=DEADLINE).summary
+        found = queries.summary(channel, client, day)
     _show(found, lambda tables: tables.summary, as_json=as_json)
 
 
@@ -133,13 +131,10 @@ def read(kind: Annotated[_Layout, typer.Argument(metavar="KIND", help=_LAYOUTS)]
 
 def margin(scope: _Scope = "", as_json: AsJson = False, port: Port = DEFAULT_PORT) -> None:
     """Show required margin, collateral, the margin call and the cash forecast."""
-    from lastro.api.guarantees.v1 import collateral_pb2, collateral_pb2_grpc
-    from lastro.bmf.queries import pages, scope_of
+    from lastro.bmf import queries
 
-    request = collateral_pb2.ListMarginsRequest(scope=scope_of(scope))
     with connect(_SERVICE, port) as channel:
-        method = collateral_pb2_grpc.CollateralServiceStub(channel).ListMargins
-        found = [one for page in pages(method, request) for one in page.margins]
+        found = queries.margins(channel, queries.scope_of(scope))
     _show(found, lambda tables: tables.margins, as_json=as_json)
 
 
@@ -155,15 +150,11 @@ def account(
     port: Port = DEFAULT_PORT,
 ) -> None:
     """Show the movements and balances of collateral."""
-    from lastro.api.guarantees.v1 import collateral_pb2, collateral_pb2_grpc
-    from lastro.bmf.queries import pages, scope_of
+    from lastro.bmf import queries
 
     chosen = {"contract": contract, "account": "pending" if balance == "unspecified" else balance, "asset_type": asset}
-    filters: dict[str, Any] = {name: f"{name}_{value}".upper() for name, value in chosen.items() if value}
-    request = collateral_pb2.ListAccountStatementsRequest(scope=scope_of(scope), since=str(since or ""), **filters)
     with connect(_SERVICE, port) as channel:
-        method = collateral_pb2_grpc.CollateralServiceStub(channel).ListAccountStatements
-        found = [one for page in pages(method, request) for one in page.statements]
+        found = queries.account_statements(channel, queries.scope_of(scope), since, **chosen)
     _show(found, lambda tables: tables.account_statements, as_json=as_json)
 
 
@@ -206,12 +197,10 @@ def cprs(
     port: Port = DEFAULT_PORT,
 ) -> None:
     """Show the credits for CPRs sold or redeemed, and the account of each."""
-    from lastro.api.guarantees.v1 import srca_pb2, srca_pb2_grpc
-    from lastro.bmf.queries import pages
+    from lastro.bmf import queries
 
     with connect(_SERVICE, port) as channel:
-        method = srca_pb2_grpc.SrcaServiceStub(channel).ListCprCredits
-        found = [one for page in pages(method, srca_pb2.ListCprCreditsRequest(client=client)) for one in page.credits]
+        found = queries.cpr_credits(channel, client)
     _show(found, lambda tables: tables.cpr_credits, as_json=as_json)
 
 
