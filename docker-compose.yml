@@ -9,10 +9,11 @@ x-confined: &confined
     driver: local # it rotates, and the gateway writes a line for each message
 
 x-checked: &checked
-  interval: 5s
+  interval: 30s # each check of a service starts a Python
   timeout: 10s
   retries: 3
   start_period: 2m
+  start_interval: 2s
 
 x-needs: &needs
   postgres: {condition: service_healthy}
@@ -32,6 +33,7 @@ x-lastro: &lastro
     ${LASTRO_DATE:+--date=${LASTRO_DATE}} ${LASTRO_WORLD:+--world=/world.toml}
   environment:
     LASTRO_ALLOWED_HOSTS: gateway,console
+    LASTRO_ALLOW_FAULTS: ${LASTRO_ALLOW_FAULTS:-false}
     LASTRO_DATABASE_URL: postgresql://lastro:${LASTRO_DATABASE_PASSWORD:-lastro}@postgres:5432/lastro
     LASTRO_LOG_LEVEL: ${LASTRO_LOG_LEVEL:-info}
     LASTRO_PEERS: >-

@@ -1,6 +1,6 @@
 """A container's health check: `python -m lastro.probe SERVICE` exits with 0 if that service is ready on this host.
 
-It runs every few seconds, so it imports neither the command line nor a server.
+It runs again and again, so it imports neither the command line nor a server.
 """
 
 import argparse
