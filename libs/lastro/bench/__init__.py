@@ -1,0 +1,1 @@
+"""`lastro bench`: valid traffic, timed against two references and then audited."""

@@ -1,0 +1,97 @@
+"""What to measure, and within which bounds. `lastro --help` imports this, so it imports nothing heavy."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from lastro.topology import DOMAIN_SERVICES, HOST
+
+IN_FLIGHT = 64
+SECONDS = 1.5
+MOST_IN_FLIGHT = 512
+MOST_CALLS = 200_000  # in a round, whose requests and replies are all in memory
+MOST_SECONDS = 600
+MOST_ROUNDS = 25
+MOST_STORED = 10_000_000
+MOST_REPLICAS = 4
+
+_OF_THE_GATEWAY = ("http", "bulk", "settle", "single", "traced")
+TARGETS = {
+    **{service: (service,) for service in DOMAIN_SERVICES},
+    "gateway": _OF_THE_GATEWAY,
+    "all": ("contracts", "rde", "selic", "guarantees", "position", "liquidation", *_OF_THE_GATEWAY),
+}
+
+
+class BenchError(Exception):
+    """The run cannot be made, and why."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    paths: tuple[str, ...]
+    host: str = HOST
+    port: int | None = None  # of a running system
+    certificate: Path | None = None
+    concurrency: int | None = None
+    rate: int | None = None
+    count: int | None = None
+    seconds: float | None = None
+    rounds: int = 3
+    seed: int = 1
+    references: bool = True
+    stored: tuple[int, ...] = ()
+    database_url: str | None = None
+    replicas: int = 1
+
+    def __post_init__(self) -> None:
+        through_the_gateway = not set(self.paths).isdisjoint(_OF_THE_GATEWAY)
+        for wrong, words in (
+            (self.port and (self.database_url or self.stored), "--port excludes --database-url and --stored"),
+            (self.port and self.paths == ("traced",), "the traced path starts its own systems, so it excludes --port"),
+            (self.replicas > 1 and not self.database_url, "--replicas needs --database-url"),
+            (self.stored and "contracts" not in self.paths, "--stored is for `lastro bench contracts`"),
+            (
+                self.certificate and through_the_gateway,
+                "under mutual TLS only a service can be loaded, not the gateway",
+            ),
+            (self.seconds is not None and not self.seconds > 0, "--seconds must be a number"),
+            (
+                self.rate and (self.planned_calls or 0) > MOST_CALLS,
+                f"--rate times --seconds must be at most {MOST_CALLS:,}; give more --rounds instead",
+            ),
+            (
+                self.rate and (self.planned_calls or 0) / self.rate > MOST_SECONDS,
+                f"--count over --rate must be at most {MOST_SECONDS} seconds",
+            ),
+        ):
+            if wrong:
+                raise BenchError(words)
+
+    @property
+    def round_seconds(self) -> float:
+        return self.seconds or (MOST_SECONDS if self.count else SECONDS)
+
+    @property
+    def planned_calls(self) -> int | None:
+        """The calls of an open loop's round."""
+        if not self.rate:
+            return None
+        if self.count and not self.seconds:
+            return self.count
+        in_time = max(1, round(self.rate * self.round_seconds))
+        return min(self.count or in_time, in_time)
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether these are the conditions that the targets were set for."""
+        return not (self.port or self.rate or self.database_url or self.concurrency not in (None, IN_FLIGHT))
+
+
+def paths_of(target: str, chosen: Sequence[str]) -> tuple[str, ...]:
+    if target not in TARGETS:
+        raise BenchError(f"there is no target {target}; choose from {', '.join(TARGETS)}")
+    for path in chosen:
+        if path not in TARGETS[target]:
+            raise BenchError(f"{target} has no path {path}; choose from {', '.join(TARGETS[target])}")
+    return tuple(path for path in TARGETS[target] if path in chosen or not chosen)

@@ -1,0 +1,59 @@
+"""The paths that can be measured."""
+
+from collections.abc import Callable
+from contextlib import AbstractAsyncContextManager
+from dataclasses import dataclass
+
+from lastro.bench import transports
+from lastro.bench.options import IN_FLIGHT, MOST_IN_FLIGHT, Options
+from lastro.bench.system import System
+from lastro.bench.workloads import contracts, guarantees, messages, positions, rde, selic, settlements
+from lastro.bench.workloads.base import Workload
+
+Transport = Callable[[System], AbstractAsyncContextManager[transports.Send]]
+
+
+@dataclass(frozen=True)
+class Path:
+    title: str
+    workload: Callable[[System, int], Workload]
+    transport: Transport
+    services: tuple[str, ...] = ()  # the one that is called, and those that it needs; or else the whole system
+    has_usual_way: bool = False
+    in_flight: int = IN_FLIGHT
+
+    def in_flight_under(self, options: Options) -> int:
+        if self.in_flight == 1:
+            return 1
+        return options.concurrency or (MOST_IN_FLIGHT if options.rate else self.in_flight)
+
+
+def _direct(title: str, workload: type[Workload], method: str, *services: str, usual: bool = False) -> Path:
+    full_name = f"/lastro.api.{services[0]}.v1.{method}"
+    return Path(title, workload, lambda system: transports.unary(system, services[0], full_name), services, usual)
+
+
+PATHS = {
+    "contracts": _direct(
+        "contracts, a durable write", contracts.Contracts, "ContractService/RegisterContract", "contracts", usual=True
+    ),
+    "rde": _direct("rde, a durable write", rde.Reservations, "RdeService/Reserve", "rde", usual=True),
+    "selic": _direct("selic, a durable write", selic.Sales, "OperationService/EnterCommand", "selic", usual=True),
+    "guarantees": _direct(
+        "guarantees, a durable write", guarantees.Deposits, "CollateralService/MoveCollateral", "guarantees", usual=True
+    ),
+    "position": _direct("a position read", positions.Reads, "PositionService/ListPositions", "position", "contracts"),
+    "liquidation": _direct(
+        "liquidation, a settlement with an RDE",
+        settlements.Settlements,
+        "LiquidationService/SettleContract",
+        "liquidation",
+        "contracts",
+        "rde",
+    ),
+    "http": Path("CAM0021 over HTTP", messages.Cam0021, transports.over_http),
+    "bulk": Path("CAM0021 in bulk", messages.Cam0021, transports.over_stream, in_flight=MOST_IN_FLIGHT),
+    "settle": Path("CAM0027 with an RDE", messages.Cam0027, transports.over_http),
+    "single": Path("one CAM0021 at a time", messages.Cam0021, transports.over_http, in_flight=1),
+    "traced": Path("every message traced", messages.Cam0021, transports.over_http),
+}
