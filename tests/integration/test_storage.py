@@ -9,7 +9,7 @@ from decimal import Decimal
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from sqlalchemy import Column, MetaData, Table, Text, event, text
+from sqlalchemy import Column, MetaData, Table, Text, text
 from sqlalchemy.exc import IntegrityError
 
 from lastro.api.rde.v1.rde_pb2 import ConfirmRequest, Reservation
@@ -51,8 +51,6 @@ def run(database_of):
         async with database.engine.begin() as connection:
             await connection.run_sync(ACCOUNTS.table.create, checkfirst=True)
         store = Store(database)
-        store.commits = []
-        event.listen(database.engine.sync_engine, "commit", store.commits.append)
         try:
             return await test(store)
         finally:
@@ -87,9 +85,10 @@ def delete_then_refuse(tx):
     refuse(tx)
 
 
-def test_waiting_commands_share_one_commit_and_see_each_other(run):
+def test_waiting_commands_share_one_transaction_and_see_each_other(run):
     async def test(store):
-        return await asyncio.gather(*(store.write(deposit(1)) for _ in range(50))), len(store.commits)
+        transactions = set()
+        return await asyncio.gather(*(store.write(deposit(1, transactions.add)) for _ in range(50))), len(transactions)
 
     assert run(test) == ([(n, n) for n in range(1, 51)], 1)
 
@@ -133,6 +132,17 @@ def test_a_request_id_gets_its_first_result_even_after_a_restart(run):
         return (await once(store, "a")).id, await store.read(lambda tx: tx.get(ACCOUNTS, "a").balance)
 
     assert (run(before), run(after)) == ([1, 1, 2, 3], (1, 3))
+
+
+def test_a_result_left_half_read_does_not_keep_later_reads_in_the_past(run):
+    async def test(store):
+        await store.write(lambda tx: [tx.put(ACCOUNTS, Account(name, Decimal(0))) for name in "abc"])
+        kept = await store.read(lambda tx: tx.execute(ACCOUNTS.table.select()))
+        next(kept)
+        await store.write(deposit(5))
+        return await store.read(lambda tx: tx.get(ACCOUNTS, "a").balance)
+
+    assert run(test) == 5
 
 
 def test_money_is_stored_exactly(run):

@@ -5,6 +5,7 @@ import sqlite3
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from sqlalchemy import Connection
@@ -39,8 +40,11 @@ class Batcher:
     A command may be run more than once, so it must touch nothing but its transaction.
     """
 
-    def __init__(self, database: Database, *, writing: bool, committed: Callable[[set[str]], None]) -> None:
-        self._database, self._writing, self._committed = database, writing, committed
+    def __init__(
+        self, database: Database, *, writing: bool, committed: Callable[[set[str]], None], lengthy: bool = False
+    ) -> None:
+        self._session = database.session(writing=writing, lengthy=lengthy)
+        self._writing, self._committed = writing, committed
         self._queue: deque[_Job] = deque()
         self._worker: asyncio.Task[None] | None = None
 
@@ -54,15 +58,18 @@ class Batcher:
         return future
 
     async def finish(self) -> None:
-        """Wait until the queue is empty."""
+        """Wait until the queue is empty, and let go of the database."""
         if self._worker:
             await self._worker
+        await self._session.close()
 
     async def _drain(self) -> None:
         try:
             while self._queue:
                 jobs = [self._queue.popleft() for _ in range(min(len(self._queue), LARGEST_BATCH))]
                 await self._run(jobs)
+                if self._queue:
+                    await asyncio.sleep(0)  # a batch that only reads has awaited nothing
         finally:
             self._worker = None
 
@@ -70,8 +77,7 @@ class Batcher:
         if not (jobs := [job for job in jobs if not job.future.done()]):
             return
         try:
-            async with self._database.engine.connect() as connection:
-                outcomes, topics = await connection.run_sync(self._transact, jobs)
+            outcomes, topics = await self._session.transact(partial(self._decide, jobs))
         except Exception as error:
             cause = error.__cause__ if isinstance(error, WriteFailed) else error
             if outage := _outage(cause):
@@ -82,7 +88,8 @@ class Batcher:
                 for job in jobs:
                     await self._run([job])
                 return
-        self._committed(topics)
+        if topics:
+            self._committed(topics)
         for job, (result, failure) in zip(jobs, outcomes, strict=True):
             if job.future.done():
                 continue
@@ -91,10 +98,9 @@ class Batcher:
             else:
                 job.future.set_exception(failure)
 
-    def _transact(
-        self, connection: Connection, jobs: Sequence[_Job]
+    def _decide(
+        self, jobs: Sequence[_Job], connection: Connection
     ) -> tuple[list[tuple[Any, BaseException | None]], set[str]]:
-        self._database.begin(connection, writing=self._writing)
         tx = Transaction(connection)
         tx.prefetch(need for job in jobs for need in job.needs)
         outcomes: list[tuple[Any, BaseException | None]] = []
@@ -108,7 +114,6 @@ class Batcher:
                 outcomes.append((None, error))
         if self._writing:
             tx.flush()
-            connection.commit()
         return outcomes, tx.topics
 
 

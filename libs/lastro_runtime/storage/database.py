@@ -1,7 +1,9 @@
 """Connections to a service's own database: a SQLite file, or a schema in PostgreSQL."""
 
 import re
+import sqlite3
 import zlib
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Protocol
@@ -11,7 +13,7 @@ from sqlalchemy.ext.asyncio import AsyncEngine, create_async_engine
 from sqlalchemy.schema import CreateSchema
 
 from lastro_runtime.failures import StartupError
-from lastro_runtime.storage.prepared import run_on_sqlite
+from lastro_runtime.storage.sessions import LOCK_SECONDS, Inline, Pooled, Session
 
 # Errors leave out a statement's parameters, which may be names or bank-channel values.
 _ENGINE_OPTIONS: dict[str, Any] = {
@@ -20,6 +22,12 @@ _ENGINE_OPTIONS: dict[str, Any] = {
     "max_overflow": 0,
     "pool_reset_on_return": None,
 }
+_PRAGMAS = (
+    "journal_mode=WAL",
+    "synchronous=FULL",
+    "cache_size=-8000",  # in KiB
+    "wal_autocheckpoint=4000",  # in pages: a longer log has the busiest ones copied to the database less often
+)
 
 
 class Database(Protocol):
@@ -29,6 +37,9 @@ class Database(Protocol):
     def begin(self, connection: Connection, *, writing: bool) -> None:
         """Start a transaction. A writing one excludes other writers, so log order is commit order."""
 
+    def session(self, *, writing: bool, lengthy: bool = False) -> Session:
+        """A way to run transactions. `lengthy` is for queries that no index may bound."""
+
     def prepare(self, connection: Connection) -> None:
         """Create what migrations take for granted."""
 
@@ -37,21 +48,31 @@ class Sqlite:
     shared = False
 
     def __init__(self, path: Path) -> None:
+        # The driver's own BEGINs come too late for reads and DDL, so they are turned off.
+        self._path, self._arguments = path, dict[str, Any](isolation_level=None, timeout=LOCK_SECONDS)
         url = URL.create("sqlite+aiosqlite", database=str(path))
-        # The driver's own BEGINs come too late for reads and DDL, so `begin` sends them instead.
-        self.engine = create_async_engine(url, connect_args={"isolation_level": None, "timeout": 5}, **_ENGINE_OPTIONS)
+        self.engine = create_async_engine(url, connect_args=self._arguments, **_ENGINE_OPTIONS)
         event.listen(self.engine.sync_engine, "connect", self._configure)
 
+    def connect(self) -> sqlite3.Connection:
+        connection: sqlite3.Connection = sqlite3.connect(self._path, check_same_thread=False, **self._arguments)
+        self._configure(connection)
+        return connection
+
     @staticmethod
-    def _configure(connection: Any, _record: object) -> None:
+    def _configure(connection: Any, _record: object = None) -> None:
         cursor = connection.cursor()
-        cursor.execute("PRAGMA journal_mode=WAL")
-        cursor.execute("PRAGMA synchronous=FULL")
+        for pragma in _PRAGMAS:
+            cursor.execute(f"PRAGMA {pragma}")
         cursor.close()
 
     def begin(self, connection: Connection, *, writing: bool) -> None:
-        connection.begin()
-        run_on_sqlite(connection, "BEGIN IMMEDIATE" if writing else "BEGIN")
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
+
+    def session(self, *, writing: bool, lengthy: bool = False) -> Session:
+        if lengthy:
+            return Pooled(self.engine, partial(self.begin, writing=writing), writing=writing)
+        return Inline(self.connect, writing=writing)
 
     def prepare(self, connection: Connection) -> None:
         """The file is all there is."""
@@ -75,6 +96,9 @@ class Postgres:
             connection.execute(self._lock)
         else:
             connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+
+    def session(self, *, writing: bool, lengthy: bool = False) -> Session:
+        return Pooled(self.engine, partial(self.begin, writing=writing), writing=writing)
 
     def prepare(self, connection: Connection) -> None:
         connection.execute(CreateSchema(self._schema, if_not_exists=True))

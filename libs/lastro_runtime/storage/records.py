@@ -1,12 +1,12 @@
 """A table seen as immutable values by key."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import islice
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any, Generic, TypeVar
 
 from google.protobuf.message import Message
-from sqlalchemy import Connection, Executable, Row, Table, bindparam
+from sqlalchemy import Connection, Executable, Table, bindparam
 from sqlalchemy.dialects import postgresql, sqlite
 
 from lastro_runtime.mapping import from_proto, to_proto
@@ -15,7 +15,10 @@ from lastro_runtime.storage.prepared import Prepared
 K = TypeVar("K")
 V = TypeVar("V")
 
-_KEYS_A_QUERY = 500
+_KEYS_A_QUERY = 512
+
+# Values that are serialised already, by id. Each is held, so that its id stays its own.
+Bodies = dict[int, tuple[Any, bytes]]
 
 
 class Records(Generic[K, V]):
@@ -29,7 +32,11 @@ class Records(Generic[K, V]):
         self.table = table
         self._cls, self._body = cls, body
         self._keys = list(table.primary_key)
-        self._attributes = [column.name for column in table.columns if not (body and column.name == "body")]
+        names = table.columns.keys()
+        assert not body or names[-1] == "body", "the body must be the last column"
+        self._attributes = names[:-1] if body else names
+        self._values_of: Callable[[Any], Any] = attrgetter(*self._attributes)
+        self._key_of_row = itemgetter(*(names.index(column.name) for column in self._keys))
         self.key_of: Callable[[Any], Any] = attrgetter(*(column.name for column in self._keys))
         # With a key of several parts this finds a superset, and uses the index where a row-value IN would not.
         self._select = Prepared(
@@ -42,9 +49,9 @@ class Records(Generic[K, V]):
         """Names a value that a command will get, so that one query fetches it for the whole batch."""
         return self, key
 
-    def from_row(self, row: Row[Any]) -> V:
+    def from_row(self, row: Sequence[Any]) -> V:
         if self._body:
-            return from_proto(self._cls, self._body.FromString(row.body))
+            return from_proto(self._cls, self._body.FromString(row[-1]))
         return self._cls(**dict(zip(self._attributes, row, strict=True)))
 
     def load(self, connection: Connection, keys: Collection[K]) -> dict[K, V | None]:
@@ -53,28 +60,29 @@ class Records(Generic[K, V]):
         while chunk := [self._parts(key) for key in islice(remaining, _KEYS_A_QUERY)]:
             wanted = {key.name: list({parts[i] for parts in chunk}) for i, key in enumerate(self._keys)}
             for row in self._select.fetch(connection, wanted):
-                if (key := self.key_of(row)) in found:
+                if (key := self._key_of_row(row)) in found:
                     found[key] = self.from_row(row)
         return found
 
-    def save(self, connection: Connection, changes: Iterable[tuple[K, V | None]]) -> None:
+    def save(self, connection: Connection, changes: Iterable[tuple[K, V | None]], bodies: Bodies | None = None) -> None:
         """Insert or replace each value, and delete the keys whose value is None."""
         rows, deleted = [], []
         for key, value in changes:
             if value is None:
-                deleted.append({f"old_{c.name}": part for c, part in zip(self._keys, self._parts(key), strict=True)})
+                deleted.append(self._parts(key))
             else:
-                rows.append(self._to_row(value))
+                rows.append(self._to_row(value, bodies or {}))
         if deleted:
             self._delete.execute_many(connection, deleted)
         if rows:
             self._upserts[connection.dialect.name].execute_many(connection, rows)
 
-    def _to_row(self, value: V) -> dict[str, Any]:
-        row = {name: getattr(value, name) for name in self._attributes}
-        if self._body:
-            row["body"] = to_proto(self._body, value).SerializeToString()
-        return row
+    def _to_row(self, value: V, bodies: Bodies) -> tuple[Any, ...]:
+        row: tuple[Any, ...] = self._values_of(value) if len(self._attributes) > 1 else (self._values_of(value),)
+        if not self._body:
+            return row
+        made = bodies.get(id(value))
+        return *row, made[1] if made else to_proto(self._body, value).SerializeToString()
 
     def _parts(self, key: Any) -> tuple[Any, ...]:
         return key if len(self._keys) > 1 else (key,)

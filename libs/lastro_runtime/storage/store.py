@@ -40,7 +40,7 @@ class Store:
         self._watchers: dict[asyncio.Event, frozenset[str]] = {}
         self._writer = Batcher(database, writing=True, committed=self._wake)
         self._reader = Batcher(database, writing=False, committed=self._wake)
-        self._scanner = Batcher(database, writing=False, committed=self._wake)
+        self._scanner = Batcher(database, writing=False, committed=self._wake, lengthy=True)
 
     def write(self, command: Callable[[Transaction], T], needs: Sequence[Need] = ()) -> Awaitable[T]:
         """Run a command. Its result comes once its changes are on disk."""

@@ -6,10 +6,10 @@ from datetime import date
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
-from sqlalchemy import ColumnElement, Connection, CursorResult, Executable, NestedTransaction
+from sqlalchemy import ColumnElement, Connection, Executable, NestedTransaction, Result
 
 from lastro_runtime.storage.prepared import Prepared
-from lastro_runtime.storage.records import Need, Records
+from lastro_runtime.storage.records import Bodies, Need, Records
 from lastro_runtime.storage.tables import LOG, MARKS, Entry, Mark
 
 K = TypeVar("K")
@@ -33,18 +33,23 @@ class Transaction:
         self._known: _Values = {}  # as of the last command that ended
         self._unwritten: _Values = {}  # the part of that which the database has yet to see
         self._draft: _Values = {}  # the running command's changes
+        self._bodies: Bodies = {}
         self._savepoint: NestedTransaction | None = None
         self._marks_loaded = False
 
     def get(self, records: Records[K, V], key: K) -> V | None:
         need = records, key
-        if need not in self._draft and need not in self._known:
+        values = self._draft if need in self._draft else self._known
+        if need not in values:
             self.prefetch([need])
-        value: V | None = self._draft[need] if need in self._draft else self._known[need]
+        value: V | None = values[need]
         return value
 
-    def put(self, records: Records[K, V], value: V) -> None:
+    def put(self, records: Records[K, V], value: V, body: Message | None = None) -> None:
+        """`body` is the value as its table's message, from a caller that has made it anyway."""
         self._draft[records, records.key_of(value)] = value
+        if body:
+            self._bodies[id(value)] = value, body.SerializeToString()
 
     def delete(self, records: Records[K, V], key: K) -> None:
         self._draft[records, key] = None
@@ -70,12 +75,13 @@ class Transaction:
         statement = records.table.select().where(*conditions).order_by(*order).limit(limit)
         return [records.from_row(row) for row in self.execute(statement).all()]
 
-    def execute(self, statement: Executable) -> CursorResult[Any]:
+    def execute(self, statement: Executable) -> Result[Any]:
         """Run any statement. It sees every change so far, which costs writing them out first."""
         self._write_out(statement.is_dml)
         if statement.is_dml:
             self._forget()
-        return self._connection.execute(statement)
+        result = self._connection.execute(statement)
+        return result.freeze()() if result.returns_rows else result  # a cursor left open would keep its snapshot
 
     def fetch(self, records: Records[K, V], query: Prepared, **parameters: Any) -> list[V]:
         """Like `select`, for a query of whole rows that is run often enough to be worth preparing."""
@@ -85,15 +91,15 @@ class Transaction:
     def mark(self, name: str) -> int:
         """A named number, 0 until it is set."""
         if not self._marks_loaded:
-            for row in _ALL_MARKS.fetch(self._connection, {}):
-                self._known.setdefault((MARKS, row.name), MARKS.from_row(row))
+            for stored, value in _ALL_MARKS.fetch(self._connection, {}):
+                self._known.setdefault((MARKS, stored), Mark(stored, value))
             self._marks_loaded = True
         need = MARKS, name
         mark: Mark | None = self._draft.get(need) or self._known.get(need)
         return mark.value if mark else 0
 
     def set_mark(self, name: str, value: int) -> None:
-        self.put(MARKS, Mark(name, value))
+        self._draft[MARKS, name] = Mark(name, value)
 
     def next_number(self, sequence: str) -> int:
         """The next number of a sequence, from 1. A refused command uses none."""
@@ -128,11 +134,12 @@ class Transaction:
                 savepoint.rollback()
                 self._forget()
             raise
-        if savepoint := self._take_savepoint():
+        if self._savepoint and (savepoint := self._take_savepoint()):
             savepoint.commit()
-        self._known |= self._draft
-        self._unwritten |= self._draft
-        self._draft.clear()
+        if draft := self._draft:
+            self._known.update(draft)
+            self._unwritten.update(draft)
+            draft.clear()
         return result
 
     def flush(self) -> None:
@@ -153,7 +160,7 @@ class Transaction:
             by_table[records].append((key, value))
         try:
             for records, changes in by_table.items():
-                records.save(self._connection, changes)
+                records.save(self._connection, changes, self._bodies)
         except Exception as error:
             raise WriteFailed from error
         values.clear()

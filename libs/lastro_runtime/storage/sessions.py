@@ -1,0 +1,107 @@
+"""The two ways to run a transaction without holding up the event loop."""
+
+import asyncio
+import sqlite3
+import time
+from collections.abc import Callable
+from typing import Protocol, TypeVar
+
+import aiosqlite
+from sqlalchemy import Connection, StaticPool, create_engine
+from sqlalchemy.ext.asyncio import AsyncEngine
+
+T = TypeVar("T")
+
+LOCK_SECONDS = 5
+_LOCK_RETRY_SECONDS = 0.005
+
+
+class Session(Protocol):
+    """Runs one transaction at a time."""
+
+    async def transact(self, work: Callable[[Connection], T]) -> T:
+        """Run work, and commit if the session is for writing. If anything raises, nothing has changed."""
+
+    async def close(self) -> None: ...
+
+
+class Pooled:
+    """Awaits each statement, for a database across a network and for queries that may take long."""
+
+    def __init__(self, engine: AsyncEngine, begin: Callable[[Connection], None], *, writing: bool) -> None:
+        self._engine, self._begin, self._writing = engine, begin, writing
+
+    async def transact(self, work: Callable[[Connection], T]) -> T:
+        def run(connection: Connection) -> T:
+            self._begin(connection)
+            result = work(connection)
+            if self._writing:
+                connection.commit()
+            return result
+
+        async with self._engine.connect() as connection:
+            return await connection.run_sync(run)
+
+    async def close(self) -> None:
+        """The pool is the engine's."""
+
+
+class Inline:
+    """Runs SQLite's statements on the event loop, and awaits only the commit, on aiosqlite's thread.
+
+    A statement that uses an index takes less time than the hop to that thread would. The commit waits for the disk.
+    """
+
+    def __init__(self, connect: Callable[[], sqlite3.Connection], *, writing: bool) -> None:
+        self._connect, self._writing = connect, writing
+        self._open: tuple[sqlite3.Connection, Connection] | None = None
+        self._thread: aiosqlite.Connection | None = None
+
+    async def transact(self, work: Callable[[Connection], T]) -> T:
+        driver, connection = self._open or await self._first_connect()
+        if self._writing:
+            await _take_the_lock(driver)
+        else:
+            driver.execute("BEGIN")
+        try:
+            changes = driver.total_changes
+            result = work(connection)
+            if self._thread and driver.total_changes != changes:
+                await self._thread.commit()
+            elif self._writing:
+                driver.commit()
+            return result
+        finally:
+            if connection.in_transaction():  # SQLAlchemy's own account of it, which may hold savepoints
+                connection.rollback()
+            driver.rollback()
+
+    async def close(self) -> None:
+        opened, thread, self._open, self._thread = self._open, self._thread, None, None
+        if opened:
+            opened[1].close()
+            opened[1].engine.dispose()
+        if thread:
+            await thread.close()
+
+    async def _first_connect(self) -> tuple[sqlite3.Connection, Connection]:
+        driver = self._connect()
+        engine = create_engine("sqlite://", creator=lambda: driver, poolclass=StaticPool, hide_parameters=True)
+        if self._writing:
+            driver.execute("PRAGMA busy_timeout=0")
+            self._thread = await aiosqlite.Connection(lambda: driver, iter_chunk_size=1)
+        self._open = driver, engine.connect()
+        return self._open
+
+
+async def _take_the_lock(driver: sqlite3.Connection) -> None:
+    """SQLite's own wait for another writer would stop the event loop."""
+    deadline = time.monotonic() + LOCK_SECONDS
+    while True:
+        try:
+            driver.execute("BEGIN IMMEDIATE")
+            return
+        except sqlite3.OperationalError as error:
+            if not error.sqlite_errorname.startswith("SQLITE_BUSY") or time.monotonic() > deadline:
+                raise
+        await asyncio.sleep(_LOCK_RETRY_SECONDS)
