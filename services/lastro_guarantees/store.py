@@ -26,11 +26,21 @@ metadata = MetaData()
 
 @dataclass(frozen=True, slots=True)
 class Business:
-    """A client's entries of one day. The open day's lines are worked out from them on demand."""
+    """A client's entries of one day. The open day's lines are worked out from them, and its parts', on demand."""
 
     date: date
     client: str
     entries: tuple[Entry, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class BusinessPart:
+    """The entries of one import that depend on no position. Adding one costs the same however long the day is."""
+
+    date: date
+    client: str
+    part: int
+    entries: tuple[Entry, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +126,11 @@ CLIENTS: Records[str, Client] = Records(
 )
 BUSINESS: Records[tuple[date, str], Business] = Records(
     _with_body("business", _key("date", Date), _key("client")), Business, body=records_pb2.Business
+)
+BUSINESS_PARTS: Records[tuple[date, str, int], BusinessPart] = Records(
+    _with_body("business_parts", _key("date", Date), _key("client"), _key("part", BigInteger)),
+    BusinessPart,
+    body=records_pb2.Business,
 )
 PRICES: Records[date, Prices] = Records(_with_body("prices", _key("date", Date)), Prices, body=records_pb2.Prices)
 STATEMENTS: Records[tuple[date, str], Statement] = Records(

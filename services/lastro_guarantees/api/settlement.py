@@ -2,17 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import AsyncIterator, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import cache, partial
 
 from lastro.api.guarantees.v1 import settlement_pb2 as pb
 from lastro.api.guarantees.v1 import settlement_pb2_grpc, statement_pb2
 from lastro_guarantees.api.imports import for_each, in_row, prefetch_by_client, run_import
-from lastro_guarantees.books import Books, business_of
+from lastro_guarantees.books import Books, add_business, business_of
 from lastro_guarantees.directory import Scope, client_of, page_of
 from lastro_guarantees.domain.admission import admit, require_past
 from lastro_guarantees.domain.clients import Client
+from lastro_guarantees.domain.dependence import depends_on_positions
 from lastro_guarantees.domain.entries import Entry
 from lastro_guarantees.domain.market import SettlementPrice, check_price
 from lastro_guarantees.domain.summary import Summary, summarise
@@ -95,27 +96,23 @@ class SettlementServicer(settlement_pb2_grpc.SettlementServiceServicer):
         places: dict[str, list[int]] = defaultdict(list)
         for place, row in enumerate(rows):
             places[find(row.client).code].append(place)
-        clients = [find(code) for code in places]
         tx.prefetch(BUSINESS.need((day.date, code)) for code in places)
-        for client in clients:
-            business = business_of(tx, client)
-            added = (rows[place] for place in places[client.code])
-            tx.put(BUSINESS, replace(business, entries=(*business.entries, *added)))
-        faults = sorted(self._faults(tx, clients, places), key=lambda fault: fault[0])
+        at_risk = [find(code) for code, own in places.items() if add_business(tx, find(code), [rows[n] for n in own])]
+        faults = sorted(self._faults(tx, at_risk, rows, places), key=lambda fault: fault[0]) if at_risk else []
         refuse_any(in_row(place, fault) for place, fault in faults)
 
     def _faults(
-        self, tx: Transaction, clients: Sequence[Client], places: dict[str, list[int]]
+        self, tx: Transaction, clients: Sequence[Client], rows: Sequence[Entry], places: dict[str, list[int]]
     ) -> Iterator[tuple[int, Violation]]:
         """Work out each day with its new entries, so that closing it can never fail. Yields faults by their row."""
         for client, settled in self._books.open_day(tx, clients):
-            new = places[client.code]
+            new = [place for place in places[client.code] if depends_on_positions(rows[place].detail)]
             earlier = len(business_of(tx, client).entries) - len(new)
             for place, fault in settled.faults:
                 if place >= earlier:
                     yield new[place - earlier], fault
                 else:
-                    yield new[0], violation(BmfReason.CONFLICTS, "client", fault.words)
+                    yield places[client.code][0], violation(BmfReason.CONFLICTS, "client", fault.words)
 
     def _price(self, tx: Transaction, rows: Sequence[SettlementPrice]) -> None:
         day, given = self._reference.trading_day(tx.today), dict[object, SettlementPrice]()

@@ -31,10 +31,13 @@ class Business(_message.Message):
     CLIENT_FIELD_NUMBER: _builtins.int
     DATE_FIELD_NUMBER: _builtins.int
     ENTRIES_FIELD_NUMBER: _builtins.int
+    PART_FIELD_NUMBER: _builtins.int
     client: _builtins.str
     """The client."""
     date: _builtins.str
     """The business day."""
+    part: _builtins.int
+    """Orders the records that a day is kept in. The first has 0."""
     @_builtins.property
     def entries(self) -> _containers.RepeatedCompositeFieldContainer[_business_pb2.Entry]:
         """The entries, in order."""
@@ -45,10 +48,11 @@ class Business(_message.Message):
         client: _builtins.str = ...,
         date: _builtins.str = ...,
         entries: _abc.Iterable[_business_pb2.Entry] | None = ...,
+        part: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["client", b"client", "date", b"date", "entries", b"entries"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["client", b"client", "date", b"date", "entries", b"entries", "part", b"part"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
