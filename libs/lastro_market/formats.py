@@ -6,7 +6,9 @@ A format never repeats the value in its refusal: the words reach traces and logs
 import datetime
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from decimal import Decimal
+from functools import lru_cache
 from typing import Annotated
 
 from lastro_market.errors.general import Fault
@@ -21,6 +23,10 @@ def require_character_set(text: str, field: str = "") -> None:
 
 
 class Format(ABC):
+    # A short cut for readers. It holds only of texts that pass `check`, are printable ASCII and have no blank
+    # at either end; it need not hold of them all.
+    plainly_valid: Callable[[str], object] = frozenset[str]().__contains__
+
     @abstractmethod
     def check(self, text: str) -> None:
         """Refuse a text that is not of this format."""
@@ -33,6 +39,7 @@ class Format(ABC):
 class Text(Format):
     def __init__(self, longest: int) -> None:
         self.longest = longest
+        self.plainly_valid = re.compile(f"(?! )[ -~]{{1,{longest}}}(?<! )").fullmatch
 
     def check(self, text: str) -> None:
         if not 0 < len(text) <= self.longest:
@@ -41,11 +48,12 @@ class Text(Format):
 
 
 class Code(Format):
-    """A run of the characters in `alphabet`, a regular expression's class, which `words` names."""
+    """A run of the characters in `alphabet`, a regular expression's class of visible ASCII, which `words` names."""
 
     def __init__(self, alphabet: str, words: str, shortest: int, longest: int | None = None) -> None:
         self.shortest, self.longest = shortest, longest or shortest
         self.pattern = re.compile(f"[{alphabet}]*")
+        self.plainly_valid = re.compile(f"[{alphabet}]{{{shortest},{self.longest}}}").fullmatch
         self.hint = f"expected {shortest}{f' to {longest}' if longest else ''} {words}"
 
     def check(self, text: str) -> None:
@@ -70,6 +78,7 @@ def alphanumeric(shortest: int, longest: int | None = None) -> Code:
 class OneOf(Format):
     def __init__(self, *values: str) -> None:
         self.values = values
+        self.plainly_valid = frozenset(values).__contains__
 
     def check(self, text: str) -> None:
         if text not in self.values:
@@ -83,6 +92,8 @@ class Number(Format):
 
     def __init__(self, whole: int, places: int, *, signed: bool = False, padded: bool = True) -> None:
         self.whole, self.places, self.signed, self.padded = whole, places, signed, padded
+        fraction = f"(?:\\.[0-9]{{1,{places}}})?" if places else ""
+        self.plainly_valid = re.compile(f"[0-9]{{1,{whole}}}{fraction}").fullmatch
 
     def check(self, text: str) -> None:
         shape = self._SHAPE.fullmatch(text)
@@ -103,6 +114,8 @@ class Moment(Format):
     def __init__(self, shape: str, completion: str = "") -> None:
         self.shape, self.completion = shape, completion
         self.pattern = re.compile(re.sub("[YMDhms]", "[0-9]", shape))
+        passes = lru_cache(1024)(self._passes)  # the same few dates come again and again
+        self.plainly_valid = lambda text: len(text) == len(shape) and passes(text)
 
     def check(self, text: str) -> None:
         if not self.pattern.fullmatch(text):
@@ -113,6 +126,13 @@ class Moment(Format):
             raise Refusal(Fault.BAD_CONTENT, hint="there is no such date") from None
         if not 1900 <= year <= 2999:  # so that no date arithmetic can overflow
             raise Refusal(Fault.BAD_CONTENT, hint="expected a year from 1900 to 2999")
+
+    def _passes(self, text: str) -> bool:
+        try:
+            self.check(text)
+        except Refusal:
+            return False
+        return True
 
 
 AMOUNT = Number(15, 2)

@@ -1,8 +1,9 @@
 """Reads and writes the content of a message by walking its layout."""
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from lxml.etree import _Element as Element
@@ -14,6 +15,8 @@ from lastro_rsfn.layout import Field, Fields, Layout
 
 BLANKS = " \t\r\n"
 _GAP = "\0"  # no value can hold it
+_NOT_SIMPLE = -1, "", bool
+_LONGEST_NAMESPACE = 100  # that is kept in a cache
 
 
 def read(element: Element, layout: Layout) -> tuple[Fields, list[Violation]]:
@@ -73,7 +76,14 @@ def namespace_of(element: Element) -> str:
 def _read_group(element: Element, layout: Layout, prefix: str, faults: list[Violation]) -> Fields:
     fields: Fields = {}
     namespace, reached, loose_text = element.tag.rpartition("}")[0], -1, element.text or ""
+    simple_fields = _simple_fields(layout, namespace) if len(namespace) <= _LONGEST_NAMESPACE else {}
     for child in element:
+        if tail := child.tail:
+            loose_text += tail
+        place, name, plainly_valid = simple_fields.get(child.tag, _NOT_SIMPLE)
+        if place > reached and (text := child.text) and plainly_valid(text) and not len(child):
+            reached, fields[name] = place, text
+            continue
         child_namespace, _, tag = child.tag.rpartition("}")
         if tag not in layout.by_tag:
             raise Refusal(Fault.FOREIGN_FIELD, prefix + tag[:60])
@@ -93,12 +103,20 @@ def _read_group(element: Element, layout: Layout, prefix: str, faults: list[Viol
             values.append(_read_value(child, field, f"{path}[{len(values)}]", faults))
             if len(values) > field.most:
                 raise Refusal(Fault.BAD_LAYOUT, path, f"it may appear at most {field.most} times")
-        if tail := child.tail:
-            loose_text += tail
     _check_presence(layout, fields, prefix)
     if loose_text.strip(BLANKS):
         raise Refusal(Fault.BAD_LAYOUT, hint=f"{layout.tag} holds text outside its fields")
     return fields
+
+
+@lru_cache(1024)
+def _simple_fields(layout: Layout, namespace: str) -> dict[str, tuple[int, str, Callable[[str], object]]]:
+    """The fields that hold one value, by their tag as lxml gives it. Nearly all of a sound message is read by these."""
+    return {
+        f"{namespace}}}{field.tag}" if namespace else field.tag: (place, field.name, field.content.plainly_valid)
+        for place, field in enumerate(layout.fields)
+        if field.most == 1 and not isinstance(field.content, Layout)
+    }
 
 
 def _read_value(element: Element, field: Field, path: str, faults: list[Violation]) -> Fields | str:

@@ -5,6 +5,7 @@ import typing
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from lxml import etree
@@ -139,6 +140,7 @@ def salvage(text: str, tag: str) -> str:
     return found[1] if found else ""
 
 
+@lru_cache(256)
 def _is_date(digits: str) -> bool:
     try:
         return date.fromisoformat(digits).year >= 1900

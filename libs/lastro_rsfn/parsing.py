@@ -24,14 +24,20 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 def parse(text: str) -> etree._Element:
     if declaration := _DECLARATION.match(text):
         # The text is decoded already. Blanks in the declaration's place keep lines and columns true.
-        text = re.sub("[^\n]", " ", declaration[0]) + text[declaration.end() :]
+        text = "\n".join([" " * len(line) for line in declaration[0].split("\n")]) + text[declaration.end() :]
     if _DOCTYPE.match(text):
         raise Refusal(Fault.NOT_WELL_FORMED, hint="a DTD is not allowed")
-    if stranger := _NOT_IN_XML.search(text):
-        line = text.count("\n", 0, stranger.start()) + 1
-        raise Refusal(Fault.BAD_CHARACTER, hint=f"U+{ord(stranger[0]):04X} on line {line}")
+    if "\0" in text:  # the parser may take it for the end
+        _require_xml_characters(text)
     try:
         return etree.fromstring(text.encode(), _PARSER)
     except etree.XMLSyntaxError as error:
+        _require_xml_characters(text)
         # The parser's first line names tags and the place. Any other would quote the message.
         raise Refusal(Fault.NOT_WELL_FORMED, hint=str(error.msg).splitlines()[0][:150]) from None
+
+
+def _require_xml_characters(text: str) -> None:
+    if stranger := _NOT_IN_XML.search(text):
+        line = text.count("\n", 0, stranger.start()) + 1
+        raise Refusal(Fault.BAD_CHARACTER, hint=f"U+{ord(stranger[0]):04X} on line {line}") from None

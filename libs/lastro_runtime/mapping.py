@@ -20,6 +20,7 @@ from datetime import date
 from decimal import Decimal
 from enum import Enum
 from functools import cache
+from operator import attrgetter
 from typing import Annotated, Any, TypeVar
 
 from google.protobuf.message import Message
@@ -37,16 +38,18 @@ _DEFAULT_FORMATS: dict[type, Format] = {date: DATE, Decimal: Number(30, 30, sign
 
 def parse(cls: type[T], message: Message) -> T:
     """Read a request. Refuses absent fields, and values that break the `Format` in their annotation."""
-    return typing.cast(T, _reader(typing.cast(Any, cls), message.DESCRIPTOR, True)(message))
+    value: T = _reader(cls, message.DESCRIPTOR, True)(message)  # type: ignore[arg-type]
+    return value
 
 
 def from_proto(cls: type[T], message: Message) -> T:
     """Read a message that Lastro wrote. It is not checked, so stored data stays readable if a format narrows."""
-    return typing.cast(T, _reader(typing.cast(Any, cls), message.DESCRIPTOR, False)(message))
+    value: T = _reader(cls, message.DESCRIPTOR, False)(message)  # type: ignore[arg-type]
+    return value
 
 
 def to_proto(message_type: type[M], value: object) -> M:
-    return message_type(**_writer(typing.cast(Any, type(value)), message_type.DESCRIPTOR)(value))
+    return message_type(**_writer(type(value), message_type.DESCRIPTOR)(value))  # type: ignore[arg-type]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -109,10 +112,11 @@ def _value_reader(slot: _Slot, checked: bool) -> _Convert:
     convert: _Convert = date.fromisoformat if slot.cls is date else slot.cls
     if not checked or slot.format is None:
         return convert
-    check = slot.format.check
+    plainly_valid, check = slot.format.plainly_valid, slot.format.check
 
     def check_and_convert(text: str) -> Any:
-        check(text)
+        if not plainly_valid(text):
+            check(text)
         return convert(text)
 
     return check_and_convert
@@ -124,11 +128,11 @@ def _each(convert: _Convert) -> _Convert:
 
 @cache
 def _reader(cls: Any, descriptor: Any, checked: bool) -> _Convert:
-    readers: dict[str, tuple[str, _Convert]] = {}
+    readers: dict[Any, tuple[str, _Convert]] = {}
     unset: dict[str, Any] = {}  # the value of an attribute whose field is not set
     for slot in _slots(cls, descriptor):
         convert = _value_reader(slot, checked)
-        readers[slot.field.name] = slot.attribute, _each(convert) if slot.field.is_repeated else convert
+        readers[slot.field] = slot.attribute, _each(convert) if slot.field.is_repeated else convert
         if slot.field.is_repeated:
             unset[slot.attribute] = ()
         elif slot.optional:
@@ -145,11 +149,11 @@ def _reader(cls: Any, descriptor: Any, checked: bool) -> _Convert:
         values = unset.copy()
         faults: list[Violation] = []
         for field, value in message.ListFields():
-            if reader := readers.get(name := field.name):
+            if reader := readers.get(field):
                 try:
                     values[reader[0]] = reader[1](value)
                 except Refusal as refusal:
-                    values[reader[0]] = None
+                    values[reader[0]], name = None, field.name
                     faults += [
                         nested(name, [one])[0] if one.field else dataclasses.replace(one, field=name)
                         for one in refusal.violations
@@ -172,20 +176,22 @@ def _value_writer(slot: _Slot) -> _Convert | None:
 
 @cache
 def _writer(cls: Any, descriptor: Any) -> _Convert:
-    writers = []
-    for slot in _slots(cls, descriptor):
-        convert = _value_writer(slot)
-        if convert and slot.field.is_repeated:
-            convert = _each(convert)
-        member = slot.cls if slot.field.name != slot.attribute else None
-        writers.append((slot.attribute, slot.field.name, convert, member))
+    """Makes the arguments of a message's constructor, to which None means not set."""
+    slots = list(_slots(cls, descriptor))
+    names = [slot.field.name for slot in slots]
+    attributes = [slot.attribute for slot in slots]
+    items_of: _Convert = attrgetter(*attributes) if len(slots) > 1 else lambda v: [getattr(v, a) for a in attributes]
+    converters = []
+    for slot in slots:
+        if convert := _value_writer(slot):
+            member = slot.cls if slot.field.name != slot.attribute else None
+            converters.append((slot.field.name, _each(convert) if slot.field.is_repeated else convert, member))
 
     def write(value: object) -> dict[str, Any]:
-        fields = {}
-        for attribute, name, convert, member in writers:
-            item = getattr(value, attribute)
-            if item is not None and (member is None or type(item) is member):
-                fields[name] = convert(item) if convert else item
+        fields = dict(zip(names, items_of(value), strict=True))
+        for name, convert, member in converters:
+            if (item := fields[name]) is not None:
+                fields[name] = convert(item) if member is None or type(item) is member else None
         return fields
 
     return write

@@ -18,7 +18,7 @@ from lastro_runtime.storage import Transaction
 REGISTER = "register"  # the sequence that numbers the contracts and deals of all banks
 SETTLEMENTS_ANNULLED = "settlements_annulled"  # a mark: the offset of the newest such entry
 
-_KINDS = {kind: f"EVENT_KIND_{kind.name}" for kind in EventKind}
+_KINDS = {kind: fx_pb2.EventKind.Value(f"EVENT_KIND_{kind.name}") for kind in EventKind}
 
 
 def finder(tx: Transaction) -> Finder:
@@ -34,15 +34,15 @@ def append(
 ) -> tuple[Contract, contract_pb2.Receipt]:
     """Add events to a contract. Returns the contract after them, and the receipt of the first."""
     contract = contract.after(events)
-    tx.put(CONTRACTS, contract)
-    for event in events:
-        tx.put(EVENTS, event)
-        tx.put(JOURNAL, reports.entry_of_event(tx.next_number("journal"), contract, event))
     changed = contract_pb2.ContractChanged(
         contract=to_proto(contract_pb2.Contract, contract),
         events=map(message_of, events),
         undone=map(message_of, undone),
     )
+    tx.put(CONTRACTS, contract, changed.contract)
+    for event, message in zip(events, changed.events, strict=True):
+        tx.put(EVENTS, event, message)
+        tx.put(JOURNAL, reports.entry_of_event(tx.next_number("journal"), contract, event))
     return contract, contract_pb2.Receipt(
         contract=contract.number,
         sequence=events[0].sequence,
@@ -91,7 +91,7 @@ def known(tx: Transaction, number: int) -> Contract:
 
 def message_of(event: Event) -> contract_pb2.Event:
     message = to_proto(contract_pb2.Event, event)
-    message.kind = fx_pb2.EventKind.Value(_KINDS[event.kind])
+    message.kind = _KINDS[event.kind]
     if (amount := event.amount) is not None:
         message.amount = f"{amount:f}"
     return message

@@ -1,7 +1,8 @@
 """Declares once which tag is which protobuf field, for requests, replies and refusals alike."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from google.protobuf.message import Message
@@ -49,6 +50,10 @@ class _Link:
     write: Callable[[Any], Any]
 
 
+# By tag: for a group another tree, and for a field the messages above it, its name and how to read it.
+_Tree = dict[str, Any]
+
+
 class Binding(Generic[M]):
     """Maps paths of tags, such as EvtRDE.VlrMoedaRDE, to paths of fields. A bool is S or N.
 
@@ -59,6 +64,7 @@ class Binding(Generic[M]):
         self._message = message
         self.changes = "request_id" in message.DESCRIPTOR.fields_by_name  # as only a changing RPC's request has
         self._links = [_link(message, tag, target) for tag, target in targets.items()]
+        self._tree = _tree_of(self._links)
         self._each = {to.path: (tag, to.binding) for tag, to in targets.items() if isinstance(to, Each)}
         self._tags: dict[str, str] = {}
         for link in self._links:
@@ -67,16 +73,7 @@ class Binding(Generic[M]):
                 self._tags[".".join(link.names[:-1])] = ".".join(link.tags[:-1])
 
     def to_message(self, fields: Mapping[str, Any], **others: Any) -> M:
-        for link in self._links:
-            value: Any = fields
-            for tag in link.tags:
-                if (value := value.get(tag)) is None:
-                    break
-            else:
-                holder = others
-                for name in link.names[:-1]:
-                    holder = holder.setdefault(name, {})
-                holder[link.names[-1]] = list(map(link.read, value)) if link.field.is_repeated else link.read(value)
+        _fill(others, fields, self._tree)
         return self._message(**others)
 
     def to_fields(self, message: M) -> Fields:
@@ -104,6 +101,35 @@ class Binding(Generic[M]):
             tag, binding = self._each[path]
             return f"{tag}[{index}].{binding.tag_of(inner[1:])}".rstrip(".")
         return self._tags[path] + (f"[{index}]" if bracket else "") if path in self._tags else ""
+
+
+def _tree_of(links: Iterable[_Link]) -> _Tree:
+    tree: _Tree = {}
+    for link in links:
+        branch = tree
+        for tag in link.tags[:-1]:
+            branch = branch.setdefault(tag, {})
+        read = partial(_read_each, link.read) if link.field.is_repeated else link.read
+        branch[link.tags[-1]] = link.names[:-1], link.names[-1], read
+    return tree
+
+
+def _read_each(read: Callable[[Any], Any], values: Iterable[Any]) -> list[Any]:
+    return list(map(read, values))
+
+
+def _fill(arguments: dict[str, Any], fields: Mapping[str, Any], tree: _Tree) -> None:
+    for tag, value in fields.items():
+        if value is None or (target := tree.get(tag)) is None:
+            continue
+        if type(target) is dict:
+            _fill(arguments, value, target)
+            continue
+        parents, name, read = target
+        holder = arguments
+        for parent in parents:
+            holder = holder.get(parent) or holder.setdefault(parent, {})
+        holder[name] = read(value)
 
 
 def _link(message: Any, tag: str, target: str | Coded | Each) -> _Link:

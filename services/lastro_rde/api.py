@@ -78,5 +78,6 @@ def _reservation(tx: Transaction, number: int) -> Reservation:
 
 
 def _saved(tx: Transaction, reservation: Reservation) -> pb.Reservation:
-    tx.put(RESERVATIONS, reservation)
-    return to_proto(pb.Reservation, reservation)
+    message = to_proto(pb.Reservation, reservation)
+    tx.put(RESERVATIONS, reservation, message)
+    return message

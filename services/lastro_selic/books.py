@@ -86,8 +86,9 @@ class Books:
     def record(self, operation: Operation, state: State, *, answered: bool = False) -> Operation:
         """Store and publish an operation's new state. `answered` is for the one whose command is being entered."""
         operation = replace(operation, state=state, changed_at=clock.timestamp(self.today))
-        self.tx.put(OPERATIONS, operation)
-        self.tx.publish(pb.OperationChanged(operation=to_proto(pb.Operation, operation), answered=answered))
+        message = to_proto(pb.Operation, operation)
+        self.tx.put(OPERATIONS, operation, message)
+        self.tx.publish(pb.OperationChanged(operation=message, answered=answered))
         return operation
 
     def mention(self, subject: str, operation: Operation) -> None:

@@ -48,7 +48,7 @@ class Transaction:
     def put(self, records: Records[K, V], value: V, body: Message | None = None) -> None:
         """`body` is the value as its table's message, from a caller that has made it anyway."""
         self._draft[records, records.key_of(value)] = value
-        if body:
+        if body is not None:
             self._bodies[id(value)] = value, body.SerializeToString()
 
     def delete(self, records: Records[K, V], key: K) -> None:
