@@ -1,12 +1,13 @@
 """Lets a service check its own data, and state what other services must agree with."""
 
+import asyncio
 import logging
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
 from decimal import Decimal
 from functools import partial
 from typing import Any, TypeVar
 
-from sqlalchemy import ColumnElement, tuple_
+from sqlalchemy import ColumnElement, func, select, tuple_
 
 from lastro.api.runtime.v1 import audit_pb2, audit_pb2_grpc
 from lastro_runtime.failures import Unavailable
@@ -37,10 +38,20 @@ class Audit:
 
     def __init__(self, store: Store) -> None:
         self.store = store
-        self.report = audit_pb2.AuditResponse()
+        self.report = audit_pb2.AuditResponse()  # what was found since the last part
+        self.parts: asyncio.Queue[audit_pb2.AuditResponse | None] = asyncio.Queue(1)
+        self._problems = 0
+
+    async def hand_over(self) -> None:
+        """Pass on the findings so far, so that memory does not grow with the data."""
+        report, self.report = self.report, audit_pb2.AuditResponse()
+        await self.parts.put(audit_pb2.AuditResponse(problems=report.problems, records=report.records))
+        for start in range(0, len(report.tallies), _TALLIES_A_RESPONSE):
+            await self.parts.put(audit_pb2.AuditResponse(tallies=report.tallies[start : start + _TALLIES_A_RESPONSE]))
 
     def require(self, holds: object, problem: str) -> None:
-        if not holds:
+        if not holds and self._problems < _MOST_PROBLEMS:
+            self._problems += 1
             self.report.problems.append(problem)
 
     def tally(self, subject: str, key: object, amount: Decimal | int) -> None:
@@ -53,11 +64,17 @@ class Audit:
 
     async def each(self, records: Records[Any, V], *conditions: ColumnElement[bool]) -> AsyncIterator[V]:
         """Every value, by key."""
+        async for page in self.pages(records, *conditions):
+            for value in page:
+                yield value
+
+    async def pages(self, records: Records[Any, V], *conditions: ColumnElement[bool]) -> AsyncIterator[list[V]]:
         key, later = list(records.table.primary_key), list[ColumnElement[bool]]()
         while page := await self.store.scan(partial(_page, records=records, conditions=[*conditions, *later])):
             self.report.records += len(page)
-            for value in page:
-                yield value
+            yield page
+            if len(self.report.tallies) >= _TALLIES_A_RESPONSE:
+                await self.hand_over()
             later = [tuple_(*key) > tuple(getattr(page[-1], column.name) for column in key)]
 
 
@@ -70,18 +87,30 @@ class AuditServicer(audit_pb2_grpc.AuditServiceServicer):
 
     async def Audit(self, request: audit_pb2.AuditRequest, context: Context) -> AsyncIterator[audit_pb2.AuditResponse]:
         audit = Audit(self._store)
-        for check in (_check_runtime, *self._checks):
-            try:
-                await check(audit)
-            except Unavailable:
-                raise
-            except Exception as error:  # damaged data is a finding
-                log.exception("an audit could not be finished")
-                audit.require(False, f"some data cannot be read ({type(error).__name__}); the log has more")
-        report = audit.report
-        yield audit_pb2.AuditResponse(problems=report.problems[:_MOST_PROBLEMS], records=report.records)
-        for start in range(0, len(report.tallies), _TALLIES_A_RESPONSE):
-            yield audit_pb2.AuditResponse(tallies=report.tallies[start : start + _TALLIES_A_RESPONSE])
+        checking = asyncio.create_task(_run(audit, (_check_runtime, *self._checks)))
+        try:
+            while (part := await audit.parts.get()) is not None:
+                yield part
+            if outage := await checking:
+                raise outage
+        finally:
+            checking.cancel()
+
+
+async def _run(audit: Audit, checks: Iterable[Check]) -> Unavailable | None:
+    outage = None
+    for check in checks:
+        try:
+            await check(audit)
+        except Unavailable as error:
+            outage = error
+            break
+        except Exception as error:  # damaged data is a finding
+            log.exception("an audit could not be finished")
+            audit.require(False, f"some data cannot be read ({type(error).__name__}); the log has more")
+    await audit.hand_over()
+    await audit.parts.put(None)
+    return outage
 
 
 def _page(tx: Transaction, records: Records[Any, V], conditions: list[ColumnElement[bool]]) -> list[V]:
@@ -91,6 +120,7 @@ def _page(tx: Transaction, records: Records[Any, V], conditions: list[ColumnElem
 async def _check_runtime(audit: Audit) -> None:
     async for answer in audit.each(ANSWERS, ANSWERS.table.c.refusal.is_(None)):
         audit.effect_of(answer.request_id)
-    entries = sum([1 async for _ in audit.each(LOG)])
+    entries = await audit.store.scan(lambda tx: tx.execute(select(func.count()).select_from(LOG.table)).scalar_one())
+    audit.report.records += entries
     written = await audit.store.read(lambda tx: tx.mark("log"))
     audit.require(entries == written, f"the log has {entries} entries of the {written} written")

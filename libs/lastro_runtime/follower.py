@@ -1,6 +1,7 @@
 """Follows another service's log."""
 
 import asyncio
+import contextlib
 import logging
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -10,8 +11,9 @@ from google.protobuf.message import Message
 from opentelemetry.trace import SpanKind
 
 from lastro.api.runtime.v1 import log_pb2, log_pb2_grpc
-from lastro_runtime import tracing
+from lastro_runtime import metrics, tracing
 from lastro_runtime.failures import Unavailable
+from lastro_runtime.rpc.deadlines import Deadlines
 from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.storage import Need, Store, Transaction
 
@@ -19,6 +21,7 @@ log = logging.getLogger(__name__)
 M = TypeVar("M", bound=Message)
 
 _RETRY_SECONDS = 0.2
+_LAG_SECONDS = 2.0
 _LONGEST_WAIT = 8.0  # below a call's deadline, so that the caller learns what was late
 
 
@@ -40,52 +43,75 @@ class Follower:
         self._handlers = {handler.event.DESCRIPTOR.full_name: handler for handler in handlers}
         self._mark = f"cursor/{name or source.name}"
         self._cursor = 0
-        self._moved = asyncio.Event()
+        self._waiting: dict[asyncio.Future[None], int] = {}  # and the offset that each waits for
+        self._deadlines = Deadlines(self._give_up)
 
     async def run(self) -> None:
-        while True:
-            try:
-                self._move_to(await self._store.read(lambda tx: tx.mark(self._mark)))
-                request = log_pb2.FollowLogRequest(after=self._cursor, types=self._handlers)
-                async for response in self._log.FollowLog(request):
-                    await self._apply(response.entries)
-            except Unavailable as error:
-                log.debug("lost the log of %s: %s", self._source, error)
-            await asyncio.sleep(_RETRY_SECONDS)
+        measuring = asyncio.create_task(self._measure_lag())
+        try:
+            while True:
+                try:
+                    self._move_to(await self._store.read(lambda tx: tx.mark(self._mark)))
+                    request = log_pb2.FollowLogRequest(after=self._cursor, types=self._handlers)
+                    async for response in self._log.FollowLog(request):
+                        await self._apply(response.entries)
+                except Unavailable as error:
+                    log.debug("lost the log of %s: %s", self._source, error)
+                await asyncio.sleep(_RETRY_SECONDS)
+        finally:
+            measuring.cancel()
 
     async def reached(self, offset: int) -> None:
         """Wait until the entry at this offset is applied. It must be of a type that is followed."""
-        if self._cursor >= offset:
-            return
-        try:
-            async with asyncio.timeout(_LONGEST_WAIT):
-                while self._cursor < offset:
-                    await self._moved.wait()
-        except TimeoutError:
-            raise Unavailable(f"entry {offset} of the log of {self._source} has not arrived") from None
+        if self._cursor < offset:
+            arrival = asyncio.get_running_loop().create_future()
+            self._waiting[arrival] = offset
+            self._deadlines.add(arrival, _LONGEST_WAIT)
+            await arrival
 
     async def catch_up(self) -> None:
         """Wait until everything that the source has committed so far is applied."""
-        head = await self._log.GetLogHead(log_pb2.GetLogHeadRequest(types=self._handlers))
-        await self.reached(head.offset)
+        await self.reached(await self._head())
+
+    async def _head(self) -> int:
+        return (await self._log.GetLogHead(log_pb2.GetLogHeadRequest(types=self._handlers))).offset
+
+    async def _measure_lag(self) -> None:
+        """By asking, since a follower that is stuck hears nothing."""
+        while True:
+            await asyncio.sleep(_LAG_SECONDS)
+            with contextlib.suppress(Unavailable):
+                metrics.LAGS[self._mark.removeprefix("cursor/")] = max(0, await self._head() - self._cursor)
 
     async def _apply(self, entries: Sequence[log_pb2.LogEntry]) -> None:
-        handlers = [self._handlers[entry.event.TypeName()] for entry in entries]
-        work = [(e, h, h.event.FromString(e.event.value)) for e, h in zip(entries, handlers, strict=True)]
+        work = []
+        for entry in entries:
+            name = entry.event.type_url.rpartition("/")[2]
+            handler = self._handlers[name]
+            work.append((entry, handler, handler.event.FromString(entry.event.value), name.rpartition(".")[2]))
 
         def apply_page(tx: Transaction) -> None:
-            for entry, handler, event in work:
-                if entry.offset > tx.mark(self._mark):  # another replica may have got there first
-                    name = f"follow {handler.event.DESCRIPTOR.name}"
-                    with tracing.span(name, tracing.continuing(entry.traceparent), SpanKind.CONSUMER):
+            applied = tx.mark(self._mark)  # another replica may have got there first
+            for entry, handler, event, name in work:
+                if entry.offset > applied:
+                    with tracing.span(f"follow {name}", tracing.continuing(entry.traceparent), SpanKind.CONSUMER):
                         tx.traceparent = tracing.traceparent()
                         handler.apply(tx, event, entry.offset)
-                    tx.set_mark(self._mark, entry.offset)
+            if entries[-1].offset > applied:
+                tx.set_mark(self._mark, entries[-1].offset)
 
-        await self._store.write(apply_page, [need for _, handler, event in work for need in handler.needs(event)])
+        await self._store.write(apply_page, [need for _, handler, event, _ in work for need in handler.needs(event)])
         self._move_to(entries[-1].offset)
 
     def _move_to(self, offset: int) -> None:
         self._cursor = offset
-        self._moved.set()
-        self._moved = asyncio.Event()
+        for arrival in [arrival for arrival, wanted in self._waiting.items() if wanted <= offset]:
+            del self._waiting[arrival]
+            self._deadlines.remove(arrival)
+            if not arrival.done():
+                arrival.set_result(None)
+
+    def _give_up(self, arrival: asyncio.Future[None]) -> None:
+        offset = self._waiting.pop(arrival)
+        if not arrival.done():
+            arrival.set_exception(Unavailable(f"entry {offset} of the log of {self._source} has not arrived"))

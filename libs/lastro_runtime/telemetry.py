@@ -1,69 +1,100 @@
-"""Sets up the OpenTelemetry SDK from the standard OTEL_* settings. By default spans go to the console."""
+"""Sets up OpenTelemetry from the standard OTEL_* settings. By default spans and metrics go to the console."""
 
+import importlib
 import logging
 import os
 import threading
-import typing
+import time
 from collections.abc import Callable
+from typing import Any
 
 from opentelemetry import trace
+from opentelemetry.sdk.metrics.export import ConsoleMetricExporter
 from opentelemetry.sdk.resources import OTELResourceDetector, Resource
-from opentelemetry.sdk.trace import TracerProvider
-from opentelemetry.sdk.trace.export import BatchSpanProcessor, ConsoleSpanExporter, SpanExporter
+from opentelemetry.sdk.trace import TracerProvider, sampling
+from opentelemetry.sdk.trace.export import BatchSpanProcessor, ConsoleSpanExporter
 
 from lastro.topology import CHANNEL_OPTIONS
+from lastro_runtime import tracing
 from lastro_runtime.failures import StartupError
+from lastro_runtime.metrics_export import Reporter
 from lastro_runtime.settings import Settings
 
-_EXPORT_DELAY_MS = 200  # the SDK's five seconds would keep `lastro trace` waiting
+# The SDK's five seconds and one minute would keep `lastro trace` and the console waiting.
+_EXPORT_DELAY_MS = 200
+_METRICS_INTERVAL_MS = 5_000
 _FLUSH_SECONDS = 1.0
+_PROTOCOLS = {"grpc": "grpc", "http/protobuf": "http"}
+# The exporter that prints, and the module and class of the one for OTLP.
+_SIGNALS = {
+    "TRACES": (ConsoleSpanExporter, "trace_exporter", "OTLPSpanExporter"),
+    "METRICS": (ConsoleMetricExporter, "metric_exporter", "OTLPMetricExporter"),
+}
 
 
 def configure(service: str, settings: Settings) -> Callable[[], None]:
-    """Start exporting spans. Returns the function that sends the last of them."""
+    """Start exporting. Returns the function that sends the last spans and metrics."""
     if os.environ.get("OTEL_SDK_DISABLED", "").strip().lower() == "true":
         return lambda: None
-    resource = Resource.create({"service.name": service, "service.namespace": "lastro"})
-    provider = TracerProvider(resource=resource.merge(OTELResourceDetector().detect()), shutdown_on_exit=False)
+    instance = settings.listening_address(service)  # or the totals of two replicas would be taken for one's
+    own = {"service.name": service, "service.namespace": "lastro", "service.instance.id": instance}
+    resource = Resource.create(own).merge(OTELResourceDetector().detect())
+    provider = TracerProvider(resource=resource, shutdown_on_exit=False)
     delay = None if "OTEL_BSP_SCHEDULE_DELAY" in os.environ else _EXPORT_DELAY_MS
-    for name in (os.environ.get("OTEL_TRACES_EXPORTER") or "otlp").lower().replace(",", " ").split():
-        if name != "none":
-            provider.add_span_processor(BatchSpanProcessor(_exporter(name, settings), None, delay))
+    for exporter in _exporters("TRACES", settings):
+        provider.add_span_processor(BatchSpanProcessor(exporter, None, delay))
     trace.set_tracer_provider(provider)
+    tracing.record_when(_could_record(provider.sampler))
+    reporter = Reporter(resource, _exporters("METRICS", settings), _metrics_interval())
 
     def flush() -> None:
-        # The exporter retries for ten seconds when its receiver is gone, which is too long to hold up a stop.
-        thread = threading.Thread(target=provider.shutdown, daemon=True)
-        thread.start()
-        thread.join(_FLUSH_SECONDS)
+        # An exporter retries for ten seconds when its receiver is gone, which is too long to hold up a stop.
+        threads = [threading.Thread(target=one.shutdown, daemon=True) for one in (provider, reporter)]
+        deadline = time.monotonic() + _FLUSH_SECONDS
+        for thread in threads:
+            thread.start()
+        for thread in threads:
+            thread.join(max(0, deadline - time.monotonic()))
 
     return flush
 
 
-def _otlp_setting(name: str) -> str | None:
-    return os.environ.get(f"OTEL_EXPORTER_OTLP_TRACES_{name}") or os.environ.get(f"OTEL_EXPORTER_OTLP_{name}")
+def _could_record(sampler: sampling.Sampler) -> Callable[[str], bool]:
+    if isinstance(sampler, sampling.ParentBased):
+        return lambda parent: tracing.is_sampled(parent) if parent else sampler is not sampling.DEFAULT_OFF
+    return lambda parent: sampler is not sampling.ALWAYS_OFF
 
 
-def _exporter(name: str, settings: Settings) -> SpanExporter:
+def _metrics_interval() -> float:
+    given = os.environ.get("OTEL_METRIC_EXPORT_INTERVAL", "").strip() or str(_METRICS_INTERVAL_MS)
+    if not given.isdecimal() or not 0 < int(given) < 10**9:
+        raise StartupError(f"OTEL_METRIC_EXPORT_INTERVAL={given} is not a number of milliseconds")
+    return int(given) / 1000
+
+
+def _otlp_setting(signal: str, name: str) -> str | None:
+    return os.environ.get(f"OTEL_EXPORTER_OTLP_{signal}_{name}") or os.environ.get(f"OTEL_EXPORTER_OTLP_{name}")
+
+
+def _exporters(signal: str, settings: Settings) -> list[Any]:
+    names = (os.environ.get(f"OTEL_{signal}_EXPORTER") or "otlp").lower().replace(",", " ").split()
+    return [_exporter(signal, name, settings) for name in names if name != "none"]
+
+
+def _exporter(signal: str, name: str, settings: Settings) -> Any:
+    printing, module, otlp = _SIGNALS[signal]
     if name == "console":
-        return ConsoleSpanExporter()
+        return printing()
     if name != "otlp":
-        raise StartupError(f"OTEL_TRACES_EXPORTER={name} is not supported; use otlp, console or none")
-    protocol = _otlp_setting("PROTOCOL") or "grpc"
-    if protocol == "http/protobuf":
-        from opentelemetry.exporter.otlp.proto.http import trace_exporter as over_http
-
-        return over_http.OTLPSpanExporter()
-    if protocol != "grpc":
+        raise StartupError(f"OTEL_{signal}_EXPORTER={name} is not supported; use otlp, console or none")
+    protocol = _otlp_setting(signal, "PROTOCOL") or "grpc"
+    if protocol not in _PROTOCOLS:
         raise StartupError(f"OTEL_EXPORTER_OTLP_PROTOCOL={protocol} is not supported; use grpc or http/protobuf")
-    from opentelemetry.exporter.otlp.proto.grpc import trace_exporter as over_grpc
-
-    if _otlp_setting("ENDPOINT"):
-        return over_grpc.OTLPSpanExporter()
+    package = f"opentelemetry.exporter.otlp.proto.{_PROTOCOLS[protocol]}"
+    exporter = getattr(importlib.import_module(f"{package}.{module}"), otlp)
+    if protocol != "grpc" or _otlp_setting(signal, "ENDPOINT"):
+        return exporter()
     # A service that runs alone has no console, and that is no cause for warnings.
     logging.getLogger("opentelemetry.exporter.otlp").setLevel(logging.CRITICAL)
     credentials = settings.certificate.for_channel() if settings.certificate else None
-    options = typing.cast(typing.Any, CHANNEL_OPTIONS)
-    return over_grpc.OTLPSpanExporter(
-        settings.addresses_of("console")[0], not credentials, credentials, channel_options=options
-    )
+    return exporter(settings.addresses_of("console")[0], not credentials, credentials, channel_options=CHANNEL_OPTIONS)

@@ -4,16 +4,17 @@ import asyncio
 import contextlib
 import logging
 import sys
+import time
 import typing
 from collections import defaultdict
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from opentelemetry.context import Context
 from opentelemetry.trace import SpanKind
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
+from lastro.wording import fault_in_words
 from lastro_gateway.admission import Admission, Admitted, Bounced
 from lastro_gateway.continuation import Continuations
 from lastro_gateway.faults.replies import is_held
@@ -22,8 +23,9 @@ from lastro_gateway.routes import Outgoing, Request
 from lastro_gateway.store import INBOX, OUTBOXES, Received
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
-from lastro_runtime import tracing
+from lastro_runtime import metrics, tracing
 from lastro_runtime.failures import Overloaded, Unavailable
+from lastro_runtime.logs import RequestLog
 from lastro_runtime.storage import Store
 
 log = logging.getLogger(__name__)
@@ -31,6 +33,10 @@ log = logging.getLogger(__name__)
 MOST_IN_PROGRESS = 4_096  # in loads, which bounds their memory as well as their number
 _ATTEMPTS = 3
 _OPEN_AT_A_TIME = 256
+_OUTCOMES = {number: name.removeprefix("OUTCOME_").lower() for name, number in pb.Outcome.items()}
+_COUNTED_AS = {pb.OUTCOME_REFUSED: metrics.REFUSED, pb.OUTCOME_PENDING: metrics.FAILED}
+# What a span says that a message is about, by the tag that holds it in the request or its reply.
+_SUBJECTS = {"RegOpCaml": "contract", "NumOpSEL": "operation"}
 
 
 class Desk:
@@ -39,14 +45,16 @@ class Desk:
         self.admit = admission.admit
         self._in_progress: dict[object, asyncio.Task[pb.Reply]] = {}
         self._working: set[asyncio.Task[pb.Reply]] = set()  # those that a pause has to wait for
+        self._loads: dict[asyncio.Task[pb.Reply], int] = {}
         self._load = self._swept = 0
+        self._log = RequestLog("gateway")
         self._open_for_business = asyncio.Event()
         self._open_for_business.set()
 
-    async def submit(self, document: bytes | str, caller: str | None, parent: Context | None) -> pb.Reply:
+    async def submit(self, document: bytes | str, caller: str | None, parent: str | None) -> pb.Reply:
         return await asyncio.shield(self.start(self.admit(document, caller), parent))
 
-    def start(self, message: Admitted | Bounced, parent: Context | None) -> asyncio.Future[pb.Reply]:
+    def start(self, message: Admitted | Bounced, parent: str | None) -> asyncio.Future[pb.Reply]:
         """Begin work on a message, or join the work on its twin. Do not cancel the result: shield it."""
         identity = _identity_of(message)
         if task := self._in_progress.get(identity):
@@ -56,8 +64,8 @@ class Desk:
             refused.set_result(_pending(message, Overloaded("too many messages are in progress")))
             return refused
         task = self._track(identity, asyncio.create_task(self._process(message, parent)))
-        self._add_load(load)
-        task.add_done_callback(lambda _: self._add_load(-load))
+        self._loads[task] = load
+        self._load += load
         return task
 
     async def sweep(self) -> None:
@@ -93,9 +101,6 @@ class Desk:
         while self._working:
             await asyncio.wait(self._working)
 
-    def _add_load(self, load: int) -> None:
-        self._load += load
-
     def _track(self, identity: object, task: asyncio.Task[pb.Reply]) -> asyncio.Task[pb.Reply]:
         self._in_progress.setdefault(identity, task)
         task.add_done_callback(partial(self._forget, identity))
@@ -105,6 +110,7 @@ class Desk:
         if self._in_progress.get(identity) is task:
             del self._in_progress[identity]
         self._working.discard(task)
+        self._load -= self._loads.pop(task, 0)
 
     async def _open_between(self, after: int, up_to: int) -> list[Received]:
         columns = INBOX.table.c
@@ -126,12 +132,12 @@ class Desk:
             left_open += reply.outcome == pb.OUTCOME_PENDING and not is_held(reply)
         return left_open
 
-    async def _process(self, message: Admitted | Bounced, parent: Context | None, *, held: bool = True) -> pb.Reply:
+    async def _process(self, message: Admitted | Bounced, parent: str | None, *, held: bool = True) -> pb.Reply:
         while held and not self._open_for_business.is_set():
             await self._open_for_business.wait()
         self._working.add(typing.cast(asyncio.Task[pb.Reply], asyncio.current_task()))
-        facts = _facts_of(message)
-        with tracing.span(facts.get("code", "bounce"), parent, SpanKind.SERVER) as span:
+        facts, began = _facts_of(message), time.perf_counter()
+        with tracing.span(name := facts.get("code", "bounce"), parent, SpanKind.SERVER) as span:
             try:
                 reply = await self._reply_to(message)
             except Unavailable as error:
@@ -139,12 +145,15 @@ class Desk:
             except Exception:
                 log.exception("failed to store a message or its reply", extra=facts)
                 reply = _pending(message, Unavailable(Fault.PROCESSING_ERROR.meaning))
-            tracing.annotate(**facts, reply=reply.code)
-            if reply.faults and not is_held(reply):
-                tracing.mark_refused(span, reply.faults[0].code, words_of(reply))
+            facts["reply"], words = reply.code, words_of(reply) if reply.faults else ""
+            if span.is_recording():
+                tracing.annotate(**facts)
+                _annotate_subjects(message.fields if isinstance(message, Admitted) else {})
+                if words and not is_held(reply):
+                    tracing.mark_refused(span, reply.faults[0].code, words)
             if held or reply.code:  # a retry that is still pending is no news
-                outcome = pb.Outcome.Name(reply.outcome).removeprefix("OUTCOME_").lower()
-                log.info(outcome, extra={**facts, "reply": reply.code, "faults": words_of(reply)})
+                self._log.info(_OUTCOMES[reply.outcome], {**facts, "faults": words})
+                metrics.count(name, _COUNTED_AS.get(reply.outcome, metrics.OK), time.perf_counter() - began)
             return reply
 
     async def _reply_to(self, message: Admitted | Bounced) -> pb.Reply:
@@ -156,12 +165,16 @@ class Desk:
             taken = await self._store.write(partial(self._inbox.take, message=message), [INBOX.need(message.key)])
         if isinstance(taken, pb.Reply):
             return taken
+        if taken.traceparent != tracing.traceparent():
+            tracing.link_to(taken.traceparent, "first attempt")
         needs = [INBOX.need(message.key), OUTBOXES.need(taken.sender)]
         try:
             outgoing = await self._carry_out(message, taken)
         except Refusal as refusal:
             violations = [replace(one, field=message.route.tag_of(one.field)) for one in refusal.violations]
             return await self._store.write(partial(self._inbox.refuse, message=message, violations=violations), needs)
+        if tracing.is_recording():
+            _annotate_subjects(outgoing[0].fields)
         needs += [OUTBOXES.need(one.to) for one in outgoing]
         return await self._store.write(partial(self._inbox.answer, message=message, outgoing=outgoing), needs)
 
@@ -186,7 +199,7 @@ def load_of(message: Admitted | Bounced) -> int:
 
 def words_of(reply: pb.Reply) -> str:
     """Why a message was refused or is pending, on one line."""
-    return "; ".join(f"{f.code} {f.tag + ': ' if f.tag else ''}{f.description}".strip() for f in reply.faults)
+    return "; ".join(map(fault_in_words, reply.faults))
 
 
 def _identity_of(message: Admitted | Bounced) -> object:
@@ -199,6 +212,11 @@ def _facts_of(message: Admitted | Bounced) -> dict[str, str]:
         return {"nuop": message.nuop, "ispb": message.sender}
     header = message.envelope.header
     return {"code": message.route.layout.code, "nuop": header.nuop, "ispb": header.sender}
+
+
+def _annotate_subjects(fields: Mapping[str, object]) -> None:
+    found = {name: str(fields.get(tag, "")) for tag, name in _SUBJECTS.items()}
+    tracing.annotate(**{name: int(text) for name, text in found.items() if text.isdecimal() and len(text) < 19})
 
 
 def _pending(message: Admitted | Bounced, cause: Unavailable) -> pb.Reply:

@@ -19,7 +19,6 @@ from lastro_market.participants import Role
 from lastro_market.refusal import Refusal
 from lastro_rsfn import catalogue, encoding, parsing
 from lastro_rsfn.envelope import LARGEST_DOCUMENT, salvage
-from lastro_runtime import tracing
 from lastro_runtime.service import Runtime
 from lastro_runtime.storage import Transaction
 from lastro_runtime.world.tables.network import Participant
@@ -91,7 +90,7 @@ class DropFolders:
                 self._delayed.pop(path, None)
                 document = await asyncio.to_thread(_content, path)
                 message = self._desk.admit(document, ispb)
-                reply = await asyncio.shield(self._desk.start(message, tracing.continuing("")))
+                reply = await asyncio.shield(self._desk.start(message, ""))
                 if reply.outcome == pb.OUTCOME_PENDING:
                     if not is_held(reply):
                         return  # the later files wait too, which keeps their order

@@ -5,8 +5,6 @@ import itertools
 from collections import deque
 from collections.abc import AsyncGenerator, AsyncIterator
 
-from opentelemetry.context import Context
-
 from lastro.api.gateway.v1.gateway_pb2 import Reply
 from lastro_gateway.admission import Admitted, Bounced
 from lastro_gateway.desk import Desk, load_of
@@ -18,7 +16,7 @@ _streams = itertools.count()
 
 
 async def replies_to(
-    desk: Desk, documents: AsyncIterator[bytes], caller: str | None, parent: Context
+    desk: Desk, documents: AsyncIterator[bytes], caller: str | None, parent: str
 ) -> AsyncGenerator[list[Reply], None]:
     replies: Outlet[Reply] = Outlet()
     room = asyncio.Semaphore(_WINDOW)

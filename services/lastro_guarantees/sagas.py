@@ -58,6 +58,7 @@ class Sagas:
 
     async def _resume(self, transfer: Transfer) -> None:
         with tracing.span("resume transfer", tracing.continuing(transfer.traceparent)):
+            tracing.link_to(transfer.traceparent, "cause")
             await self.drive(transfer)
 
     def _end(self, tx: Transaction, ended: Transfer) -> Transfer:

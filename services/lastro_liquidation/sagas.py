@@ -67,6 +67,8 @@ class Sagas:
     async def _resume(self, saga: Saga, today: date) -> None:
         name = "settle automatically" if saga.automatic else "resume settlement"
         with tracing.span(name, tracing.continuing(saga.traceparent)):
+            tracing.annotate(contract=saga.request.contract, ispb=saga.request.bank)
+            tracing.link_to(saga.traceparent, "cause")
             await self.drive(saga, today)
 
     async def _drive(self, saga: Saga, today: date) -> Saga:

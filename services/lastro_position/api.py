@@ -6,12 +6,14 @@ from typing import Annotated
 from lastro.api.position.v1 import performance_pb2, performance_pb2_grpc, position_pb2_grpc
 from lastro.api.position.v1 import position_pb2 as pb
 from lastro_market.errors.cambio import Reason
+from lastro_market.errors.general import Fault
 from lastro_market.formats import MONTH, Currency, Ispb, digits
 from lastro_market.refusal import Refusal, refuse_any, violation
 from lastro_position.domain import performance
 from lastro_position.store import BOOKS, FLOWS, MOVEMENTS, RATES, book_of
 from lastro_runtime.follower import Follower
 from lastro_runtime.mapping import parse, to_proto
+from lastro_runtime.paging import LARGEST_PAGE
 from lastro_runtime.rpc import Context
 from lastro_runtime.service import Runtime
 from lastro_runtime.storage import Transaction
@@ -56,11 +58,21 @@ class PositionServicer(position_pb2_grpc.PositionServiceServicer):
     async def GetPositionsAfter(
         self, request: pb.GetPositionsAfterRequest, context: Context
     ) -> pb.GetPositionsAfterResponse:
-        offset = request.log_offset
-        await self._contracts.reached(offset)
-        movement = await self._store.read(lambda tx: tx.get(MOVEMENTS, offset), [MOVEMENTS.need(offset)])
-        moved = to_proto(pb.Movement, movement) if movement else pb.Movement()
+        (moved,) = await self._movements([request.log_offset])
         return pb.GetPositionsAfterResponse(positions=moved.positions, transferred=moved.transferred)
+
+    async def BatchGetMovements(
+        self, request: pb.BatchGetMovementsRequest, context: Context
+    ) -> pb.BatchGetMovementsResponse:
+        if len(request.log_offsets) > LARGEST_PAGE:
+            raise Refusal(Fault.BAD_LENGTH, "log_offsets", f"expected up to {LARGEST_PAGE}")
+        return pb.BatchGetMovementsResponse(movements=await self._movements(list(request.log_offsets)))
+
+    async def _movements(self, offsets: list[int]) -> list[pb.Movement]:
+        await self._contracts.reached(max(offsets, default=0))
+        needs = list(map(MOVEMENTS.need, offsets))
+        found = await self._store.read(lambda tx: [tx.get(MOVEMENTS, offset) for offset in offsets], needs)
+        return [one.body if one else pb.Movement(log_offset=at) for at, one in zip(offsets, found, strict=True)]
 
 
 class PerformanceServicer(performance_pb2_grpc.PerformanceServiceServicer):

@@ -1,5 +1,7 @@
 """States each position, without what the world opened it with and what incorporations handed over."""
 
+from decimal import Decimal
+
 from lastro_position.store import BOOKS, MOVEMENTS
 from lastro_runtime.audit import POSITION, Audit
 from lastro_runtime.world import World
@@ -13,7 +15,7 @@ async def check(audit: Audit, world: World) -> None:
     for opening in world.rows(OpeningPosition):
         audit.tally(POSITION, f"{opening.bank} {opening.currency}", opening.amount)
     async for movement in audit.each(MOVEMENTS):
-        for handed in movement.transferred:
-            acquirer = movement.positions[-1].bank
-            audit.tally(POSITION, f"{handed.bank} {handed.currency}", -handed.amount)
-            audit.tally(POSITION, f"{acquirer} {handed.currency}", handed.amount)
+        for handed in movement.body.transferred:
+            acquirer = movement.body.positions[-1].bank
+            audit.tally(POSITION, f"{handed.bank} {handed.currency}", -Decimal(handed.amount))
+            audit.tally(POSITION, f"{acquirer} {handed.currency}", Decimal(handed.amount))

@@ -1,5 +1,6 @@
 """Keeps the amounts that an exporter's performance is totalled from."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -10,17 +11,15 @@ from lastro_market.tax_ids import cnpj_base
 from lastro_position.domain.performance import MEASURES, Flow
 from lastro_position.domain.position import Step
 from lastro_position.store import FLOWS
-from lastro_runtime.mapping import from_proto
 from lastro_runtime.storage import Transaction
 
 
-def record(tx: Transaction, change: ContractChanged) -> None:
-    """Apply a change to a purchase from a registered client."""
+def record(tx: Transaction, change: ContractChanged, steps: Sequence[Step]) -> None:
+    """Apply a change to a purchase from a registered client. `steps` are its events."""
     terms = change.contract.terms
     for event in change.undone:
         tx.delete(FLOWS, (event.contract, event.sequence))
-    for event in change.events:
-        step = from_proto(Step, event)
+    for event, step in zip(change.events, steps, strict=True):
         if step.kind in MEASURES:
             tx.put(FLOWS, _flow(terms, event, step))
         elif event.HasField("restored"):  # it counts in the month of its write-off, so no total is negative
@@ -33,8 +32,9 @@ def record(tx: Transaction, change: ContractChanged) -> None:
 
 
 def _flow(terms: Terms, event: Event, step: Step) -> Flow:
-    client, contracts = terms.registered_client, _nature(terms)
-    nature = {name: getattr(event.settled.changes, name) or value for name, value in contracts.items()}
+    client, nature = terms.registered_client, (contracts := _nature(terms))
+    if event.HasField("settled"):
+        nature = {name: getattr(event.settled.changes, name) or value for name, value in contracts.items()}
     return Flow(
         contract=event.contract,
         sequence=event.sequence,

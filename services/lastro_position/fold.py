@@ -12,6 +12,7 @@ from lastro_market.fx import Side
 from lastro_position import flows
 from lastro_position.domain.position import Position, Step, hand_over, shift
 from lastro_position.store import BOOKS, MOVEMENTS, Movement, book_of
+from lastro_runtime import tracing
 from lastro_runtime.follower import Handler
 from lastro_runtime.mapping import from_proto
 from lastro_runtime.storage import Transaction
@@ -19,11 +20,13 @@ from lastro_runtime.storage import Transaction
 
 def _contract_changed(tx: Transaction, change: ContractChanged, offset: int) -> None:
     terms = change.contract.terms
+    tracing.annotate(contract=change.contract.number)
     side = Side.PURCHASE if terms.side == SIDE_PURCHASE else Side.SALE
-    if (amount := shift(side, _steps(change.events), _steps(change.undone))) is not None:
-        tx.put(MOVEMENTS, Movement(offset, (_move(tx, change.contract.bank, terms.currency, amount),)))
+    steps = _steps(change.events)
+    if (amount := shift(side, steps, _steps(change.undone))) is not None:
+        tx.put(MOVEMENTS, Movement.of(offset, [_move(tx, change.contract.bank, terms.currency, amount)]))
     if side is Side.PURCHASE and terms.HasField("registered_client"):
-        flows.record(tx, change)
+        flows.record(tx, change, steps)
 
 
 def _deals_decided(tx: Transaction, decided: DealsDecided, offset: int) -> None:
@@ -35,9 +38,8 @@ def _deals_decided(tx: Transaction, decided: DealsDecided, offset: int) -> None:
                 _move(tx, party.bank, deal.terms.currency, side.signed(Decimal(deal.terms.amount)))
             if party.bank:
                 touched.append((party.bank, deal.terms.currency))
-    tx.put(
-        MOVEMENTS, Movement(offset, tuple(book_of(tx, bank).position_in(code) for bank, code in dict.fromkeys(touched)))
-    )
+    positions = [book_of(tx, bank).position_in(code) for bank, code in dict.fromkeys(touched)]
+    tx.put(MOVEMENTS, Movement.of(offset, positions))
 
 
 def _incorporated(tx: Transaction, event: ContractsIncorporated, offset: int) -> None:
@@ -49,7 +51,7 @@ def _incorporated(tx: Transaction, event: ContractsIncorporated, offset: int) ->
     transferor, acquirer = hand_over(transferor, book_of(tx, event.acquirer), moved)
     tx.put(BOOKS, transferor)
     tx.put(BOOKS, acquirer)
-    tx.put(MOVEMENTS, Movement(offset, transferor.positions + acquirer.positions, moved))
+    tx.put(MOVEMENTS, Movement.of(offset, transferor.positions + acquirer.positions, moved))
 
 
 def _steps(events: Iterable[Event]) -> list[Step]:

@@ -1,5 +1,6 @@
 """The position service's tables. All but the rates can be rebuilt from the world and the contracts service's log."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -9,7 +10,7 @@ from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, LargeB
 from lastro.api.position.v1 import position_pb2
 from lastro_position.domain.performance import Flow, Rate
 from lastro_position.domain.position import Book, Position
-from lastro_runtime.storage import Cents, Exact, Records, Transaction
+from lastro_runtime.storage import Cents, Exact, Proto, Records, Transaction
 from lastro_runtime.world import World
 from lastro_runtime.world.tables import fx
 
@@ -18,9 +19,18 @@ metadata = MetaData()
 
 @dataclass(frozen=True, slots=True)
 class Movement:
+    """Kept as the message that it is served as."""
+
     log_offset: int
-    positions: tuple[Position, ...]
-    transferred: tuple[Position, ...] = ()
+    body: position_pb2.Movement
+
+    @classmethod
+    def of(cls, log_offset: int, positions: Iterable[Position], transferred: Iterable[Position] = ()) -> "Movement":
+        body = position_pb2.Movement(log_offset=log_offset)
+        for listed, given in ((body.positions, positions), (body.transferred, transferred)):
+            for one in given:
+                listed.add(bank=one.bank, currency=one.currency, amount=f"{one.amount:f}")
+        return cls(log_offset, body)
 
 
 BOOKS: Records[str, Book] = Records(
@@ -34,10 +44,9 @@ MOVEMENTS: Records[int, Movement] = Records(
         "movements",
         metadata,
         Column("log_offset", BigInteger, primary_key=True, autoincrement=False),
-        Column("body", LargeBinary, nullable=False),
+        Column("body", Proto(position_pb2.Movement), nullable=False),
     ),
     Movement,
-    body=position_pb2.Movement,
 )
 
 FLOWS: Records[tuple[int, int], Flow] = Records(

@@ -11,6 +11,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from lastro.api.runtime.v1 import multiplex_pb2, multiplex_pb2_grpc
 from lastro.tls import Certificate
 from lastro.topology import CHANNEL_OPTIONS
+from lastro_runtime.rpc.deadlines import Deadlines
 from lastro_runtime.rpc.outlet import Outlet
 
 # Longer than the channel's back-off, so that a service which has just come up is never reported down.
@@ -31,6 +32,7 @@ class Link:
             self.channel = grpc.aio.insecure_channel(address, CHANNEL_OPTIONS)
         self._ids = itertools.count(1)
         self._waiting: dict[int, asyncio.Future[multiplex_pb2.Result]] = {}
+        self._deadlines = Deadlines[int](lambda number: self._fail(number, TimeoutError()))
         self._calls: Outlet[multiplex_pb2.Call] = Outlet()
         self._carrier: asyncio.Task[None] | None = None
         self._broke_at = -_SUSPECT_SECONDS
@@ -39,15 +41,14 @@ class Link:
     def suspect(self) -> bool:
         return time.monotonic() < self._broke_at + _SUSPECT_SECONDS
 
-    async def call(self, call: multiplex_pb2.Call) -> multiplex_pb2.Result:
+    def call(self, call: multiplex_pb2.Call) -> asyncio.Future[multiplex_pb2.Result]:
+        """The future raises Broken, or TimeoutError once the call's timeout has passed."""
         call.id = number = next(self._ids)
-        self._waiting[number] = future = asyncio.Future[multiplex_pb2.Result]()
+        self._waiting[number] = future = asyncio.get_running_loop().create_future()
+        self._deadlines.add(number, call.timeout_ms / 1000)
         self._calls.put(call)
         self._carrier = self._carrier or asyncio.create_task(self._carry())
-        try:
-            return await future
-        finally:
-            del self._waiting[number]
+        return future
 
     async def is_serving(self) -> bool:
         check = health_pb2_grpc.HealthStub(self.channel).Check
@@ -80,7 +81,7 @@ class Link:
             sender = asyncio.create_task(_send(stream, self._calls))
             async for response in stream:
                 for result in response.results:
-                    if (future := self._waiting.get(result.id)) and not future.done():
+                    if future := self._end(result.id):
                         future.set_result(result)
         except (grpc.aio.AioRpcError, TimeoutError):
             pass
@@ -88,9 +89,18 @@ class Link:
             if sender:
                 sender.cancel()
             self._carrier, self._calls, self._broke_at = None, Outlet(), time.monotonic()
-            for future in self._waiting.values():
-                if not future.done():
-                    future.set_exception(Broken())
+            for number in list(self._waiting):
+                self._fail(number, Broken())
+
+    def _end(self, number: int) -> asyncio.Future[multiplex_pb2.Result] | None:
+        """Forget a call. Returns its future, if anyone still waits for it."""
+        self._deadlines.remove(number)
+        future = self._waiting.pop(number, None)
+        return None if future is None or future.done() else future
+
+    def _fail(self, number: int, error: Exception) -> None:
+        if future := self._end(number):
+            future.set_exception(error)
 
 
 async def _send(stream: Any, calls: Outlet[multiplex_pb2.Call]) -> None:

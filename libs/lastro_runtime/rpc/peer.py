@@ -90,8 +90,7 @@ class Peer:
         call = multiplex_pb2.Call(method=method, request=request, traceparent=parent, timeout_ms=timeout_ms)
         for link in self._in_turn():
             try:
-                async with asyncio.timeout(timeout):
-                    result = await link.call(call)
+                result = await link.call(call)
             except Broken:
                 continue
             except TimeoutError:

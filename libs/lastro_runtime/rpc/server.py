@@ -3,21 +3,24 @@
 import asyncio
 import contextlib
 import logging
+import time
+import typing
 from collections.abc import AsyncIterator, Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, NoReturn
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
-from opentelemetry.context import Context as TraceContext
 from opentelemetry.trace import SpanKind
 
 from lastro.api.runtime.v1 import multiplex_pb2, multiplex_pb2_grpc
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
-from lastro_runtime import access, tracing
+from lastro_runtime import access, metrics, tracing
 from lastro_runtime.failures import StartupError, Unavailable
 from lastro_runtime.rpc import DEFAULT_DEADLINE, Context
+from lastro_runtime.rpc.deadlines import Deadlines
 from lastro_runtime.rpc.outlet import Outlet
 from lastro_runtime.rpc.status import DETAILS_KEY, GRPC_CODES, status_of
 from lastro_runtime.settings import Settings
@@ -30,6 +33,15 @@ _OPTIONS = (
     ("grpc.so_reuseport", 0),  # or a second Lastro would silently share the port
     ("grpc.max_receive_message_length", 16 * 2**20),
 )
+_NO_SPAN = contextlib.nullcontext()
+
+
+@dataclass(frozen=True, slots=True)
+class _Method:
+    name: str  # such as RdeService/Reserve
+    handler: Any
+    traced: bool
+    guard: access.Guard
 
 
 class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
@@ -48,7 +60,8 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
             raise StartupError(f"{address} is in use or cannot be opened; choose another --port") from None
         self._health = health.aio.HealthServicer()
         self._services = [health.SERVICE_NAME, reflection.SERVICE_NAME]
-        self._unary: dict[str, tuple[Any, bool, access.Guard]] = {}  # the handler, whether to trace it, who may call
+        self._unary: dict[str, _Method] = {}
+        self._deadlines = Deadlines[asyncio.Task[None]](asyncio.Task.cancel)
         self._running = 0
         self._stopping = False
         self._adding: tuple[bool, access.Guard] = True, access.services_only
@@ -90,9 +103,9 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
             await asyncio.sleep(0.01)
         await self._server.stop(0.1)
 
-    def _wrap(self, method: str, handler: Any) -> Any:
+    def _wrap(self, path: str, handler: Any) -> Any:
         codecs = handler.request_deserializer, handler.response_serializer
-        traced, guard = self._adding
+        method = _Method(path.rpartition(".")[2], handler, *self._adding)
 
         async def unary(request: Any, context: Context) -> Any:
             try:
@@ -102,20 +115,11 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
 
         async def streaming(request: Any, context: Context) -> AsyncIterator[Any]:
             try:
-                guard(access.caller_of(context))
+                method.guard(access.caller_of(context))
                 responses = (handler.unary_stream or handler.stream_stream)(request, context)
                 async with contextlib.aclosing(responses):
                     async for response in responses:
                         yield response
-            except Exception as error:
-                _log_if_unexpected(method, error)
-                await _abort(context, error)
-
-        async def uploading(requests: Any, context: Context) -> Any:
-            try:
-                guard(access.caller_of(context))
-                with tracing.span(_span_name(method), tracing.incoming(metadata_of(context)), SpanKind.SERVER):
-                    return await handler.stream_unary(requests, context)
             except Exception as error:
                 _log_if_unexpected(method, error)
                 await _abort(context, error)
@@ -125,25 +129,29 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
         if handler.unary_stream:
             return grpc.unary_stream_rpc_method_handler(streaming, *codecs)
         if handler.stream_unary:
-            return grpc.stream_unary_rpc_method_handler(uploading, *codecs)
-        self._unary[method] = handler, traced, guard
+            return grpc.stream_unary_rpc_method_handler(unary, *codecs)
+        self._unary[path] = method
         return grpc.unary_unary_rpc_method_handler(unary, *codecs)
 
-    async def _invoke(self, method: str, request: Any, context: Context, parent: TraceContext) -> Any:
+    async def _invoke(self, method: _Method, request: Any, context: Context, parent: str) -> Any:
+        """Run a method that has one response."""
         if self._stopping:
             raise Unavailable(f"{self._name} is stopping")
-        handler, traced, guard = self._unary[method]
         if self._secured:
-            guard(access.caller_of(context))
+            method.guard(access.caller_of(context))
         self._running += 1
-        with tracing.span(_span_name(method), parent, SpanKind.SERVER) if traced else contextlib.nullcontext():
+        began, outcome = time.perf_counter(), metrics.OK
+        with tracing.span(method.name, parent, SpanKind.SERVER) if method.traced else _NO_SPAN:
             try:
-                return await handler.unary_unary(request, context)
-            except Exception as error:
+                return await (method.handler.unary_unary or method.handler.stream_unary)(request, context)
+            except BaseException as error:
+                outcome = metrics.outcome_of(error)
                 _log_if_unexpected(method, error)
                 raise
             finally:
                 self._running -= 1
+                if method.traced:
+                    metrics.count(method.name, outcome, time.perf_counter() - began)
 
     async def Exchange(
         self, request_iterator: AsyncIterator[multiplex_pb2.ExchangeRequest], context: Context
@@ -174,29 +182,31 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
             starter.cancel()
 
     async def _result_of(self, call: multiplex_pb2.Call, context: Context) -> multiplex_pb2.Result:
+        task = typing.cast(asyncio.Task[None], asyncio.current_task())
+        self._deadlines.add(task, call.timeout_ms / 1000 or DEFAULT_DEADLINE)
         try:
-            if call.method not in self._unary:
+            if not (method := self._unary.get(call.method)):
                 raise Refusal(Fault.NOT_SERVED, hint=f"{self._name} has no such method")
-            handler = self._unary[call.method][0]
-            request = handler.request_deserializer(call.request)
-            async with asyncio.timeout(call.timeout_ms / 1000 or DEFAULT_DEADLINE):
-                response = await self._invoke(call.method, request, context, tracing.continuing(call.traceparent))
-            return multiplex_pb2.Result(id=call.id, response=handler.response_serializer(response))
+            request = method.handler.request_deserializer(call.request)
+            response = await self._invoke(method, request, context, tracing.continuing(call.traceparent))
+            return multiplex_pb2.Result(id=call.id, response=method.handler.response_serializer(response))
+        except asyncio.CancelledError:
+            if self._deadlines.remove(task):  # it is the stream that has ended
+                raise
+            return multiplex_pb2.Result(id=call.id, error=status_of(TimeoutError()).SerializeToString())
         except Exception as error:
             return multiplex_pb2.Result(id=call.id, error=status_of(error).SerializeToString())
+        finally:
+            self._deadlines.remove(task)
 
 
 def metadata_of(context: Context) -> dict[str, str]:
     return {key: value for key, value in context.invocation_metadata() or () if isinstance(value, str)}
 
 
-def _span_name(method: str) -> str:
-    return method.rpartition(".")[2]
-
-
-def _log_if_unexpected(method: str, error: Exception) -> None:
-    if not isinstance(error, Refusal | Unavailable | TimeoutError):
-        log.error("%s failed", method, exc_info=error)
+def _log_if_unexpected(method: _Method, error: BaseException) -> None:
+    if not isinstance(error, Refusal | Unavailable | TimeoutError | asyncio.CancelledError):
+        log.error("%s failed", method.name, exc_info=error)
 
 
 async def _abort(context: Context, error: Exception) -> NoReturn:

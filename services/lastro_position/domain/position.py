@@ -1,8 +1,9 @@
 """Purchases less sales, counted at contracting (Câmbio manual I.4, II.9.8). Settlement leaves a position alone."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
+from operator import attrgetter
 
 from lastro_market.fx import EventKind, Side
 from lastro_market.money import ZERO
@@ -33,13 +34,15 @@ class Book:
     positions: tuple[Position, ...] = ()
 
     def position_in(self, currency: str) -> Position:
-        return next((one for one in self.positions if one.currency == currency), Position(self.bank, currency))
+        for position in self.positions:
+            if position.currency == currency:
+                return position
+        return Position(self.bank, currency)
 
     def plus(self, currency: str, amount: Decimal) -> "Book":
-        before = self.position_in(currency)
         positions = [one for one in self.positions if one.currency != currency]
-        positions.append(replace(before, amount=before.amount + amount))
-        return Book(self.bank, tuple(sorted(positions, key=lambda one: one.currency)))
+        positions.append(Position(self.bank, currency, self.position_in(currency).amount + amount))
+        return Book(self.bank, tuple(sorted(positions, key=attrgetter("currency"))))
 
 
 def shift(side: Side, done: Iterable[Step], undone: Iterable[Step]) -> Decimal | None:

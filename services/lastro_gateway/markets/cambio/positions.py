@@ -1,6 +1,6 @@
 """CAM0050, and the position that other replies carry."""
 
-from collections.abc import Iterator
+from collections.abc import Awaitable, Iterator, Sequence
 from decimal import Decimal
 
 from lastro.api.position.v1 import position_pb2, position_pb2_grpc
@@ -9,6 +9,8 @@ from lastro_gateway.markets.cambio.routing import from_bank
 from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_rsfn.layout import Fields
 from lastro_rsfn.layouts.cambio import CAM0050, CAM0050R1
+from lastro_runtime.paging import LARGEST_PAGE
+from lastro_runtime.rpc.gathering import Gathering
 from lastro_runtime.service import Runtime
 
 _QUERY = Binding(position_pb2.ListPositionsRequest, {"CNPJBaseIF": "bank", "CodMoedaISOPos": "currency"})
@@ -17,13 +19,14 @@ _QUERY = Binding(position_pb2.ListPositionsRequest, {"CNPJBaseIF": "bank", "CodM
 class Positions:
     def __init__(self, runtime: Runtime) -> None:
         self._position = position_pb2_grpc.PositionServiceStub(runtime.peer("position").channel)
+        self._movements = Gathering(self._fetch_movements, LARGEST_PAGE)
 
     def routes(self) -> Iterator[Route]:
         yield from_bank(CAM0050, self._list, _QUERY)
 
-    async def movement(self, log_offset: int) -> position_pb2.GetPositionsAfterResponse:
+    def movement(self, log_offset: int) -> Awaitable[position_pb2.Movement]:
         """What a log entry did. No R1 goes out before this returns, so every later query sees the entry."""
-        return await self._position.GetPositionsAfter(position_pb2.GetPositionsAfterRequest(log_offset=log_offset))
+        return self._movements.ask(log_offset)
 
     async def after(self, log_offset: int) -> Fields:
         """The position just after an event of the primary market, if it moved one."""
@@ -33,6 +36,10 @@ class Positions:
     async def all_after(self, log_offset: int) -> dict[tuple[str, str], Fields]:
         """The positions just after an entry that moves several, by bank and currency."""
         return {(one.bank, one.currency): fields_of(one) for one in (await self.movement(log_offset)).positions}
+
+    async def _fetch_movements(self, offsets: list[int]) -> Sequence[position_pb2.Movement]:
+        request = position_pb2.BatchGetMovementsRequest(log_offsets=offsets)
+        return (await self._position.BatchGetMovements(request)).movements
 
     async def _list(self, request: Request) -> list[Outgoing]:
         response = await self._position.ListPositions(_QUERY.to_message(request.fields))

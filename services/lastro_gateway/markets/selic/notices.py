@@ -19,6 +19,7 @@ from lastro_market import clock
 from lastro_market.participants import SELIC
 from lastro_rsfn.layout import Fields, Layout
 from lastro_rsfn.layouts import selic as sel
+from lastro_runtime import tracing
 from lastro_runtime.failures import Unavailable
 from lastro_runtime.follower import Handler
 from lastro_runtime.storage import Need, Transaction
@@ -121,9 +122,12 @@ def _notice(to: str, layout: Layout, fields: Fields) -> Outgoing:
 
 def _post_change(tx: Transaction, event: pb.OperationChanged, offset: int) -> None:
     """A later R1 waits for the first, which a crash may have held back, so that a command's last R1 is its newest."""
+    tracing.annotate(operation=event.operation.number)
     for command in _to_answer_again(event):
-        if (received := tx.get(INBOX, command.reference.key)) and received.verdict is None:
-            raise Unavailable(f"the first reply to {received.nuop} is not stored yet")
+        if received := tx.get(INBOX, command.reference.key):
+            if received.verdict is None:
+                raise Unavailable(f"the first reply to {received.nuop} is not stored yet")
+            tracing.link_to(received.traceparent, "earlier command")
     for outgoing in _on_change(event):
         outboxes.post(tx, outgoing)
 

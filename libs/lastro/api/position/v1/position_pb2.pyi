@@ -207,3 +207,47 @@ class GetPositionsAfterResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetPositionsAfterResponse: _TypeAlias = GetPositionsAfterResponse  # noqa: Y015
+
+@_typing.final
+class BatchGetMovementsRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LOG_OFFSETS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def log_offsets(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Up to 500 offsets that the contracts service returned."""
+
+    def __init__(
+        self,
+        *,
+        log_offsets: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["log_offsets", b"log_offsets"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BatchGetMovementsRequest: _TypeAlias = BatchGetMovementsRequest  # noqa: Y015
+
+@_typing.final
+class BatchGetMovementsResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MOVEMENTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def movements(self) -> _containers.RepeatedCompositeFieldContainer[Global___Movement]:
+        """One for each offset, in the same order. It has no positions if the entry moved none."""
+
+    def __init__(
+        self,
+        *,
+        movements: _abc.Iterable[Global___Movement] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["movements", b"movements"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BatchGetMovementsResponse: _TypeAlias = BatchGetMovementsResponse  # noqa: Y015

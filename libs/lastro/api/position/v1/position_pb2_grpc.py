@@ -45,6 +45,11 @@ class PositionServiceStub:
                 request_serializer=lastro_dot_api_dot_position_dot_v1_dot_position__pb2.GetPositionsAfterRequest.SerializeToString,
                 response_deserializer=lastro_dot_api_dot_position_dot_v1_dot_position__pb2.GetPositionsAfterResponse.FromString,
                 _registered_method=True)
+        self.BatchGetMovements = channel.unary_unary(
+                '/lastro.api.position.v1.PositionService/BatchGetMovements',
+                request_serializer=lastro_dot_api_dot_position_dot_v1_dot_position__pb2.BatchGetMovementsRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_position_dot_v1_dot_position__pb2.BatchGetMovementsResponse.FromString,
+                _registered_method=True)
 
 
 class PositionServiceServicer:
@@ -65,6 +70,13 @@ class PositionServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def BatchGetMovements(self, request, context):
+        """Does the same for several entries at once.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_PositionServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -77,6 +89,11 @@ def add_PositionServiceServicer_to_server(servicer, server):
                     servicer.GetPositionsAfter,
                     request_deserializer=lastro_dot_api_dot_position_dot_v1_dot_position__pb2.GetPositionsAfterRequest.FromString,
                     response_serializer=lastro_dot_api_dot_position_dot_v1_dot_position__pb2.GetPositionsAfterResponse.SerializeToString,
+            ),
+            'BatchGetMovements': grpc.unary_unary_rpc_method_handler(
+                    servicer.BatchGetMovements,
+                    request_deserializer=lastro_dot_api_dot_position_dot_v1_dot_position__pb2.BatchGetMovementsRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_position_dot_v1_dot_position__pb2.BatchGetMovementsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -134,6 +151,33 @@ class PositionService:
             '/lastro.api.position.v1.PositionService/GetPositionsAfter',
             lastro_dot_api_dot_position_dot_v1_dot_position__pb2.GetPositionsAfterRequest.SerializeToString,
             lastro_dot_api_dot_position_dot_v1_dot_position__pb2.GetPositionsAfterResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def BatchGetMovements(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.position.v1.PositionService/BatchGetMovements',
+            lastro_dot_api_dot_position_dot_v1_dot_position__pb2.BatchGetMovementsRequest.SerializeToString,
+            lastro_dot_api_dot_position_dot_v1_dot_position__pb2.BatchGetMovementsResponse.FromString,
             options,
             channel_credentials,
             insecure,

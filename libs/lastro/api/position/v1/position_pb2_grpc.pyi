@@ -37,6 +37,8 @@ class PositionServiceStub:
     """Lists a bank's positions (CAM0050)."""
     GetPositionsAfter: _grpc.UnaryUnaryMultiCallable[_position_pb2.GetPositionsAfterRequest, _position_pb2.GetPositionsAfterResponse]
     """Returns the positions that one log entry moved, as they stood just after it. Waits for the entry to be folded."""
+    BatchGetMovements: _grpc.UnaryUnaryMultiCallable[_position_pb2.BatchGetMovementsRequest, _position_pb2.BatchGetMovementsResponse]
+    """Does the same for several entries at once."""
 
 @_typing.type_check_only
 class PositionServiceAsyncStub(PositionServiceStub):
@@ -47,6 +49,8 @@ class PositionServiceAsyncStub(PositionServiceStub):
     """Lists a bank's positions (CAM0050)."""
     GetPositionsAfter: _aio.UnaryUnaryMultiCallable[_position_pb2.GetPositionsAfterRequest, _position_pb2.GetPositionsAfterResponse]  # type: ignore[assignment]
     """Returns the positions that one log entry moved, as they stood just after it. Waits for the entry to be folded."""
+    BatchGetMovements: _aio.UnaryUnaryMultiCallable[_position_pb2.BatchGetMovementsRequest, _position_pb2.BatchGetMovementsResponse]  # type: ignore[assignment]
+    """Does the same for several entries at once."""
 
 class PositionServiceServicer(metaclass=_abc_1.ABCMeta):
     """Each bank's FX position by currency: a fold of the contracts service's log."""
@@ -66,5 +70,13 @@ class PositionServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_position_pb2.GetPositionsAfterResponse, _abc.Awaitable[_position_pb2.GetPositionsAfterResponse]]:
         """Returns the positions that one log entry moved, as they stood just after it. Waits for the entry to be folded."""
+
+    @_abc_1.abstractmethod
+    def BatchGetMovements(
+        self,
+        request: _position_pb2.BatchGetMovementsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_position_pb2.BatchGetMovementsResponse, _abc.Awaitable[_position_pb2.BatchGetMovementsResponse]]:
+        """Does the same for several entries at once."""
 
 def add_PositionServiceServicer_to_server(servicer: PositionServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...
