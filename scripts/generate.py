@@ -1,4 +1,4 @@
-"""Writes the files that are derived from others: the protobuf code and docs/errors.md's table.
+"""Writes the files that are derived from others: the protobuf code and the tables of errors and messages in docs/.
 
 With --check it writes nothing, and fails if a committed file is stale.
 """
@@ -11,11 +11,22 @@ from pathlib import Path
 from grpc_tools import protoc
 
 from lastro_market import errors
+from lastro_rsfn import served
 
 ROOT = Path(__file__).resolve().parents[1]
 API = ROOT / "libs/lastro/api"
 ERROR_PAGE = ROOT / "docs/errors.md"
 TABLE_HEAD = "| code | meaning | source |\n| --- | --- | --- |\n"
+MESSAGE_PAGE = ROOT / "docs/messages.md"
+REQUESTS_HEAD = "| code | message | sent by | replies | rules |\n| --- | --- | --- | --- | --- |\n"
+NOTICES_HEAD = "| code | notice | rules |\n| --- | --- | --- |\n"
+RULES = {
+    "CAM": "[Câmbio](cambio.md)",
+    "GEN": "[Gateway](gateway.md)",
+    "LDL": "[Guarantees](guarantees.md)",
+    "SEL": "[Selic](selic.md)",
+    "STR": "[Selic](selic.md)",
+}
 
 
 def protobuf_code() -> dict[Path, str]:
@@ -41,8 +52,18 @@ def error_page() -> str:
     return introduction + TABLE_HEAD + "".join(rows)
 
 
+def message_page() -> str:
+    introduction = MESSAGE_PAGE.read_text("utf-8").partition(REQUESTS_HEAD)[0]
+    requests = (
+        f"| {code} | {one.name} | {one.sent_by} | {', '.join(one.replies).replace(code, '')} | {RULES[code[:3]]} |\n"
+        for code, one in served.REQUESTS.items()
+    )
+    notices = (f"| {code} | {name} | {RULES[code[:3]]} |\n" for code, name in served.NOTICES.items())
+    return "".join([introduction, REQUESTS_HEAD, *requests, "\n## Notices\n\n", NOTICES_HEAD, *notices])
+
+
 def main() -> None:
-    wanted = protobuf_code() | {ERROR_PAGE: error_page()}
+    wanted = protobuf_code() | {ERROR_PAGE: error_page(), MESSAGE_PAGE: message_page()}
     stale = [path for path, text in wanted.items() if not path.exists() or path.read_text("utf-8") != text]
     stale += [path for path in API.rglob("*") if path.suffix in (".py", ".pyi") and path not in wanted]
     if stale and "--check" in sys.argv:

@@ -55,15 +55,19 @@ def body_faults(
     header: Header, code: str, parties: Parties, fields: Fields, malformed: Collection[str]
 ) -> Iterator[Violation]:
     """Where the body disagrees with its own tag or with the envelope. A malformed value gets an E reply instead."""
-    if fields.get("CodMsg", code) != code:
-        fault = Fault.BAD_LAYOUT if catalogue.is_listed(fields["CodMsg"]) else Fault.UNKNOWN_MESSAGE
-        yield violation(fault, "CodMsg", expected=code)
+    yield from code_faults(code, fields)
     for tag, ispb, fault in (
         (parties.institution, header.sender, Fault.SENDER_MISMATCH),
         (parties.addressee, header.recipient, Fault.WRONG_RECIPIENT),
     ):
         if tag not in malformed and fields.get(tag, ispb) != ispb:
             yield violation(fault, tag, expected=ispb)
+
+
+def code_faults(code: str, fields: Fields) -> Iterator[Violation]:
+    if fields.get("CodMsg", code) != code:
+        fault = Fault.BAD_LAYOUT if catalogue.is_listed(fields["CodMsg"]) else Fault.UNKNOWN_MESSAGE
+        yield violation(fault, "CodMsg", expected=code)
 
 
 def refuse_first(faults: Iterator[Violation]) -> None:

@@ -29,6 +29,10 @@ class Served:
         return ", ".join(self.senders) or "any participant"
 
     @property
+    def sent_to(self) -> str:
+        return " or ".join([*self.recipients, *(["a clearing house"] if self.to_clearing_house else [])])
+
+    @property
     def replies(self) -> list[str]:
         return [code for ending in ("R1", "R2", "R3") if (code := self.code + ending) in layouts()]
 
@@ -138,3 +142,12 @@ def layouts() -> dict[str, Layout]:
     """The layout of every request, reply and notice, by code."""
     declared = (one for module in modules_of("lastro_rsfn.layouts") for one in vars(module).values())
     return dict(sorted({one.code: one for one in declared if isinstance(one, Layout)}.items()))
+
+
+def names() -> dict[str, str]:
+    """What each message is, by code: the requests, their replies and the notices."""
+    endings = {"R1": "reply", "R2": "copy to the other party", "R3": "copy to the clearing house", "E": "refusal"}
+    named = {request.code: request.name for request in _REQUESTS} | NOTICES
+    for request in _REQUESTS:
+        named |= {code: f"{request.name}: {endings[code[7:]]}" for code in (*request.replies, f"{request.code}E")}
+    return dict(sorted(named.items()))

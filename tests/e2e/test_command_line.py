@@ -92,6 +92,21 @@ def test_send_takes_files_folders_and_standard_input_and_explains_a_refusal(fx, 
     assert "ECAM9008 VlrMN: the amount in reais is not the amount times the rate (expected: 200.00)" in sent.stdout
 
 
+def test_programs_get_json(fx, bank, tmp_path):
+    for number, currency in enumerate(["USD"] * 70 + ["dollar"]):
+        (tmp_path / f"{number}.xml").write_text(bank.write("CAM0050", CodMoedaISOPos=currency))
+
+    *accepted, refused = map(json.loads, fx.cli("send", tmp_path, "--json").stdout.splitlines())
+
+    assert [(one["file"], one["outcome"]) for one in accepted] == [
+        (f"{tmp_path}/{n}.xml", "accepted") for n in range(70)
+    ]
+    assert (refused["code"], refused["faults"][0]["tag"]) == ("CAM0050E", "CodMoedaISOPos") and "CodErro" in refused[
+        "xml"
+    ]
+    assert json.loads(fx.cli("day", "show", "--json").stdout) == {"date": fx.today}
+
+
 @pytest.mark.parametrize(
     ("words", "error"),
     [

@@ -1,12 +1,14 @@
 """The `lastro` command. Each module in `commands` adds to it, and imports what is heavy only when it runs."""
 
 import io
+import os
 import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from lastro.cli import completion
 from lastro.cli.common import REMOTE
 from lastro.topology import HOST
 from lastro_market.discovery import modules_of
@@ -36,4 +38,8 @@ def application() -> typer.Typer:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack an accent that a reply has
+    if "_LASTRO_COMPLETE" in os.environ:
+        command = typer.main.get_command(application())
+        completion.offer_by_name(command)
+        command(prog_name="lastro")
     application()(prog_name="lastro")

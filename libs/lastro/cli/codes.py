@@ -1,9 +1,11 @@
 """The codes that a user types."""
 
-import difflib
 from collections.abc import Collection
 
 from lastro.cli.common import fail
+
+_MOST_SUGGESTED = 4
+_LEAST_LIKENESS = 0.7
 
 
 def known_code(given: str, known: Collection[str], kind: str) -> str:
@@ -14,7 +16,15 @@ def known_code(given: str, known: Collection[str], kind: str) -> str:
     if code not in known:
         if catalogue.is_request(code[:7]) and code[:7] not in known:
             fail(f"{code} is in the catalogue, but Lastro does not serve it")
-        holding_it = [one for one in known if len(code) > 3 and code in one]
-        close = holding_it[:5] or difflib.get_close_matches(code, known, 3, 0.7)
-        fail(f"{given} is not {kind}" + (f"; did you mean {' or '.join(sorted(close))}?" if close else ""))
+        close = " or ".join(_nearest(code, known))
+        fail(f"{given} is not {kind}" + (f"; did you mean {close}?" if close else ""))
     return code
+
+
+def _nearest(code: str, known: Collection[str]) -> list[str]:
+    from difflib import SequenceMatcher
+
+    likeness = {one: SequenceMatcher(None, code, one).ratio() for one in sorted(known)}
+    best = max(_LEAST_LIKENESS, *likeness.values())
+    nearest = [one for one, ratio in likeness.items() if ratio == best]
+    return (nearest or [one for one in likeness if len(code) > 3 and code in one])[:_MOST_SUGGESTED]

@@ -1,5 +1,6 @@
 """What the subcommands share."""
 
+import io
 import re
 import sys
 from collections.abc import Iterator
@@ -24,9 +25,11 @@ Port = Annotated[
 ]
 STANDARD_INPUT = Path("-")
 LARGEST_IMPORT = 128 * 2**20
+_BLOCK = 2**16
 DEFAULT_DATA = Path("lastro-data")
 Data = Annotated[Path, typer.Option(envvar="LASTRO_DATA", help="The data folder. An existing one carries on.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+AsJsonLines = Annotated[bool, typer.Option("--json", help="Print a line of JSON for each message.")]
 
 
 @dataclass
@@ -55,13 +58,18 @@ def fail(words: str) -> NoReturn:
     raise typer.Exit(1)
 
 
-def beginning_of(file: Path, size: int) -> bytes:
+def beginning_of(file: Path | str, size: int) -> bytes:
     """Up to so many bytes of a file, or of standard input."""
     try:
-        if file == STANDARD_INPUT:
+        if str(file) == str(STANDARD_INPUT):
             return sys.stdin.buffer.read(size)
-        with file.open("rb") as stream:
-            return stream.read(size)
+        with io.FileIO(file) as stream:
+            # In blocks, since one read of `size` would allocate all of it for each small file.
+            blocks = []
+            while size and (block := stream.read(min(size, _BLOCK))):
+                blocks.append(block)
+                size -= len(block)
+            return b"".join(blocks)
     except OSError as error:
         fail(f"{file}: cannot read it: {error.strerror}")
 

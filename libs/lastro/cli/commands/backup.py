@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from lastro.cli.common import DEFAULT_DATA, Data, fail
+from lastro.cli.common import DEFAULT_DATA, AsJson, Data, fail
+from lastro.cli.printing import print_result
 
 
 def register(app: typer.Typer) -> None:
@@ -15,6 +16,7 @@ def register(app: typer.Typer) -> None:
 def backup(
     target: Annotated[Path, typer.Argument(help="The folder to make. To restore, run `lastro up --data` on it.")],
     data: Data = DEFAULT_DATA,
+    as_json: AsJson = False,
 ) -> None:
     """Take a consistent copy of a data folder, whether or not Lastro is running on it."""
     from lastro_runtime.backup import back_up
@@ -24,4 +26,4 @@ def backup(
         back_up(data, target)
     except StartupError as error:
         fail(str(error))
-    typer.echo(f"Copied {data} to {target}.")
+    print_result({"data": data, "target": target}, f"Copied {data} to {target}.", as_json=as_json)

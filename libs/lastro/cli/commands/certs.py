@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from lastro.cli.common import fail
+from lastro.cli.common import AsJson, fail
+from lastro.cli.printing import print_result
 
 
 def register(app: typer.Typer) -> None:
@@ -22,6 +23,7 @@ def certs(
     hosts: Annotated[
         list[str] | None, typer.Option("--name", help="A host name or address of the servers, besides localhost.")
     ] = None,
+    as_json: AsJson = False,
 ) -> None:
     """Make a development CA, and certificates for the services, an operator and participants."""
     from lastro.cli.authority import Authority
@@ -34,12 +36,14 @@ def certs(
             ISPB.check(ispb)
         except Refusal as refusal:
             fail(f"--participant {ispb}: {refusal.violations[0].words}")
+    written = []
     try:
         authority = Authority(folder)
         if hosts or not (folder / f"{SERVICE}.pem").exists():
-            typer.echo(authority.issue(SERVICE, ["localhost", "127.0.0.1", "::1", *(hosts or ())]))
+            written.append(authority.issue(SERVICE, ["localhost", "127.0.0.1", "::1", *(hosts or ())]))
         for holder in (OPERATOR, *(participants or ())):
             if not (folder / f"{holder}.pem").exists():
-                typer.echo(authority.issue(holder))
+                written.append(authority.issue(holder))
     except (OSError, ValueError) as error:
         fail(f"cannot write certificates to {folder}: {getattr(error, 'strerror', None) or error}")
+    print_result({"files": written}, "\n".join(map(str, written)), as_json=as_json)

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from lastro.cli.common import Port, connect, content_of, fail
+from lastro.cli.common import AsJson, Port, connect, content_of, fail
+from lastro.cli.printing import print_result
 from lastro.topology import DEFAULT_PORT
 
 _RATES_A_CALL = 20_000
@@ -22,6 +23,7 @@ def import_rates(
         list[Path], typer.Argument(metavar="FILE...", help="PTAX closing files, or - for standard input.")
     ],
     port: Port = DEFAULT_PORT,
+    as_json: AsJson = False,
 ) -> None:
     """Import the central bank's PTAX closing CSV. Nothing is stored if any line is wrong."""
     from lastro.api.position.v1 import performance_pb2, performance_pb2_grpc
@@ -45,4 +47,5 @@ def import_rates(
                 performance_pb2.ImportRatesRequest(rates=messages[start : start + _RATES_A_CALL]), timeout=120
             )
     span = days[0] if len(days) == 1 else f"{days[0]} to {days[-1]}"
-    typer.echo(f"Imported {len(rates)} {'rate' if len(rates) == 1 else 'rates'} for {span}.")
+    words = f"Imported {len(rates)} {'rate' if len(rates) == 1 else 'rates'} for {span}."
+    print_result({"rates": len(rates), "first_day": days[0], "last_day": days[-1]}, words, as_json=as_json)

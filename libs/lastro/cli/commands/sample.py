@@ -21,7 +21,11 @@ def register(app: typer.Typer) -> None:
 
 def sample(
     code: Annotated[
-        str | None, typer.Argument(metavar="[CODE]", help="A message code, such as CAM0021. Without it, list them.")
+        str | None,
+        typer.Argument(
+            metavar="[CODE]",
+            help="A message code, such as CAM0021. Without it, list them.",
+        ),
     ] = None,
     sender: Annotated[
         str | None, typer.Option(metavar="ISPB", help="Who sends it. Without it, the first who has what it needs.")

@@ -1,14 +1,16 @@
 """`lastro send`."""
 
-import re
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+import json
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lastro.cli.common import STANDARD_INPUT, Port, beginning_of, connect, fail
+from lastro.cli.common import AsJsonLines, Port, connect
+from lastro.cli.message_files import MessagePaths, documents_in, files_in
+from lastro.cli.printing import gathered_output
 from lastro.topology import DEFAULT_PORT
+from lastro.wording import fault_in_words
+from lastro_rsfn.indenting import indented
 
 if TYPE_CHECKING:
     from lastro.api.gateway.v1.gateway_pb2 import Reply
@@ -19,64 +21,36 @@ def register(app: typer.Typer) -> None:
 
 
 def send(
-    paths: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="FILE|FOLDER|-...",
-            help="Messages. A folder stands for the .xml files in and below it, by name; - is standard input.",
-        ),
-    ],
+    paths: MessagePaths,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Leave out the replies' XML.")] = False,
     port: Port = DEFAULT_PORT,
+    as_json: AsJsonLines = False,
 ) -> None:
     """Send RSFN messages in order and print each reply. Exits with 1 unless all are accepted."""
     from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_ACCEPTED, OUTCOME_PART_TAKEN
     from lastro.cli.sending import replies_to
-    from lastro_rsfn.envelope import LARGEST_DOCUMENT
 
-    files = [file for path in paths for file in _files_in(path)]
-    # One byte past the limit is enough for the gateway to say that a message is too large.
-    documents = (beginning_of(file, LARGEST_DOCUMENT + 1) for file in files)
-    all_accepted = True
-    with connect("gateway", port) as channel:
-        for file, reply in zip(files, replies_to(channel, documents), strict=True):
+    files, report, all_accepted = files_in(paths), _as_json if as_json else _as_text, True
+    with connect("gateway", port) as channel, gathered_output() as write:
+        for file, reply in zip(files, replies_to(channel, documents_in(files)), strict=True):
             all_accepted &= reply.outcome in (OUTCOME_ACCEPTED, OUTCOME_PART_TAKEN)
-            typer.echo("\n".join(_report(file, reply, with_xml=not quiet)))
+            write(report(file, reply, with_xml=not quiet))
     raise typer.Exit(0 if all_accepted else 1)
 
 
-def _files_in(path: Path) -> Sequence[Path]:
-    if path == STANDARD_INPUT:
-        return [path]
-    if not path.exists():
-        fail(f"{path}: no such file or folder")
-    if not path.is_dir():
-        return [path]
-    found = (file for file in path.rglob("*") if file.suffix.lower() == ".xml" and not file.name.startswith("."))
-    return sorted(filter(Path.is_file, found), key=_natural_order) or fail(f"{path} has no .xml files")
-
-
-def _natural_order(path: Path) -> list[list[str | int]]:
-    """Puts 2.xml before 10.xml."""
-    return [[int(run) if n % 2 else run for n, run in enumerate(re.split(r"(\d+)", part))] for part in path.parts]
-
-
-def _report(file: Path, reply: "Reply", *, with_xml: bool) -> Iterator[str]:
-    yield f"{file}: {reply.code or ('no reply yet' if reply.faults else 'part taken')}" + (
-        f"  NUOp {reply.nuop}" if reply.nuop else ""
-    )
+def _as_text(file: str, reply: "Reply", *, with_xml: bool) -> str:
+    text = f"{file}: {reply.code or ('no reply yet' if reply.faults else 'part taken')}"
+    if nuop := reply.nuop:
+        text += f"  NUOp {nuop}"
     for fault in reply.faults:
-        yield "  " + " ".join(filter(None, (fault.code, fault.tag and f"{fault.tag}:", fault.description)))
-    if with_xml and reply.xml:
-        yield _indented(reply.xml) + "\n"
+        text += f"\n  {fault_in_words(fault)}"
+    return f"{text}\n{indented(xml)}\n" if with_xml and (xml := reply.xml) else text
 
 
-def _indented(xml: str) -> str:
-    """One field a line. USERMSG is the sender's own, and is left as it is."""
-    head, mark, tail = xml.partition("<USERMSG>")
-    lines, depth = [], 0
-    for piece in re.findall(r"<\?.*?\?>|<[^/>][^>]*>[^<]*</[^>]*>|<[^>]*>", head):
-        depth -= piece.startswith("</")
-        lines.append("  " * depth + piece)
-        depth += "</" not in piece and not piece.startswith("<?")
-    return "\n".join(lines) + (f"\n  {mark}{tail}" if mark else "")
+def _as_json(file: str, reply: "Reply", *, with_xml: bool) -> str:
+    from lastro.api.gateway.v1.gateway_pb2 import Outcome
+
+    outcome = Outcome.Name(reply.outcome)
+    faults = [{"code": fault.code, "tag": fault.tag, "description": fault.description} for fault in reply.faults]
+    facts = {"file": file, "outcome": outcome.removeprefix("OUTCOME_").lower(), "code": reply.code, "nuop": reply.nuop}
+    return json.dumps(facts | {"faults": faults} | ({"xml": reply.xml} if with_xml else {}))

@@ -1,0 +1,117 @@
+"""`lastro explain`."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from lastro.cli import completion
+from lastro.cli.codes import known_code
+from lastro.cli.common import AsJson, Port
+from lastro.cli.printing import print_json, print_table
+from lastro.topology import DEFAULT_PORT
+
+if TYPE_CHECKING:
+    from lastro_market.refusal import Rule
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(explain)
+
+
+def explain(
+    code: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[CODE]",
+            autocompletion=completion.errors_and_messages,
+            help="An error code such as ECAM9012, or a message code such as CAM0021. Without it, list the errors.",
+        ),
+    ] = None,
+    as_json: AsJson = False,
+    port: Port = DEFAULT_PORT,
+) -> None:
+    """Say what an error code means, or show a message's layout."""
+    from lastro_market import errors
+    from lastro_rsfn import served
+
+    rules, messages = errors.table(), served.names()
+    if code is None:
+        _list_errors(list(rules.values()), as_json=as_json)
+        return
+    asked = code.strip().upper()
+    may_be_official = asked.startswith("E") and asked not in rules
+    official = _official_codes(port) if may_be_official else {}
+    kind = (
+        "one of Lastro's error codes, nor mapped to one in a running world"
+        if may_be_official
+        else "a code that Lastro knows"
+    )
+    code = known_code(code, {*rules, *messages, *official.values()}, kind)
+    if code in messages:
+        _explain_message(code, messages[code], as_json=as_json)
+    else:
+        _explain_error(
+            code, [rule for ours, rule in rules.items() if code in (ours, official.get(ours))], as_json=as_json
+        )
+
+
+def _official_codes(port: int) -> dict[str, str]:
+    """What the running world sends in place of our codes."""
+    from lastro.cli.running import running_system
+    from lastro_runtime.world.tables.network import ErrorCode
+
+    running = running_system(port)
+    return {row.ours: row.official for row in running.world.rows(ErrorCode)} if running else {}
+
+
+def _facts_of(rule: "Rule") -> dict[str, str]:
+    return {
+        "code": rule.code,
+        "meaning": rule.meaning,
+        "source": rule.source,
+        "status": rule.status,
+        "reason": rule.name,
+    }
+
+
+def _list_errors(rules: list["Rule"], *, as_json: bool) -> None:
+    if as_json:
+        print_json([_facts_of(rule) for rule in rules])
+    else:
+        print_table(("Code", "Source", "Meaning"), ((rule.code, rule.source, rule.meaning) for rule in rules))
+
+
+def _explain_error(code: str, rules: list["Rule"], *, as_json: bool) -> None:
+    """A world may send one official code for several of ours."""
+    if as_json:
+        print_json({"code": code, "rules": [_facts_of(rule) for rule in rules]})
+        return
+    for rule in rules:
+        whose = "Lastro's own" if rule.code[4] == "9" else "official"
+        typer.secho(f"{code}: {rule.meaning}", bold=True)
+        typer.echo(f"  source  {rule.source}")
+        typer.echo(f"  code    {whose if code == rule.code else f'sent for {rule.code} in the running world'}")
+        typer.echo(f"  gRPC    {rule.status}, reason {rule.name}")
+
+
+def _explain_message(code: str, name: str, *, as_json: bool) -> None:
+    from lastro_rsfn import catalogue, served
+    from lastro_rsfn.outline import outline
+
+    request, rows = served.REQUESTS.get(code), list(outline(served.layouts()[code.removesuffix("E")]))
+    facts = {"sent_by": request.sent_by if request else "Lastro"}
+    if request:
+        facts |= {"sent_to": request.sent_to, "replies": ", ".join(request.replies)}
+    facts |= {"DomSist": " or ".join(catalogue.domains(code)), "namespace": catalogue.namespace(code)}
+    if code.endswith("E"):
+        facts["content"] = "the request as it came, with CodErro on each offending tag"
+    if as_json:
+        print_json({"code": code, "name": name, **facts, "fields": [asdict(row) for row in rows]})
+        return
+    typer.secho(f"{code}: {name}", bold=True)
+    typer.echo("".join(f"  {label.replace('_', ' '):10} {value}\n" for label, value in facts.items()))
+    print_table(
+        ("Tag", "Occurs", "Format", "Instead of"),
+        (("  " * row.depth + row.tag, row.occurs, row.format, ", ".join(row.excludes)) for row in rows),
+    )

@@ -1,0 +1,51 @@
+"""`lastro xsd`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lastro.cli import completion
+from lastro.cli.codes import known_code
+from lastro.cli.common import AsJson, fail
+from lastro.cli.printing import counted, print_document, print_result
+
+_DEFAULT_FOLDER = Path("lastro-xsd")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(xsd)
+
+
+def xsd(
+    codes: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[CODE]...", autocompletion=completion.messages, help="Message codes. Without any, all."
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FOLDER", help=f"Where to write. Without it, one code is printed, and more go to {_DEFAULT_FOLDER}."
+        ),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write the XML Schemas of messages: the envelope, the request and its replies, and the E reply."""
+    from lastro_rsfn import schemas, served
+
+    names = served.names()
+    wanted = [known_code(code, names, "a message that Lastro reads or writes") for code in codes or ()]
+    if len(wanted) == 1 and out is None and not as_json:
+        print_document(schemas.schema(wanted[0]).rstrip())
+        return
+    folder, events = out or _DEFAULT_FOLDER, dict.fromkeys(code[:7] for code in wanted or names)
+    files = [folder / name for event in events for name in schemas.file_names(event)]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for file in files:
+            file.write_text(schemas.schema(file.stem), "utf-8")
+    except OSError as error:
+        fail(f"cannot write schemas to {folder}: {error.strerror}")
+    print_result({"files": files}, f"Wrote {counted(len(files), 'schema')} to {folder}.", as_json=as_json)

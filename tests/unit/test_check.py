@@ -1,0 +1,148 @@
+"""`lastro check` finds every fault, says where it is, and agrees with the gateway and with the schemas."""
+
+import copy
+import re
+from datetime import date
+from functools import cache
+from unittest.mock import MagicMock
+
+import pytest
+from lxml import etree
+
+from lastro import samples
+from lastro_gateway import markets
+from lastro_gateway.admission import Admission, Bounced
+from lastro_rsfn import codec, schemas, served
+from lastro_rsfn.inspection import problems_in
+from lastro_runtime.world import World, demo_world_text
+from tests.unit.test_admission import BOUNCES, PLAIN, SAME_MESSAGE
+
+DEMO = World.parse(demo_world_text())
+ROUTES = markets.routes(MagicMock(world=DEMO))
+admit = Admission(DEMO, ROUTES).admit
+TODAY = date(2011, 10, 3)
+DIALECT = """<?xml version="1.0"?>
+<SELReqTransfLDL>
+  <CodMsg>SEL1023</CodMsg><NumCtrlIF>1</NumCtrlIF><ISPBIF>11111111</ISPBIF><TpTransfLDL>03</TpTransfLDL>
+  <NumOpSEL>1</NumOpSEL><CtCed>111100001</CtCed><CtCes>111181901</CtCes><TpDeb_Cred>D</TpDeb_Cred>
+  <DtVenc>20990101</DtVenc><PU>900,00</PU><QtdTit>10</QtdTit><ChASEL/><DtMovto>20111003</DtMovto>
+</SELReqTransfLDL>"""
+
+
+def found(document):
+    document = document if isinstance(document, bytes) else document.encode()
+    return [(one.line, one.column, one.violation.reason.code, one.violation.field) for one in problems_in(document)]
+
+
+def assert_agrees(document):
+    """The gateway stops at its first fault, or else gives all the bad values. Returns whether it had any."""
+    verdict, offline = admit(document), [problem.violation for problem in problems_in(document)]
+    if not isinstance(verdict, Bounced):
+        assert offline == verdict.faults, document
+    elif not re.search("listed in the world file|it needs the role|54641030", str(verdict.refusal)):
+        assert verdict.refusal.violations[0] in offline, document
+    return bool(offline)
+
+
+@cache
+def schema_of(code):
+    return etree.XMLSchema(etree.fromstring(schemas.schema(code).encode()))
+
+
+def test_the_table_of_served_messages_is_the_gateways():
+    def facts(one, recipients):
+        return one.layout, set(one.senders), one.institution, set(recipients), one.addressee
+
+    assert {route.layout.code: facts(route, route.recipients) for route in ROUTES} == {
+        code: facts(one, [*one.recipients, *["54641030"] * one.to_clearing_house])
+        for code, one in served.REQUESTS.items()
+    }
+    assert set(served.layouts()) == {code for code in served.names() if not code.endswith("E")}
+
+
+@pytest.mark.parametrize("way", SAME_MESSAGE)
+def test_a_message_is_clean_however_it_is_written(way):
+    assert found(SAME_MESSAGE[way]) == []
+
+
+def test_each_fault_of_transmission_is_found_in_the_gateways_words():
+    for document, _, words in BOUNCES:
+        if words != "CAM0021R1":  # a reply is checked as a reply
+            assert_agrees(document if isinstance(document, bytes) else document.encode())
+
+
+def damaged(document):
+    """The document with each element of it in turn removed, doubled, moved, renamed and given bad values."""
+    root = etree.fromstring(document.encode())
+    damages = (
+        lambda one: one.getparent().remove(one),
+        lambda one: one.addnext(copy.deepcopy(one)),
+        lambda one: one.getparent().insert(0, one),
+        lambda one: setattr(one, "tag", one.tag + "x"),
+        lambda one: setattr(one, "tag", "{urn:other}" + codec.local_name(one)),
+        *(lambda one, text=text: setattr(one, "text", text) for text in ("", "-1.005", "€", "2011-02-30", "A" * 60)),
+    )
+    for place in range(1, len(list(root.iter()))):
+        for damage in damages:
+            twin = copy.deepcopy(root)
+            damage(list(twin.iter())[place])
+            yield twin
+
+
+@pytest.mark.parametrize("code", ["CAM0033", "CAM0051", "LDL1006"])
+def test_the_gateway_the_check_and_the_schema_agree_on_any_damage(code):
+    verdicts = []
+    for root in damaged(samples.sample(code, DEMO, TODAY)):
+        verdicts.append(assert_agrees(etree.tostring(root)))
+        loose_text = (root.findtext("{*}SISMSG") or "").strip()  # the gateway passes over it, and a schema cannot
+        assert schema_of(code).validate(root) == (not verdicts[-1] and not loose_text), etree.tostring(root)
+
+    assert set(verdicts) == {True, False}
+
+
+def test_the_gateway_and_the_check_agree_on_the_older_dialect():
+    assert found(DIALECT) == []
+    assert found(DIALECT.replace("900,00", "900.00")) == [(5, 28, "EGEN0079", "PU")]
+    assert sum(assert_agrees(etree.tostring(root)) for root in damaged(DIALECT)) > 50
+
+
+def place_of(mark, text):
+    before = text[: text.index(mark)]
+    return before.count("\n") + 1, len(before.rpartition("\n")[2]) + 1
+
+
+@pytest.mark.parametrize("encode", [str.encode, lambda text: text.replace("\n", "\r\n").encode("utf-16")])
+def test_every_fault_is_given_with_its_line_and_column(encode):
+    text = PLAIN.replace("MES01", "SPB01").replace("100000.00", "1,00").replace("<TpPessoaCli>J</TpPessoaCli>", "")
+    text = text.replace("<DtMovto>", "<!-- <é> --><Cor><![CDATA[<a>]]></Cor><PercACC>1</PercACC><DtMovto>")
+
+    assert found(encode(text)) == [
+        (*place_of("<DomSist", text), "EGEN0036", "DomSist"),
+        (*place_of("<VlrME", text), "EGEN0079", "VlrME"),
+        (*place_of("<Grupo_CAM0021_CliComCadRFB", text), "EGEN0017", "CliComCadRFB.TpPessoaCli"),
+        (*place_of("<Cor", text), "EGEN0018", "Cor"),
+        (*place_of("<PercACC", text), "EGEN0043", "PercACC"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding", "mark", "code"),
+    [
+        (PLAIN.encode("ascii", "ignore").decode().replace("Mesa", "Mésa"), "latin-1", "é", "EGEN0001"),
+        (PLAIN.replace("USD<", "U\x01D<"), "utf-8", "\x01", "EGEN0061"),
+        (PLAIN.replace("<DOC ", "<!DOCTYPE DOC><DOC "), "utf-8", "<!DOCTYPE", "EGEN0001"),
+        (PLAIN.replace("USD<", "U & D<"), "utf-8", " D<", "EGEN0001"),
+        (PLAIN.replace("<DtMovto>", " " * 30_000 + "<DtMovto>"), "utf-8", "<SISMSG", "EGEN0085"),
+    ],
+    ids=range(5),
+)
+def test_a_fault_that_stops_the_reading_has_its_place_too(text, encoding, mark, code):
+    assert found(text.encode(encoding)) == [(*place_of(mark, text), code, "")]
+
+
+@pytest.mark.parametrize("world", [DEMO, World.parse("")], ids=["demo", "empty"])
+def test_every_sample_passes_the_check_and_its_schema_whatever_the_world_lacks(world):
+    for code in samples.codes():
+        document = samples.sample(code, world, TODAY).encode()
+        assert found(document) == [], code
+        schema_of(code).assertValid(etree.fromstring(document))

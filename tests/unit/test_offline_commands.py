@@ -1,0 +1,80 @@
+"""The commands that need no server."""
+
+import json
+import os
+import subprocess
+
+import pytest
+from typer.testing import CliRunner
+
+from lastro.cli import application
+from tests.support.system import BIN, free_ports
+from tests.unit.test_admission import PLAIN
+
+APP = application()
+
+
+def lastro(*words, stdin=None):
+    return CliRunner().invoke(APP, list(map(str, words)), stdin, {"LASTRO_PORT": str(free_ports())}, False)
+
+
+def test_check_names_the_file_line_and_column_of_each_fault(tmp_path):
+    for name, text in (("10.xml", "<DOC>"), ("2/a.XML", PLAIN), ("3.xml", "\n  <DOC/>"), (".hidden.xml", "")):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text, "utf-16")
+
+    told, listed = lastro("check", tmp_path), lastro("check", "--json", "-", stdin=PLAIN.replace(">USD<", ">US<"))
+
+    assert (told.exit_code, listed.exit_code) == (1, 1)
+    first, second, summary = told.stdout.splitlines()
+    assert first == f"{tmp_path}/3.xml:2:3: EGEN0002 the message has no BCMSG"
+    assert second.startswith(f"{tmp_path}/10.xml:1:6: EGEN0001") and summary == "2 faults in 2 of 3 files."
+    assert [(one["file"], one["code"], one["tag"]) for one in json.loads(listed.stdout)["faults"]] == [
+        ("-", "EGEN0080", "CodMoedaISO")
+    ]
+
+
+def test_with_nothing_running_a_sample_is_for_the_demo_world():
+    made = lastro("sample", "CAM0021")
+
+    assert "for the demo world" in made.stderr and "<RDE>TA100001<" in made.stdout
+    assert lastro("check", "-", stdin=made.stdout).exit_code == 0
+    assert ["CAM0028", "write-off", "fx_bank"] in map(str.split, lastro("sample").stdout.splitlines())
+
+
+def test_explain_tells_of_an_error_or_a_layout():
+    layout = json.loads(lastro("explain", "cam0021", "--json").stdout)
+    client = next(row for row in layout["fields"] if row["tag"] == "Grupo_CAM0021_CliComCadRFB")
+
+    assert lastro("explain", "ecam9012").stdout.startswith("ECAM9012: the amount exceeds the contract's open balance")
+    assert (layout["sent_by"], client["excludes"]) == ("fx_bank", ["Grupo_CAM0021_CliSemCadRFB"])
+    assert ["TpPessoaCli", "1", "F", "or", "J"] in map(str.split, lastro("explain", "CAM0021R2").stdout.splitlines())
+
+
+@pytest.mark.parametrize(
+    ("words", "error"),
+    [
+        ("explain ECAM912", "did you mean ECAM9012?"),
+        ("explain CAM0058", "in the catalogue, but Lastro does not serve it"),
+        ("sample CAM021", "did you mean CAM0021?"),
+        ("sample CAM0021 --set VlrME", "expected TAG=VALUE"),
+        ("sample CAM0021 --sender 33333333", "it needs the role fx_bank"),
+        ("xsd 1054", "did you mean SEL1054?"),
+        (f"xsd --out {os.devnull}/xsd", "cannot write schemas"),
+        ("outbox 11111111 --follow", "start it with `lastro up`"),
+    ],
+)
+def test_a_mistake_is_told_in_words(words, error):
+    done = lastro(*words.split())
+
+    assert (done.exit_code, done.stdout) == (1, "") and error in done.stderr
+
+
+def test_bash_completes_codes_and_services():
+    def offered(line):
+        env = {"_LASTRO_COMPLETE": "complete_bash", "COMP_WORDS": line, "COMP_CWORD": str(line.count(" "))}
+        return subprocess.check_output([BIN / "lastro"], env=os.environ | env, text=True).split()
+
+    assert offered("lastro sample sel105") == ["sel1052", "sel1054", "sel1056"]
+    assert offered("lastro explain ECAM9012") == ["ECAM9012"]
+    assert offered("lastro serve con") == ["contracts", "console"]
