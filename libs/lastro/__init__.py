@@ -1,1 +1,40 @@
-"""Lastro's public surface: the command line and the generated gRPC APIs in `lastro.api`."""
+"""Lastro's public surface: the client, a system of one's own, and the generated gRPC APIs in `lastro.api`."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from lastro.client.connection import Client
+    from lastro.client.errors import BadInput, CannotStart, Fault, LastroError, NotDelivered, Refused, Unavailable
+    from lastro.client.messages import Fields, Message, Reply
+    from lastro.client.outbox import Outbox
+    from lastro.local import Local
+
+__all__ = [
+    "BadInput",
+    "CannotStart",
+    "Client",
+    "Fault",
+    "Fields",
+    "LastroError",
+    "Local",
+    "Message",
+    "NotDelivered",
+    "Outbox",
+    "Refused",
+    "Reply",
+    "Unavailable",
+]
+_HOMES = ("client.errors", "client.messages", "local", "client.outbox", "client.connection")  # the lightest first
+
+if not TYPE_CHECKING:  # or a type checker would take any misspelt name for an export
+
+    def __getattr__(name: str) -> object:
+        """Every service and command imports this package, so gRPC and the rest wait until they are asked for."""
+        for home in _HOMES if name in __all__ else ():
+            if found := vars(importlib.import_module(f"{__name__}.{home}")).get(name):
+                return found
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,13 +1,11 @@
 """A Lastro of one's own: real processes on free loopback ports, for as long as a `with` block lasts."""
 
 import contextlib
-import http.client
 import itertools
 import os
 import random
 import signal
 import socket
-import ssl
 import subprocess
 import sys
 import time
@@ -18,8 +16,12 @@ from typing import Self
 
 import psutil
 
+from lastro.client.errors import CannotStart
+from lastro.client.web import is_healthy
 from lastro.tls import SERVICE, Certificate
 from lastro.topology import HOST, PORTS_A_REPLICA, address_of
+
+__all__ = ["CannotStart", "Local", "answers", "claim_ports", "clean_environment", "services_under"]
 
 _PORTS = range(10_000, 20_000, 2 * PORTS_A_REPLICA)  # below those that the kernel hands out by itself
 _START_SECONDS = 120
@@ -30,14 +32,11 @@ _LOG_LINES = 40
 _KEEPER = ("/bin/sh", "-c", "read _; kill -s KILL 0")
 
 
-class CannotStart(Exception):
-    """The system did not become healthy. The message ends with the end of its log."""
-
-
 class Local:
     """Runs `lastro up`, or `lastro serve` for each of `services`, with its data and its log in `folder`.
 
-    `options` are further words of that command, and `env` further variables. Entering again carries on with the data.
+    `options` are further words of that command, and `env` further variables. Without `port`, free ports are found.
+    Entering again carries on with the data.
     """
 
     port: int
@@ -52,9 +51,10 @@ class Local:
         services: Sequence[str] = (),
         options: Sequence[str] = (),
         env: Mapping[str, str] | None = None,
+        port: int | None = None,
     ) -> None:
         self.folder = Path(folder).absolute()
-        self._services = tuple(services)
+        self._services, self._chosen_port = tuple(services), port
         self._options = ["--data", str(self.folder / "data"), *options]
         self._options += ["--world", str(world)] if world else []
         self._options += ["--date", str(date)] if date else []
@@ -67,8 +67,11 @@ class Local:
     def __enter__(self) -> Self:
         self.folder.mkdir(parents=True, exist_ok=True)
         with contextlib.ExitStack() as started:
-            self.port, claim = claim_ports()
-            started.enter_context(claim)
+            if self._chosen_port:
+                self.port = self._chosen_port
+            else:
+                self.port, claim = claim_ports()
+                started.enter_context(claim)
             began = time.monotonic()
             keeper = started.enter_context(subprocess.Popen(_KEEPER, stdin=subprocess.PIPE, process_group=0))
             started.callback(self._stop, keeper.pid)
@@ -111,7 +114,7 @@ class Local:
     def _healthy(self) -> bool:
         if self._services:
             return all(answers(service, self.port, self._certificate) for service in self._services)
-        return is_healthy(self.port, self._certificate)
+        return is_healthy(HOST, self.port, self._certificate)
 
     def _stop(self, group: int) -> None:
         try:
@@ -144,20 +147,6 @@ def claim_ports() -> tuple[int, socket.socket]:
         else:
             return base, claim
     raise CannotStart(f"no {_PORTS.step} ports in a row are free from {_PORTS.start} to {_PORTS.stop}")
-
-
-def is_healthy(port: int, certificate: Certificate | None = None) -> bool:
-    """Whether the gateway on this machine's `port` says that it and every service behind it are ready."""
-    connection = http.client.HTTPConnection(HOST, port, timeout=10)
-    try:
-        if certificate:
-            context = certificate.context(ssl.Purpose.SERVER_AUTH)
-            connection = http.client.HTTPSConnection(HOST, port, timeout=10, context=context)
-        with contextlib.closing(connection):
-            connection.request("GET", "/healthz")
-            return connection.getresponse().status == http.HTTPStatus.OK
-    except (OSError, http.client.HTTPException):
-        return False
 
 
 def answers(service: str, port: int, certificate: Certificate | None = None) -> bool:

@@ -1,40 +1,41 @@
 """Runs Lastro as real processes on loopback, and talks to it as its users do."""
 
+import collections
 import contextlib
 import http.client
 import itertools
 import json
 import os
-import random
 import signal
-import socket
 import ssl
 import subprocess
 import sys
 import time
 from pathlib import Path
 
-import grpc
-import psutil
-from grpc_health.v1 import health_pb2, health_pb2_grpc
-
-from lastro.topology import CHANNEL_OPTIONS, address_of
+from lastro import local
+from lastro.client import web
+from lastro.client.channels import open_channel
+from lastro.client.connection import Client
+from lastro.client.writing import document
+from lastro.topology import HOST, address_of
 from lastro_market.participants import CENTRAL_BANK
-from lastro_rsfn import catalogue, envelope
+from lastro_rsfn.served import layouts
 from tests.support.forked import Forked, run_forked
-from tests.support.messages import Message, layouts, write_fields
+from tests.support.messages import Message
 
 ROOT = Path(__file__).parents[2]
 BIN = Path(sys.executable).parent
 
+_claims = collections.deque(maxlen=16)  # the latest ports stay claimed, so that no other worker takes them meanwhile
 
-def free_ports(count=20):
-    while True:
-        base = random.SystemRandom().randrange(10_000, 20_000, count)
-        with contextlib.suppress(OSError):
-            for port in range(base, base + count):
-                socket.create_server(("127.0.0.1", port)).close()
-            return base
+
+def free_ports():
+    port, claim = local.claim_ports()
+    if len(_claims) == _claims.maxlen:
+        _claims.popleft().close()
+    _claims.append(claim)
+    return port
 
 
 def eventually(probe, seconds=30, explain=str):
@@ -54,8 +55,7 @@ class System:
         if world is not None:
             (self.folder / "world.toml").write_text(world, "utf-8")
             self.options += ["--world", "world.toml"]
-        inherited = {name: value for name, value in os.environ.items() if not name.startswith(("OTEL_", "LASTRO_"))}
-        self.env = inherited | (env or {})
+        self.env = local.clean_environment() | (env or {})
         self.serial = itertools.count(10_000)  # clear of the examples' NUOps
         self.processes, self.forks = {}, forks
         self.certificate = None  # what to call with, under mutual TLS
@@ -108,27 +108,22 @@ class System:
 
     def children(self):
         """The processes of `lastro up`, by service."""
-        found = psutil.Process(self.processes["up"].pid).children()
-        return {words[0].removeprefix("lastro_"): child for child in found if (words := child.cmdline())}
+        return local.services_under(self.processes["up"].pid)
 
     def log(self):
         return (self.folder / "log").read_text("utf-8")
 
     def healthy(self):
-        try:
-            return self.http("/healthz")[0] == 200
-        except (OSError, http.client.HTTPException):
-            return False
+        return web.is_healthy(HOST, self.port, self.certificate)
 
     def answers(self, service):
-        with self.channel(service) as channel, contextlib.suppress(grpc.RpcError):
-            return health_pb2_grpc.HealthStub(channel).Check(health_pb2.HealthCheckRequest(), timeout=5)
+        return local.answers(service, self.port, self.certificate)
 
     def channel(self, service):
-        options = [*CHANNEL_OPTIONS, ("grpc.use_local_subchannel_pool", 1)]
-        if self.certificate:
-            return grpc.secure_channel(address_of(service, self.port), self.certificate.for_channel(), options)
-        return grpc.insecure_channel(address_of(service, self.port), options)
+        return open_channel(address_of(service, self.port), self.certificate)
+
+    def client(self):
+        return Client(port=self.port, certificate=self.certificate and self.certificate.path, timeout=120)
 
     def http(self, path, body=None, headers=None):
         """The status, body and headers of a GET or, with a body, a POST."""
@@ -152,14 +147,13 @@ class System:
     def write(self, code, sender, to=CENTRAL_BANK, user_message=None, **values):
         """A request, with its control number, its sender and the business day filled in unless they are given."""
         layout, serial = layouts()[code], next(self.serial)
-        usual = {"CodMsg": code, "DtMovto": self.today}
+        usual = {"DtMovto": self.today}
         usual |= dict.fromkeys(("NumCtrlIF", "NumCtrlCortr", "NumCtrlIF_LDL"), f"C{serial}")
         usual |= dict.fromkeys(("CNPJBaseIF", "CNPJBaseCortr", "ISPBIF", "ISPBIF_LDL", "ISPBEmissor"), sender)
         usual["ISPBDestinatario"] = to
         values = {tag: value for tag, value in usual.items() if tag in layout.by_name} | values
         nuop = f"{sender}{self.today.replace('-', '')}{serial:07}"
-        header = envelope.Header(sender, to, catalogue.domains(code)[0], nuop)
-        return envelope.write(header, code, f"<{code}>{write_fields(layout, values)}</{code}>", user_message)
+        return document(layout, sender, to, nuop, values, user_message)
 
     def post(self, document, headers=None):
         status, body, given = self.http("/rsfn", document.encode() if isinstance(document, str) else document, headers)

@@ -1,44 +1,5 @@
-"""Sends documents down the gateway's stream."""
+"""Where earlier versions had what is now in the client."""
 
-import queue
-from collections.abc import Iterable, Iterator
+from lastro.client.sending import replies_to
 
-import grpc
-
-from lastro.api.gateway.v1 import gateway_pb2 as pb
-from lastro.api.gateway.v1 import gateway_pb2_grpc
-from lastro.cli.examples import Examples
-
-_DOCUMENTS_A_REQUEST = 64
-_BYTES_A_REQUEST = 2**20
-_MOST_UNANSWERED = 512
-
-
-def replies_to(channel: grpc.Channel, documents: Iterable[bytes]) -> Iterator[pb.Reply]:
-    """The reply to each document, in order. Documents are read only as fast as they are answered."""
-    requests: queue.SimpleQueue[pb.SubmitStreamRequest | None] = queue.SimpleQueue()
-    responses = gateway_pb2_grpc.GatewayServiceStub(channel).SubmitStream(iter(requests.get, None))
-    replies = (reply for response in responses for reply in response.replies)
-    examples, batch, unanswered = Examples(channel), list[bytes](), 0
-
-    def exchange(leaving: int) -> Iterator[pb.Reply]:
-        nonlocal unanswered
-        if batch:
-            requests.put(pb.SubmitStreamRequest(documents=batch))
-            unanswered += len(batch)
-            batch.clear()
-        while unanswered > leaving:
-            unanswered -= 1
-            yield examples.note(next(replies))
-
-    try:
-        for document in documents:
-            if example := examples.read(document):
-                yield from exchange(leaving=0)  # it may need a value from the replies before it
-                document = examples.fill(example)
-            batch.append(document)
-            if len(batch) >= _DOCUMENTS_A_REQUEST or sum(map(len, batch)) >= _BYTES_A_REQUEST:
-                yield from exchange(leaving=_MOST_UNANSWERED)
-        yield from exchange(leaving=0)
-    finally:
-        requests.put(None)
+__all__ = ["replies_to"]

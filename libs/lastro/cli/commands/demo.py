@@ -1,0 +1,60 @@
+"""`lastro demo`."""
+
+import contextlib
+import signal
+import socket
+import threading
+from typing import TYPE_CHECKING
+
+import typer
+
+from lastro.cli.common import REMOTE, Port, fail
+from lastro.topology import DEFAULT_PORT, HOST, console_page_port, join_address
+
+if TYPE_CHECKING:
+    from lastro.client.connection import Client
+
+STORIES = ("fx-trading-day", "selic-clearing-chain", "bmf-broker-day")  # none of them moves the day
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(demo)
+
+
+def demo(port: Port = DEFAULT_PORT) -> None:
+    """Play a story from each market, and leave the console full.
+
+    It plays on the running system, whose day it does not move. With none, it starts one that lasts until Ctrl-C.
+    """
+    from lastro.cli.playing import failing_in_words, own_system, running_system
+
+    with failing_in_words():
+        if REMOTE.host != HOST or _is_taken(port):
+            with running_system(port) as client:
+                _play_on(client)
+            return
+        typer.echo(f"No Lastro runs on port {port}, so the demo starts one. Its data is thrown away at the end.\n")
+        for number in (signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, signal.default_int_handler)
+        with contextlib.suppress(KeyboardInterrupt), own_system(port=port) as client:
+            _play_on(client)
+            typer.echo("Ctrl-C stops it.")
+            threading.Event().wait()
+
+
+def _is_taken(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((HOST, port)) == 0
+
+
+def _play_on(client: "Client") -> None:
+    from lastro.cli.playing import played
+    from lastro.scenarios import finding
+    from lastro.scenarios.reading import read
+
+    typer.echo(f"The business day is {client.today}.\n")
+    results = [played(read(finding.story(name)), client) for name in STORIES]
+    if not all(result.passed for result in results):
+        fail("the demo did not go as written; it needs the participants and accounts of the demo world")
+    scheme = client.url.partition(":")[0]
+    typer.echo(f"See it all in the console: {scheme}://{join_address(client.host, console_page_port(client.port))}")

@@ -1,0 +1,54 @@
+"""What `lastro scenario` and `lastro demo` share."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+
+import typer
+
+from lastro.cli.common import REMOTE, fail
+from lastro.client.connection import Client
+from lastro.client.errors import LastroError
+from lastro.local import Local
+from lastro.scenarios import reports
+from lastro.scenarios.model import Scenario
+from lastro.scenarios.playing import play
+
+
+@contextmanager
+def failing_in_words() -> Iterator[None]:
+    try:
+        yield
+    except LastroError as error:
+        fail(str(error))
+
+
+def running_system(port: int) -> Client:
+    return Client(REMOTE.host, port, REMOTE.certificate)
+
+
+@contextmanager
+def own_system(world: Path | None = None, first_day: date | None = None, port: int | None = None) -> Iterator[Client]:
+    """A system whose data is thrown away with it."""
+    with (
+        tempfile.TemporaryDirectory(prefix="lastro-") as folder,
+        Local(folder, world=world, date=first_day, port=port) as system,
+        Client(port=system.port) as client,
+    ):
+        yield client
+
+
+def played(scenario: Scenario, client: Client, *, aloud: bool = True) -> reports.Result:
+    """Play a scenario, telling each step as it ends."""
+    steps = []
+    if aloud:
+        typer.echo(reports.heading(scenario))
+    for step in play(scenario, client):
+        steps.append(step)
+        if aloud:
+            typer.echo("\n".join(reports.lines_of(step)))
+    if aloud:
+        typer.echo()
+    return reports.Result(scenario, steps)

@@ -1,0 +1,199 @@
+"""The client: one object for all that can be asked of a running Lastro."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
+from datetime import date
+from http import HTTPStatus
+from pathlib import Path
+from typing import TYPE_CHECKING, Self, TypeVar
+from urllib.parse import quote
+
+import grpc
+
+from lastro.api.gateway.v1 import gateway_pb2
+from lastro.api.runtime.v1 import day_pb2
+from lastro.api.runtime.v1.day_pb2_grpc import DayServiceStub
+from lastro.client import calls, web
+from lastro.client.channels import calling, open_channel
+from lastro.client.errors import BadInput, Fault, Refused, Unavailable
+from lastro.client.messages import Fields, Message, Reply
+from lastro.client.outbox import Outbox
+from lastro.client.sending import replies_to
+from lastro.client.traces import settled_spans
+from lastro.client.values import Value
+from lastro.client.writing import Writer
+from lastro.tls import Certificate
+from lastro.topology import DEFAULT_PORT, HOST, SERVICES, address_of, join_address
+
+if TYPE_CHECKING:
+    from lastro.api.console.v1.console_pb2 import Span
+
+Stub = TypeVar("Stub")
+Document = str | bytes | os.PathLike[str]
+
+_LONG_WORK = 600.0  # seconds for many days or many messages
+
+
+class Client:
+    """Talks to the Lastro whose gateway has HTTP on `port`. It connects when it is first used.
+
+    `certificate` is a PEM file with ca.pem beside it, for a system that runs with --certs. `timeout` is in seconds.
+    """
+
+    def __init__(
+        self,
+        host: str = HOST,
+        port: int = DEFAULT_PORT,
+        certificate: str | os.PathLike[str] | None = None,
+        *,
+        timeout: float = 30.0,
+    ) -> None:
+        self.host, self.port, self.timeout = host, port, timeout
+        self._certificate = Certificate(Path(certificate)) if certificate else None
+        if self._certificate:
+            try:
+                self._certificate.check()
+            except ValueError as error:
+                raise BadInput(str(error)) from None
+        self._channels: dict[str, grpc.Channel] = {}
+        self._outboxes: dict[str, Outbox] = {}
+        self._writer = Writer()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Lastro at {self.url}>"
+
+    def close(self) -> None:
+        while self._channels:
+            self._channels.popitem()[1].close()
+
+    @property
+    def url(self) -> str:
+        """The gateway's HTTP address. Messages are posted to /rsfn."""
+        return f"http{'s' if self._certificate else ''}://{join_address(self.host, self.port)}"
+
+    def is_healthy(self) -> bool:
+        return web.is_healthy(self.host, self.port, self._certificate)
+
+    # The business day
+
+    @property
+    def today(self) -> date:
+        with self._calling("gateway"):
+            day = self.stub(DayServiceStub).GetDay(day_pb2.GetDayRequest(), timeout=self.timeout)
+        return date.fromisoformat(day.date)
+
+    def business_day(self, offset: int) -> date:
+        """The business day so many after today or, for a negative number, before it."""
+        from lastro.client.days import business_day
+
+        return business_day(self.today, offset)
+
+    def advance(self, to: date | int = 1) -> date:
+        """Close and open each business day up to a date, or so many of them. Returns the day that is then open."""
+        request = day_pb2.AdvanceDayRequest(date=str(self.business_day(to) if isinstance(to, int) else to))
+        with self._calling("gateway"):
+            return date.fromisoformat(self.stub(DayServiceStub).AdvanceDay(request, timeout=_LONG_WORK).date)
+
+    # Messages
+
+    def send(self, document: Document, *, timeout: float | None = None) -> Reply:
+        """Send XML as text, as bytes or in a file. A refusal is a reply; no reply in time raises Unavailable."""
+        (reply,) = self.send_many([document], timeout=timeout or self.timeout)
+        return reply.require_accepted() if reply.pending else reply
+
+    def send_many(self, documents: Iterable[Document], *, timeout: float = _LONG_WORK) -> list[Reply]:
+        """Send messages down one stream. They take effect, and are answered, in order."""
+        if isinstance(documents, str | bytes):
+            raise BadInput("send_many takes a list of documents; send takes one")
+        with self._calling("gateway"):
+            return list(map(_reply, replies_to(self.channel("gateway"), map(_bytes_of, documents), timeout)))
+
+    def build(self, code: str, sender: str, /, **fields: Value) -> str:
+        """A request's XML. The envelope, NUOp, control number, sender's tag and DtMovto are filled in unless given.
+
+        Besides the message's own tags, `fields` may have IdentdDestinatario, NUOp and USERMSG.
+        """
+        return self._writer.write(code, sender, self.today, fields)
+
+    def request(self, code: str, sender: str, /, **fields: Value) -> Reply:
+        """Build a request and send it."""
+        return self.send(self.build(code, sender, **fields))
+
+    def outbox(self, ispb: str) -> Outbox:
+        if ispb not in self._outboxes:
+            self._outboxes[ispb] = Outbox(self.channel("gateway"), ispb, self._name_of("gateway"), self.timeout)
+        return self._outboxes[ispb]
+
+    def file_of(self, reply: Message) -> Message:
+        """The file that a reply names in IdentdArq."""
+        if (name := reply.get("IdentdArq")) is None:
+            raise BadInput(f"this {reply.code} names no file; a query gets one if it has TpRet S or X, and any rows")
+        path = f"/rsfn/files/{reply['IdentdDestinatario']}/{quote(name, safe='')}"
+        try:
+            status, body = web.get(self.host, self.port, self._certificate, path, self.timeout)
+        except OSError as error:
+            raise Unavailable(f"{self.url} does not answer: {error}") from None
+        if status != HTTPStatus.OK:
+            failure = Unavailable if status == HTTPStatus.SERVICE_UNAVAILABLE else Refused
+            raise failure(f"{name}: {body.decode(errors='replace').strip()}")
+        return Message(body.decode("utf-16-be"), reply.code)
+
+    def trace(self, nuop: str) -> Sequence["Span"]:
+        """The spans of a message across the services, by start time. Empty if none has come within the timeout."""
+        with self._calling("console"):
+            return settled_spans(self.channel("console"), nuop, self.timeout)
+
+    # The services
+
+    def import_sheet(self, kind: str, content: Document) -> int:
+        """Add CSV rows to BM&F's open day, as `lastro guarantees import` does. Returns how many there were."""
+        from lastro.client.sheets import import_sheet
+
+        with self._calling("guarantees"):
+            return import_sheet(self.channel("guarantees"), kind, _bytes_of(content))
+
+    def call(self, rpc: str, /, **fields: Value) -> Fields:
+        """Call an RPC, such as "RdeService/GetRegistration", and read its response by the names in its proto."""
+        service, method = calls.find(rpc)
+        with self._calling(service):
+            return calls.call(self.channel(service), method, calls.request_of(method, fields), self.timeout)
+
+    def stub(self, kind: Callable[[grpc.Channel], Stub], service: str | None = None) -> Stub:
+        """A generated stub on its service's channel. `service` is for the APIs that every service has."""
+        return kind(self.channel(calls.process_of(kind.__module__, service)))
+
+    def channel(self, service: str) -> grpc.Channel:
+        if service not in SERVICES:
+            raise BadInput(f"there is no service {service}; choose from {', '.join(SERVICES)}")
+        if service not in self._channels:
+            self._channels[service] = open_channel(address_of(service, self.port, self.host), self._certificate)
+        return self._channels[service]
+
+    def _name_of(self, service: str) -> str:
+        return f"{service} at {address_of(service, self.port, self.host)}" if service in SERVICES else service
+
+    def _calling(self, service: str) -> AbstractContextManager[None]:
+        return calling(self._name_of(service))
+
+
+def _bytes_of(document: Document) -> bytes:
+    if isinstance(document, str):
+        return document.encode("utf-8-sig")  # the mark outranks any encoding that the text declares
+    if isinstance(document, bytes):
+        return document
+    try:
+        return Path(document).read_bytes()
+    except OSError as error:
+        raise BadInput(f"{document}: cannot read it: {error.strerror}") from None
+
+
+def _reply(reply: gateway_pb2.Reply) -> Reply:
+    faults = [Fault(one.code, one.tag, one.description) for one in reply.faults]
+    return Reply(reply.xml, reply.code, reply.nuop, faults, pending=reply.outcome == gateway_pb2.OUTCOME_PENDING)

@@ -1,0 +1,30 @@
+"""The gateway's HTTP port."""
+
+import contextlib
+import http.client
+import ssl
+
+from lastro.tls import Certificate
+
+
+def get(host: str, port: int, certificate: Certificate | None, path: str, timeout: float) -> tuple[int, bytes]:
+    """The status and the body. Raises OSError if there is no whole answer."""
+    connection = http.client.HTTPConnection(host, port, timeout=timeout)
+    if certificate:
+        context = certificate.context(ssl.Purpose.SERVER_AUTH)
+        connection = http.client.HTTPSConnection(host, port, timeout=timeout, context=context)
+    with contextlib.closing(connection):
+        try:
+            connection.request("GET", path)
+            response = connection.getresponse()
+            return response.status, response.read()
+        except http.client.HTTPException as error:
+            raise ConnectionError(repr(error)) from None
+
+
+def is_healthy(host: str, port: int, certificate: Certificate | None) -> bool:
+    """Whether the gateway says that it and every service behind it are ready."""
+    try:
+        return get(host, port, certificate, "/healthz", timeout=10)[0] == http.HTTPStatus.OK
+    except OSError:
+        return False

@@ -1,0 +1,1 @@
+"""Scenarios: stories of messages and expectations, written in TOML and played against a system."""
