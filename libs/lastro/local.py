@@ -65,6 +65,13 @@ class Local:
         self._started = contextlib.ExitStack()
 
     def __enter__(self) -> Self:
+        return self.start()
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def start(self) -> Self:
+        """Start it and wait until it is healthy, or raise CannotStart."""
         self.folder.mkdir(parents=True, exist_ok=True)
         with contextlib.ExitStack() as started:
             if self._chosen_port:
@@ -74,7 +81,7 @@ class Local:
                 started.enter_context(claim)
             began = time.monotonic()
             keeper = started.enter_context(subprocess.Popen(_KEEPER, stdin=subprocess.PIPE, process_group=0))
-            started.callback(self._stop, keeper.pid)
+            started.callback(self._end_processes, keeper.pid)
             commands = {service: ["serve", service] for service in self._services} or {"up": ["up"]}
             for name, words in commands.items():
                 self._processes[name] = self._spawn(words, keeper.pid)
@@ -83,7 +90,7 @@ class Local:
             self._started = started.pop_all()
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def stop(self) -> None:
         self._started.close()
 
     def pids(self) -> dict[str, int]:
@@ -116,7 +123,7 @@ class Local:
             return all(answers(service, self.port, self._certificate) for service in self._services)
         return is_healthy(HOST, self.port, self._certificate)
 
-    def _stop(self, group: int) -> None:
+    def _end_processes(self, group: int) -> None:
         try:
             for process in self._processes.values():
                 process.terminate()

@@ -25,7 +25,7 @@ def failing_in_words() -> Iterator[None]:
         fail(str(error))
 
 
-def running_system(port: int) -> Client:
+def client_of_running(port: int) -> Client:
     return Client(REMOTE.host, port, REMOTE.certificate)
 
 

@@ -12,8 +12,9 @@ from urllib.parse import quote
 import grpc
 
 from lastro.api.gateway.v1 import gateway_pb2
-from lastro.api.runtime.v1 import day_pb2
+from lastro.api.runtime.v1 import day_pb2, world_pb2
 from lastro.api.runtime.v1.day_pb2_grpc import DayServiceStub
+from lastro.api.runtime.v1.world_pb2_grpc import WorldServiceStub
 from lastro.client import calls, web
 from lastro.client.channels import calling, open_channel
 from lastro.client.errors import BadInput, Fault, Refused, Unavailable
@@ -21,13 +22,15 @@ from lastro.client.messages import Fields, Message, Reply
 from lastro.client.outbox import Outbox
 from lastro.client.sending import replies_to
 from lastro.client.traces import settled_spans
-from lastro.client.values import Value
-from lastro.client.writing import Writer
+from lastro.client.values import Value, text_of
+from lastro.client.writing import Writer, request_for
+from lastro.faults import Faults
 from lastro.tls import Certificate
-from lastro.topology import DEFAULT_PORT, HOST, SERVICES, address_of, join_address
+from lastro.topology import DEFAULT_PORT, HOST, SERVICES, address_of, console_page_port, join_address
 
 if TYPE_CHECKING:
     from lastro.api.console.v1.console_pb2 import Span
+    from lastro_runtime.world import World
 
 Stub = TypeVar("Stub")
 Document = str | bytes | os.PathLike[str]
@@ -59,6 +62,7 @@ class Client:
         self._channels: dict[str, grpc.Channel] = {}
         self._outboxes: dict[str, Outbox] = {}
         self._writer = Writer()
+        self.faults = Faults(self.channel)
 
     def __enter__(self) -> Self:
         return self
@@ -76,7 +80,11 @@ class Client:
     @property
     def url(self) -> str:
         """The gateway's HTTP address. Messages are posted to /rsfn."""
-        return f"http{'s' if self._certificate else ''}://{join_address(self.host, self.port)}"
+        return self._url_of(self.port)
+
+    @property
+    def console_url(self) -> str:
+        return self._url_of(console_page_port(self.port))
 
     def is_healthy(self) -> bool:
         return web.is_healthy(self.host, self.port, self._certificate)
@@ -100,6 +108,16 @@ class Client:
         request = day_pb2.AdvanceDayRequest(date=str(self.business_day(to) if isinstance(to, int) else to))
         with self._calling("gateway"):
             return date.fromisoformat(self.stub(DayServiceStub).AdvanceDay(request, timeout=_LONG_WORK).date)
+
+    # The world
+
+    @property
+    def world(self) -> "World":
+        from lastro_runtime.world import World
+
+        with self._calling("gateway"):
+            running = self.stub(WorldServiceStub).GetWorld(world_pb2.GetWorldRequest(), timeout=self.timeout)
+        return World.parse(running.text)
 
     # Messages
 
@@ -125,6 +143,18 @@ class Client:
     def request(self, code: str, sender: str, /, **fields: Value) -> Reply:
         """Build a request and send it."""
         return self.send(self.build(code, sender, **fields))
+
+    def sample(self, code: str, sender: str | None = None, /, **fields: Value) -> str:
+        """A valid request for the running world, as `lastro sample` prints it. `fields` replace its own."""
+        from lastro.samples import Past, SampleError, compose
+
+        values = {tag: "" if value is None else text_of(value) for tag, value in fields.items()}
+        world, today, past = self.world, self.today, Past(self.channel)
+        try:
+            with calling("a service"):
+                return compose(request_for(code).code, world, today, sender=sender, values=values, past=past).xml
+        except SampleError as error:
+            raise BadInput(str(error)) from None
 
     def outbox(self, ispb: str) -> Outbox:
         if ispb not in self._outboxes:
@@ -175,6 +205,9 @@ class Client:
         if service not in self._channels:
             self._channels[service] = open_channel(address_of(service, self.port, self.host), self._certificate)
         return self._channels[service]
+
+    def _url_of(self, port: int) -> str:
+        return f"http{'s' if self._certificate else ''}://{join_address(self.host, port)}"
 
     def _name_of(self, service: str) -> str:
         return f"{service} at {address_of(service, self.port, self.host)}" if service in SERVICES else service

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from lastro.cli.common import REMOTE, Port, fail
-from lastro.topology import DEFAULT_PORT, HOST, console_page_port, join_address
+from lastro.topology import DEFAULT_PORT, HOST
 
 if TYPE_CHECKING:
     from lastro.client.connection import Client
@@ -26,11 +26,11 @@ def demo(port: Port = DEFAULT_PORT) -> None:
 
     It plays on the running system, whose day it does not move. With none, it starts one that lasts until Ctrl-C.
     """
-    from lastro.cli.playing import failing_in_words, own_system, running_system
+    from lastro.cli.playing import client_of_running, failing_in_words, own_system
 
     with failing_in_words():
         if REMOTE.host != HOST or _is_taken(port):
-            with running_system(port) as client:
+            with client_of_running(port) as client:
                 _play_on(client)
             return
         typer.echo(f"No Lastro runs on port {port}, so the demo starts one. Its data is thrown away at the end.\n")
@@ -56,5 +56,4 @@ def _play_on(client: "Client") -> None:
     results = [played(read(finding.story(name)), client) for name in STORIES]
     if not all(result.passed for result in results):
         fail("the demo did not go as written; it needs the participants and accounts of the demo world")
-    scheme = client.url.partition(":")[0]
-    typer.echo(f"See it all in the console: {scheme}://{join_address(client.host, console_page_port(client.port))}")
+    typer.echo(f"See it all in the console: {client.console_url}")

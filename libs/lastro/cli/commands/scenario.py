@@ -1,12 +1,12 @@
 """`lastro scenario`."""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from lastro.cli.common import AsJson, Port, fail
+from lastro.cli.printing import print_json, print_table
 from lastro.topology import DEFAULT_PORT
 
 _STANDARD_OUTPUT = Path("-")
@@ -38,7 +38,7 @@ def run(
     port: Port = DEFAULT_PORT,
 ) -> None:
     """Play scenarios, each on a new system of its own. Exits with 1 unless all pass."""
-    from lastro.cli.playing import failing_in_words, own_system, played, running_system
+    from lastro.cli.playing import client_of_running, failing_in_words, own_system, played
     from lastro.scenarios import finding, reports
 
     source = context.get_parameter_source("port")
@@ -49,10 +49,12 @@ def run(
     aloud, results = not as_json and junit != _STANDARD_OUTPUT, []
     with failing_in_words():
         for scenario in finding.scenarios_in(places or [finding.STORIES]):
-            with running_system(port) if running else own_system(scenario.world, scenario.first_day) as client:
+            with client_of_running(port) if running else own_system(scenario.world, scenario.first_day) as client:
                 results.append(played(scenario, client, aloud=aloud))
-    if aloud or as_json:
-        typer.echo(json.dumps(reports.as_json(results), indent=2) if as_json else reports.summary(results))
+    if as_json:
+        print_json(reports.as_json(results))
+    if aloud:
+        typer.echo(reports.summary(results))
     if junit:
         _write(junit, reports.as_junit(results))
     raise typer.Exit(0 if all(result.passed for result in results) else 1)
@@ -64,11 +66,9 @@ def list_shipped(as_json: AsJson = False) -> None:
 
     scenarios = finding.scenarios_in([finding.STORIES])
     if as_json:
-        rows = [{"name": one.name, "title": one.title, "steps": len(one.steps)} for one in scenarios]
-        typer.echo(json.dumps(rows, indent=2))
+        print_json([{"name": one.name, "title": one.title, "steps": len(one.steps)} for one in scenarios])
     else:
-        width = max(len(one.name) for one in scenarios)
-        typer.echo("\n".join(f"{one.name:{width}}  {one.title}" for one in scenarios))
+        print_table(("Name", "Story"), ((one.name, one.title) for one in scenarios))
 
 
 def show(name: Annotated[str, typer.Argument(help="One of the names that `lastro scenario list` shows.")]) -> None:
