@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from lastro.client.connection import Client
     from lastro.pool import Pool
 
-_LEASE = pytest.StashKey["Lease"]()
+_LEASE: "pytest.StashKey[Lease]" = pytest.StashKey()
 _SETTINGS = ("world", "date", "fresh")
 _LOG_LINES = 100
 
