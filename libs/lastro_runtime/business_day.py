@@ -37,8 +37,11 @@ class BusinessDay(day_pb2_grpc.DayServiceServicer):
 
     def __init__(self, store: Store) -> None:
         self._store = store
+        self.advancing = asyncio.Lock()
+        # Who may read the day, who may move it, and how it moves from one date to another. The gateway sets its own.
         self.guard: access.Guard = access.services_only
-        self._advancing = asyncio.Lock()
+        self.advance_guard: access.Guard = access.services_only
+        self.move: Callable[[date, date], Awaitable[None]] = self._move_alone
         # In these, tx.today is the day being closed or opened.
         self.on_close: list[Callable[[Transaction], None]] = []
         self.on_open: list[Callable[[Transaction], None]] = []
@@ -50,20 +53,20 @@ class BusinessDay(day_pb2_grpc.DayServiceServicer):
 
     async def advance(self, target: date | None) -> date:
         """Open the target, or without one the next business day."""
-        async with self._advancing:
+        async with self.advancing:
             today = await self.today()
             target = target or calendar.next_business_day(today)
             check_target(today, target)
-            await self._advance(today, target)
+            await self.move(today, target)
             return target
 
-    async def _advance(self, today: date, target: date) -> None:
-        await self._catch_up()
+    async def _move_alone(self, today: date, target: date) -> None:
+        await self.catch_up()
         if today < target:
             await self.turn(today, target)
-            await self._catch_up()
+            await self.catch_up()
 
-    async def _catch_up(self) -> None:
+    async def catch_up(self) -> None:
         for work in self.catch_ups:
             await work()
 
@@ -88,4 +91,5 @@ class BusinessDay(day_pb2_grpc.DayServiceServicer):
         return day_pb2.GetDayResponse(date=str(await self.today()))
 
     async def AdvanceDay(self, request: day_pb2.AdvanceDayRequest, context: Context) -> day_pb2.AdvanceDayResponse:
+        self.advance_guard(access.caller_of(context))
         return day_pb2.AdvanceDayResponse(date=str(await self.advance(parse(_Advance, request).date)))

@@ -2,6 +2,8 @@
 
 import fcntl
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 from typing import IO
@@ -21,7 +23,8 @@ class Origin(BaseModel, frozen=True):
 
     first_day: date
     follows_clock: bool
-    world: str
+    world: str  # as last loaded
+    world_version: int = 0
 
 
 def is_set_up(folder: Path) -> bool:
@@ -39,6 +42,16 @@ def origin_of(settings: Settings) -> Origin:
         raise StartupError(f"cannot use {settings.data} as the data folder: {error.strerror}") from None
     except ValidationError:
         raise StartupError(f"{path} is damaged") from None
+
+
+def keep_world(settings: Settings, text: str, version: int) -> None:
+    """Make a loaded world the one that new databases are filled from, unless the origin has it or a later one."""
+    with (settings.data / "origin.lock").open("wb") as turn:
+        fcntl.flock(turn, fcntl.LOCK_EX)
+        if (origin := origin_of(settings)).world_version < version:
+            later = origin.model_copy(update={"world": text, "world_version": version})
+            with _drafted(settings.data / ORIGIN, later.model_dump_json(indent=2)) as draft:
+                draft.replace(settings.data / ORIGIN)
 
 
 def lock(folder: Path, name: str) -> IO[bytes]:
@@ -64,15 +77,20 @@ def _new_origin(settings: Settings) -> Origin:
 def _create_once(path: Path, text: str) -> None:
     """Create the file whole or not at all. Of two processes that race, the first wins."""
     path.parent.mkdir(parents=True, exist_ok=True)
+    with _drafted(path, text) as draft, suppress(FileExistsError):
+        if not path.exists():
+            path.hardlink_to(draft)
+
+
+@contextmanager
+def _drafted(path: Path, text: str) -> Iterator[Path]:
+    """A file beside `path`, with the text on disk."""
     draft = path.with_suffix(f".{os.getpid()}")
     try:
         with draft.open("w", encoding="utf-8") as file:
             file.write(text)
             file.flush()
             os.fsync(file.fileno())
-        if not path.exists():
-            path.hardlink_to(draft)
-    except FileExistsError:
-        pass
+        yield draft
     finally:
         draft.unlink(missing_ok=True)

@@ -7,10 +7,13 @@ from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager
 from functools import partial
 
-from lastro_runtime import outage
+from lastro_runtime import data_folder, outage
 from lastro_runtime.failures import StartupError, Unavailable
 from lastro_runtime.settings import Settings
 from lastro_runtime.storage import Store
+from lastro_runtime.world import World, stored
+from lastro_runtime.world.change import Change
+from lastro_runtime.world.served import ServedWorld
 
 log = logging.getLogger(__name__)
 
@@ -21,13 +24,20 @@ class Lifecycle:
     """`serve` builds the service anew and listens, for as long as its block lasts."""
 
     def __init__(
-        self, name: str, settings: Settings, store: Store, serve: Callable[[], AbstractAsyncContextManager[None]]
+        self,
+        name: str,
+        settings: Settings,
+        store: Store,
+        world: ServedWorld,
+        serve: Callable[[], AbstractAsyncContextManager[None]],
     ) -> None:
         self._name, self._settings, self._store, self._serve = name, settings, store, serve
+        self._world = world
         self._serving: contextlib.AsyncExitStack | None = None
         self._changing = asyncio.Lock()  # so that the process never ends with a service half built or half stopped
 
     async def __aenter__(self) -> None:
+        await self._keep_in_origin(self._world, self._world.version)
         if not await self._outage():
             await self._start()
         self._keeper = asyncio.create_task(self._keep())
@@ -39,7 +49,7 @@ class Lifecycle:
         await self._stop()
 
     async def _keep(self) -> None:
-        with self._store.watch(outage.TOPIC) as ordered:
+        with self._store.watch(outage.TOPIC, stored.TOPIC) as ordered:
             while True:
                 try:
                     await self._obey()
@@ -58,9 +68,24 @@ class Lifecycle:
             await self._stop()
             await outage.wait_out(down, self._settings, self._name)
             await self._store.write(partial(outage.end, outage=down))
+        if await self._store.read(stored.version_in) > self._world.version:
+            await self._take_up(*await stored.read(self._store))
         if not self._serving:
             await self._start()
             log.info("serving again")
+
+    async def _take_up(self, world: World, version: int) -> None:
+        await self._keep_in_origin(world, version)
+        if (await asyncio.to_thread(Change, self._world, world)).tables & self._world.consulted:
+            await self._stop()
+        self._world.become(world, version)
+
+    async def _keep_in_origin(self, world: World, version: int) -> None:
+        try:
+            if version:
+                await asyncio.to_thread(data_folder.keep_world, self._settings, world.text, version)
+        except (OSError, StartupError) as error:  # the gateway gives the world to a database that is made without it
+            log.warning("cannot keep the loaded world in the data folder: %s", error)
 
     async def _outage(self) -> outage.Outage | None:
         return await self._store.read(outage.current) if self._settings.allow_faults else None

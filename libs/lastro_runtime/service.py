@@ -3,13 +3,13 @@
 import asyncio
 import contextlib
 import logging
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from functools import partial
 from typing import Any, NoReturn
 
 from lastro.api.faults.v1.faults_pb2_grpc import add_OutageServiceServicer_to_server
-from lastro.api.runtime.v1 import audit_pb2_grpc, day_pb2_grpc, log_pb2_grpc, world_pb2_grpc
-from lastro_runtime import data_folder, telemetry
+from lastro.api.runtime.v1 import audit_pb2_grpc, day_pb2_grpc, log_pb2_grpc, status_pb2_grpc, world_pb2_grpc
+from lastro_runtime import access, data_folder, telemetry
 from lastro_runtime.audit import AuditServicer, Check
 from lastro_runtime.business_day import BusinessDay
 from lastro_runtime.event_log import LogServicer
@@ -21,12 +21,14 @@ from lastro_runtime.process import run_process
 from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.rpc.server import Server
 from lastro_runtime.settings import Settings
+from lastro_runtime.status import Followed, StatusServicer
 from lastro_runtime.storage import Store, Transaction
 from lastro_runtime.storage.database import open_database
 from lastro_runtime.storage.migrate import upgrade
-from lastro_runtime.storage.tables import DOCUMENTS, Document
-from lastro_runtime.world import World
+from lastro_runtime.world import World, stored
+from lastro_runtime.world.served import ServedWorld
 from lastro_runtime.world.servicer import WorldServicer
+from lastro_runtime.world.stored import NOTHING_TO_LOAD, Loading, StoredWorld
 
 log = logging.getLogger(__name__)
 
@@ -35,29 +37,42 @@ FOLLOWS_CLOCK = "follows_clock"  # a mark
 
 
 class Runtime:
-    """What a service is built from."""
+    """What a service is built from. It is built anew after an outage, and when a table that it has read is loaded."""
 
-    def __init__(self, settings: Settings, store: Store, world: World, server: Server) -> None:
-        self.settings, self.store, self.world, self.server = settings, store, world, server
+    def __init__(
+        self, name: str, settings: Settings, store: Store, world: ServedWorld, stored_world: StoredWorld
+    ) -> None:
+        self.settings, self.store, self.world, self.stored_world = settings, store, world, stored_world
+        self.server = Server(name, settings)
         self.day = BusinessDay(store)
-        self.world_service = WorldServicer(world)
+        self.status = StatusServicer(name, store, world)
         self.checks: list[Check] = []  # for `lastro audit`
         self.resources = contextlib.AsyncExitStack()  # closed first at a stop
-        self._peers: dict[str, Peer] = {}
+        self._peers: dict[tuple[str, ...], Peer] = {}
         self._tasks: list[asyncio.Task[None]] = []
 
     def peer(self, service: str) -> Peer:
-        if service not in self._peers:
-            self._peers[service] = Peer(service, self.settings.addresses_of(service), self.settings.certificate)
-        return self._peers[service]
+        return self._peer_at(service, *self.settings.addresses_of(service))
+
+    def replicas(self, service: str) -> dict[str, Peer]:
+        """A peer for each replica alone, by its address."""
+        return {address: self._peer_at(service, address) for address in self.settings.addresses_of(service)}
+
+    async def down(self, services: Sequence[str]) -> list[str]:
+        """Those of which no replica answers."""
+        serving = await asyncio.gather(*(self.peer(service).is_serving() for service in services))
+        return [service for service, up in zip(services, serving, strict=True) if not up]
 
     def publish_log(self) -> None:
         """Serve the events that commands publish."""
         self.server.add(log_pb2_grpc.add_LogServiceServicer_to_server, LogServicer(self.store), traced=False)
+        self.status.publishes = True
 
     def follow(self, service: str, *handlers: Handler[Any], name: str = "") -> Follower:
         """Apply another service's events from now on. A second follower of the same service needs a name."""
         follower = Follower(self.store, self.peer(service), handlers, name)
+        types = [handler.event.DESCRIPTOR.full_name for handler in handlers]
+        self.status.followed.append(Followed(self.peer(service), types, cursor=f"cursor/{name or service}"))
         self.repeat(follower.run, pause=1.0)
         return follower
 
@@ -85,15 +100,26 @@ class Runtime:
         for peer in self._peers.values():
             await peer.close()
 
+    def _peer_at(self, service: str, *addresses: str) -> Peer:
+        if (key := (service, *addresses)) not in self._peers:
+            self._peers[key] = Peer(service, addresses, self.settings.certificate)
+        return self._peers[key]
 
-def run(name: str, build: Callable[[Runtime], Awaitable[None]], seed: Seed | None = None) -> NoReturn:
-    """Run the service in package lastro_<name>. `seed` fills a new database; `build` adds servicers and work."""
-    run_process(name, partial(serving, name, build, seed))
+
+Build = Callable[[Runtime], Awaitable[None]]
+
+
+def run(name: str, build: Build, seed: Seed | None = None, loading: Loading = NOTHING_TO_LOAD) -> NoReturn:
+    """Run the service in package lastro_<name>.
+
+    `build` adds servicers and work, `seed` fills a new database, and `loading` brings it up to a later world.
+    """
+    run_process(name, partial(serving, name, build, seed, loading=loading))
 
 
 @contextlib.asynccontextmanager
 async def serving(
-    name: str, build: Callable[[Runtime], Awaitable[None]], seed: Seed | None, settings: Settings
+    name: str, build: Build, seed: Seed | None, settings: Settings, loading: Loading = NOTHING_TO_LOAD
 ) -> AsyncIterator[None]:
     async with contextlib.AsyncExitStack() as stack:
         origin = data_folder.origin_of(settings)
@@ -105,40 +131,38 @@ async def serving(
         stack.push_async_callback(store.close)
         await upgrade(database, f"lastro_{name}")
         world = await store.write(partial(_set_up, origin=origin, seed=seed))
-        await stack.enter_async_context(
-            Lifecycle(name, settings, store, partial(_built, name, build, settings, store, world))
-        )
+        new_runtime = partial(Runtime, name, settings, store, world, StoredWorld(store, loading))
+        serve = partial(_built, name, build, new_runtime)
+        await stack.enter_async_context(Lifecycle(name, settings, store, world, serve))
         yield
 
 
 @contextlib.asynccontextmanager
-async def _built(
-    name: str, build: Callable[[Runtime], Awaitable[None]], settings: Settings, store: Store, world: World
-) -> AsyncIterator[None]:
-    server = Server(name, settings)
-    runtime = Runtime(settings, store, world, server)
+async def _built(name: str, build: Build, new_runtime: Callable[[], Runtime]) -> AsyncIterator[None]:
+    runtime = new_runtime()
+    add = partial(runtime.server.add, traced=False)
     try:
         await build(runtime)
-        server.add(day_pb2_grpc.add_DayServiceServicer_to_server, runtime.day, traced=False, guard=runtime.day.guard)
-        server.add(audit_pb2_grpc.add_AuditServiceServicer_to_server, AuditServicer(store, runtime.checks))
-        worlds = runtime.world_service
-        server.add(world_pb2_grpc.add_WorldServiceServicer_to_server, worlds, traced=False, guard=worlds.guard)
-        if name != "gateway":
-            server.add(add_OutageServiceServicer_to_server, OutageServicer(name, settings, store), traced=False)
-        await server.start()
+        add(day_pb2_grpc.add_DayServiceServicer_to_server, runtime.day, guard=runtime.day.guard)
+        add(audit_pb2_grpc.add_AuditServiceServicer_to_server, AuditServicer(runtime.store, runtime.checks))
+        if name != "gateway":  # which has its own of these, for the whole system
+            add(add_OutageServiceServicer_to_server, OutageServicer(name, runtime.settings, runtime.store))
+            add(world_pb2_grpc.add_WorldServiceServicer_to_server, WorldServicer(runtime.world, runtime.stored_world))
+            add(status_pb2_grpc.add_StatusServiceServicer_to_server, runtime.status, guard=access.operator_or_services)
+        await runtime.server.start()
         yield
     finally:
         await runtime.stop()
 
 
-def _set_up(tx: Transaction, origin: data_folder.Origin, seed: Seed | None) -> World:
+def _set_up(tx: Transaction, origin: data_folder.Origin, seed: Seed | None) -> ServedWorld:
     """Fill a new database from the folder's origin. An existing one keeps its own world and day."""
-    if stored := tx.get(DOCUMENTS, "world"):
-        return World.parse(stored.text)
-    world = World.parse(origin.world)
-    tx.put(DOCUMENTS, Document("world", origin.world))
+    if (text := stored.text_in(tx)) is not None:
+        return ServedWorld(stored.parse(text), stored.version_in(tx))
+    world = stored.parse(origin.world)
+    stored.put(tx, origin.world, origin.world_version)
     tx.today = origin.first_day
     tx.set_mark(FOLLOWS_CLOCK, int(origin.follows_clock))
     if seed:
         seed(tx, world)
-    return world
+    return ServedWorld(world, origin.world_version)

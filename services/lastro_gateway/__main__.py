@@ -2,6 +2,8 @@ from functools import partial
 
 from lastro.api.faults.v1.faults_pb2_grpc import add_FaultServiceServicer_to_server
 from lastro.api.gateway.v1.gateway_pb2_grpc import add_GatewayServiceServicer_to_server
+from lastro.api.runtime.v1.status_pb2_grpc import add_StatusServiceServicer_to_server
+from lastro.api.runtime.v1.world_pb2_grpc import add_WorldServiceServicer_to_server
 from lastro_gateway import audit, markets, traffic, web
 from lastro_gateway.admission import Admission
 from lastro_gateway.api import GatewayServicer
@@ -12,8 +14,11 @@ from lastro_gateway.faults.api import FaultServicer
 from lastro_gateway.faults.late import LateReplies
 from lastro_gateway.files import Files
 from lastro_gateway.inbox import Inbox
+from lastro_gateway.loading import LOADING
 from lastro_gateway.outboxes import Outboxes
 from lastro_gateway.system_day import SystemDay
+from lastro_gateway.system_status import SystemStatus
+from lastro_gateway.system_world import SystemWorld
 from lastro_runtime import access, web_server
 from lastro_runtime.service import Runtime, run
 
@@ -26,8 +31,9 @@ async def build(runtime: Runtime) -> None:
     continuations = Continuations(admission, inbox)
     desk = Desk(runtime.store, admission, inbox, continuations)
     outboxes = Outboxes(runtime.store, admission.roles)
-    runtime.day = day = SystemDay(runtime, desk)
-    day.on_close.append(continuations.expire_all)
+    day = SystemDay(runtime, desk)
+    runtime.day.move, runtime.day.guard, runtime.day.advance_guard = day.move, access.anyone, access.operator_only
+    runtime.day.on_close.append(continuations.expire_all)
     runtime.repeat(lambda: runtime.store.write(continuations.expire_overdue), pause=2.0)
     DropFolders(runtime, desk, outboxes, late).start()
     runtime.repeat(desk.sweep, pause=0.5)
@@ -45,7 +51,11 @@ async def build(runtime: Runtime) -> None:
         runtime.repeat(late.send_when_due, pause=1.0)
     else:
         await faults.clear()
-    runtime.world_service.guard = access.anyone
+    world = SystemWorld(runtime, desk)
+    runtime.repeat(world.keep_up, pause=1.0)
+    runtime.server.add(add_WorldServiceServicer_to_server, world, traced=False, guard=access.anyone)
+    status = SystemStatus(runtime)
+    runtime.server.add(add_StatusServiceServicer_to_server, status, traced=False, guard=access.operator_or_services)
     traffic.serve(runtime)
     application = web.Routes(desk, outboxes, Files(runtime.store), day, late).application()
     await runtime.resources.enter_async_context(web_server.serving(application, runtime.settings))
@@ -55,4 +65,4 @@ async def build(runtime: Runtime) -> None:
 
 
 if __name__ == "__main__":
-    run("gateway", build)
+    run("gateway", build, loading=LOADING)

@@ -15,6 +15,7 @@ from lastro_guarantees.api.srca import SrcaServicer
 from lastro_guarantees.books import Books
 from lastro_guarantees.closing import Closing
 from lastro_guarantees.custody import Custody
+from lastro_guarantees.loading import LOADING
 from lastro_guarantees.payouts import Payouts, anyone_holds_bonds
 from lastro_guarantees.reference import Reference, seed
 from lastro_guarantees.sagas import Sagas
@@ -49,4 +50,4 @@ async def build(runtime: Runtime) -> None:
 
 
 if __name__ == "__main__":
-    run("guarantees", build, seed)
+    run("guarantees", build, seed, LOADING)

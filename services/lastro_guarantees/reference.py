@@ -1,4 +1,4 @@
-"""The world's tables as the rules want them. None of this changes once the service has started."""
+"""The world's tables as the rules want them. A load that changes them builds the service anew."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -30,17 +30,20 @@ class Reference:
 
 def seed(tx: Transaction, world: World) -> None:
     for row in world.rows(guarantees.Client):
-        registration = Registration(name=row.name, second_account=row.second_account)
-        client = Client(
-            code=row.code,
-            registration=with_profile(registration, Profile[row.profile.upper()]),
-            special_operator=row.special_operator,
-            mini_model=row.mini_model,
-            arbitrageur=row.arbitrageur,
-            cci_registered=row.cci_registered,
-            bank=row.bank or "",
-        )
-        tx.put(CLIENTS, client)
+        tx.put(CLIENTS, client_of(row))
+
+
+def client_of(row: guarantees.Client) -> Client:
+    registration = Registration(name=row.name, second_account=row.second_account)
+    return Client(
+        code=row.code,
+        registration=with_profile(registration, Profile[row.profile.upper()]),
+        special_operator=row.special_operator,
+        mini_model=row.mini_model,
+        arbitrageur=row.arbitrageur,
+        cci_registered=row.cci_registered,
+        bank=row.bank or "",
+    )
 
 
 def _commodity(row: guarantees.Commodity) -> Commodity:

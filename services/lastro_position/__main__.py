@@ -4,6 +4,7 @@ from lastro.api.position.v1.performance_pb2_grpc import add_PerformanceServiceSe
 from lastro.api.position.v1.position_pb2_grpc import add_PositionServiceServicer_to_server
 from lastro_position import audit, fold
 from lastro_position.api import PerformanceServicer, PositionServicer
+from lastro_position.loading import LOADING
 from lastro_position.store import seed
 from lastro_runtime.service import Runtime, run
 
@@ -16,4 +17,4 @@ async def build(runtime: Runtime) -> None:
 
 
 if __name__ == "__main__":
-    run("position", build, seed)
+    run("position", build, seed, LOADING)

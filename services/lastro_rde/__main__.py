@@ -1,6 +1,7 @@
 from lastro.api.rde.v1.rde_pb2_grpc import add_RdeServiceServicer_to_server
 from lastro_rde import audit
 from lastro_rde.api import RdeServicer
+from lastro_rde.loading import LOADING
 from lastro_rde.store import seed
 from lastro_runtime.service import Runtime, run
 
@@ -11,4 +12,4 @@ async def build(runtime: Runtime) -> None:
 
 
 if __name__ == "__main__":
-    run("rde", build, seed)
+    run("rde", build, seed, LOADING)

@@ -11,6 +11,7 @@ from lastro_selic.api.custody import CustodyServicer
 from lastro_selic.api.limits import LimitServicer
 from lastro_selic.api.operations import OperationServicer
 from lastro_selic.day import Day
+from lastro_selic.loading import LOADING
 from lastro_selic.world import market_of, seed
 
 
@@ -28,4 +29,4 @@ async def build(runtime: Runtime) -> None:
 
 
 if __name__ == "__main__":
-    run("selic", build, seed)
+    run("selic", build, seed, LOADING)

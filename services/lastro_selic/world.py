@@ -32,23 +32,33 @@ def market_of(world: World) -> Market:
 
 
 def seed(tx: Transaction, world: World) -> None:
-    openings = [Movement(RESERVES, OUTSIDE, row.ispb, row.reserves) for row in world.rows(network.Participant)]
-    openings += [
+    holdings = [movement for account in world.rows(tables.Account) for movement in opening_holdings(account)]
+    open_entries(Books(tx, market_of(world), _BEFORE_ANY_DAY), world, holdings)
+
+
+def opening_holdings(account: tables.Account, before: tables.Account | None = None) -> list[Movement]:
+    """Those that the account's entry did not list before."""
+    listed = before.openings() if before else ()
+    return [
         Movement(SecurityId(held.security, held.maturity).key, OUTSIDE, account.number, Decimal(held.quantity))
-        for account in world.rows(tables.Account)
         for held in account.holdings
+        if held.quantity and (held.security, held.maturity) not in listed
     ]
+
+
+def open_entries(books: Books, new: World, holdings: list[Movement]) -> None:
+    tx, participants = books.tx, new.rows(network.Participant)
+    openings = [Movement(RESERVES, OUTSIDE, row.ispb, row.reserves) for row in participants if row.reserves] + holdings
     tx.prefetch(BALANCES.need((movement.asset, movement.destination)) for movement in openings)
-    books = Books(tx, market_of(world), _BEFORE_ANY_DAY)
     for movement in openings:
-        if movement.amount:
-            books.post(movement)
-    for won in world.rows(tables.AuctionAward):
+        books.post(movement)
+    for won in new.rows(tables.AuctionAward):
         tx.put(
             AWARDS, Award(won.proposal, won.winner, SecurityId(won.security, won.maturity).key, won.price, won.quantity)
         )
-    for limit in world.rows(tables.SettlementLimit):
-        tx.put(LIMITS, Limit(limit.settling_bank, limit.non_settling, _BEFORE_ANY_DAY, standing=limit.amount))
+    for limit in new.rows(tables.SettlementLimit):
+        if not tx.get(LIMITS, (limit.settling_bank, limit.non_settling)):  # one set by SEL1095 is never reset
+            tx.put(LIMITS, Limit(limit.settling_bank, limit.non_settling, _BEFORE_ANY_DAY, standing=limit.amount))
 
 
 def _participant(row: network.Participant, profile: tables.SelicProfile | None) -> Participant:

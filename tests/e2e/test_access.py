@@ -130,6 +130,16 @@ def test_only_the_operator_sets_and_clears_faults(secured):
     assert secured("operator").cli("fault", "clear").returncode == 0 and secured("operator").answers("rde")
 
 
+def test_only_the_operator_loads_a_world_and_no_participant_sees_the_status(secured):
+    (secured("operator").folder / "more.toml").write_text('[[currency]]\ncode = "HRK"')
+    for holder in (BANK, "service"):
+        assert "EGEN9007" in secured(holder).cli("world", "load", "more.toml").stderr
+    assert "EGEN9007" in secured(BANK).cli("status").stderr
+
+    assert "1 added" in secured("operator").cli("world", "load", "more.toml").stdout
+    assert "https://" in secured("operator").cli("status").stdout
+
+
 def test_only_the_operator_moves_the_day(secured):
     for holder in (BANK, "service"):
         assert secured(holder).http("/day", b'{"date": "2011-10-04"}')[0] == 403

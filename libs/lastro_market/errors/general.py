@@ -48,3 +48,4 @@ class Fault(Rule):
     FAULTS_NOT_ALLOWED = "EGEN9009", "faults are off; start Lastro with --allow-faults", "Lastro"
     TOO_MANY_FAULTS = "EGEN9010", "too many faults are in force", "Lastro"
     UNKNOWN_FAULT = "EGEN9011", "no fault has had this number", "Lastro", "NOT_FOUND"
+    WORLD_REFUSED = "EGEN9012", "the world has a mistake, or a change that cannot be applied safely", "Lastro", _INVALID

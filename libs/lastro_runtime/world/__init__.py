@@ -2,7 +2,8 @@
 
 import difflib
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from importlib import resources
 from pathlib import Path
@@ -16,31 +17,65 @@ from lastro_runtime.failures import StartupError
 from lastro_runtime.world.row import Row
 
 R = TypeVar("R", bound=Row)
+LARGEST_TEXT = 15 * 2**20  # bytes in a load, which must fit in one gRPC message
 _MOST_MISTAKES_SHOWN = 20
 
 
 class WorldError(StartupError):
     def __init__(self, source: str, mistakes: Sequence[str]) -> None:
+        self.mistakes = list(mistakes)
         lines = [f"{source}: {mistake}" for mistake in mistakes[:_MOST_MISTAKES_SHOWN]]
         if len(mistakes) > len(lines):
             lines.append(f"{source}: and {len(mistakes) - len(lines)} more mistakes")
         super().__init__("\n".join(lines))
 
 
+@dataclass(frozen=True)
+class Objection:
+    """What is wrong with a key of an entry."""
+
+    table: str
+    entry: str  # its label
+    key: str
+    problem: str
+
+    @classmethod
+    def to(cls, row: Row, key: str, problem: str) -> "Objection":
+        return cls(row.table, row.label, key, problem)
+
+
 class World:
     def __init__(self, tables: Mapping[type[Row], Sequence[Row]], text: str = "") -> None:
-        self._tables = tables
+        self.tables = tables
         self.text = text
 
     def rows(self, table: type[R]) -> Sequence[R]:
-        return cast(Sequence[R], self._tables.get(table, ()))
+        return cast(Sequence[R], self.tables.get(table, ()))
+
+    def entries(self) -> Iterator[Row]:
+        return (row for rows in self.tables.values() for row in rows)
+
+    @classmethod
+    def of(cls, entries: Iterable[Row]) -> "World":
+        tables: dict[type[Row], list[Row]] = {}
+        for row in entries:
+            tables.setdefault(type(row), []).append(row)
+        return cls(tables)
 
     @classmethod
     def parse(cls, text: str, source: str = "world") -> "World":
         """Read a world, or raise a WorldError that gives the table and key of each mistake."""
+        world = cls.read(text, source)
+        if mistakes := world.describe(world.objections()):
+            raise WorldError(source, mistakes)
+        return world
+
+    @classmethod
+    def read(cls, text: str, source: str = "world") -> "World":
+        """Like `parse`, for entries that may refer to others which they do not come with."""
         try:
             document = tomllib.loads(text, parse_float=Decimal)
-        except tomllib.TOMLDecodeError as error:
+        except (ValueError, RecursionError) as error:
             raise WorldError(source, [f"not valid TOML: {error}"]) from None
         modules_of(f"{__name__}.tables")
         mistakes: list[str] = []
@@ -53,28 +88,46 @@ class World:
             else:
                 tables[Row.tables[name]] = list(_validated(Row.tables[name], rows, mistakes))
         world = cls(tables, text)
-        if mistakes := mistakes or list(world._inconsistencies()):
+        if mistakes := mistakes or list(world._repeats()):
             raise WorldError(source, mistakes)
         return world
 
-    def _inconsistencies(self) -> Iterator[str]:
-        for table, rows in self._tables.items():
-            first_with: dict[tuple[object, ...], int] = {}
+    def objections(self) -> Iterator[Objection]:
+        """Where entries disagree with themselves or with one another."""
+        return (Objection.to(row, key, problem) for row in self.entries() for key, problem in row.check(self))
+
+    def describe(self, objections: Iterable[Objection]) -> list[str]:
+        """Each objection with its entry's number in this world. An entry that is not here is the running world's."""
+        if not (found := list(objections)):
+            return []
+        numbers = {row.name_in_world: n for rows in self.tables.values() for n, row in enumerate(rows, 1)}
+        return [
+            f"{_place(one.table, numbers.get((one.table, one.entry)), one.entry, one.key)}: {one.problem}"
+            for one in found
+        ]
+
+    def _repeats(self) -> Iterator[str]:
+        for table, rows in self.tables.items():
+            first_with: dict[str, int] = {}
             for number, row in enumerate(rows, 1):
-                first = first_with.setdefault(tuple(getattr(row, key) for key in table.unique), number)
-                if table.unique and first != number:
-                    yield f"{_place(table, number, vars(row), ' and '.join(table.unique))}: repeats entry {first}"
-                for key, problem in row.check(self):
-                    yield f"{_place(table, number, vars(row), key)}: {problem}"
+                if (first := first_with.setdefault(row.label, number)) != number:
+                    key = " and ".join(table.unique) or next(iter(table.model_fields))
+                    problem = f"repeats entry {first}" if table.unique else "the table takes one entry"
+                    yield f"{_place(table.table, number, row.label, key)}: {problem}"
 
 
 def read_world_file(path: Path) -> str:
     try:
-        return decode_file(path.read_bytes())
+        return decode_world(path.read_bytes(), str(path))
     except OSError as error:
         raise WorldError(str(path), [f"cannot read the world file: {error.strerror}"]) from None
+
+
+def decode_world(content: bytes, source: str) -> str:
+    try:
+        return decode_file(content)
     except UnicodeDecodeError as error:
-        raise WorldError(str(path), [f"byte {error.start + 1} is not valid text; save the file as UTF-8"]) from None
+        raise WorldError(source, [f"byte {error.start + 1} is not valid text; save the file as UTF-8"]) from None
 
 
 def demo_world_text() -> str:
@@ -95,12 +148,13 @@ def _validated(table: type[Row], rows: list[dict[str, Any]], mistakes: list[str]
                     problem = f"there is no such key{_suggestion(key, list(table.model_fields))}"
                 else:
                     problem = f"{error['msg'].removeprefix('Value error, ')}, found {str(error['input'])[:40]!r}"
-                mistakes.append(f"{_place(table, number, row, key)}: {problem}")
+                label = " ".join(str(row[name]) for name in table.unique if name in row)
+                mistakes.append(f"{_place(table.table, number, label, key)}: {problem}")
 
 
-def _place(table: type[Row], number: int, row: Mapping[str, Any], key: str) -> str:
-    label = " ".join(str(row[name]) for name in table.unique if name in row)
-    return f"[[{table.table}]] entry {number}{f' ({label})' if label else ''}, key {key}"
+def _place(table: str, number: int | None, label: str, key: str) -> str:
+    entry = f"entry {number}" if number else "running entry"
+    return f"[[{table}]] {entry}{f' ({label})' if label else ''}, key {key}"
 
 
 def _suggestion(name: str, known: list[str]) -> str:

@@ -1,9 +1,9 @@
 """What the world's tables are built from."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
@@ -25,14 +25,27 @@ class Row(Part):
 
     tables: ClassVar[dict[str, type["Row"]]] = {}
     table: ClassVar[str]
-    unique: ClassVar[tuple[str, ...]] = ()
+    unique: ClassVar[tuple[str, ...]] = ()  # the keys that name an entry; with none, the table takes one entry
+    fixed: ClassVar[Mapping[str, str]] = {}  # the keys that a load cannot change, each with the reason
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         Row.tables[cls.table] = cls
 
+    @property
+    def label(self) -> str:
+        return " ".join(str(getattr(self, key)) for key in self.unique)
+
+    @property
+    def name_in_world(self) -> tuple[str, str]:
+        return self.table, self.label
+
     def check(self, world: "World") -> Iterator[tuple[str, str]]:
         """Yield (key, problem) for whatever disagrees with the entry's other keys or with other tables."""
+        yield from ()
+
+    def check_load(self, before: Self | None, running: "World", today: datetime.date) -> Iterator[tuple[str, str]]:
+        """Yield (key, problem) for what a running system cannot take in this new or changed entry, beyond `fixed`."""
         yield from ()
 
 

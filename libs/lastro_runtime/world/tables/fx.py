@@ -1,8 +1,10 @@
 """Tables of the Sistema Câmbio and the RDE."""
 
+import datetime
+from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field
 
@@ -48,6 +50,7 @@ class OpeningPosition(Row):
 
     table = "opening_position"
     unique = ("bank", "currency")
+    fixed: ClassVar = {"amount": "it is an opening balance"}
 
     bank: Ispb
     currency: Currency
@@ -77,6 +80,7 @@ class Authorisation(Part):
 class Rde(Row):
     table = "rde"
     unique = ("number",)
+    fixed: ClassVar = dict.fromkeys(("kind", "currency"), "settlements may have drawn on it")
 
     number: Annotated[str, written_as(fx.RDE_NUMBER)]
     kind: Literal["ROF", "IED", "PORTFOLIO"]
@@ -98,6 +102,16 @@ class Rde(Row):
             yield "modality", "a ROF needs one"
         if self.available:
             yield "available", "sales under a ROF draw on its instalments, events or authorisations instead"
+
+    def check_load(self, before: Self | None, running: World, today: datetime.date) -> Iterator[tuple[str, str]]:
+        if before is None:
+            return
+        for key in ("amount", "available"):
+            if getattr(self, key) < getattr(before, key):
+                yield key, f"it can only rise from {getattr(before, key)}: settlements may have drawn on it"
+        for key in _OF_A_ROF:
+            if Counter(getattr(before, key)) - Counter(getattr(self, key)):
+                yield key, "list those that it has as they are, and add to them: settlements may have drawn on them"
 
 
 _OF_A_ROF = ("instalments", "events", "authorisations")

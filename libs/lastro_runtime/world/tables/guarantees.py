@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field
 
@@ -22,14 +22,16 @@ class Cpmf(Row):
     cci_from: Date = datetime.date(2004, 10, 1)
     gold_transfer_taxed_until: Date = datetime.date(2006, 10, 1)
 
-    def check(self, world: World) -> Iterator[tuple[str, str]]:
-        if self is not world.rows(Cpmf)[0]:
-            yield "percent", "the table takes one entry"
+    def check_load(self, before: Self | None, running: World, today: datetime.date) -> Iterator[tuple[str, str]]:
+        was = (before or Cpmf()).cci_from
+        if self.cci_from != was and min(self.cci_from, was) <= today:
+            yield "cci_from", f"it can move from {was} only while both dates are to come: positions depend on it"
 
 
 class Commodity(Row):
     table = "commodity"
     unique = ("code",)
+    fixed: ClassVar = dict.fromkeys(("underlying", "delivers_goods", "becomes", "mini"), "positions depend on it")
 
     code: _CommodityCode
     underlying: Literal["gold", "equity_index", "other"] = "other"

@@ -1,7 +1,8 @@
 """Tables that every market uses."""
 
+import datetime
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field
 
@@ -15,12 +16,17 @@ from lastro_runtime.world.row import Amount, Ispb, Row
 class Participant(Row):
     table = "participant"
     unique = ("ispb",)
+    fixed: ClassVar = {"reserves": "it is an opening balance"}
 
     ispb: Ispb
     name: str
     roles: frozenset[Role]
     reserves: Amount = ZERO
     channel: Literal["rsfn", "psta"] = "rsfn"  # the preferred one, for R2s and notices
+
+    def check_load(self, before: Self | None, running: World, today: datetime.date) -> Iterator[tuple[str, str]]:
+        if before and (lost := before.roles - self.roles):
+            yield "roles", f"it cannot lose {' or '.join(sorted(lost))}, under which it may have business"
 
 
 class ErrorCode(Row):

@@ -1,9 +1,11 @@
 """Tables of Selic."""
 
+import datetime
+from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 from functools import lru_cache
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field
 
@@ -29,6 +31,7 @@ class Coupon(Part):
 class Security(Row):
     table = "security"
     unique = ("code", "maturity")
+    fixed: ClassVar = {"isin": "operations name the security by it"}
 
     code: _Code
     maturity: Date
@@ -42,6 +45,15 @@ class Security(Row):
             yield "coupons", "a coupon cannot come after the maturity"
         if self.isin and _index(world).by_isin[self.isin] is not self:
             yield "isin", "another security has it"
+
+    def check_load(self, before: Self | None, running: World, today: datetime.date) -> _Problems:
+        if before and before._coupons_up_to(today) != self._coupons_up_to(today):
+            yield "coupons", f"those up to {today} are past, and stay as they are"
+        if before and self.maturity <= today and self.redemption_price != before.redemption_price:
+            yield "redemption_price", "the security has been redeemed"
+
+    def _coupons_up_to(self, day: datetime.date) -> Counter[Coupon]:
+        return Counter(coupon for coupon in self.coupons if coupon.date <= day)
 
 
 class _OfSecurity(Part):
@@ -60,6 +72,7 @@ class Holding(_OfSecurity):
 class Account(Row):
     table = "account"
     unique = ("number",)
+    fixed: ClassVar = dict.fromkeys(("owner", "kind", "depositor"), "its securities and operations depend on it")
 
     number: Annotated[str, written_as(selic.ACCOUNT)]
     owner: Ispb
@@ -80,12 +93,28 @@ class Account(Row):
             if holding.unknown_in(world):
                 yield f"holdings[{place}].security", "no [[security]] has this code and maturity"
 
+    def check_load(self, before: Self | None, running: World, today: datetime.date) -> _Problems:
+        openings = self.openings()
+        for (code, maturity), quantity in before.openings().items() if before else ():
+            if openings[code, maturity] != quantity:
+                yield "holdings", f"{code} {maturity} cannot change from {quantity}: it is an opening balance"
+
+    def openings(self) -> Counter[tuple[str, datetime.date]]:
+        """Its holdings, by code and maturity."""
+        quantities = Counter[tuple[str, datetime.date]]()
+        for held in self.holdings:
+            quantities[held.security, held.maturity] += held.quantity
+        return quantities
+
 
 class AuctionAward(_OfSecurity, Row):
     """A winning proposal in a public offer, which its winner settles with SEL1007."""
 
     table = "auction_award"
     unique = ("proposal",)
+    fixed: ClassVar = dict.fromkeys(
+        ("winner", "security", "maturity", "price", "quantity"), "it may have been settled; add another proposal"
+    )
 
     proposal: _Number
     winner: Ispb
@@ -122,12 +151,17 @@ class SelicProfile(Row):
         if (numbers := self.operation_numbers) and not 0 < numbers.first <= numbers.last < selic.FIRST_RETURN_NUMBER:
             yield "operation_numbers", f"expected 0 < first <= last < {selic.FIRST_RETURN_NUMBER}"
 
+    def check_load(self, before: Self | None, running: World, today: datetime.date) -> _Problems:
+        if self.settling_bank != (before and before.settling_bank) and self.ispb in _index(running).participants:
+            yield "settling_bank", "only a new participant can be given one: its reserves and repos depend on it"
+
 
 class SettlementLimit(Row):
     """What a settling bank will pay each day for a non-settling participant."""
 
     table = "settlement_limit"
     unique = ("settling_bank", "non_settling")
+    fixed: ClassVar = {"amount": "it is the opening limit; the settling bank changes it with SEL1095"}
 
     settling_bank: Ispb
     non_settling: Ispb

@@ -26,7 +26,7 @@ if _version_not_supported:
 
 
 class WorldServiceStub:
-    """The reference data. Each service keeps its own copy.
+    """The reference data. Each service keeps its own copy; a load at the gateway changes every service's.
     """
 
     def __init__(self, channel):
@@ -40,14 +40,51 @@ class WorldServiceStub:
                 request_serializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.GetWorldRequest.SerializeToString,
                 response_deserializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.GetWorldResponse.FromString,
                 _registered_method=True)
+        self.LoadWorld = channel.unary_unary(
+                '/lastro.api.runtime.v1.WorldService/LoadWorld',
+                request_serializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.LoadWorldRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.LoadWorldResponse.FromString,
+                _registered_method=True)
+        self.CheckWorld = channel.unary_unary(
+                '/lastro.api.runtime.v1.WorldService/CheckWorld',
+                request_serializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.CheckWorldRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.CheckWorldResponse.FromString,
+                _registered_method=True)
+        self.AdoptWorld = channel.unary_unary(
+                '/lastro.api.runtime.v1.WorldService/AdoptWorld',
+                request_serializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.AdoptWorldRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.AdoptWorldResponse.FromString,
+                _registered_method=True)
 
 
 class WorldServiceServicer:
-    """The reference data. Each service keeps its own copy.
+    """The reference data. Each service keeps its own copy; a load at the gateway changes every service's.
     """
 
     def GetWorld(self, request, context):
         """Returns the world that the service runs on.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def LoadWorld(self, request, context):
+        """At the gateway: adds a file's new entries and replaces those it changes, in every service. It removes nothing, so
+        a retry is safe. The gateway serves the new world a moment after this returns, when GetWorld gives its version.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CheckWorld(self, request, context):
+        """For the gateway to call: says what in a service's own data forbids a world, and changes nothing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def AdoptWorld(self, request, context):
+        """For the gateway to call: stores a checked world and opens its new entries, unless this version is there already.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -61,6 +98,21 @@ def add_WorldServiceServicer_to_server(servicer, server):
                     request_deserializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.GetWorldRequest.FromString,
                     response_serializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.GetWorldResponse.SerializeToString,
             ),
+            'LoadWorld': grpc.unary_unary_rpc_method_handler(
+                    servicer.LoadWorld,
+                    request_deserializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.LoadWorldRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.LoadWorldResponse.SerializeToString,
+            ),
+            'CheckWorld': grpc.unary_unary_rpc_method_handler(
+                    servicer.CheckWorld,
+                    request_deserializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.CheckWorldRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.CheckWorldResponse.SerializeToString,
+            ),
+            'AdoptWorld': grpc.unary_unary_rpc_method_handler(
+                    servicer.AdoptWorld,
+                    request_deserializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.AdoptWorldRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.AdoptWorldResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'lastro.api.runtime.v1.WorldService', rpc_method_handlers)
@@ -70,7 +122,7 @@ def add_WorldServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class WorldService:
-    """The reference data. Each service keeps its own copy.
+    """The reference data. Each service keeps its own copy; a load at the gateway changes every service's.
     """
 
     @staticmethod
@@ -90,6 +142,87 @@ class WorldService:
             '/lastro.api.runtime.v1.WorldService/GetWorld',
             lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.GetWorldRequest.SerializeToString,
             lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.GetWorldResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def LoadWorld(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.runtime.v1.WorldService/LoadWorld',
+            lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.LoadWorldRequest.SerializeToString,
+            lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.LoadWorldResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CheckWorld(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.runtime.v1.WorldService/CheckWorld',
+            lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.CheckWorldRequest.SerializeToString,
+            lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.CheckWorldResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AdoptWorld(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.runtime.v1.WorldService/AdoptWorld',
+            lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.AdoptWorldRequest.SerializeToString,
+            lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.AdoptWorldResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -27,7 +27,7 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class WorldServiceStub:
-    """The reference data. Each service keeps its own copy."""
+    """The reference data. Each service keeps its own copy; a load at the gateway changes every service's."""
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
@@ -35,17 +35,33 @@ class WorldServiceStub:
     def __new__(cls, channel: _aio.Channel) -> WorldServiceAsyncStub: ...
     GetWorld: _grpc.UnaryUnaryMultiCallable[_world_pb2.GetWorldRequest, _world_pb2.GetWorldResponse]
     """Returns the world that the service runs on."""
+    LoadWorld: _grpc.UnaryUnaryMultiCallable[_world_pb2.LoadWorldRequest, _world_pb2.LoadWorldResponse]
+    """At the gateway: adds a file's new entries and replaces those it changes, in every service. It removes nothing, so
+    a retry is safe. The gateway serves the new world a moment after this returns, when GetWorld gives its version.
+    """
+    CheckWorld: _grpc.UnaryUnaryMultiCallable[_world_pb2.CheckWorldRequest, _world_pb2.CheckWorldResponse]
+    """For the gateway to call: says what in a service's own data forbids a world, and changes nothing."""
+    AdoptWorld: _grpc.UnaryUnaryMultiCallable[_world_pb2.AdoptWorldRequest, _world_pb2.AdoptWorldResponse]
+    """For the gateway to call: stores a checked world and opens its new entries, unless this version is there already."""
 
 @_typing.type_check_only
 class WorldServiceAsyncStub(WorldServiceStub):
-    """The reference data. Each service keeps its own copy."""
+    """The reference data. Each service keeps its own copy; a load at the gateway changes every service's."""
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     GetWorld: _aio.UnaryUnaryMultiCallable[_world_pb2.GetWorldRequest, _world_pb2.GetWorldResponse]  # type: ignore[assignment]
     """Returns the world that the service runs on."""
+    LoadWorld: _aio.UnaryUnaryMultiCallable[_world_pb2.LoadWorldRequest, _world_pb2.LoadWorldResponse]  # type: ignore[assignment]
+    """At the gateway: adds a file's new entries and replaces those it changes, in every service. It removes nothing, so
+    a retry is safe. The gateway serves the new world a moment after this returns, when GetWorld gives its version.
+    """
+    CheckWorld: _aio.UnaryUnaryMultiCallable[_world_pb2.CheckWorldRequest, _world_pb2.CheckWorldResponse]  # type: ignore[assignment]
+    """For the gateway to call: says what in a service's own data forbids a world, and changes nothing."""
+    AdoptWorld: _aio.UnaryUnaryMultiCallable[_world_pb2.AdoptWorldRequest, _world_pb2.AdoptWorldResponse]  # type: ignore[assignment]
+    """For the gateway to call: stores a checked world and opens its new entries, unless this version is there already."""
 
 class WorldServiceServicer(metaclass=_abc_1.ABCMeta):
-    """The reference data. Each service keeps its own copy."""
+    """The reference data. Each service keeps its own copy; a load at the gateway changes every service's."""
 
     @_abc_1.abstractmethod
     def GetWorld(
@@ -54,5 +70,31 @@ class WorldServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_world_pb2.GetWorldResponse, _abc.Awaitable[_world_pb2.GetWorldResponse]]:
         """Returns the world that the service runs on."""
+
+    @_abc_1.abstractmethod
+    def LoadWorld(
+        self,
+        request: _world_pb2.LoadWorldRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_world_pb2.LoadWorldResponse, _abc.Awaitable[_world_pb2.LoadWorldResponse]]:
+        """At the gateway: adds a file's new entries and replaces those it changes, in every service. It removes nothing, so
+        a retry is safe. The gateway serves the new world a moment after this returns, when GetWorld gives its version.
+        """
+
+    @_abc_1.abstractmethod
+    def CheckWorld(
+        self,
+        request: _world_pb2.CheckWorldRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_world_pb2.CheckWorldResponse, _abc.Awaitable[_world_pb2.CheckWorldResponse]]:
+        """For the gateway to call: says what in a service's own data forbids a world, and changes nothing."""
+
+    @_abc_1.abstractmethod
+    def AdoptWorld(
+        self,
+        request: _world_pb2.AdoptWorldRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_world_pb2.AdoptWorldResponse, _abc.Awaitable[_world_pb2.AdoptWorldResponse]]:
+        """For the gateway to call: stores a checked world and opens its new entries, unless this version is there already."""
 
 def add_WorldServiceServicer_to_server(servicer: WorldServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -1,0 +1,86 @@
+"""`lastro status`."""
+
+import json
+from collections.abc import Iterator
+from contextlib import ExitStack
+from typing import TYPE_CHECKING
+
+import typer
+
+from lastro.cli.common import REMOTE, AsJson, Port, connect
+from lastro.topology import DEFAULT_PORT, SERVICES, address_of, console_page_port, join_address
+
+if TYPE_CHECKING:
+    from lastro.api.runtime.v1.status_pb2 import ServiceStatus
+    from lastro.status import Status
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(status)
+
+
+def status(as_json: AsJson = False, port: Port = DEFAULT_PORT) -> None:
+    """Show how each service is doing. Exits with 1 unless the system is healthy."""
+    from lastro.status import status_of
+
+    with ExitStack() as stack:
+        channels = {service: stack.enter_context(connect(service, port)) for service in SERVICES}
+        found = status_of(channels.__getitem__, lambda service: address_of(service, port, REMOTE.host))
+    scheme = "https" if REMOTE.certificate else "http"
+    console = f"{scheme}://{join_address(REMOTE.host, console_page_port(port))}"
+    typer.echo(json.dumps(_as_dict(found, console), indent=2) if as_json else "\n".join(_lines(found, console)))
+    raise typer.Exit(1 if found.troubles else 0)
+
+
+def _as_dict(found: "Status", console: str) -> dict[str, object]:
+    from lastro.faults import as_dict
+
+    services = [
+        {
+            "name": one.name,
+            "address": one.address,
+            "up": one.up,
+            "business_day": one.business_day or None,
+            "world_version": one.world_version if one.business_day else None,
+            "log_head": one.log_head if one.HasField("log_head") else None,
+            "followers": [{"source": f.source, "lag": f.lag if f.HasField("lag") else None} for f in one.followers],
+        }
+        for one in found.services
+    ]
+    return {
+        "healthy": not found.troubles,
+        "troubles": found.troubles,
+        "business_day": found.business_day,
+        "services": services,
+        "open_messages": found.open_messages,
+        "faults_allowed": found.faults.allowed if found.faults else None,
+        "faults": [as_dict(one) for one in found.faults.faults] if found.faults else None,
+        "console": console,
+    }
+
+
+def _lines(found: "Status", console: str) -> Iterator[str]:
+    from lastro.faults import line_of
+
+    yield f"Lastro is not healthy: {'; '.join(found.troubles)}." if found.troubles else "Lastro is healthy."
+    if not any(one.up for one in found.services):
+        yield "Start it with `lastro up`, or give its --port. If it runs with --certs, give `lastro --cert FILE`."
+    rows = [("service", "address", "health", "day", "log"), *map(_row, found.services)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    yield ""
+    yield from ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    yield ""
+    yield f"Business day   {found.business_day or 'unknown'}"
+    yield f"Open messages  {'unknown' if found.open_messages is None else found.open_messages}"
+    if found.faults is None:
+        yield "Faults         unknown"
+    else:
+        yield f"Faults         {len(found.faults.faults) or ('none' if found.faults.allowed else 'not allowed')}"
+        yield from (f"  {line_of(one)}" for one in found.faults.faults)
+    yield f"Console        {console}"
+
+
+def _row(one: "ServiceStatus") -> tuple[str, ...]:
+    log = [f"head {one.log_head}"] if one.HasField("log_head") else []
+    log += (f"{f.lag if f.HasField('lag') else '?'} behind {f.source}" for f in one.followers)
+    return one.name, one.address, "up" if one.up else "DOWN", one.business_day, ", ".join(log)
