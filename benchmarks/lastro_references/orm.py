@@ -1,20 +1,21 @@
 """The usual unit of work: a session, its objects and a commit for each request."""
 
+import asyncio
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from google.protobuf.message import Message
-from sqlalchemy import URL, Connection, event, select
-from sqlalchemy.ext.asyncio import async_sessionmaker, create_async_engine
+from sqlalchemy import event, select
+from sqlalchemy.ext.asyncio import async_sessionmaker
 from sqlalchemy.orm import Session, registry
 
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
-from lastro_runtime.mapping import from_proto, to_proto
 from lastro_runtime.storage import Need, Records, Store, Transaction
+from lastro_runtime.storage.database import Sqlite
 from lastro_runtime.storage.store import ChangeRequest, checked_id, digest_of, require_day
 from lastro_runtime.storage.tables import ANSWERS, LOG, MARKS, Answer, Entry, Mark
 
@@ -26,13 +27,11 @@ class OrmStore:
     """Stands in for a service's store. Its changing RPCs get a session each, and all else goes to the real one."""
 
     def __init__(self, store: Store, file: Path) -> None:
-        self._store = store
-        # SQLite has one writer. With more connections they would poll for its lock, which is slower than this queue.
-        url = URL.create("sqlite+aiosqlite", database=str(file))
-        self.engine = create_async_engine(url, connect_args={"isolation_level": None}, pool_size=1, max_overflow=0)
-        event.listen(self.engine.sync_engine, "connect", _make_durable)
-        event.listen(self.engine.sync_engine, "begin", _begin)
+        self._store, database = store, Sqlite(file)  # with the service's own settings, so the same durability
+        self.engine = database.engine
+        event.listen(self.engine.sync_engine, "begin", partial(database.begin, writing=True))
         self._sessions = async_sessionmaker(self.engine, autoflush=False, expire_on_commit=False)
+        self._turn = asyncio.Lock()  # SQLite has one writer, and polling for its lock would be slower than this queue
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._store, name)
@@ -54,7 +53,7 @@ class OrmStore:
                 objects.put(ANSWERS, Answer(request_id, digest, result.SerializeToString(), None))
             return result
 
-        async with self._sessions.begin() as session:
+        async with self._turn, self._sessions.begin() as session:
             return await session.run_sync(run)
 
 
@@ -74,18 +73,17 @@ class _Objects:
             if need not in self._rows and records is not MARKS:
                 self._rows[need] = self._session.get(_model_of(records), key)
             row = self._rows.get(need)
-            self._values[need] = row and _value_of(records, row)
+            self._values[need] = row and records.from_row([getattr(row, column.name) for column in records.table.c])
         return self._values[need]
 
-    def put(self, records: Records[Any, Any], value: Any) -> None:
+    def put(self, records: Records[Any, Any], value: Any, body: Message | None = None) -> None:
         need = records, records.key_of(value)
+        bodies = {} if body is None else {id(value): (value, body.SerializeToString())}
         if (row := self._rows.get(need)) is None:
             row = self._rows[need] = _model_of(records)()
             self._session.add(row)
-        for name in _attributes(records):
-            setattr(row, name, getattr(value, name))
-        if records._body:
-            row.body = to_proto(records._body, value).SerializeToString()
+        for name, item in zip(records.table.columns.keys(), records._to_row(value, bodies), strict=True):
+            setattr(row, name, item)
         self._values[need] = value
 
     def prefetch(self, needs: Iterable[Need]) -> None:
@@ -114,25 +112,3 @@ def _model_of(records: Records[Any, Any]) -> Any:
     model = type(records.table.name.title(), (), {})
     _models.map_imperatively(model, records.table)
     return model
-
-
-@cache
-def _attributes(records: Records[Any, Any]) -> list[str]:
-    return [column.name for column in records.table.columns if not (records._body and column.name == "body")]
-
-
-def _value_of(records: Records[Any, Any], row: Any) -> Any:
-    if records._body:
-        return from_proto(records._cls, records._body.FromString(row.body))
-    return records._cls(**{name: getattr(row, name) for name in _attributes(records)})
-
-
-def _make_durable(connection: Any, _record: object) -> None:
-    cursor = connection.cursor()
-    cursor.execute("PRAGMA journal_mode=WAL")
-    cursor.execute("PRAGMA synchronous=FULL")
-    cursor.close()
-
-
-def _begin(connection: Connection) -> None:
-    connection.exec_driver_sql("BEGIN IMMEDIATE")

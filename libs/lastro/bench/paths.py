@@ -14,7 +14,7 @@ Transport = Callable[[System], AbstractAsyncContextManager[transports.Send]]
 
 
 @dataclass(frozen=True)
-class Path:
+class LoadPath:
     title: str
     workload: Callable[[System, int], Workload]
     transport: Transport
@@ -28,9 +28,9 @@ class Path:
         return options.concurrency or (MOST_IN_FLIGHT if options.rate else self.in_flight)
 
 
-def _direct(title: str, workload: type[Workload], method: str, *services: str, usual: bool = False) -> Path:
+def _direct(title: str, workload: type[Workload], method: str, *services: str, usual: bool = False) -> LoadPath:
     full_name = f"/lastro.api.{services[0]}.v1.{method}"
-    return Path(title, workload, lambda system: transports.unary(system, services[0], full_name), services, usual)
+    return LoadPath(title, workload, lambda system: transports.unary(system, services[0], full_name), services, usual)
 
 
 PATHS = {
@@ -51,9 +51,9 @@ PATHS = {
         "contracts",
         "rde",
     ),
-    "http": Path("CAM0021 over HTTP", messages.Cam0021, transports.over_http),
-    "bulk": Path("CAM0021 in bulk", messages.Cam0021, transports.over_stream, in_flight=MOST_IN_FLIGHT),
-    "settle": Path("CAM0027 with an RDE", messages.Cam0027, transports.over_http),
-    "single": Path("one CAM0021 at a time", messages.Cam0021, transports.over_http, in_flight=1),
-    "traced": Path("every message traced", messages.Cam0021, transports.over_http),
+    "http": LoadPath("CAM0021 over HTTP", messages.Cam0021, transports.over_http),
+    "bulk": LoadPath("CAM0021 in bulk", messages.Cam0021, transports.over_stream, in_flight=MOST_IN_FLIGHT),
+    "settle": LoadPath("CAM0027 with an RDE", messages.Cam0027, transports.over_http),
+    "single": LoadPath("one CAM0021 at a time", messages.Cam0021, transports.over_http, in_flight=1),
+    "traced": LoadPath("every message traced", messages.Cam0021, transports.over_http),
 }

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 
 from lastro.bench.options import Options
-from lastro.bench.results import ECHO, Figures, Results
+from lastro.bench.results import Figures, Results
 from lastro.bench.targets import Comparison, comparisons
 
 _MOST_PROBLEMS_SHOWN = 10
 
 
 def as_text(results: Results, options: Options) -> str:
-    sections = _measured(results), _processes(results), _compared(results, options), list(_verdict(results))
+    sections = _measured(results), _cpu(results), _memory(results), _compared(results, options), [*_verdict(results)]
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
 
@@ -55,14 +55,17 @@ def _measured(results: Results) -> list[str]:
     return _table(rows, words=2)
 
 
-def _processes(results: Results) -> list[str]:
-    rows = [["path", "server", "process", "MB", "CPU µs a call"]]
+def _cpu(results: Results) -> list[str]:
+    rows = [["path", "server", "CPU µs a call"]]
     for row in results.rows:
         for role, one in row.figures.items():
-            for place, (name, cpu) in enumerate(one.cpu_us_a_call.items()):
-                heading = ["", ""] if place else [row.path, role]
-                rows.append([*heading, name, f"{one.megabytes[name]:.0f}", f"{cpu:,.0f}"])
+            busy = sorted(((cpu, name) for name, cpu in one.cpu_us_a_call.items() if cpu >= 1), reverse=True)
+            rows.append([row.path, role, "  ".join(f"{name} {cpu:,.0f}" for cpu, name in busy)])
     return _table(rows, words=3)
+
+
+def _memory(results: Results) -> list[str]:
+    return _table([["process", "MB"], *([name, f"{size:.0f}"] for name, size in results.megabytes.items())], words=1)
 
 
 def _compared(results: Results, options: Options) -> list[str]:
@@ -80,7 +83,7 @@ def _verdict(results: Results) -> Iterator[str]:
     for row in results.rows:
         for role, one in row.figures.items():
             yield from (f"{row.path}, {role}: {count:,} failed: {cause}" for cause, count in one.errors.most_common())
-    audits = {label: audit for label, audit in results.audits.items() if not label.endswith(ECHO)}
+    audits = results.audits
     for label, audit in audits.items():
         yield from (f"{label}: {problem}" for problem in audit.problems[:_MOST_PROBLEMS_SHOWN])
     problems = sum(len(audit.problems) for audit in audits.values())

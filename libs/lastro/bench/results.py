@@ -81,6 +81,14 @@ class Results:
         return of_rows | self.cross_checks
 
     @property
+    def megabytes(self) -> dict[str, float]:
+        """The most that each of Lastro's own processes had."""
+        most: dict[str, float] = {}
+        for one in (one for row in self.rows for role, one in row.figures.items() if role not in (ECHO, USUAL)):
+            most |= {name: max(size, most.get(name, 0)) for name, size in one.megabytes.items() if name != CLIENT}
+        return most
+
+    @property
     def errors(self) -> int:
         return sum(one.errors.total() for row in self.rows for one in row.figures.values())
 

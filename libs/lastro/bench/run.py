@@ -3,14 +3,14 @@
 import asyncio
 import signal
 import tempfile
-from contextlib import AsyncExitStack, suppress
-from pathlib import Path as Folder
+from contextlib import AsyncExitStack
+from pathlib import Path
 
 import uvloop
 
 from lastro.bench import machine, progress, transports
 from lastro.bench.options import IN_FLIGHT, BenchError, Options
-from lastro.bench.paths import PATHS, Path
+from lastro.bench.paths import PATHS, LoadPath
 from lastro.bench.results import ECHO, LASTRO, UNTRACED, USUAL, Audit, Results, Row
 from lastro.bench.starting import Starter
 from lastro.bench.subject import Subject
@@ -29,7 +29,7 @@ _TROUBLES = (Refusal, ServiceError, Unavailable)
 def run(options: Options) -> Results:
     """Raises KeyboardInterrupt if it is told to stop, once all that it started has ended."""
 
-    async def main(folder: Folder) -> Results:
+    async def main(folder: Path) -> Results:
         task = asyncio.current_task()
         assert task
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -39,7 +39,7 @@ def run(options: Options) -> Results:
 
     try:
         with tempfile.TemporaryDirectory(prefix="lastro-bench-") as folder:
-            return uvloop.run(main(Folder(folder)))
+            return uvloop.run(main(Path(folder)))
     except asyncio.CancelledError:
         raise KeyboardInterrupt from None
     except Unavailable as error:
@@ -50,7 +50,7 @@ def run(options: Options) -> Results:
 
 
 class _Run:
-    def __init__(self, options: Options, folder: Folder, stack: AsyncExitStack) -> None:
+    def __init__(self, options: Options, folder: Path, stack: AsyncExitStack) -> None:
         self._options, self._starter, self._stack = options, Starter(options, folder), stack
         self._results = Results(machine.describe(folder), seconds_to_healthy=self._starter.seconds_to_healthy)
         self._whole: System | None = None
@@ -59,6 +59,16 @@ class _Run:
         self._compares = options.references and not options.rate and is_loopback(options.host)
 
     async def all_paths(self) -> Results:
+        passed = False
+        try:
+            await self._measure()
+            passed = self._results.passed
+            return self._results
+        finally:
+            for line in () if passed else self._starter.complaints():
+                progress.say(line)
+
+    async def _measure(self) -> None:
         for name in self._options.paths:
             if name == "traced" and self._options.port:
                 continue
@@ -67,9 +77,8 @@ class _Run:
                 self._results.rows.append(await self._row(name, PATHS[name], stack))
         if self._whole:
             await self._cross_check("the whole system", self._whole)
-        return self._results
 
-    async def _row(self, name: str, path: Path, stack: AsyncExitStack) -> Row:
+    async def _row(self, name: str, path: LoadPath, stack: AsyncExitStack) -> Row:
         systems, subjects = await self._systems(name, path, stack), dict[str, Subject]()
         for role, system in systems.items():
             workload = path.workload(system, self._options.seed)
@@ -94,7 +103,7 @@ class _Run:
             await self._cross_check("the traced system", systems[LASTRO])
         return Row(name, path.title, {role: subject.figures for role, subject in subjects.items()})
 
-    async def _systems(self, name: str, path: Path, stack: AsyncExitStack) -> dict[str, System]:
+    async def _systems(self, name: str, path: LoadPath, stack: AsyncExitStack) -> dict[str, System]:
         start, options = stack.enter_async_context, self._options
         if name == "traced":
             return {LASTRO: await start(self._starter.lastro(traced=True)), UNTRACED: await self._whole_system()}
@@ -113,7 +122,7 @@ class _Run:
         self._whole = self._whole or await self._stack.enter_async_context(self._starter.lastro())
         return self._whole
 
-    async def _echo_of(self, name: str, path: Path, workload: Workload, stack: AsyncExitStack) -> Subject:
+    async def _echo_of(self, name: str, path: LoadPath, workload: Workload, stack: AsyncExitStack) -> Subject:
         self._echo = self._echo or await self._stack.enter_async_context(self._starter.echo())
         send = await stack.enter_async_context(transports.unary(self._echo, "gateway", "/lastro.Echo/Echo"))
         in_flight = 1 if path.in_flight == 1 else self._options.concurrency or IN_FLIGHT
@@ -129,5 +138,7 @@ class _Run:
 
 
 async def _tidy(subject: Subject) -> None:
-    with suppress(Unavailable):  # the audit has said so
+    try:
         await subject.tidy()
+    except _TROUBLES as error:
+        progress.say(f"what the run left half done could not be ended: {error}")

@@ -1,12 +1,13 @@
 """Starts what is to be measured, or finds it running. All that is started ends with its block."""
 
 import asyncio
-import contextlib
 import itertools
+import re
 import subprocess
 import sys
+from collections import deque
 from collections.abc import AsyncIterator, Sequence
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager
 from pathlib import Path
 
 import psutil
@@ -23,11 +24,13 @@ from lastro_runtime.settings import VARIABLE, Settings, is_loopback
 _UNTRACED = {"OTEL_TRACES_SAMPLER": "always_off"}
 _TRACED = {"OTEL_TRACES_SAMPLER": "always_on"}
 _START_SECONDS = 120
+_COMPLAINT = re.compile(r'"level": ?"(warning|error|critical)"')
+_MOST_COMPLAINTS = 5
 
 
 class Starter:
     def __init__(self, options: Options, folder: Path) -> None:
-        self._options = options
+        self._options, self._folder = options, folder
         self._folders = (folder / str(number) for number in itertools.count(1))
         self._world = folder / "world.toml"
         self._world.write_text(world_text(), "utf-8")
@@ -48,9 +51,17 @@ class Starter:
         async with self._reference("usual", service) as system, system.connected(service):
             yield system
 
-    def echo(self) -> contextlib.AbstractAsyncContextManager[System]:
+    def echo(self) -> AbstractAsyncContextManager[System]:
         """It listens on the gateway's gRPC port."""
         return self._reference("echo", "gateway")
+
+    def complaints(self) -> list[str]:
+        """The last lines above INFO in the logs, which go when the run ends."""
+        last: deque[str] = deque(maxlen=_MOST_COMPLAINTS)
+        for log in sorted(self._folder.glob("*/log")):
+            with log.open(encoding="utf-8", errors="replace") as lines:
+                last.extend(line.rstrip() for line in lines if _COMPLAINT.search(line))
+        return list(last)
 
     async def _started(self, stack: AsyncExitStack, services: Sequence[str], env: dict[str, str]) -> System:
         if url := self._options.database_url:

@@ -14,6 +14,8 @@ from lastro_runtime.world import World
 
 S = TypeVar("S")
 
+_AUDIT_SECONDS = 1800
+
 
 class System:
     """`ports` has the --port of each replica. Stubs are for setting up and auditing, never for what is timed."""
@@ -53,6 +55,6 @@ class System:
         check = CrossCheck()
         for service in AUDITED:
             audits: Any = self.stub(service, audit_pb2_grpc.AuditServiceStub)
-            async for response in audits.Audit(audit_pb2.AuditRequest()):
+            async for response in audits.Audit(audit_pb2.AuditRequest(), timeout=_AUDIT_SECONDS):
                 check.add(service, response)
         return check

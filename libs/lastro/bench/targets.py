@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import median
 
-from lastro.bench.results import CLIENT, ECHO, UNTRACED, USUAL, Figures, Results, Row
+from lastro.bench.results import ECHO, UNTRACED, USUAL, Results, Row
 
 _SHARE_OF_THE_ECHO = {
     **dict.fromkeys(("contracts", "rde", "selic", "guarantees"), 0.35),
@@ -45,8 +45,7 @@ class Comparison:
 def comparisons(results: Results) -> Iterator[Comparison]:
     for row in results.rows:
         yield from _of_a_row(row)
-    own = (one for row in results.rows for role, one in row.figures.items() if role not in (ECHO, USUAL))
-    if sizes := [(size, name) for one in own for name, size in one.megabytes.items() if name != CLIENT]:
+    if sizes := [(size, name) for name, size in results.megabytes.items()]:
         size, name = max(sizes)
         yield Comparison("memory", "the largest process", name, size, "{:.0f}", "MB", _MEGABYTES, at_most=True)
     if starts := results.seconds_to_healthy:
@@ -55,7 +54,7 @@ def comparisons(results: Results) -> Iterator[Comparison]:
 
 
 def _of_a_row(row: Row) -> Iterator[Comparison]:
-    (_, own), *others = row.figures.items()
+    (own_role, own), *others = row.figures.items()
     rate = f"{own.rate:,.0f}/s"
     for role, other in others:
         if not (own.rate and other.rate):
@@ -71,11 +70,8 @@ def _of_a_row(row: Row) -> Iterator[Comparison]:
         elif role == UNTRACED:
             yield Comparison(row.path, row.title, rate, ratio, _SHARE, "of untraced", _SHARE_WHEN_TRACED)
         else:
-            title, size = f"contracts, {next(iter(row.figures))}", _size(own)
+            title, size = f"contracts, {own_role}", own.megabytes.get("contracts", 0)
             yield Comparison("growth", title, rate, ratio, _SHARE, f"of {role}", _SHARE_WHEN_GROWN)
-            grown = size / _size(other)
-            yield Comparison("growth", title, f"{size:.0f} MB", grown, _SHARE, f"of {role}", _FLAT_MEMORY, True)
-
-
-def _size(figures: Figures) -> float:
-    return figures.megabytes["contracts"]
+            if before := other.megabytes.get("contracts"):
+                figure = f"{size:.0f} MB"
+                yield Comparison("growth", title, figure, size / before, _SHARE, f"of {role}", _FLAT_MEMORY, True)

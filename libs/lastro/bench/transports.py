@@ -45,18 +45,18 @@ async def unary(system: System, service: str, method: str) -> AsyncIterator[Send
 
 @asynccontextmanager
 async def over_http(system: System) -> AsyncIterator[Send]:
-    """POST /rsfn, on as many kept connections as there are calls in flight."""
-    loop, ports = asyncio.get_running_loop(), itertools.cycle(system.ports)
-    idle: list[_Connection] = []
+    """POST /rsfn to the replicas in turn, on as many kept connections as the calls in flight need."""
+    loop, turns = asyncio.get_running_loop(), itertools.cycle([(port, list[_Connection]()) for port in system.ports])
     opened: set[_Connection] = set()
 
     async def send(payload: bytes) -> bytes:
+        port, idle = next(turns)
         while idle and idle[-1].transport.is_closing():
             opened.discard(idle.pop())
         if idle:
             connection = idle.pop()
         else:
-            protocol = partial(_Connection, join_address(system.host, port := next(ports)))
+            protocol = partial(_Connection, join_address(system.host, port))
             try:
                 _, connection = await loop.create_connection(protocol, system.host, port)
             except OSError as error:
@@ -90,7 +90,7 @@ async def over_stream(system: System) -> AsyncIterator[Send]:
 
 
 class _Connection(asyncio.Protocol):
-    """As much of HTTP/1.1 as the gateway's replies need. aiohttp's client would cost as much as the server."""
+    """As much of HTTP/1.1 as the gateway's replies need. A whole client would take CPU from the servers."""
 
     transport: asyncio.Transport
 

@@ -82,8 +82,8 @@ class Workload(ABC):
         for key, amount in totals:
             self._expected[key] += Decimal(amount)
 
-    def expected(self) -> dict[str, Decimal]:
-        return self._expected
+    def expected(self, key: str) -> Decimal:
+        return self._expected.get(key, Decimal(0))
 
     def request_id(self) -> str:
         return f"bench/{self._run}/{next(self._serials):09}"
@@ -106,8 +106,9 @@ class Echoes(Workload):
         require(reply == request, "not the request")
 
     async def held(self) -> AsyncIterator[Total]:
-        for total in list[Total]():
-            yield total
+        """An echo keeps nothing."""
+        return
+        yield
 
 
 def require(holds: object, fault: str) -> None:

@@ -10,6 +10,7 @@ from lastro.api.position.v1 import position_pb2 as pb
 from lastro.api.position.v1 import position_pb2_grpc
 from lastro.bench.workloads.base import Total, call_each, require
 from lastro.bench.workloads.contracts import Contracts
+from lastro_runtime.world.tables.fx import currencies_of
 
 _CONTRACTS_TO_READ = 500
 
@@ -43,11 +44,11 @@ class Reads(WithPositions):
         await super().begin()
         made = await self.register([self.registration() for _ in range(_CONTRACTS_TO_READ)])
         self.folded = max(response.log_offset for response in made)
-        self._books: dict[str, dict[str, Decimal]] = {bank: {} for bank in self.market.banks}
-        for key, amount in self.expected().items():
-            match key.split():
-                case ["position", "of", bank, "in", currency] if amount:
-                    self._books[bank][currency] = amount
+        currencies = sorted(currencies_of(self.system.world))
+        self._books = {
+            bank: {code: amount for code in currencies if (amount := self.expected(_key(bank, code)))}
+            for bank in self.market.banks
+        }
 
     async def requests(self, count: int) -> Sequence[pb.ListPositionsRequest]:
         return [self._query(self.pick.choice(self.market.banks)) for _ in range(count)]

@@ -1,6 +1,7 @@
 """`lastro bench`."""
 
 import json
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -92,7 +93,7 @@ def bench(
             replicas=replicas,
         )
         if json_file and json_file != _STANDARD_OUTPUT:
-            _write(json_file, "", "a")  # a mistake in its name should not cost the run
+            _require_writable(json_file)
         results = run.run(options)
     except BenchError as error:
         fail(str(error))
@@ -105,6 +106,14 @@ def bench(
     if json_file and json_file != _STANDARD_OUTPUT:
         _write(json_file, document + "\n", "w")
     raise typer.Exit(0 if results.passed else 1)
+
+
+def _require_writable(file: Path) -> None:
+    """A mistake in its name should not cost the run."""
+    existed = os.path.lexists(file)
+    _write(file, "", "a")
+    if not existed:
+        file.unlink()
 
 
 def _write(file: Path, text: str, mode: str) -> None:

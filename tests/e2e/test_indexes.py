@@ -1,0 +1,72 @@
+"""No query that a message or a listing makes reads a whole table. The SQL is captured from the running services."""
+
+import re
+import sqlite3
+from contextlib import closing
+from functools import cache
+
+import pytest
+
+from lastro.api.liquidation.v1 import liquidation_pb2, liquidation_pb2_grpc
+from tests.e2e.test_samples import SELLER, STORY, play
+from tests.support.system import System
+
+CAPTURE = """
+import os, sqlite3
+
+def connect(path, *arguments, _connect=sqlite3.connect, **options):
+    connection = _connect(path, *arguments, **options)
+    file = os.open(f"{path}.sql", os.O_WRONLY | os.O_CREAT | os.O_APPEND)
+    connection.set_trace_callback(lambda sql: os.write(file, sql.encode() + b"\\0"))
+    return connection
+
+sqlite3.connect = sqlite3.dbapi2.connect = connect
+"""
+# What each must have been seen to query, or the test would pass on nothing.
+GROWING = {
+    "gateway": {"inbox", "sent"},
+    "contracts": {"contracts", "events", "journal", "deal_sides", "answers", "log"},
+    "liquidation": {"sagas"},
+    "position": {"flows"},
+    "rde": {"reservations", "answers"},
+    "selic": {"operations", "mentions", "answers", "log"},
+    "guarantees": {"collateral", "transfers", "answers"},
+}
+# A handful of counters, and two queues that are emptied as they are read.
+READ_WHOLE = {"marks", "refunds", "payouts"}
+
+
+@pytest.fixture(scope="module")
+def data(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("indexes")
+    (folder / "sitecustomize.py").write_text(CAPTURE)
+    with System(folder, date="2011-10-07", env={"PYTHONPATH": str(folder)}) as system:
+        system.channel_to = cache(system.channel)
+        for step in STORY:
+            play(system, step)
+        system.outbox(SELLER)
+        liquidation = liquidation_pb2_grpc.LiquidationServiceStub(system.channel_to("liquidation"))
+        liquidation.ListOpenSettlements(liquidation_pb2.ListOpenSettlementsRequest())
+    return folder / "data"
+
+
+def steps_of(data, service):
+    """Each step of the plan of each statement that reads, with the statement."""
+    statements = set((data / f"{service}.sqlite.sql").read_text("utf-8").split("\0"))
+    with closing(sqlite3.connect(data / f"{service}.sqlite")) as database:
+        return [
+            (step, sql)
+            for sql in statements
+            if re.match(r"\s*(SELECT|UPDATE|DELETE|WITH)\b", sql) and not re.search(r"sqlite_\w*master|_version\b", sql)
+            for *_, step in database.execute(f"EXPLAIN QUERY PLAN {sql}")
+        ]
+
+
+@pytest.mark.parametrize("service", GROWING)
+def test_every_query_searches_an_index(data, service):
+    steps = steps_of(data, service)
+
+    searched = {step.split()[1] for step, _ in steps if step.startswith("SEARCH")}
+    scans = {step: sql for step, sql in steps if step.startswith("SCAN") and step.split()[1] not in READ_WHOLE}
+    assert not scans
+    assert searched >= GROWING[service]
