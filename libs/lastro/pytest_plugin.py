@@ -9,7 +9,7 @@ import pytest
 
 if TYPE_CHECKING:
     from lastro.client.connection import Client
-    from lastro.pool import Pool
+    from lastro.pool import Lease, Pool
 
 _LEASE: "pytest.StashKey[Lease]" = pytest.StashKey()
 _SETTINGS = ("world", "date", "fresh")
