@@ -33,7 +33,7 @@ x-lastro: &lastro
     ${LASTRO_DATE:+--date=${LASTRO_DATE}} ${LASTRO_WORLD:+--world=/world.toml}
   environment:
     LASTRO_ALLOWED_HOSTS: gateway,console
-    LASTRO_ALLOW_FAULTS: ${LASTRO_ALLOW_FAULTS:-false}
+    LASTRO_ALLOW_FAULTS: "${LASTRO_ALLOW_FAULTS:-false}"
     LASTRO_DATABASE_URL: postgresql://lastro:${LASTRO_DATABASE_PASSWORD:-lastro}@postgres:5432/lastro
     LASTRO_LOG_LEVEL: ${LASTRO_LOG_LEVEL:-info}
     LASTRO_PEERS: >-
