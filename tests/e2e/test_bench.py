@@ -2,20 +2,27 @@
 
 import asyncio
 import json
+import multiprocessing
+import os
 import re
 import signal
 import sqlite3
-from contextlib import closing
+from contextlib import ExitStack, closing
+from datetime import date
 
 import asyncpg
 import psutil
 import pytest
 
+from lastro_references import usual
+from lastro_runtime.launch import FORKS
+from lastro_runtime.settings import VARIABLE, Settings
 from tests.support.forked import Forked, run_forked
 from tests.support.system import System, eventually
 
 BRIEFLY = "--count", "12", "--rounds", "1"
 WRITES = "contracts", "rde", "selic", "guarantees"
+FORKING = multiprocessing.get_context("forkserver" if FORKS else "spawn")
 
 
 @pytest.fixture(scope="module")
@@ -92,14 +99,32 @@ def test_a_write_that_was_acknowledged_and_lost_fails_the_audit(demo):
         assert re.search(rf"{lost}.*: [\d.]+ acknowledged, [\d.]+ held", done.stdout), done.stdout
 
 
-def test_each_write_is_measured_against_the_usual_way_and_the_echo(alone):
-    result = bench(alone, "all", *only(WRITES), *BRIEFLY, port=False)
+def serve_the_usual_way(service, settings):
+    os.environ[VARIABLE] = settings.model_dump_json()
+    usual.serve(service)
 
-    for path, servers in result["paths"].items():
-        assert {name: one["calls"] for name, one in servers.items()} == {"lastro": 12, "usual way": 12, "echo": 12}
-        assert servers["usual way"]["audit"] == servers["lastro"]["audit"], path
+
+def test_the_usual_way_stores_all_that_it_acknowledges(alone):
+    settings = Settings(data=alone.folder / "data", port=alone.port, first_day=date(2011, 10, 3))
+    servers = [FORKING.Process(target=serve_the_usual_way, args=(service, settings)) for service in WRITES]
+    with ExitStack() as running:
+        for server in servers:
+            server.start()
+            running.callback(server.kill)
+        eventually(lambda: all(map(alone.answers, WRITES)), 120)
+
+        result = bench(alone, "all", *only(WRITES), *BRIEFLY, "--no-references")
+
+    assert [servers["lastro"]["calls"] for servers in result["paths"].values()] == [12] * 4
+
+
+def test_a_write_is_measured_against_the_usual_way_and_the_echo(alone):
+    result = bench(alone, "rde", *BRIEFLY, port=False)
+
+    servers = result["paths"]["rde"]
+    assert {name: one["calls"] for name, one in servers.items()} == {"lastro": 12, "usual way": 12, "echo": 12}
     ratios = {(one["path"], one["unit"]): one for one in result["comparisons"]}
-    own, echo = (result["paths"]["rde"][server]["rate"] for server in ("lastro", "echo"))
+    own, echo = servers["lastro"]["rate"], servers["echo"]["rate"]
     assert (ratios["rde", "of the echo"]["value"], ratios["rde", "of the echo"]["target"]) == (own / echo, 0.35)
     assert result["hardware"]["cores"] and result["versions"]["grpcio"] and result["settings"]["seed"] == 1
     assert not list((alone.folder / "tmp").iterdir())

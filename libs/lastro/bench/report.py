@@ -24,6 +24,7 @@ def as_json(results: Results, options: Options) -> dict[str, object]:
     del settings["database_url"]  # it may hold a password
     return {
         "passed": results.passed,
+        "cut_short_by": results.cut_short_by or None,
         **results.machine,
         "settings": settings,
         "paths": {row.path: {role: _figures(one) for role, one in row.figures.items()} for row in results.rows},
@@ -90,6 +91,8 @@ def _verdict(results: Results) -> Iterator[str]:
     outcome = f"FAILED, with {problems:,} problems" if problems else "passed"
     compared = sum(audit.compared for audit in audits.values())
     yield f"Errors: {results.errors:,}. The audit {outcome}: {compared:,} totals compared."
+    if results.cut_short_by:
+        yield f"The run was cut short: {results.cut_short_by}"
 
 
 def _table(rows: Sequence[Sequence[str]], words: int) -> list[str]:

@@ -74,6 +74,7 @@ class Results:
     rows: list[Row] = field(default_factory=list)
     cross_checks: dict[str, Audit] = field(default_factory=dict)  # `lastro audit`, of each whole system
     seconds_to_healthy: list[float] = field(default_factory=list)
+    cut_short_by: str = ""  # why the remaining paths were not measured
 
     @property
     def audits(self) -> dict[str, Audit]:
@@ -94,7 +95,7 @@ class Results:
 
     @property
     def passed(self) -> bool:
-        return not self.errors and not any(audit.problems for audit in self.audits.values())
+        return not (self.cut_short_by or self.errors or any(audit.problems for audit in self.audits.values()))
 
 
 def percentile(ordered: Sequence[float], percent: int) -> float:

@@ -42,11 +42,6 @@ def run(options: Options) -> Results:
             return uvloop.run(main(Path(folder)))
     except asyncio.CancelledError:
         raise KeyboardInterrupt from None
-    except Unavailable as error:
-        advice = f"; is Lastro running at {options.host} with --port {options.port}?" if options.port else ""
-        raise BenchError(f"{error}{advice}") from None
-    except (CannotStart, StartupError, *_TROUBLES) as error:
-        raise BenchError(str(error)) from None
 
 
 class _Run:
@@ -59,14 +54,17 @@ class _Run:
         self._compares = options.references and not options.rate and is_loopback(options.host)
 
     async def all_paths(self) -> Results:
-        passed = False
         try:
             await self._measure()
-            passed = self._results.passed
-            return self._results
-        finally:
-            for line in () if passed else self._starter.complaints():
-                progress.say(line)
+        except (BenchError, CannotStart, StartupError, *_TROUBLES) as error:
+            self._results.cut_short_by = str(error)
+            if isinstance(error, Unavailable) and (port := self._options.port):
+                self._results.cut_short_by += f"; is Lastro running at {self._options.host} with --port {port}?"
+        for line in () if self._results.passed else self._starter.complaints():
+            progress.say(line)
+        if not self._results.rows:
+            raise BenchError(self._results.cut_short_by)
+        return self._results
 
     async def _measure(self) -> None:
         for name in self._options.paths:
