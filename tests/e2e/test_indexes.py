@@ -8,7 +8,7 @@ from functools import cache
 import pytest
 
 from lastro.api.liquidation.v1 import liquidation_pb2, liquidation_pb2_grpc
-from tests.e2e.test_samples import SELLER, STORY, play
+from tests.e2e.test_message_tools import SELLER, STORY, play
 from tests.support.system import System
 
 CAPTURE = """

@@ -55,7 +55,6 @@ class Options:
                 self.certificate and through_the_gateway,
                 "under mutual TLS only a service can be loaded, not the gateway",
             ),
-            (self.seconds is not None and not self.seconds > 0, "--seconds must be a number"),
             (
                 self.rate and (self.planned_calls or 0) > MOST_CALLS,
                 f"--rate times --seconds must be at most {MOST_CALLS:,}; give more --rounds instead",

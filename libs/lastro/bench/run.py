@@ -59,7 +59,10 @@ class _Run:
         except (BenchError, CannotStart, StartupError, *_TROUBLES) as error:
             self._results.cut_short_by = str(error)
             if isinstance(error, Unavailable) and (port := self._options.port):
-                self._results.cut_short_by += f"; is Lastro running at {self._options.host} with --port {port}?"
+                self._results.cut_short_by += (
+                    f"; is Lastro running at {self._options.host} with --port {port}?"
+                    " If it runs with --certs, give `lastro --cert` its service.pem"
+                )
         for line in () if self._results.passed else self._starter.complaints():
             progress.say(line)
         if not self._results.rows:
