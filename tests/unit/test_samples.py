@@ -24,6 +24,12 @@ def test_each_sample_has_numbers_of_its_own():
     assert messages[0]["DtOpRet"] == "2011-10-10"
 
 
+def test_a_repo_on_the_eve_of_the_redemption_is_intraday():
+    repo = made("SEL1054", World.parse(demo_world_text().replace("2099-01-01", "2011-10-08").replace("2027-", "2010-")))
+
+    assert (repo["DtOpRet"], repo["PURet"]) == (str(FRIDAY), repo["PU"])
+
+
 def test_totals_follow_the_values_given_unless_they_are_given_too():
     assert made("CAM0021", VlrME="10.01", TaxCam="1.5")["VlrMN"] == "15.01"
     assert made("CAM0021", VlrME="10.01", VlrMN="1")["VlrMN"] == "1"

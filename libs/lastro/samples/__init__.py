@@ -54,7 +54,8 @@ def compose(
     stage, values = Stage(world, today, past or Past()), values or {}
     scene, fields = _fullest(_attempts(REQUESTS[code], stage, sender))
     given = {path.rpartition(".")[2].partition("[")[0] for path in values}
-    gaps = (str(gap) for gap in scene.gaps if not given.issuperset(gap.tags))
+    gaps = [str(gap) for gap in scene.gaps if not given.issuperset(gap.tags)]
+    gaps += stage.past.failures.values() if gaps else ()
     return Sample(document_of(REQUESTS[code], scene, fields, values), scene.sender, tuple(dict.fromkeys(gaps)))
 
 

@@ -1,39 +1,40 @@
 """The bonds that the samples of Selic and of collateral move."""
 
-from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import timedelta
 from decimal import Decimal
 
 from lastro.samples.scene import NO_ACCOUNT, Scene
 from lastro_market import formats
 from lastro_market.selic import AccountKind
 from lastro_rsfn.layout import Fields
+from lastro_runtime.world.tables.selic import Security
 
 QUANTITY = 10
+STAND_IN_PRICE = "900.00000000"
 _DISCOUNT = Decimal("0.9")
 
 
-def held_bond(scene: Scene, owner: str | None, account_tag: str, until: date | None = None) -> Fields:
-    """An own account, anyone's if there is no `owner`, and a few of the bonds that the world gave it.
-
-    The bond is not redeemed by `until`, or by today.
-    """
-    stand_in = {account_tag: NO_ACCOUNT, "IdentdTitSEL": "100000", "DtVenc": scene.today + timedelta(days=365)}
-    stand_in |= {"PU": "900.00000000", "QtdTit": QUANTITY}
+def held_bond(scene: Scene, owner: str | None, account_tag: str) -> Fields:
+    """An own account, anyone's if there is no `owner`, and a few of the longest bond that the world gave it."""
+    accounts = scene.stage.accounts(AccountKind.OWN, owner)
+    held = (
+        {account_tag: account.number} | _some_of(scene.stage.securities[one.security, one.maturity], one.quantity)
+        for account in accounts
+        for one in sorted(account.holdings, key=lambda one: one.maturity, reverse=True)
+        if one.quantity and one.maturity > scene.today
+    )
+    stand_in = {account_tag: accounts[0].number if accounts else NO_ACCOUNT} | _any_bond(scene)
     lacking = f"the world gives {owner or 'its participants'} no own account with a bond that is still outstanding"
-    found = _held(scene, owner, account_tag, until or scene.today)
-    return scene.first(found, stand_in, lacking, f"{account_tag} IdentdTitSEL DtVenc")
+    return scene.first(held, stand_in, lacking, f"{account_tag} IdentdTitSEL DtVenc")
 
 
-def _held(scene: Scene, owner: str | None, account_tag: str, until: date) -> Iterator[Fields]:
-    for account in scene.stage.accounts(AccountKind.OWN, owner):
-        for holding in sorted(account.holdings, key=lambda one: one.maturity, reverse=True):
-            if holding.quantity and holding.maturity > until:
-                security = scene.stage.securities[holding.security, holding.maturity]
-                yield {
-                    account_tag: account.number,
-                    "IdentdTitSEL": security.code,
-                    "DtVenc": security.maturity,
-                    "PU": formats.UNIT_PRICE.write(str(security.redemption_price * _DISCOUNT)),
-                    "QtdTit": min(QUANTITY, holding.quantity),
-                }
+def _any_bond(scene: Scene) -> Fields:
+    if outstanding := next((one for one in scene.stage.securities.values() if one.maturity > scene.today), None):
+        return _some_of(outstanding, QUANTITY)
+    maturity = scene.today + timedelta(days=365)
+    return {"IdentdTitSEL": "100000", "DtVenc": maturity, "PU": STAND_IN_PRICE, "QtdTit": QUANTITY}
+
+
+def _some_of(security: Security, held: int) -> Fields:
+    price = formats.UNIT_PRICE.write(str(security.redemption_price * _DISCOUNT))
+    return {"IdentdTitSEL": security.code, "DtVenc": security.maturity, "PU": price, "QtdTit": min(QUANTITY, held)}

@@ -33,6 +33,7 @@ class Past:
         self._channel_to = channel_to
         self._outboxes: dict[str, list[Message]] = {}
         self._silent: set[str] = set()
+        self.failures: dict[str, str] = {}  # by service, why something may have been missed
 
     def messages(self, ispb: str, *codes: str) -> Iterator[Message]:
         """What a participant was sent under these codes, or under any that is not a refusal's."""
@@ -89,4 +90,7 @@ class Past:
         except grpc.RpcError as error:
             if error.code() in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED):
                 self._silent.add(service)
+                self.failures[service] = f"{service} did not answer"
+            elif error.code() is grpc.StatusCode.PERMISSION_DENIED:
+                self.failures[service] = f"{service} would not show all to this certificate"
             return []

@@ -88,7 +88,8 @@ class Scene:
         """The first thing found, or else the stand-in, with a note of what is lacking and which tags it fills."""
         for one in found:
             return one
-        self.gaps.append(Gap(lacking, tuple(tags.split())))
+        if self.sender != NOBODY:  # or else the lack of a sender says it all
+            self.gaps.append(Gap(lacking, tuple(tags.split())))
         return stand_in
 
     def other(self, role: Role, tags: str) -> str:

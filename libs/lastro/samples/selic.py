@@ -1,11 +1,10 @@
 """Samples of Selic. A command is the seller's, unless an operation of its kind waits for the sender's side."""
 
 from collections.abc import Callable, Iterator
-from datetime import date
 from decimal import Decimal
 
 from lastro.api.selic.v1 import operation_pb2 as pb
-from lastro.samples.bonds import QUANTITY, held_bond
+from lastro.samples.bonds import QUANTITY, STAND_IN_PRICE, held_bond
 from lastro.samples.scene import NO_ACCOUNT, NOBODY, SAMPLE_MARK, Builder, Scene
 from lastro_market import calendar, formats
 from lastro_market.selic import FIRST_RETURN_NUMBER, AccountKind
@@ -32,19 +31,22 @@ def _command(scene: Scene, side: str = "D") -> Fields:
     return {"NumOpSEL": _number(scene), "DtOp": scene.today, "TpDeb_Cred": side}
 
 
-def _sale(scene: Scene, until: date | None = None) -> Fields:
+def _sale(scene: Scene) -> Fields:
     buyer = scene.account(AccountKind.OWN, "CtCes", lambda account: account.owner != scene.sender)
-    return _command(scene) | held_bond(scene, scene.sender, "CtCed", until) | {"CtCes": buyer}
+    return _command(scene) | held_bond(scene, scene.sender, "CtCed") | {"CtCes": buyer}
 
 
-def _return_leg(trade: Fields, day: date) -> Fields:
-    return {"DtOpRet": day, "PURet": formats.UNIT_PRICE.write(str(Decimal(trade["PU"]) * _OVERNIGHT))}
+def _return_leg(scene: Scene, trade: Fields) -> Fields:
+    """Overnight or, on the eve of the bond's redemption, intraday."""
+    tomorrow = calendar.next_business_day(scene.today)
+    if trade["DtVenc"] <= tomorrow:
+        return {"DtOpRet": scene.today, "PURet": trade["PU"]}
+    return {"DtOpRet": tomorrow, "PURet": formats.UNIT_PRICE.write(str(Decimal(trade["PU"]) * _OVERNIGHT))}
 
 
 def _repo(scene: Scene) -> Fields:
-    tomorrow = calendar.next_business_day(scene.today)
-    sale = _sale(scene, tomorrow)
-    return sale | _return_leg(sale, tomorrow) | {"TpCompr": "01"}
+    sale = _sale(scene)
+    return sale | _return_leg(scene, sale) | {"TpCompr": "01"}
 
 
 def _clearing_transfer(scene: Scene) -> Fields:
@@ -104,7 +106,7 @@ def _either_side(terms: str, first_command: Builder) -> Builder:
 def _repo_return(scene: Scene) -> Fields:
     """All of the latest repo that the sender bought: under its return number on its day, and early before that."""
     stand_in = {"NumOpSELRet": FIRST_RETURN_NUMBER, "DtOpOr": scene.today, "DtOpRet": scene.today, "QtdTit": QUANTITY}
-    stand_in |= {"CtCed": NO_ACCOUNT, "CtCes": NO_ACCOUNT, "PURet": "900.00000000"}
+    stand_in |= {"CtCed": NO_ACCOUNT, "CtCes": NO_ACCOUNT, "PURet": STAND_IN_PRICE}
     lacking = f"{scene.sender} is the buyer in no open repo (SEL1054)"
     repo = scene.first(
         _open_repos(scene), stand_in, lacking, "NumOpSEL DtOpOr CtCed CtCes IdentdTitSEL DtVenc PU QtdTit"
@@ -143,7 +145,7 @@ def _auction(scene: Scene) -> Fields:
         for one in scene.world.rows(AuctionAward)
         if one.winner == scene.sender and one.maturity > scene.today
     )
-    stand_in = {"NumOpSELOr": "000001", "PU": "900.00000000", "QtdTit": QUANTITY}
+    stand_in = {"NumOpSELOr": "000001", "PU": STAND_IN_PRICE, "QtdTit": QUANTITY}
     award = scene.first(won, stand_in, f"{scene.sender} has won no auction", "NumOpSELOr IdentdTitSEL DtVenc PU")
     accounts = {"CtCed": scene.account(AccountKind.ISSUER, "CtCed"), "CtCes": scene.own_account("CtCes")}
     return _command(scene, "C") | award | accounts | {"TpLei": "01"}
@@ -174,12 +176,11 @@ def _repayment(scene: Scene) -> Fields:
 
 
 def _migration(scene: Scene) -> Fields:
-    tomorrow = calendar.next_business_day(scene.today)
-    trade = held_bond(scene, None, "CtCed", tomorrow)
+    trade = held_bond(scene, None, "CtCed")
     seller = next((one.owner for one in scene.stage.accounts(AccountKind.OWN) if one.number == trade["CtCed"]), NOBODY)
     numbers = {"NumOpSEL": _number(scene), "NumOpSELOr": _number(scene, seller, skip=FIRST_RETURN_NUMBER // 2)}
     buyer = scene.account(AccountKind.OWN, "CtCes", lambda account: account.owner != seller)
-    return trade | _return_leg(trade, tomorrow) | numbers | {"CtCes": buyer, "CodOpSEL": "1054", "DtOpOr": scene.today}
+    return trade | _return_leg(scene, trade) | numbers | {"CtCes": buyer, "CodOpSEL": "1054", "DtOpOr": scene.today}
 
 
 def _operation(scene: Scene, suits: Callable[[pb.Operation], bool], kind: str, tag: str) -> pb.Operation:
