@@ -1,11 +1,12 @@
-"""Reads an outbox as a stream that outlives the gateway."""
+"""Reads an outbox, to its end or for as long as the user likes, through restarts of the gateway."""
 
 import _thread
 import select
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import grpc
 
@@ -13,30 +14,36 @@ from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro.api.gateway.v1 import gateway_pb2_grpc
 from lastro.cli.printing import note
 
+_PAGE = 500
 _PAUSE = 0.25
 _OF_A_RESTART = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
 
 
 def outbox_messages(channel: grpc.Channel, ispb: str, after: int, *, follow: bool) -> Iterator[pb.OutboxMessage]:
-    """The messages after a seq, each once and in order: up to the newest or, if `follow`, for ever."""
+    """The messages after a seq, each once and in order. The first page is asked for at once, to fail early."""
     gateway = gateway_pb2_grpc.GatewayServiceStub(channel)
-    newest = gateway.ListOutbox(pb.ListOutboxRequest(ispb=ispb, page_size=1, newest_first=True), timeout=30).messages
-    last = newest[0].seq if newest else 0
-    return _streamed(gateway, ispb, after, None if follow else last)
+
+    def page_after(seq: int) -> Sequence[pb.OutboxMessage]:
+        request = pb.ListOutboxRequest(ispb=ispb, page_size=_PAGE, page_token=str(seq or ""))
+        return gateway.ListOutbox(request, timeout=30).messages
+
+    def listed(page: Sequence[pb.OutboxMessage]) -> Iterator[pb.OutboxMessage]:
+        while page:
+            yield from page
+            page = page_after(page[-1].seq)
+
+    first = page_after(after)
+    return chain(first, _followed(gateway, ispb, first[-1].seq if first else after)) if follow else listed(first)
 
 
-def _streamed(
-    gateway: gateway_pb2_grpc.GatewayServiceStub, ispb: str, after: int, last: int | None
-) -> Iterator[pb.OutboxMessage]:
-    follow = last is None
-    while last is None or after < last:
+def _followed(gateway: gateway_pb2_grpc.GatewayServiceStub, ispb: str, after: int) -> Iterator[pb.OutboxMessage]:
+    while True:
         try:
-            for response in gateway.FollowOutbox(pb.FollowOutboxRequest(ispb=ispb, after=after), wait_for_ready=follow):
+            for response in gateway.FollowOutbox(pb.FollowOutboxRequest(ispb=ispb, after=after), wait_for_ready=True):
                 yield response.message
-                if (after := response.message.seq) == last:
-                    return
+                after = response.message.seq
         except grpc.RpcError as error:
-            if not follow or error.code() not in _OF_A_RESTART:
+            if error.code() not in _OF_A_RESTART:
                 raise
         note(f"the gateway went away; waiting for it, to go on after {after}")
         time.sleep(_PAUSE)

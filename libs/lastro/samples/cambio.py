@@ -94,7 +94,8 @@ def _latest(
     scene: Scene, suits: Callable[[Contract], bool] = _is_open, kind: str = "open contract", *, as_broker: bool = False
 ) -> Contract:
     bank = next(iter(scene.stage.with_role(Role.FX_BANK)), NOBODY)
-    stand_in = Contract(number=1, bank=bank, open_balance=str(_EVENT_AMOUNT))
+    last_heard_of = next(scene.past.contract_numbers(scene.sender), 1)
+    stand_in = Contract(number=last_heard_of, bank=bank, open_balance=str(_EVENT_AMOUNT))
     found = _contracts(scene, suits, as_broker=as_broker)
     return scene.first(found, stand_in, f"{scene.sender} has no {kind} (CAM0021)", "RegOpCaml")
 

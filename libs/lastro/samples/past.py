@@ -39,10 +39,13 @@ class Past:
         """What a participant was sent under these codes, or under any that is not a refusal's."""
         return (message for message in self._outbox(ispb) if not codes or message["CodMsg"] in codes)
 
+    def contract_numbers(self, ispb: str) -> Iterator[int]:
+        return self._numbers(ispb, "RegOpCaml", "CAM0021R1", "CAM0021R2", "CAM0023R1", "CAM0023R2")
+
     def contracts(self, ispb: str, *, as_broker: bool = False) -> Iterator[History]:
         """The contracts that a bank holds or a broker brokered, each with its events."""
         party: dict[str, Any] = {"broker" if as_broker else "bank": ispb}
-        for number in self._numbers(ispb, "RegOpCaml", "CAM0021R1", "CAM0021R2", "CAM0023R1", "CAM0023R2"):
+        for number in self.contract_numbers(ispb):
             request = contracts_pb2.ListContractEventsRequest(contract=number, page_size=500, **party)
             yield from self._ask("contracts", contracts_pb2_grpc.ContractServiceStub, "ListContractEvents", request)
 

@@ -1,6 +1,6 @@
 """Samples of Selic. A command is the seller's, unless an operation of its kind waits for the sender's side."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 
 from lastro.api.selic.v1 import operation_pb2 as pb
@@ -84,23 +84,17 @@ def _terms_of(operation: pb.Operation) -> Fields:
 
 def _either_side(terms: str, first_command: Builder) -> Builder:
     def build(scene: Scene) -> Fields:
-        for operation in scene.past.operations(scene.sender):
-            side, party = (
-                ("C", operation.buyer) if operation.state == pb.STATE_AWAITING_BUYER else ("D", operation.seller)
-            )
-            if (
-                operation.WhichOneof("terms") == terms
-                and operation.state in _AWAITING_A_SIDE
-                and party.participant == scene.sender
-            ):
-                return (
-                    {"NumOpSEL": f"{operation.number:06}", "TpDeb_Cred": side}
-                    | _trade_of(operation)
-                    | _terms_of(operation)
-                )
-        return first_command(scene)
+        alike = (one for one in scene.past.operations(scene.sender) if one.WhichOneof("terms") == terms)
+        return next(_second_commands(alike, scene.sender), None) or first_command(scene)
 
     return build
+
+
+def _second_commands(operations: Iterable[pb.Operation], sender: str) -> Iterator[Fields]:
+    for one in operations:
+        side, party = ("C", one.buyer) if one.state == pb.STATE_AWAITING_BUYER else ("D", one.seller)
+        if one.state in _AWAITING_A_SIDE and party.participant == sender:
+            yield {"NumOpSEL": f"{one.number:06}", "TpDeb_Cred": side} | _trade_of(one) | _terms_of(one)
 
 
 def _repo_return(scene: Scene) -> Fields:

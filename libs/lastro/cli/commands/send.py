@@ -28,7 +28,7 @@ def send(
 ) -> None:
     """Send RSFN messages in order and print each reply. Exits with 1 unless all are accepted."""
     from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_ACCEPTED, OUTCOME_PART_TAKEN
-    from lastro.cli.sending import replies_to
+    from lastro.client.sending import replies_to
 
     files, report, all_accepted = files_in(paths), _as_json if as_json else _as_text, True
     with connect("gateway", port) as channel, gathered_output() as write:
