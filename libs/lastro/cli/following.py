@@ -1,7 +1,8 @@
 """Reads an outbox, to its end or for as long as the user likes, through restarts of the gateway."""
 
-import _thread
+import os
 import select
+import signal
 import sys
 import threading
 import time
@@ -49,13 +50,17 @@ def _followed(gateway: gateway_pb2_grpc.GatewayServiceStub, ispb: str, after: in
         time.sleep(_PAUSE)
 
 
-def interrupt_when_output_closes() -> None:
-    """Otherwise `| head` would be noticed only at the next write, which may never come."""
+def end_with_the_reader() -> None:
+    """End the process on Ctrl-C, or when its output is closed, which a write that never comes would not notice.
+
+    It ends without unwinding, since gRPC may hang in closing a channel whose call was interrupted half made.
+    """
 
     def watch() -> None:
         poll = select.poll()
         poll.register(sys.stdout, 0)
         if any(events & (select.POLLERR | select.POLLHUP) for _, events in poll.poll()):
-            _thread.interrupt_main()
+            os._exit(0)
 
+    signal.signal(signal.SIGINT, lambda *_: os._exit(0))
     threading.Thread(target=watch, daemon=True).start()

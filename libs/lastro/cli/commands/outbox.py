@@ -45,7 +45,7 @@ def outbox(
     port: Port = DEFAULT_PORT,
 ) -> None:
     """Print what a participant was sent, oldest first: replies, copies and notices."""
-    from lastro.cli.following import interrupt_when_output_closes, outbox_messages
+    from lastro.cli.following import end_with_the_reader, outbox_messages
     from lastro_rsfn import served
 
     wanted = tuple(known_code(code, served.names(), "a message that Lastro writes") for code in codes or ()) or ""
@@ -53,13 +53,13 @@ def outbox(
         with connect("gateway", port) as channel:
             messages = outbox_messages(channel, ispb.strip().upper(), after, follow=follow)
             if follow:
-                interrupt_when_output_closes()
+                end_with_the_reader()
             if not as_json:
                 typer.secho(_ROW.format("Seq", "Code", "NUOp", "About"), bold=True)
             for message in messages:
                 if message.code.startswith(wanted):
                     typer.echo(_as_json(message) if as_json else _as_text(message, with_xml=with_xml))
-    except (KeyboardInterrupt, BrokenPipeError):
+    except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # so that the flush at exit cannot fail
 
 
