@@ -49,6 +49,8 @@ class SystemWorld(WorldServicer):
         access.operator_only(access.caller_of(context))
         with refusing_mistakes():
             given = await asyncio.to_thread(World.read, request.text)
+        if not any(given.entries()):
+            raise refusal_of(["it has no entries"])
         async with self._runtime.day.advancing:
             running, version = await stored.read(self._store)
             recorded = await self._store.read(unfinished.load)

@@ -6,6 +6,7 @@ import sqlite3
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
+from decimal import Decimal
 
 import grpc
 import pytest
@@ -137,6 +138,7 @@ def test_a_refused_load_names_the_key_and_changes_no_service(system):
     )
     assert f"[[opening_position]] entry 1 ({NEW_BANK} EUR), key bank: its position has moved" in by_data.stderr
     assert "not valid TOML" in load(system, "[[participant").stderr
+    assert "it has no entries" in load(system, "").stderr
     assert versions(system) == before
 
 
@@ -169,6 +171,14 @@ def test_a_client_is_added_and_renamed_but_keeps_its_accounts_once_it_has_traded
     with system.channel("guarantees") as channel:
         (listed,) = clients_pb2_grpc.ClientServiceStub(channel).ListClients(clients_pb2.ListClientsRequest()).clients
     assert (listed.registration.name, listed.arbitrageur) == ("Bia", True)
+
+
+def test_a_rate_is_added_and_corrected(system):
+    for usd in ("1.5", "1.25"):
+        loaded(system, f'[[rate]]\ncurrency = "EUR"\ndate = 2011-09-30\nusd = {usd}')
+
+        with closing(sqlite3.connect(system.folder / "data/position.sqlite")) as stored:
+            assert [Decimal(dollars) for (dollars,) in stored.execute("SELECT dollars FROM rates")] == [Decimal(usd)]
 
 
 def test_a_participant_that_turns_to_its_drop_folder_gets_only_what_is_new(system):

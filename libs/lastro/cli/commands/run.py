@@ -89,9 +89,9 @@ def up(
 
     def ready(today: str) -> None:
         if ignored:
-            typer.echo(
-                f"lastro: {data} carries on where it stopped; --world and --date only set up a new one", err=True
-            )
+            advice = "; `lastro world load` changes its world" if world else ""
+            words = f"{data} carries on where it stopped; --world and --date only set up a new one{advice}"
+            typer.echo(f"lastro: {words}", err=True)
         typer.echo(_welcome(supervisor.settings, today))
 
     try:
