@@ -1,5 +1,6 @@
 """Running systems for tests to share, since a start costs far more than a test."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
@@ -8,6 +9,8 @@ from typing import Self
 
 import grpc
 
+from lastro.api.runtime.v1.status_pb2 import GetStatusRequest
+from lastro.api.runtime.v1.status_pb2_grpc import StatusServiceStub
 from lastro.client.connection import Client
 from lastro.client.errors import CannotStart, LastroError
 from lastro.local import Local
@@ -15,6 +18,8 @@ from lastro_market import clock
 from lastro_runtime.world.tables.network import Participant
 
 _MOST_IDLE = 2  # each is nine processes
+_SETTLING_SECONDS = 30
+_TICK = 0.02
 
 _Key = tuple[Path | None, date]
 
@@ -86,12 +91,21 @@ class Pool:
 
 
 def _is_as_lent(lease: Lease) -> bool:
-    """Ends the faults. The day and the world cannot be put back."""
-    client = lease.client
+    """Ends the faults, and lets the work in progress end too. The day and the world cannot be put back."""
+    client, deadline = lease.client, time.monotonic() + _SETTLING_SECONDS
     try:
-        if client.today != lease.key[1] or client.world.text != lease.world:
-            return False
         client.faults.clear()
+        while not _is_at_rest(client):
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(_TICK)
+        return client.today == lease.key[1] and client.world.text == lease.world
     except (LastroError, grpc.RpcError):
         return False
-    return client.is_healthy()
+
+
+def _is_at_rest(client: Client) -> bool:
+    """Whether nothing more will reach an outbox unless something is sent."""
+    status = client.stub(StatusServiceStub).GetStatus(GetStatusRequest(), timeout=client.timeout)
+    caught_up = all(one.up and not any(follower.lag for follower in one.followers) for one in status.services)
+    return caught_up and not status.open_messages and not status.unfinished

@@ -1,6 +1,7 @@
 """The client: one object for all that can be asked of a running Lastro."""
 
 import os
+import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from datetime import date
@@ -35,7 +36,8 @@ if TYPE_CHECKING:
 Stub = TypeVar("Stub")
 Document = str | bytes | os.PathLike[str]
 
-_LONG_WORK = 600.0  # seconds for many days or many messages
+_LONG_WORK = 600.0  # seconds for many days, many messages or a large world
+_FILE_NAME = re.compile(r"[^<\n]{1,4096}\.(xml|csv|toml)", re.IGNORECASE)
 
 
 class Client:
@@ -119,6 +121,13 @@ class Client:
             running = self.stub(WorldServiceStub).GetWorld(world_pb2.GetWorldRequest(), timeout=self.timeout)
         return World.parse(running.text)
 
+    def load_world(self, toml: Document) -> Sequence[world_pb2.WorldEdit]:
+        """Add these entries to the running world, or change those that it has. Returns what was added or changed."""
+        from lastro.client.worlds import load
+
+        with self._calling("gateway"):
+            return load(self.channel("gateway"), _bytes_of(toml), _LONG_WORK).edits
+
     # Messages
 
     def send(self, document: Document, *, timeout: float | None = None) -> Reply:
@@ -130,8 +139,9 @@ class Client:
         """Send messages down one stream. They take effect, and are answered, in order."""
         if isinstance(documents, str | bytes):
             raise BadInput("send_many takes a list of documents; send takes one")
+        contents = list(map(_bytes_of, documents))  # all before any is sent, in case one cannot be read
         with self._calling("gateway"):
-            return list(map(_reply, replies_to(self.channel("gateway"), map(_bytes_of, documents), timeout)))
+            return list(map(_reply, replies_to(self.channel("gateway"), contents, timeout)))
 
     def build(self, code: str, sender: str, /, **fields: Value) -> str:
         """A request's XML. The envelope, NUOp, control number, sender's tag and DtMovto are filled in unless given.
@@ -218,6 +228,8 @@ class Client:
 
 def _bytes_of(document: Document) -> bytes:
     if isinstance(document, str):
+        if _FILE_NAME.fullmatch(document):
+            raise BadInput(f"a str is taken as the content itself; for a file, give Path({document!r})")
         return document.encode("utf-8-sig")  # the mark outranks any encoding that the text declares
     if isinstance(document, bytes):
         return document

@@ -39,7 +39,7 @@ class Fields:
         return text
 
     def __contains__(self, tag: str) -> bool:
-        return bool(self.all(tag))
+        return self.get(tag) is not None or bool(self.all(tag))
 
     def __repr__(self) -> str:
         return ElementTree.tostring(self.element, encoding="unicode")

@@ -1,5 +1,6 @@
 """The client, against a running system."""
 
+import contextlib
 import itertools
 from datetime import date
 from decimal import Decimal
@@ -11,6 +12,7 @@ from lastro.api.rde.v1.rde_pb2 import GetRegistrationRequest
 from lastro.api.rde.v1.rde_pb2_grpc import RdeServiceStub
 from lastro.api.runtime.v1.day_pb2 import GetDayRequest
 from lastro.api.runtime.v1.day_pb2_grpc import DayServiceStub
+from tests.support.manual import examples
 from tests.support.system import ROOT, System, free_ports
 
 BANK, BROKER = "11111111", "33333333"
@@ -34,6 +36,15 @@ def a_contract(client, **fields):
 
 def echo(client, words):
     return client.build("GEN0001", BANK, MsgECO=words)
+
+
+def test_the_manuals_program_runs(system, monkeypatch):
+    monkeypatch.setattr(lastro, "Local", lambda folder: contextlib.nullcontext(system))  # to save a start
+    names = {}
+
+    exec(examples("python.md", "python")[-1], names)
+
+    assert names["reply"].code == "CAM0028E"
 
 
 def test_text_bytes_and_a_file_are_the_same_message(client, tmp_path):
@@ -142,6 +153,18 @@ def test_a_reply_that_is_too_late_is_had_by_sending_again(client):
     assert client.send(message)["MsgECO"] == "late"
 
 
+def test_a_participant_can_send_as_soon_as_it_is_loaded(client):
+    newcomer = '[[participant]]\nispb = "55555555"\nname = "Banco Pequi"\nroles = ["fx_bank"]'
+    assert not client.request("CAM0050", "55555555")
+    with pytest.raises(lastro.Refused, match="casino"):
+        client.load_world(newcomer.replace("fx_bank", "casino"))
+
+    edits = client.load_world(newcomer)
+
+    assert [(edit.table, edit.entry) for edit in edits] == [("participant", "55555555")]
+    assert client.request("CAM0050", "55555555") and "Banco Pequi" in client.world.text
+
+
 def test_the_day_moves_by_business_days_and_never_back(client):
     assert client.advance(date(2011, 10, 7)) == date(2011, 10, 7)
     assert client.advance(3) == client.today == date(2011, 10, 13)
@@ -159,6 +182,7 @@ def test_the_day_moves_by_business_days_and_never_back(client):
         (lambda client: client.build("LDL1002", BANK), "give its ISPB in ISPBLDL"),
         (lambda client: client.sample("CAM0021", BROKER), "it needs the role fx_bank"),
         (lambda client: client.send(ROOT / "missing.xml"), "cannot read it"),
+        (lambda client: client.send("message.xml"), "for a file, give Path"),
         (lambda client: client.send_many("<DOC/>"), "send takes one"),
         (lambda client: client.call("RdeService/GetRegistration", number=1), 'no field named "number"'),
         (lambda client: client.call("GatewayService/FollowOutbox"), "returns a stream"),

@@ -1,26 +1,29 @@
 """The `lastro` fixture, in a bank's own project."""
 
 import subprocess
-import sys
 
 import pytest
 
 from tests.support.manual import examples
 from tests.support.system import BIN
 
-FIVE_LINES, MARKED, WITHOUT_PYTEST = examples("python.md", "python")
+FIVE_LINES, MARKED, _ = examples("python.md", "python")
 WORLD = '[[participant]]\nispb = "55555555"\nname = "Banco Pequi"\nroles = ["fx_bank"]\n'
 SHARING = """
 import datetime, pytest
 
 ports = []
 
-def test_one_leaves_a_message_and_a_fault(lastro):
+def test_one_leaves_a_reply_an_unanswered_message_and_faults(lastro):
     ports.append(lastro.port)
     assert lastro.request("GEN0001", "11111111", MsgECO="one")
+    contract = lastro.sample("CAM0021")
     lastro.faults.withhold(code="GEN0001")
+    lastro.faults.down("contracts", 600)
+    assert lastro.send_many([contract])[0].pending
 
-def test_the_next_shares_its_system_but_meets_neither(lastro):
+def test_the_next_shares_its_system_but_meets_none_of_them(lastro):
+    assert lastro.call("StatusService/GetStatus")["open_messages"] == "0"
     assert lastro.port == ports[0] and lastro.today == datetime.date(2011, 10, 3)
     assert lastro.request("GEN0001", "11111111", MsgECO="two")
     assert [message["MsgECO"] for message in lastro.outbox("11111111")] == ["two"]
@@ -94,9 +97,3 @@ def test_a_run_that_does_not_use_the_fixture_imports_nothing_of_weight(tmp_path)
     )
 
     assert " 1 passed " in run_pytest(tmp_path)
-
-
-def test_the_manuals_program_runs(tmp_path):
-    ran = subprocess.run([sys.executable, "-c", WITHOUT_PYTEST], cwd=tmp_path, capture_output=True, text=True)
-
-    assert (ran.returncode, ran.stderr) == (0, "")

@@ -55,5 +55,5 @@ def _play_on(client: "Client") -> None:
     typer.echo(f"The business day is {client.today}.\n")
     results = [played(read(finding.story(name)), client) for name in STORIES]
     if not all(result.passed for result in results):
-        fail("the demo did not go as written; it needs the participants and accounts of the demo world")
+        fail("the demo did not go as written; it needs the demo world, and a system without --certs")
     typer.echo(f"See it all in the console: {client.console_url}")
