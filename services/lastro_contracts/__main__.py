@@ -3,6 +3,7 @@ from lastro.api.contracts.v1.directory_pb2_grpc import add_DirectoryServiceServi
 from lastro.api.contracts.v1.drafts_pb2_grpc import add_DraftServiceServicer_to_server
 from lastro.api.contracts.v1.incorporations_pb2_grpc import add_IncorporationServiceServicer_to_server
 from lastro.api.contracts.v1.interbank_pb2_grpc import add_InterbankServiceServicer_to_server
+from lastro.api.contracts.v1.register_pb2_grpc import add_RegisterServiceServicer_to_server
 from lastro.api.contracts.v1.reports_pb2_grpc import add_ReportServiceServicer_to_server
 from lastro_contracts import audit, deals
 from lastro_contracts.api.base import market_of
@@ -11,6 +12,7 @@ from lastro_contracts.api.directory import DirectoryServicer
 from lastro_contracts.api.drafts import DraftServicer, discard_drafts
 from lastro_contracts.api.incorporations import IncorporationServicer
 from lastro_contracts.api.interbank import InterbankServicer
+from lastro_contracts.api.register import RegisterServicer
 from lastro_contracts.api.reports import ReportServicer
 from lastro_runtime.service import Runtime, run
 
@@ -23,6 +25,7 @@ async def build(runtime: Runtime) -> None:
     runtime.server.add(add_InterbankServiceServicer_to_server, InterbankServicer(runtime, market))
     runtime.server.add(add_DirectoryServiceServicer_to_server, DirectoryServicer(runtime, market))
     runtime.server.add(add_ReportServiceServicer_to_server, ReportServicer(runtime, market))
+    runtime.server.add(add_RegisterServiceServicer_to_server, RegisterServicer(runtime.store), traced=False)
     runtime.publish_log()
     runtime.day.on_close += [discard_drafts, deals.let_pending_lapse]
     runtime.day.on_open.append(deals.settle_what_is_due)

@@ -1,11 +1,13 @@
 from functools import partial
 
+from lastro.api.selic.v1.chains_pb2_grpc import add_ChainServiceServicer_to_server
 from lastro.api.selic.v1.collateral_pb2_grpc import add_CollateralServiceServicer_to_server
 from lastro.api.selic.v1.custody_pb2_grpc import add_CustodyServiceServicer_to_server
 from lastro.api.selic.v1.limits_pb2_grpc import add_LimitServiceServicer_to_server
 from lastro.api.selic.v1.operations_pb2_grpc import add_OperationServiceServicer_to_server
 from lastro_runtime.service import Runtime, run
 from lastro_selic import audit
+from lastro_selic.api.chains import ChainServicer
 from lastro_selic.api.collateral import CollateralServicer
 from lastro_selic.api.custody import CustodyServicer
 from lastro_selic.api.limits import LimitServicer
@@ -21,6 +23,7 @@ async def build(runtime: Runtime) -> None:
     runtime.server.add(add_CustodyServiceServicer_to_server, CustodyServicer(store, market))
     runtime.server.add(add_CollateralServiceServicer_to_server, CollateralServicer(store, market))
     runtime.server.add(add_LimitServiceServicer_to_server, LimitServicer(store, market))
+    runtime.server.add(add_ChainServiceServicer_to_server, ChainServicer(store), traced=False)
     runtime.publish_log()
     day = Day(market)
     runtime.day.on_close.append(day.close)
