@@ -7,11 +7,14 @@ from datetime import date
 from typing import Any
 
 from lastro.api.selic.v1 import operation_pb2 as pb
+from lastro.api.selic.v1.operations_pb2 import CancelOperationRequest, EnterCommandRequest
+from lastro_market.selic import State
 
 
 class ScreenError(Exception):
     def __init__(self, name: str, problem: str) -> None:
         super().__init__(f"{name}: {problem}")
+        self.name, self.problem = name, problem
 
 
 def _digits(text: str, most: int = 15) -> str:
@@ -121,6 +124,12 @@ _FORMS = {
     CANCELLATION: _Form({"NOP": "number", "D/C": "side", "NOPORIG": "target"}, needs=("NOPORIG",)),
 }
 
+FIELDS = {code: tuple(form.paths) for code, form in sorted(_FORMS.items())}  # those that each operation takes
+
+
+def state_of(state: pb.State.ValueType) -> State:
+    return State[pb.State.Name(state).removeprefix("STATE_")]
+
 
 class Screen:
     def __init__(self, words: Iterable[str]) -> None:
@@ -161,6 +170,19 @@ class Screen:
                 holder = holder.setdefault(parent, {})
             holder[last] = dict(value) if isinstance(value, dict) else value
         return request
+
+    def message(
+        self, participant: str, today: str, request_id: str = ""
+    ) -> EnterCommandRequest | CancelOperationRequest:
+        """What to send to Selic."""
+        kind = CancelOperationRequest if self.code == CANCELLATION else EnterCommandRequest
+        return kind(request_id=request_id, business_day=today, **self.request(participant))
+
+    def commanding_account(self, otherwise: str) -> str:
+        """The account whose owner commands. `otherwise` names where the participant is given if there is none."""
+        if self.own_account not in self.values:
+            raise ScreenError(otherwise, f"without {self.own_account}, give the ISPB of the participant that commands")
+        return str(self.values[self.own_account])
 
     def name_of(self, path: str) -> str:
         """The screen's name for the field of a refusal."""

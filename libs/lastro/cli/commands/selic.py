@@ -41,9 +41,7 @@ def enter(
     """Enter one command by the screen's field names, and print its state, NOPRET and STR."""
     import grpc
 
-    from lastro.api.selic.v1 import operation_pb2
-    from lastro.cli.screen import Screen, ScreenError
-    from lastro_market.selic import State
+    from lastro.cli.screen import Screen, ScreenError, state_of
 
     try:
         screen = Screen(fields)
@@ -55,7 +53,7 @@ def enter(
                 raise
     except ScreenError as error:
         fail(str(error))
-    state = State[operation_pb2.State.Name(receipt.state).removeprefix("STATE_")]
+    state = state_of(receipt.state)
     answer = {
         "NOP": f"{receipt.number:06}",
         "SIT": state.value,
@@ -72,22 +70,16 @@ def enter(
 def _transmit(channel: "grpc.Channel", screen: "Screen", participant: str) -> "Receipt":
     from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc
     from lastro.api.selic.v1 import custody_pb2, custody_pb2_grpc, operations_pb2, operations_pb2_grpc
-    from lastro.cli.screen import CANCELLATION, ScreenError
 
     today = day_pb2_grpc.DayServiceStub(channel).GetDay(day_pb2.GetDayRequest(), timeout=_SECONDS).date
     screen.check_dating(today)
     if not participant:
-        if screen.own_account not in screen.values:
-            raise ScreenError("--as", f"without {screen.own_account}, give the ISPB of the participant that commands")
-        query = custody_pb2.GetAccountRequest(account=screen.values[screen.own_account])
+        query = custody_pb2.GetAccountRequest(account=screen.commanding_account(otherwise="--as"))
         participant = custody_pb2_grpc.CustodyServiceStub(channel).GetAccount(query, timeout=_SECONDS).account.owner
-    selic, request = operations_pb2_grpc.OperationServiceStub(channel), screen.request(participant)
-    if screen.code == CANCELLATION:
-        cancel = operations_pb2.CancelOperationRequest(business_day=today, **request)
-        return selic.CancelOperation(cancel, timeout=_SECONDS).receipt
-    return selic.EnterCommand(
-        operations_pb2.EnterCommandRequest(business_day=today, **request), timeout=_SECONDS
-    ).receipt
+    selic, request = operations_pb2_grpc.OperationServiceStub(channel), screen.message(participant, today)
+    if isinstance(request, operations_pb2.CancelOperationRequest):
+        return selic.CancelOperation(request, timeout=_SECONDS).receipt
+    return selic.EnterCommand(request, timeout=_SECONDS).receipt
 
 
 def _fail_if_refused(error: "grpc.RpcError", screen: "Screen") -> None:
