@@ -1,1 +1,1 @@
-"""The local OTLP receiver, which keeps the latest traces in memory."""
+"""The web console, and the local OTLP receiver whose traces and metrics it shows."""

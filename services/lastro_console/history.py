@@ -1,4 +1,4 @@
-"""The latest traces, findable by NUOp."""
+"""Spans grouped by trace, and findable by NUOp."""
 
 from collections import OrderedDict
 from dataclasses import dataclass, field

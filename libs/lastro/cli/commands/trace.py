@@ -11,8 +11,9 @@ from lastro.cli.common import AsJson, Port, connect, fail
 from lastro.topology import DEFAULT_PORT
 
 if TYPE_CHECKING:
-    from lastro.api.console.v1.console_pb2 import Span
+    from lastro.api.console.v1.console_pb2 import GetTraceResponse, Link, Span
 
+_TRACE_ID_LENGTH = 32
 _LONGEST_WAIT = 3.0
 _QUIET = 0.5  # each service exports its spans a fifth of a second after they end
 
@@ -22,43 +23,58 @@ def register(app: typer.Typer) -> None:
 
 
 def trace(
-    nuop: Annotated[str, typer.Argument(help="The message's NUOp. Without it, the latest message's.")] = "",
+    nuop: Annotated[str, typer.Argument(help="The message's NUOp, or a trace's id. Without it, the latest NUOp.")] = "",
     as_json: AsJson = False,
     port: Port = DEFAULT_PORT,
 ) -> None:
-    """Print the trace of a message across the services."""
-    spans = _settled_spans(nuop.strip(), port)
+    """Print the trace of a message across the services, with links to what caused it and to what it caused."""
+    found = _settled_trace(nuop.strip(), port)
+    spans = found.spans
     if as_json:
-        rows = [{field.name: getattr(span, field.name) for field in span.DESCRIPTOR.fields} for span in spans]
-        typer.echo(json.dumps({"spans": rows}, indent=2, default=dict))
+        typer.echo(
+            json.dumps({"spans": list(map(_row, spans)), "later_work": list(map(_row, found.later_work))}, indent=2)
+        )
         return
     known = {span.span_id for span in spans}
     typer.echo(f"trace {spans[0].trace_id}")
     for root in (span for span in spans if span.parent_span_id not in known):
         typer.echo("\n".join(_tree(root, spans, "", "")))
+    for span in found.later_work:
+        typer.echo(f"→ led to {span.service}  {span.name}: lastro trace {span.trace_id}")
 
 
-def _settled_spans(nuop: str, port: int) -> Sequence["Span"]:
-    """The trace's spans, once no more are arriving."""
+def _row(span: "Span") -> dict[str, object]:
+    return _fields(span) | {"attributes": dict(span.attributes), "links": list(map(_fields, span.links))}
+
+
+def _fields(message: "Span | Link") -> dict[str, object]:
+    return {field.name: getattr(message, field.name) for field in message.DESCRIPTOR.fields}
+
+
+def _settled_trace(nuop: str, port: int) -> "GetTraceResponse":
+    """The trace, once no more of its spans are arriving."""
     import grpc
 
     from lastro.api.console.v1 import console_pb2, console_pb2_grpc
 
     deadline = time.monotonic() + _LONGEST_WAIT
-    spans: Sequence[Span] = ()
+    request = console_pb2.GetTraceRequest(nuop=nuop, trace_id=nuop if len(nuop) == _TRACE_ID_LENGTH else "")
+    found = console_pb2.GetTraceResponse()
     with connect("console", port) as channel:
         console = console_pb2_grpc.TraceQueryServiceStub(channel)
         while True:
-            earlier = spans
+            earlier = found
             try:
-                spans = console.GetTrace(console_pb2.GetTraceRequest(nuop=nuop), timeout=10).spans
+                found = console.GetTrace(request, timeout=10)
             except grpc.RpcError as error:
                 if error.code() is not grpc.StatusCode.NOT_FOUND:
                     raise
-            if (spans and spans == earlier) or time.monotonic() > deadline:
+            if (found.spans and found == earlier) or time.monotonic() > deadline:
                 break
             time.sleep(_QUIET)
-    return spans or fail(
+    if found.spans:
+        return found
+    return fail(
         f"no trace of {nuop or 'any message'}. The console keeps the latest traces since it started,"
         " unless the OTEL_* settings drop them or send them elsewhere"
     )
@@ -72,8 +88,12 @@ def _tree(span: "Span", spans: Sequence["Span"], branch: str, trunk: str) -> Ite
     label = f"{branch}{span.service}  {span.name}"
     yield f"{label:58} {milliseconds:7.1f} ms  {facts}".rstrip()
     children = [child for child in spans if child.parent_span_id == span.span_id]
+    margin = f"{trunk}{'│' if children else ' '}  "
     if span.error:
-        yield f"{trunk}{'│' if children else ' '}  ! {span.error}"
+        yield f"{margin}! {span.error}"
+    for link in span.links:
+        here = (f"{one.service}  {one.name}, above" for one in spans if one.span_id == link.span_id)
+        yield f"{margin}← {link.reason or 'cause'}: {next(here, f'lastro trace {link.nuop or link.trace_id}')}"
     for child in children:
         last = child is children[-1]
         yield from _tree(child, spans, trunk + ("└─ " if last else "├─ "), trunk + ("   " if last else "│  "))

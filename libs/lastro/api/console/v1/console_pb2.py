@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#lastro/api/console/v1/console.proto\x12\x15lastro.api.console.v1\"\x93\x02\n\x04Span\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x10\n\x08trace_id\x18\x03 \x01(\t\x12\x0f\n\x07span_id\x18\x04 \x01(\t\x12\x16\n\x0eparent_span_id\x18\x05 \x01(\t\x12\x17\n\x0fstart_unix_nano\x18\x06 \x01(\x03\x12\x15\n\rend_unix_nano\x18\x07 \x01(\x03\x12?\n\nattributes\x18\x08 \x03(\x0b\x32+.lastro.api.console.v1.Span.AttributesEntry\x12\r\n\x05\x65rror\x18\t \x01(\t\x1a\x31\n\x0f\x41ttributesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x1f\n\x0fGetTraceRequest\x12\x0c\n\x04nuop\x18\x01 \x01(\t\">\n\x10GetTraceResponse\x12*\n\x05spans\x18\x01 \x03(\x0b\x32\x1b.lastro.api.console.v1.Span2p\n\x11TraceQueryService\x12[\n\x08GetTrace\x12&.lastro.api.console.v1.GetTraceRequest\x1a\'.lastro.api.console.v1.GetTraceResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#lastro/api/console/v1/console.proto\x12\x15lastro.api.console.v1\"\xbf\x02\n\x04Span\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x10\n\x08trace_id\x18\x03 \x01(\t\x12\x0f\n\x07span_id\x18\x04 \x01(\t\x12\x16\n\x0eparent_span_id\x18\x05 \x01(\t\x12\x17\n\x0fstart_unix_nano\x18\x06 \x01(\x03\x12\x15\n\rend_unix_nano\x18\x07 \x01(\x03\x12?\n\nattributes\x18\x08 \x03(\x0b\x32+.lastro.api.console.v1.Span.AttributesEntry\x12\r\n\x05\x65rror\x18\t \x01(\t\x12*\n\x05links\x18\n \x03(\x0b\x32\x1b.lastro.api.console.v1.Link\x1a\x31\n\x0f\x41ttributesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"G\n\x04Link\x12\x10\n\x08trace_id\x18\x01 \x01(\t\x12\x0f\n\x07span_id\x18\x02 \x01(\t\x12\x0c\n\x04nuop\x18\x03 \x01(\t\x12\x0e\n\x06reason\x18\x04 \x01(\t\"1\n\x0fGetTraceRequest\x12\x0c\n\x04nuop\x18\x01 \x01(\t\x12\x10\n\x08trace_id\x18\x02 \x01(\t\"o\n\x10GetTraceResponse\x12*\n\x05spans\x18\x01 \x03(\x0b\x32\x1b.lastro.api.console.v1.Span\x12/\n\nlater_work\x18\x02 \x03(\x0b\x32\x1b.lastro.api.console.v1.Span2p\n\x11TraceQueryService\x12[\n\x08GetTrace\x12&.lastro.api.console.v1.GetTraceRequest\x1a\'.lastro.api.console.v1.GetTraceResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,13 +34,15 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SPAN_ATTRIBUTESENTRY']._loaded_options = None
   _globals['_SPAN_ATTRIBUTESENTRY']._serialized_options = b'8\001'
   _globals['_SPAN']._serialized_start=63
-  _globals['_SPAN']._serialized_end=338
-  _globals['_SPAN_ATTRIBUTESENTRY']._serialized_start=289
-  _globals['_SPAN_ATTRIBUTESENTRY']._serialized_end=338
-  _globals['_GETTRACEREQUEST']._serialized_start=340
-  _globals['_GETTRACEREQUEST']._serialized_end=371
-  _globals['_GETTRACERESPONSE']._serialized_start=373
-  _globals['_GETTRACERESPONSE']._serialized_end=435
-  _globals['_TRACEQUERYSERVICE']._serialized_start=437
-  _globals['_TRACEQUERYSERVICE']._serialized_end=549
+  _globals['_SPAN']._serialized_end=382
+  _globals['_SPAN_ATTRIBUTESENTRY']._serialized_start=333
+  _globals['_SPAN_ATTRIBUTESENTRY']._serialized_end=382
+  _globals['_LINK']._serialized_start=384
+  _globals['_LINK']._serialized_end=455
+  _globals['_GETTRACEREQUEST']._serialized_start=457
+  _globals['_GETTRACEREQUEST']._serialized_end=506
+  _globals['_GETTRACERESPONSE']._serialized_start=508
+  _globals['_GETTRACERESPONSE']._serialized_end=619
+  _globals['_TRACEQUERYSERVICE']._serialized_start=621
+  _globals['_TRACEQUERYSERVICE']._serialized_end=733
 # @@protoc_insertion_point(module_scope)

@@ -47,7 +47,7 @@ class TraceQueryServiceServicer:
     """
 
     def GetTrace(self, request, context):
-        """Returns the trace of one message, or NOT_FOUND.
+        """Returns a trace, or NOT_FOUND.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

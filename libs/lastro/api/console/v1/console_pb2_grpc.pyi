@@ -34,7 +34,7 @@ class TraceQueryServiceStub:
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> TraceQueryServiceAsyncStub: ...
     GetTrace: _grpc.UnaryUnaryMultiCallable[_console_pb2.GetTraceRequest, _console_pb2.GetTraceResponse]
-    """Returns the trace of one message, or NOT_FOUND."""
+    """Returns a trace, or NOT_FOUND."""
 
 @_typing.type_check_only
 class TraceQueryServiceAsyncStub(TraceQueryServiceStub):
@@ -42,7 +42,7 @@ class TraceQueryServiceAsyncStub(TraceQueryServiceStub):
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     GetTrace: _aio.UnaryUnaryMultiCallable[_console_pb2.GetTraceRequest, _console_pb2.GetTraceResponse]  # type: ignore[assignment]
-    """Returns the trace of one message, or NOT_FOUND."""
+    """Returns a trace, or NOT_FOUND."""
 
 class TraceQueryServiceServicer(metaclass=_abc_1.ABCMeta):
     """The traces that the local OTLP receiver holds. It is served on the OTLP port."""
@@ -53,6 +53,6 @@ class TraceQueryServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _console_pb2.GetTraceRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_console_pb2.GetTraceResponse, _abc.Awaitable[_console_pb2.GetTraceResponse]]:
-        """Returns the trace of one message, or NOT_FOUND."""
+        """Returns a trace, or NOT_FOUND."""
 
 def add_TraceQueryServiceServicer_to_server(servicer: TraceQueryServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

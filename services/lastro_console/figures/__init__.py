@@ -1,0 +1,1 @@
+"""Lays out what the templates draw: pure functions from facts to lines, bars and boxes."""
