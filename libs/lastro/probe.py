@@ -13,14 +13,14 @@ from http.client import HTTPConnection, HTTPException
 import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
-from lastro.topology import CHANNEL_OPTIONS, DEFAULT_PORT, HOST, SERVICES, address_of
+from lastro.topology import CHANNEL_OPTIONS, DEFAULT_PORT, HOST, SERVICES, address_of, console_page_port
 
 _SECONDS = 4
 
 
 def trouble_with(service: str, base_port: int) -> str:
     """What keeps a service from being ready, if anything does."""
-    http_port = {"gateway": base_port}.get(service)
+    http_port = {"gateway": base_port, "console": console_page_port(base_port)}.get(service)
     return _grpc_trouble(address_of(service, base_port)) or (_http_trouble(http_port) if http_port else "")
 
 

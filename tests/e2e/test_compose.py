@@ -2,9 +2,12 @@
 
 import json
 import re
+from contextlib import closing
+from http.client import HTTPConnection
 
 import pytest
 
+from lastro.topology import HOST, console_page_port
 from lastro_runtime.world import demo_world_text
 from tests.support.compose import Composed
 from tests.support.system import ROOT, eventually
@@ -47,6 +50,13 @@ def test_the_day_moves_everywhere_and_the_books_agree(composed):
 )
 def test_the_gateway_answers_to_loopback_and_its_own_name(composed, host, status):
     assert composed.http("/day", headers={"Host": host})[0] == status
+
+
+@pytest.mark.parametrize(("host", "status"), [("127.0.0.1:7408", 200), ("console:7408", 200), ("rebound.example", 403)])
+def test_the_console_answers_to_loopback_and_its_own_name(composed, host, status):
+    with closing(HTTPConnection(HOST, console_page_port(composed.port), timeout=120)) as connection:
+        connection.request("GET", "/", headers={"Host": host})
+        assert connection.getresponse().status == status
 
 
 def test_health_checks_fail_while_a_service_is_down(composed):
