@@ -82,7 +82,7 @@ class _Objects:
         if (row := self._rows.get(need)) is None:
             row = self._rows[need] = _model_of(records)()
             self._session.add(row)
-        for name, item in zip(records.table.columns.keys(), records._to_row(value, bodies), strict=True):
+        for name, item in zip(records.table.columns.keys(), records.to_row(value, bodies), strict=True):
             setattr(row, name, item)
         self._values[need] = value
 

@@ -25,6 +25,7 @@ SHARED_IMPORTS = (
     "alembic.command",
     "holidays.countries.brazil",
     "opentelemetry.exporter.otlp.proto.grpc.trace_exporter",
+    "opentelemetry.exporter.otlp.proto.grpc.metric_exporter",
 )
 
 

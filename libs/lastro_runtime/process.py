@@ -18,6 +18,9 @@ from lastro_runtime.settings import Settings
 
 log = logging.getLogger(__name__)
 
+# At Python's 700, the requests in flight outlive several collections and are scanned again and again.
+_OBJECTS_A_COLLECTION = 20_000
+
 
 def run_process(name: str, serving: Callable[[Settings], AbstractAsyncContextManager[None]]) -> NoReturn:
     """Stay within `serving` until SIGTERM or SIGINT."""
@@ -30,6 +33,7 @@ def run_process(name: str, serving: Callable[[Settings], AbstractAsyncContextMan
             asyncio.get_running_loop().add_signal_handler(number, stop.set)
         async with serving(settings):
             gc.freeze()  # what start-up made stays for good, and need not be scanned again
+            gc.set_threshold(_OBJECTS_A_COLLECTION)
             gc.enable()
             level = logging.DEBUG if settings.supervised else logging.INFO
             log.log(level, "serving gRPC", extra={"address": settings.listening_address(name)})

@@ -4,6 +4,8 @@ import uuid
 from dataclasses import dataclass
 from datetime import date
 
+from sqlalchemy import select
+
 from lastro.api.liquidation.v1 import liquidation_pb2 as pb
 from lastro.api.liquidation.v1 import liquidation_pb2_grpc
 from lastro_liquidation.sagas import Sagas
@@ -54,8 +56,9 @@ class LiquidationServicer(liquidation_pb2_grpc.LiquidationServiceServicer):
         self, request: pb.ListOpenSettlementsRequest, context: Context
     ) -> pb.ListOpenSettlementsResponse:
         size, columns = paging.page_size(request.page_size), SAGAS.table.c
-        wanted = columns.due_on.is_not(None), columns.id > request.page_token
-        sagas = await self._store.scan(lambda tx: tx.select(SAGAS, *wanted, limit=size + 1))
+        # Asked for apart, the open ones are found by their index and not among all that ever ended.
+        still_open = select(columns.id).where(columns.due_on >= date.min, columns.id > request.page_token)
+        sagas = await self._store.scan(lambda tx: tx.select(SAGAS, columns.id.in_(still_open), limit=size + 1))
         response = pb.ListOpenSettlementsResponse(next_page_token=sagas[size - 1].id if len(sagas) > size else "")
         for saga in sagas[:size]:
             response.settlements.add(

@@ -10,7 +10,8 @@ from lastro_market.errors.general import Fault
 from lastro_market.formats import MONTH, Currency, Ispb, digits
 from lastro_market.refusal import Refusal, refuse_any, violation
 from lastro_position.domain import performance
-from lastro_position.store import BOOKS, FLOWS, MOVEMENTS, RATES, book_of
+from lastro_position.domain.position import Position
+from lastro_position.store import FLOWS, MOVEMENTS, RATES, STORED_BOOKS
 from lastro_runtime.follower import Follower
 from lastro_runtime.mapping import parse, to_proto
 from lastro_runtime.paging import LARGEST_PAGE
@@ -51,9 +52,13 @@ class PositionServicer(position_pb2_grpc.PositionServiceServicer):
         if query.currency and query.currency not in self._currencies:
             raise Refusal(Reason.UNKNOWN_CURRENCY, field="currency")
         await self._contracts.reached(query.min_log_offset)
-        book = await self._store.read(lambda tx: book_of(tx, query.bank), [BOOKS.need(query.bank)])
-        positions = (book.position_in(query.currency),) if query.currency else book.positions
-        return pb.ListPositionsResponse(positions=[to_proto(pb.Position, position) for position in positions])
+        bank, currency = query.bank, query.currency
+        book = await self._store.read(lambda tx: tx.get(STORED_BOOKS, bank), [STORED_BOOKS.need(bank)])
+        positions = pb.Book.FromString(book.body if book else b"").positions
+        if not currency:
+            return pb.ListPositionsResponse(positions=positions)
+        found = next((one for one in positions if one.currency == currency), None)
+        return pb.ListPositionsResponse(positions=[found or to_proto(pb.Position, Position(bank, currency))])
 
     async def GetPositionsAfter(
         self, request: pb.GetPositionsAfterRequest, context: Context

@@ -39,6 +39,17 @@ BOOKS: Records[str, Book] = Records(
     body=position_pb2.Book,
 )
 
+
+@dataclass(frozen=True, slots=True)
+class StoredBook:
+    """For a reader that serves the book's message as it is."""
+
+    bank: str
+    body: bytes
+
+
+STORED_BOOKS: Records[str, StoredBook] = Records(BOOKS.table, StoredBook)
+
 MOVEMENTS: Records[int, Movement] = Records(
     Table(
         "movements",

@@ -72,12 +72,7 @@ def test_every_query_searches_an_index(data, service):
     assert searched >= GROWING[service]
 
 
-_WALKS_ALL_SAGAS = pytest.mark.xfail(strict=True, reason="ListOpenSettlements passes over the ended sagas too")
-
-
-@pytest.mark.parametrize(
-    "service", [pytest.param(name, marks=_WALKS_ALL_SAGAS if name == "liquidation" else ()) for name in GROWING]
-)
+@pytest.mark.parametrize("service", GROWING)
 def test_no_listing_filters_its_way_along_a_primary_key(data, service):
     """A plan calls that a search, but from the first page's empty token it reads the whole table."""
     from_a_key_on = re.compile(r"SEARCH \w+ USING (INTEGER PRIMARY KEY|.*sqlite_autoindex\w+) \(\w+>\?\)")

@@ -22,6 +22,8 @@ T = TypeVar("T")
 
 LARGEST_BATCH = 256
 LONGEST_QUEUE = 10_000
+_ENOUGH_FOR_A_COMMIT = 24
+_PAUSE_SECONDS, _MOST_PAUSES = 0.001, 8
 # SQLSTATE classes of a lost connection, a full disk, a shutdown and an I/O error.
 _OUTAGE_STATES = ("08", "53", "57", "58")
 
@@ -69,9 +71,22 @@ class Batcher:
                 jobs = [self._queue.popleft() for _ in range(min(len(self._queue), LARGEST_BATCH))]
                 await self._run(jobs)
                 if self._queue:
-                    await asyncio.sleep(0)  # a batch that only reads has awaited nothing
+                    await (self._let_others_join() if self._writing else asyncio.sleep(0))
         finally:
             self._worker = None
+
+    async def _let_others_join(self) -> None:
+        """Commands came during a commit, so more are on their way. Wait a little, for as long as they keep coming.
+
+        gRPC hands in one call at a time, and only between batches. Without this a loaded service commits every few.
+        """
+        for _ in range(_MOST_PAUSES):
+            waiting = len(self._queue)
+            if waiting >= _ENOUGH_FOR_A_COMMIT:
+                return
+            await asyncio.sleep(_PAUSE_SECONDS)
+            if len(self._queue) == waiting:
+                return
 
     async def _run(self, jobs: Sequence[_Job]) -> None:
         if not (jobs := [job for job in jobs if not job.future.done()]):

@@ -25,8 +25,7 @@ _ENGINE_OPTIONS: dict[str, Any] = {
 _PRAGMAS = (
     "journal_mode=WAL",
     "synchronous=FULL",
-    "cache_size=-8000",  # in KiB
-    "wal_autocheckpoint=4000",  # in pages: a longer log has the busiest ones copied to the database less often
+    "wal_autocheckpoint=4000",  # in pages: with a longer log, the busiest are copied to the database less often
 )
 
 

@@ -71,13 +71,13 @@ class Records(Generic[K, V]):
             if value is None:
                 deleted.append(self._parts(key))
             else:
-                rows.append(self._to_row(value, bodies or {}))
+                rows.append(self.to_row(value, bodies or {}))
         if deleted:
             self._delete.execute_many(connection, deleted)
         if rows:
             self._upserts[connection.dialect.name].execute_many(connection, rows)
 
-    def _to_row(self, value: V, bodies: Bodies) -> tuple[Any, ...]:
+    def to_row(self, value: V, bodies: Bodies) -> tuple[Any, ...]:
         row: tuple[Any, ...] = self._values_of(value) if len(self._attributes) > 1 else (self._values_of(value),)
         if not self._body:
             return row

@@ -14,6 +14,7 @@ T = TypeVar("T")
 
 LOCK_SECONDS = 5
 _LOCK_RETRY_SECONDS = 0.005
+_WRITERS_CACHE_KIB = 8_000  # a reader's is emptied by each commit, so it keeps the default
 
 
 class Session(Protocol):
@@ -89,6 +90,7 @@ class Inline:
         engine = create_engine("sqlite://", creator=lambda: driver, poolclass=StaticPool, hide_parameters=True)
         if self._writing:
             driver.execute("PRAGMA busy_timeout=0")
+            driver.execute(f"PRAGMA cache_size=-{_WRITERS_CACHE_KIB}")
             self._thread = await aiosqlite.Connection(lambda: driver, iter_chunk_size=1)
         self._open = driver, engine.connect()
         return self._open
