@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from hypothesis import given, strategies
 
 from lastro_market import calendar, formats, money
 from lastro_market.errors.general import Fault
@@ -71,3 +72,12 @@ def test_a_file_reads_the_same_however_it_was_saved(encoding):
 def test_damaged_utf8_is_not_misread_as_a_code_page():
     with pytest.raises(UnicodeDecodeError):
         decode_file("Câmbio".encode() + b"\xff")
+
+
+@given(strategies.text("019AZSNaz.-+:T \n\x7fé٣", max_size=12) | strategies.from_regex(r"[0-9]{4}-[0-3]{2}-[0-3]{2}"))
+def test_the_short_cut_takes_only_what_the_full_check_does(text):
+    every = formats.AMOUNT, formats.Number(3, 0), formats.DATE, formats.INDICATOR, formats.ISPB, formats.Text(5)
+    for one in every:
+        if one.plainly_valid(text):
+            one.check(text)
+            assert text.isascii() and text.isprintable() and text == text.strip()

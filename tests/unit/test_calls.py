@@ -1,0 +1,42 @@
+"""The parts that let many calls share a timer or a round trip."""
+
+import asyncio
+
+from lastro_runtime.failures import Unavailable
+from lastro_runtime.rpc.deadlines import Deadlines
+from lastro_runtime.rpc.gathering import Gathering
+
+
+def test_only_a_deadline_that_passes_is_reported_and_the_timer_starts_again():
+    async def test():
+        late = asyncio.Queue()
+        deadlines = Deadlines(late.put_nowait)
+        for key, seconds in (("in time", 0), ("late", 0), ("distant", 3600)):
+            deadlines.add(key, seconds)
+        removed = [deadlines.remove("in time")]
+        reported = [await late.get()]
+        removed += [deadlines.remove("late"), deadlines.remove("distant")]
+        await asyncio.sleep(0.15)
+        deadlines.add("later", 0)
+        return removed, [*reported, await late.get()]
+
+    assert asyncio.run(asyncio.wait_for(test(), 30)) == ([True, False, True], ["late", "later"])
+
+
+def test_questions_of_one_turn_share_calls_and_a_failure_reaches_only_its_own():
+    calls = []
+
+    async def fetch(questions):
+        calls.append(questions)
+        if 4 in questions:
+            raise Unavailable("down")
+        return [10 * question for question in questions]
+
+    async def test():
+        gathering = Gathering(fetch, most=3)
+        asked = list(map(gathering.ask, range(1, 6)))
+        asked.pop(0).cancel()
+        return *await asyncio.gather(*asked, return_exceptions=True), await gathering.ask(6)
+
+    assert list(map(str, asyncio.run(test()))) == ["20", "30", "down", "down", "60"]
+    assert calls == [[1, 2, 3], [4, 5], [6]]
