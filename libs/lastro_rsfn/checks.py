@@ -1,25 +1,16 @@
 """What earns a request a GEN0004 whatever the world holds. The gateway and `lastro check` both ask here."""
 
 from collections.abc import Collection, Iterator, Mapping
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal, Violation, violation
 from lastro_rsfn import catalogue, envelope
 from lastro_rsfn.envelope import Envelope, Header
 from lastro_rsfn.layout import Fields
+from lastro_rsfn.served import Served
 
 T = TypeVar("T")
-
-
-class Parties(Protocol):
-    """The tags of a message's body that repeat its envelope. Either may be empty."""
-
-    @property
-    def institution(self) -> str: ...
-
-    @property
-    def addressee(self) -> str: ...
 
 
 def served(code: str, requests: Mapping[str, T]) -> T:
@@ -51,14 +42,12 @@ def envelope_faults(opened: Envelope, code: str, recipients: Collection[str]) ->
         yield violation(Fault.CONTINUATION_NOT_ALLOWED, "Grupo_Seq")
 
 
-def body_faults(
-    header: Header, code: str, parties: Parties, fields: Fields, malformed: Collection[str]
-) -> Iterator[Violation]:
+def body_faults(header: Header, request: Served, fields: Fields, malformed: Collection[str]) -> Iterator[Violation]:
     """Where the body disagrees with its own tag or with the envelope. A malformed value gets an E reply instead."""
-    yield from code_faults(code, fields)
+    yield from code_faults(request.code, fields)
     for tag, ispb, fault in (
-        (parties.institution, header.sender, Fault.SENDER_MISMATCH),
-        (parties.addressee, header.recipient, Fault.WRONG_RECIPIENT),
+        (request.institution, header.sender, Fault.SENDER_MISMATCH),
+        (request.addressee, header.recipient, Fault.WRONG_RECIPIENT),
     ):
         if tag not in malformed and fields.get(tag, ispb) != ispb:
             yield violation(fault, tag, expected=ispb)

@@ -40,9 +40,10 @@ class _Respelled(Format):
             if not re.fullmatch(r"[+-]?[0-9]+(,[0-9]+)?", text):
                 raise Refusal(Fault.BAD_FORMAT, hint="expected digits with a decimal comma")
             return text.replace(",", ".")
-        if not re.fullmatch(r"[0-9]{8}", text):
-            raise Refusal(Fault.BAD_FORMAT, hint="expected AAAAMMDD")
-        return f"{text[:4]}-{text[4:6]}-{text[6:]}"
+        shape = self._standard.shape
+        if len(text) != len(re.sub("[-T:]", "", shape)) or not re.fullmatch("[0-9]+", text):
+            raise Refusal(Fault.BAD_FORMAT, hint=f"expected {re.sub('[-T:]', '', shape).replace('Y', 'A')}")
+        return re.sub("[YMDhms]", "{}", shape).format(*text)
 
     def check(self, text: str) -> None:
         self._standard.check(self.standard(text))
@@ -54,7 +55,7 @@ class _Respelled(Format):
 
 def read(root: Element, layout: Layout) -> tuple[Fields, list[Violation]]:
     """The fields as the catalogue's layout has them, and what is wrong with their values."""
-    old = _layout_of(layout)
+    old = layout_of(layout)
     for child in list(root):  # a form's optional fields are sent blank
         known = old.by_name.get(codec.local_name(child))
         if known and not known.least and not len(child) and not (child.text or "").strip():
@@ -71,13 +72,13 @@ def read(root: Element, layout: Layout) -> tuple[Fields, list[Violation]]:
 
 
 def write(layout: Layout, fields: Mapping[str, Any]) -> str:
-    return _document(codec.write(_layout_of(layout), fields))
+    return _document(codec.write(layout_of(layout), fields))
 
 
 def write_refused(root: Element, layout: Layout, fields: Fields, codes: Mapping[str, str]) -> str:
     own = _SETTLING_BANKS.get(fields.get("TpDeb_Cred", ""), "")
     codes = {own if tag == _SETTLING_BANK else tag: code for tag, code in codes.items()}
-    return _document(codec.write_refused(root, _layout_of(layout), codes))
+    return _document(codec.write_refused(root, layout_of(layout), codes))
 
 
 def _document(root: str) -> str:
@@ -85,7 +86,7 @@ def _document(root: str) -> str:
 
 
 @cache
-def _layout_of(layout: Layout) -> Layout:
+def layout_of(layout: Layout) -> Layout:
     fields: list[Field] = []
     for field in layout.fields:
         if field.name == _SETTLING_BANK:

@@ -22,7 +22,7 @@ SEGMENT_LIMITS = {"BCMSG": 2_768, "SISMSG": 30_000, "USERMSG": 2**20}
 # The largest message in UTF-16, with room for DOC, the declaration and padding.
 LARGEST_DOCUMENT = 2 * (sum(SEGMENT_LIMITS.values()) + 4_096)
 
-_CONTROL = segment(
+CONTROL = segment(
     "BCMSG",
     """IdentdEmissor IdentdDestinatario IdentdContg? IdentdOperad? IdentdOperadConfc?
     Seq[NumSeq IndrCont]? DomSist NUOp""",
@@ -30,7 +30,7 @@ _CONTROL = segment(
     | {"IdentdOperad": Text(50), "IdentdOperadConfc": Text(50), "NumSeq": digits(1, 9), "IndrCont": INDICATOR},
     group_prefix="Grupo_",
 )
-_SEQUENCE = typing.cast(Layout, _CONTROL.by_name["Seq"].content)
+_SEQUENCE = typing.cast(Layout, CONTROL.by_name["Seq"].content)
 # A bad value in one of these is the same fault as a wrong one.
 _CONTROL_FAULTS = {
     "IdentdEmissor": Fault.UNKNOWN_SENDER,
@@ -74,7 +74,7 @@ def read(root: Element, length: int) -> Envelope:
             and (size := 2 * len(name) + 5 + len(_content(element))) > SEGMENT_LIMITS[name]
         ):
             raise Refusal(Fault.TOO_LARGE, hint=f"{name} has {size} characters, and may have {SEGMENT_LIMITS[name]}")
-    control, faults = codec.read(segments["BCMSG"], _CONTROL)
+    control, faults = codec.read(segments["BCMSG"], CONTROL)
     if faults:
         raise Refusal(_CONTROL_FAULTS.get(faults[0].field, Fault.BAD_LAYOUT), faults[0].field, faults[0].words)
     if len(segments["SISMSG"]) != 1:

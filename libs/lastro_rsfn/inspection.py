@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 from lxml.etree import _Element as Element
 
 from lastro_market.errors.general import Fault
-from lastro_market.formats import DATE_TIME, ISPB, digits
+from lastro_market.formats import ISPB
 from lastro_market.refusal import Refusal, Violation, violation
 from lastro_rsfn import catalogue, checks, codec, dialect, encoding, envelope, parsing, places, served
 from lastro_rsfn.dissection import Finding, faults_in
@@ -89,7 +89,7 @@ def _in_body(body: Element, layout: Layout, code: str, header: Header | None) ->
     yield from (one for one in findings if not (code.endswith("E") and one[1].reason in _OF_A_VALUE))
     values, malformed = _values(body), {fault.field for _, fault in findings}
     if header and code in served.REQUESTS:
-        faults = checks.body_faults(header, code, served.REQUESTS[code], values, malformed)
+        faults = checks.body_faults(header, served.REQUESTS[code], values, malformed)
     else:
         faults = checks.code_faults(code, values)
     for fault in faults:
@@ -106,19 +106,10 @@ def _in_dialect(root: Element, text: str) -> Iterator[Finding]:
     with suppress(Refusal):
         dialect.read(root, served.layouts()[code])  # drops the optional fields that were left blank
     is_refusal = code in served.REQUESTS and _values(root).get("CodMsg") == f"{code}E"
-    yield from _in_body(root, _dialect_layout(code), f"{code}E" if is_refusal else code, None)
+    yield from _in_body(root, dialect.layout_of(served.layouts()[code]), f"{code}E" if is_refusal else code, None)
 
 
 @cache
-def _dialect_layout(code: str) -> Layout:
-    """Only replies have a time, which the dialect writes as AAAAMMDDhhmmss."""
-    layout, old = served.layouts()[code], dialect._layout_of(served.layouts()[code])
-    times = {field.name for field in layout.fields if field.content is DATE_TIME}
-    return replace(
-        old, fields=tuple(replace(one, content=digits(14)) if one.name in times else one for one in old.fields)
-    )
-
-
 def _values(body: Element) -> Fields:
     return {codec.local_name(child): (child.text or "").strip(codec.BLANKS) for child in reversed(body)}
 

@@ -50,7 +50,7 @@ def _control(code: str) -> Element:
         "DomSist": _type_of(OneOf(*catalogue.domains(code))),
         "NUOp": _restriction("token", ("pattern", "[0-9A-Z]{8}[0-9]{15}")),
     }
-    return _group(envelope._CONTROL, exact, refused=False)
+    return _group(envelope.CONTROL, exact, refused=False)
 
 
 def _message(layout: Layout, *, refused: bool) -> Element:

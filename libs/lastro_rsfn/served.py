@@ -10,7 +10,7 @@ from lastro_rsfn.layout import Layout
 
 @dataclass(frozen=True, slots=True)
 class Served:
-    """A request. A test holds the gateway's routes to these."""
+    """A request."""
 
     code: str
     name: str

@@ -8,13 +8,14 @@ from lxml.etree import _Element as Element
 
 from lastro_gateway.routes import Route
 from lastro_market.errors.general import Fault
-from lastro_market.participants import SELIC
+from lastro_market.participants import SELIC, Role
 from lastro_market.refusal import Refusal, Violation
 from lastro_rsfn import checks, codec, dialect, encoding, envelope, parsing
 from lastro_rsfn.envelope import Envelope, Header
 from lastro_rsfn.layout import Fields
+from lastro_rsfn.served import REQUESTS, Served
 from lastro_runtime.world import World
-from lastro_runtime.world.tables.network import Participant
+from lastro_runtime.world.tables.network import Participant, with_role
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +63,10 @@ class Admission:
     def __init__(self, world: World, routes: Iterable[Route]) -> None:
         self.roles = {participant.ispb: participant.roles for participant in world.rows(Participant)}
         self._routes = {route.layout.code: route for route in routes}
+        houses = with_role(world, Role.CLEARING_HOUSE)
+        self._recipients = {
+            code: {*one.recipients, *(houses if one.to_clearing_house else ())} for code, one in REQUESTS.items()
+        }
 
     def admit(self, document: bytes | str, known_sender: str | None = None) -> Admitted | Bounced:
         """`known_sender` is who the channel says it is from: a certificate's holder, or a drop folder's owner."""
@@ -89,10 +94,10 @@ class Admission:
         self._require_participant(header.sender, "IdentdEmissor")
         route = checks.served(codec.local_name(opened.body), self._routes)
         code = route.layout.code
-        checks.refuse_first(checks.envelope_faults(opened, code, route.recipients))
-        self._require_role(header.sender, route)
+        checks.refuse_first(checks.envelope_faults(opened, code, self._recipients[code]))
+        self._require_role(header.sender, served := REQUESTS[code])
         fields, faults = codec.read(opened.body, route.layout)
-        checks.refuse_first(checks.body_faults(header, code, route, fields, {fault.field for fault in faults}))
+        checks.refuse_first(checks.body_faults(header, served, fields, {fault.field for fault in faults}))
         digest = digest_of(repr((header.recipient, fields, (opened.user_message or "").strip())))
         return Admitted(text, opened, route, fields, faults, f"{header.domain}/{header.nuop}", digest)
 
@@ -101,14 +106,15 @@ class Admission:
         checks.require_dialect_size(text)
         route = checks.served(dialect.CODES[codec.local_name(root)], self._routes)
         fields, faults = dialect.read(root, route.layout)
-        sender, malformed = fields[route.institution], {fault.field for fault in faults}
-        self._require_participant(sender, route.institution)
-        self._require_role(sender, route)
+        served = REQUESTS[route.layout.code]
+        sender, malformed = fields[served.institution], {fault.field for fault in faults}
+        self._require_participant(sender, served.institution)
+        self._require_role(sender, served)
         identity = digest_of(repr((sender, fields["DtMovto"], fields["NumCtrlIF"])))
         day = "000101" if "DtMovto" in malformed else fields["DtMovto"].replace("-", "")[2:]
         nuop = f"{SELIC}{day}{int.from_bytes(identity) % 10**9:09}"
         opened = Envelope(Header(sender, SELIC, "SPB01", nuop), "", root, None)
-        checks.refuse_first(checks.body_faults(opened.header, route.layout.code, route, fields, malformed))
+        checks.refuse_first(checks.body_faults(opened.header, served, fields, malformed))
         key, digest = f"dialect/{identity.hex()}", digest_of(repr(fields))
         return Admitted(text, opened, route, fields, faults, key, digest, in_dialect=True)
 
@@ -116,6 +122,6 @@ class Admission:
         if sender not in self.roles:
             raise Refusal(Fault.UNKNOWN_SENDER, tag, "participants are listed in the world file")
 
-    def _require_role(self, sender: str, route: Route) -> None:
-        if route.senders and self.roles[sender].isdisjoint(route.senders):
-            raise Refusal(Fault.SENDER_NOT_ALLOWED, hint=f"it needs the role {' or '.join(sorted(route.senders))}")
+    def _require_role(self, sender: str, served: Served) -> None:
+        if served.senders and self.roles[sender].isdisjoint(served.senders):
+            raise Refusal(Fault.SENDER_NOT_ALLOWED, hint=f"it needs the role {' or '.join(sorted(served.senders))}")

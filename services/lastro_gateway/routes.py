@@ -1,13 +1,13 @@
 """What a market tells the gateway: how each of its messages is checked, carried out and answered."""
 
-from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
 from datetime import date
 from typing import Any
 
 from lastro_gateway.binding import Binding
 from lastro_market import clock
-from lastro_market.participants import CENTRAL_BANK, Role
+from lastro_market.participants import CENTRAL_BANK
 from lastro_rsfn.envelope import Header
 from lastro_rsfn.layout import Fields, Layout
 
@@ -53,21 +53,18 @@ class Request:
         return Outgoing(to, layout, fields, header.recipient, header.nuop, header.domain, user_message, is_reply)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True)
 class Route:
     """`handle` returns the replies and copies to store together; the last reply is the one the sender is given.
 
     It raises Refusal for an E reply. After a crash or an Unavailable it is run again, so its calls must carry
-    `Request.id` or be harmless to repeat.
+    `Request.id` or be harmless to repeat. Who may send the message, and to whom, is in `lastro_rsfn.served`.
     """
 
     layout: Layout
     handle: Callable[[Request], Awaitable[Sequence[Outgoing]]]
-    senders: Collection[Role]  # a sender needs one of these roles; empty lets any participant send
-    institution: str  # the tag that must hold the sender's ISPB
-    recipients: Collection[str] = (CENTRAL_BANK,)
-    addressee: str = ""  # a tag that must hold the recipient's ISPB
     binding: Binding[Any] | None = None  # finds the tag of a refused field
+    _: KW_ONLY
     dated: bool = True  # whether DtMovto, if there is one, must be the business day
     # In a stream, neighbours with the same code that pass this test overlap. They must still take effect in order:
     # that holds when the effect is the handler's first call, and the servicer awaits nothing before its write.

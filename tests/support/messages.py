@@ -2,16 +2,13 @@
 
 import re
 
-from stdnum.br import cnpj as cnpj_digits
-
 import lastro
 from lastro.client.messages import short
+from lastro_market.tax_ids import cnpj_of
 from lastro_rsfn import codec, parsing
 from lastro_rsfn.served import layouts
 
-
-def cnpj(base):
-    return f"{base}0001{cnpj_digits.calc_check_digits(base + '0001')}"
+cnpj = cnpj_of
 
 
 class Message(lastro.Message):

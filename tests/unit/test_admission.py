@@ -8,7 +8,6 @@ import pytest
 
 from lastro_gateway.admission import Admission, Admitted, Bounced
 from lastro_gateway.routes import Route
-from lastro_market.participants import Role
 from lastro_rsfn import codec
 from lastro_rsfn.layouts.cambio import CAM0021
 from lastro_runtime.world import World, demo_world_text
@@ -17,7 +16,7 @@ from tests.support.system import ROOT
 PLAIN = (ROOT / "examples/fx/1-contract.xml").read_text("utf-8")
 LATIN_1 = PLAIN.replace("UTF-8", "ISO-8859-1")
 NUOP = "11111111201110030000001"
-ROUTE = Route(layout=CAM0021, handle=None, senders=[Role.FX_BANK], institution="CNPJBaseIF")
+ROUTE = Route(CAM0021, handle=None)
 admit = Admission(World.parse(demo_world_text()), [ROUTE]).admit
 
 

@@ -50,12 +50,8 @@ def schema_of(code):
 
 
 def test_the_table_of_served_messages_is_the_gateways():
-    def facts(one, recipients):
-        return one.layout, set(one.senders), one.institution, set(recipients), one.addressee
-
-    assert {route.layout.code: facts(route, route.recipients) for route in ROUTES} == {
-        code: facts(one, [*one.recipients, *["54641030"] * one.to_clearing_house])
-        for code, one in served.REQUESTS.items()
+    assert {route.layout.code: route.layout for route in ROUTES} == {
+        c: one.layout for c, one in served.REQUESTS.items()
     }
     assert set(served.layouts()) == {code for code in served.names() if not code.endswith("E")}
 

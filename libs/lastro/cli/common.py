@@ -97,7 +97,13 @@ def connect(service: str, port: int) -> Iterator["grpc.Channel"]:
             if not is_not_listening(error):
                 advice = "if it runs with --certs, give `lastro --cert FILE` a certificate of its CA"
             fail(f"{service} does not answer at {address}; {advice}")
+        if error.code() is grpc.StatusCode.UNAVAILABLE and not _came_from_lastro(error):
+            fail(f"{service} stopped before it answered ({error.details()}); asking again is safe")
         fail(error.details() or error.code().name)
+
+
+def _came_from_lastro(error: "grpc.RpcError") -> bool:
+    return any(entry.key == "grpc-status-details-bin" for entry in error.trailing_metadata() or ())
 
 
 def is_not_listening(error: "grpc.RpcError") -> bool:

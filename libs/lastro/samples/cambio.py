@@ -10,9 +10,10 @@ from itertools import count, islice
 from lastro.api.contracts.v1.contract_pb2 import Contract
 from lastro.api.fx.v1.fx_pb2 import SIDE_SALE
 from lastro.samples.past import History
-from lastro.samples.scene import NOBODY, Builder, Scene, head_office
+from lastro.samples.scene import NOBODY, Builder, Scene
 from lastro_market import calendar
 from lastro_market.participants import Role
+from lastro_market.tax_ids import cnpj_of
 from lastro_rsfn.layout import Fields
 from lastro_runtime.world.tables.fx import Rde, nature_overrides
 
@@ -27,13 +28,13 @@ _MODALITIES_OF_GROUP_90 = re.compile(r"[23]..1|41.1")
 def _terms(scene: Scene, bank: str, fact: int) -> Fields:
     overridden = nature_overrides(scene.world)
     return {
-        "CNPJIF": head_office(bank),
+        "CNPJIF": cnpj_of(bank),
         "DtEvtCAM": scene.today,
         "CodMoedaISO": "USD",
         "VlrME": _CONTRACT_AMOUNT,
         "TaxCam": RATE,
         "TpOpCAM": "C",
-        "CliComCadRFB": {"TpPessoaCli": "J", "CNPJ_CPFCli": head_office(_CLIENT)},
+        "CliComCadRFB": {"TpPessoaCli": "J", "CNPJ_CPFCli": cnpj_of(_CLIENT)},
         "CodFatoNatu": next(code for code in map(str, count(fact)) if code not in overridden),
         "CodCliNatu": "50",
         "IndrAvalNatu": "N",
@@ -48,7 +49,7 @@ def _terms(scene: Scene, bank: str, fact: int) -> Fields:
 def _contract(scene: Scene) -> Fields:
     """Money from abroad under the world's largest RDE or, if none will take it, an export."""
     rde = max(filter(_takes_a_purchase, scene.world.rows(Rde)), key=lambda one: one.amount, default=None)
-    broker = next(map(head_office, scene.stage.with_role(Role.FX_BROKER)), None)
+    broker = next(map(cnpj_of, scene.stage.with_role(Role.FX_BROKER)), None)
     return _terms(scene, scene.sender, _LOAN if rde else _EXPORT) | {"RDE": rde and rde.number, "CNPJCortr": broker}
 
 
@@ -59,7 +60,7 @@ def _takes_a_purchase(rde: Rde) -> bool:
 
 def _drafted_contract(scene: Scene) -> Fields:
     bank = scene.other(Role.FX_BANK, "CNPJBaseIF CNPJIF")
-    return _terms(scene, bank, _EXPORT) | {"CNPJBaseIF": bank, "CNPJCortr": head_office(scene.sender)}
+    return _terms(scene, bank, _EXPORT) | {"CNPJBaseIF": bank, "CNPJCortr": cnpj_of(scene.sender)}
 
 
 def _confirmation(draft_code: str, confirmation_code: str, tag: str, scene: Scene) -> Fields:
@@ -216,7 +217,7 @@ BUILDERS: dict[str, Builder] = {
     "CAM0034": lambda scene: {"RegOpCaml": _latest(scene, _is_unlinked, "contract with no link").number},
     "CAM0035": lambda scene: {"CNPJBaseIF": scene.other(Role.FX_BANK, "CNPJBaseIF")},
     "CAM0036": _clauses,
-    "CAM0037": lambda scene: {"CNPJIF": head_office(scene.sender), "TpManut": "I"},
+    "CAM0037": lambda scene: {"CNPJIF": cnpj_of(scene.sender), "TpManut": "I"},
     "CAM0039": _incorporation,
     "CAM0040": _answer_to_incorporation,
     "CAM0042": lambda scene: {"TpRet": "M"},

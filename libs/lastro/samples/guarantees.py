@@ -2,10 +2,11 @@
 
 from lastro.samples.bonds import held_bond
 from lastro.samples.past import Message
-from lastro.samples.scene import SAMPLE_MARK, Builder, Scene, head_office
+from lastro.samples.scene import SAMPLE_MARK, Builder, Scene
 from lastro_market import bmf
 from lastro_market.participants import Role
 from lastro_market.selic import AccountKind
+from lastro_market.tax_ids import cnpj_of
 from lastro_rsfn.layout import Fields
 from lastro_runtime.world.tables.guarantees import Client
 
@@ -13,7 +14,7 @@ _FEDERAL_BOND, _DONE = "4", "1"
 
 
 def _request(scene: Scene, asset: Fields) -> Fields:
-    return {"CNPJEntRespons": head_office(scene.recipient), "TpAtv": _FEDERAL_BOND, "TpReq": "1", "Atv": [asset]}
+    return {"CNPJEntRespons": cnpj_of(scene.recipient), "TpAtv": _FEDERAL_BOND, "TpReq": "1", "Atv": [asset]}
 
 
 def _address(scene: Scene) -> None:

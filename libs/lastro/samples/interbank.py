@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from lastro.api.contracts.v1 import deal_pb2
 from lastro.api.contracts.v1.deal_pb2 import Deal
 from lastro.samples.cambio import RATE
-from lastro.samples.scene import Builder, Scene, head_office
+from lastro.samples.scene import Builder, Scene
 from lastro_market import calendar
 from lastro_market.participants import Role
-from lastro_market.tax_ids import cnpj_base
+from lastro_market.tax_ids import cnpj_base, cnpj_of
 from lastro_rsfn.layout import Fields
 
 _NATURE = {"CodFatoNatu": "90302", "CodCliNatu": "90", "CodPagdr_RecbdrExtrNatu": "90", "CodGrpNatu": "90"}
@@ -26,20 +26,20 @@ _ACCOUNT_ABROAD = {
 
 
 def _deal(scene: Scene) -> Fields:
-    seller = head_office(scene.other(Role.FX_BANK, "CNPJIFVendd"))
-    parties = {"CNPJIFCompdor": head_office(scene.sender), "CNPJIFVendd": seller}
+    seller = cnpj_of(scene.other(Role.FX_BANK, "CNPJIFVendd"))
+    parties = {"CNPJIFCompdor": cnpj_of(scene.sender), "CNPJIFVendd": seller}
     dates = dict.fromkeys(("DtEntrMN", "DtEntrME", "DtLiquid"), calendar.add_business_days(scene.today, 2))
     return {**parties, **_DOLLARS, **dates, **_NATURE, "IndrGiro": "N", "IndrLinha": "N"}
 
 
 def _cleared_deal(scene: Scene) -> Fields:
-    return _deal(scene) | {"CNPJCamr": head_office(scene.other(Role.CLEARING_HOUSE, "CNPJCamr"))}
+    return _deal(scene) | {"CNPJCamr": cnpj_of(scene.other(Role.CLEARING_HOUSE, "CNPJCamr"))}
 
 
 def _arbitrage(scene: Scene) -> Fields:
     day = calendar.add_business_days(scene.today, 2)
     legs = [{"TpOpCAM": "C", **_DOLLARS, "DtEntrME": day}, {"TpOpCAM": "V", **_EUROS, "DtEntrME": day}]
-    return {"CNPJIF": head_office(scene.sender), "Contr": legs, "DtLiquid": day, **_NATURE}
+    return {"CNPJIF": cnpj_of(scene.sender), "Contr": legs, "DtLiquid": day, **_NATURE}
 
 
 def _arbitrage_abroad(scene: Scene) -> Fields:
@@ -48,7 +48,7 @@ def _arbitrage_abroad(scene: Scene) -> Fields:
 
 
 def _arbitrage_in_brazil(scene: Scene) -> Fields:
-    return _arbitrage(scene) | {"CNPJIFParcr": head_office(scene.other(Role.FX_BANK, "CNPJIFParcr"))}
+    return _arbitrage(scene) | {"CNPJIFParcr": cnpj_of(scene.other(Role.FX_BANK, "CNPJIFParcr"))}
 
 
 def _about(scene: Scene, deals: Iterable[Deal], kind: str, tags: str = "RegOpCaml") -> Fields:

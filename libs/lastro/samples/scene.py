@@ -9,8 +9,6 @@ from datetime import date
 from functools import cached_property
 from typing import TypeVar
 
-from stdnum.br import cnpj
-
 from lastro.samples.past import Past
 from lastro_market.participants import CENTRAL_BANK, SELIC, Role
 from lastro_market.selic import AccountKind
@@ -107,8 +105,3 @@ class Scene:
 
 
 Builder = Callable[[Scene], Fields]
-
-
-def head_office(base: str) -> str:
-    """The CNPJ of a company's first branch."""
-    return f"{base}0001{cnpj.calc_check_digits(base + '0001')}"

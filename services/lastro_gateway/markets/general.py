@@ -12,12 +12,10 @@ from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_gateway.store import INBOX, SENT, Received, Sent
 from lastro_market import clock
 from lastro_market.errors.general import Fault
-from lastro_market.participants import CENTRAL_BANK, SELIC, Role
 from lastro_market.refusal import Refusal
 from lastro_rsfn.layouts import general as layouts
 from lastro_runtime.service import Runtime
 from lastro_runtime.storage import Store, Transaction
-from lastro_runtime.world.tables.network import with_role
 
 # Values of TpTransm. Any other asks for the copy in USERMSG.
 AS_FILE, BOTH_WAYS = "E", "A"
@@ -26,11 +24,9 @@ _MOST_COPIES = 200
 
 
 def routes(runtime: Runtime) -> Iterator[Route]:
-    providers = with_role(runtime.world, Role.CLEARING_HOUSE) | {CENTRAL_BANK, SELIC}
-    route = partial(Route, senders=(), recipients=providers, addressee="ISPBDestinatario")
-    yield route(layout=layouts.GEN0001, handle=_echo, institution="ISPBEmissor", overlaps=lambda fields: True)
-    yield route(layout=layouts.GEN0003, handle=partial(_last_message, runtime.store), institution="ISPBEmissor")
-    yield route(layout=layouts.GEN0012, handle=partial(_copy, runtime.store), institution="ISPBIF")
+    yield Route(layouts.GEN0001, _echo, overlaps=lambda fields: True)
+    yield Route(layouts.GEN0003, partial(_last_message, runtime.store))
+    yield Route(layouts.GEN0012, partial(_copy, runtime.store))
 
 
 def _turned_round(request: Request) -> dict[str, str]:

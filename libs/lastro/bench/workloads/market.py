@@ -5,8 +5,6 @@ import re
 from datetime import timedelta
 from decimal import Decimal
 
-from stdnum.br import cnpj
-
 from lastro.api.contracts.v1 import contract_pb2
 from lastro.api.fx.v1 import fx_pb2
 from lastro.api.rde.v1 import rde_pb2
@@ -14,6 +12,7 @@ from lastro.bench.system import System
 from lastro.bench.workloads.base import amount_between, needed
 from lastro_market import money
 from lastro_market.participants import Role
+from lastro_market.tax_ids import cnpj_of
 from lastro_runtime.world.tables.fx import Rde, nature_overrides
 from lastro_runtime.world.tables.network import with_role
 
@@ -35,9 +34,9 @@ class Market:
         self._pick, self._world, self.today = pick, system.world, str(system.today)
         self.banks = needed(sorted(with_role(system.world, Role.FX_BANK)), "a participant with the role fx_bank")
         brokers = sorted(with_role(system.world, Role.FX_BROKER))
-        self._branches = {bank: [_cnpj(bank, branch) for branch in (1, 2, 3)] for bank in self.banks}
-        self._brokers = [_cnpj(broker) for broker in brokers]
-        self._clients = [_cnpj(f"{10_000_000 + 7_919 * number}") for number in range(_CLIENTS)]
+        self._branches = {bank: [cnpj_of(bank, branch) for branch in (1, 2, 3)] for bank in self.banks}
+        self._brokers = [cnpj_of(broker) for broker in brokers]
+        self._clients = [cnpj_of(f"{10_000_000 + 7_919 * number}") for number in range(_CLIENTS)]
         self._deadlines = [str(system.today + timedelta(days)) for days in (2, 30, 90, 180)]
         self._currencies = [code for code, (_, share) in _CURRENCIES.items() for _ in range(share)]
         overridden = nature_overrides(system.world)
@@ -96,7 +95,3 @@ class Market:
         else:
             settlement.rde_type = fx_pb2.RDE_SETTLEMENT_TYPE_SELECTION
         return claim
-
-
-def _cnpj(base: str, branch: int = 1) -> str:
-    return f"{base}{branch:04}{cnpj.calc_check_digits(f'{base}{branch:04}')}"

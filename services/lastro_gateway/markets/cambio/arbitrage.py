@@ -10,7 +10,7 @@ from lastro_gateway.binding import Binding, Coded, Each, under
 from lastro_gateway.markets.cambio import codes, deals
 from lastro_gateway.markets.cambio.bindings import BY_BANK, NATURE
 from lastro_gateway.markets.cambio.positions import Positions
-from lastro_gateway.markets.cambio.routing import from_bank, to_bank
+from lastro_gateway.markets.cambio.routing import to_bank
 from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_rsfn.layout import Fields
 from lastro_rsfn.layouts import cambio_interbank as layouts
@@ -55,9 +55,9 @@ class Arbitrages:
         self._positions = positions
 
     def routes(self) -> Iterator[Route]:
-        yield from_bank(layouts.CAM0012, self._report_alone, _REPORT)
-        yield from_bank(layouts.CAM0013, self._report_to_partner, _REPORT)
-        yield from_bank(layouts.CAM0014, self._confirm, _CONFIRM)
+        yield Route(layouts.CAM0012, self._report_alone, _REPORT)
+        yield Route(layouts.CAM0013, self._report_to_partner, _REPORT)
+        yield Route(layouts.CAM0014, self._confirm, _CONFIRM)
 
     async def _report_alone(self, request: Request) -> list[Outgoing]:
         response = await self._service.ReportArbitrage(_REPORT.to_message(request.fields, request_id=request.id))

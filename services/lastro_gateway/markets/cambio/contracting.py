@@ -6,7 +6,7 @@ from lastro.api.contracts.v1 import contracts_pb2, contracts_pb2_grpc
 from lastro_gateway.binding import Binding, under
 from lastro_gateway.markets.cambio.bindings import BY_BANK, TERMS
 from lastro_gateway.markets.cambio.positions import Positions
-from lastro_gateway.markets.cambio.routing import from_bank, to_broker
+from lastro_gateway.markets.cambio.routing import to_broker
 from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_rsfn.layouts.cambio import CAM0021, CAM0021R1, CAM0021R2
 from lastro_runtime.service import Runtime
@@ -25,7 +25,7 @@ class Contracting:
 
     def routes(self) -> Iterator[Route]:
         # With an RDE, contracts asks rde before it writes.
-        yield from_bank(CAM0021, self._register, _REGISTER, overlaps=lambda fields: "RDE" not in fields)
+        yield Route(CAM0021, self._register, _REGISTER, overlaps=lambda fields: "RDE" not in fields)
 
     async def _register(self, request: Request) -> list[Outgoing]:
         response = await self._contracts.RegisterContract(_REGISTER.to_message(request.fields, request_id=request.id))

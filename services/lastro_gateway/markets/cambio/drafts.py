@@ -7,7 +7,6 @@ from lastro.api.contracts.v1 import drafts_pb2_grpc
 from lastro_gateway.binding import Binding, under
 from lastro_gateway.markets.cambio.bindings import AMENDMENT, BY_BANK, CANCELLATION, TERMS, ungrouped
 from lastro_gateway.markets.cambio.positions import Positions
-from lastro_gateway.markets.cambio.routing import from_bank, from_broker
 from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_rsfn.layout import Fields, Layout
 from lastro_rsfn.layouts import cambio
@@ -48,12 +47,12 @@ class Drafts:
         self._positions = positions
 
     def routes(self) -> Iterator[Route]:
-        yield from_broker(cambio.CAM0022, self._draft_contract, _DRAFT_CONTRACT)
-        yield from_bank(cambio.CAM0023, self._confirm_contract, _CONFIRM_CONTRACT)
-        yield from_broker(cambio.CAM0025, self._draft_amendment, _DRAFT_AMENDMENT)
-        yield from_bank(cambio.CAM0026, self._confirm_amendment, _CONFIRM_AMENDMENT)
-        yield from_broker(cambio.CAM0031, self._draft_cancellation, _DRAFT_CANCELLATION)
-        yield from_bank(cambio.CAM0032, self._confirm_cancellation, _CONFIRM_CANCELLATION)
+        yield Route(cambio.CAM0022, self._draft_contract, _DRAFT_CONTRACT)
+        yield Route(cambio.CAM0023, self._confirm_contract, _CONFIRM_CONTRACT)
+        yield Route(cambio.CAM0025, self._draft_amendment, _DRAFT_AMENDMENT)
+        yield Route(cambio.CAM0026, self._confirm_amendment, _CONFIRM_AMENDMENT)
+        yield Route(cambio.CAM0031, self._draft_cancellation, _DRAFT_CANCELLATION)
+        yield Route(cambio.CAM0032, self._confirm_cancellation, _CONFIRM_CANCELLATION)
 
     async def _draft_contract(self, request: Request) -> list[Outgoing]:
         response = await self._drafts.DraftContract(_DRAFT_CONTRACT.to_message(request.fields, request_id=request.id))

@@ -9,7 +9,7 @@ from lastro_gateway.binding import Binding, Coded, under
 from lastro_gateway.markets.cambio import codes
 from lastro_gateway.markets.cambio.bindings import AMENDMENT, BY_BANK, CANCELLATION, CHANGES, ON_CONTRACT
 from lastro_gateway.markets.cambio.positions import Positions
-from lastro_gateway.markets.cambio.routing import from_bank, to_broker
+from lastro_gateway.markets.cambio.routing import to_broker
 from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_rsfn.layout import Fields, Layout
 from lastro_rsfn.layouts import cambio
@@ -48,12 +48,12 @@ class Events:
         self._positions = positions
 
     def routes(self) -> Iterator[Route]:
-        yield from_bank(cambio.CAM0024, self._amend, _AMEND, overlaps=lambda fields: "RDE" not in fields)
-        yield from_bank(cambio.CAM0028, self._write_off, _WRITE_OFF, overlaps=lambda _: True)
-        yield from_bank(cambio.CAM0029, self._restore, _RESTORE, overlaps=lambda _: True)
-        yield from_bank(cambio.CAM0030, self._cancel, _CANCEL, overlaps=lambda _: True)
-        yield from_bank(cambio.CAM0033, self._link, _LINK, overlaps=lambda _: True)
-        yield from_bank(cambio.CAM0034, self._annul, _ANNUL, overlaps=lambda _: True)
+        yield Route(cambio.CAM0024, self._amend, _AMEND, overlaps=lambda fields: "RDE" not in fields)
+        yield Route(cambio.CAM0028, self._write_off, _WRITE_OFF, overlaps=lambda _: True)
+        yield Route(cambio.CAM0029, self._restore, _RESTORE, overlaps=lambda _: True)
+        yield Route(cambio.CAM0030, self._cancel, _CANCEL, overlaps=lambda _: True)
+        yield Route(cambio.CAM0033, self._link, _LINK, overlaps=lambda _: True)
+        yield Route(cambio.CAM0034, self._annul, _ANNUL, overlaps=lambda _: True)
 
     async def _amend(self, request: Request) -> list[Outgoing]:
         receipt = (

@@ -10,7 +10,7 @@ from lastro_gateway.markets.cambio import codes
 from lastro_gateway.markets.cambio.answers import Answers, pages
 from lastro_gateway.markets.cambio.bindings import BY_BANK
 from lastro_gateway.markets.cambio.positions import Positions, fields_of
-from lastro_gateway.markets.cambio.routing import from_bank, to_bank
+from lastro_gateway.markets.cambio.routing import to_bank
 from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_rsfn.layout import Fields
 from lastro_rsfn.layouts import cambio, cambio_queries
@@ -40,11 +40,11 @@ class Incorporations:
         self._positions, self._answers = positions, answers
 
     def routes(self) -> Iterator[Route]:
-        yield from_bank(cambio.CAM0039, self._offer, _OFFER)
-        yield from_bank(cambio.CAM0040, self._answer, _ANSWER)
-        yield from_bank(cambio_queries.CAM0047, self._history, _HISTORY)
-        yield from_bank(cambio_queries.CAM0048, self._contracts, _CONTRACTS)
-        yield from_bank(cambio_queries.CAM0049, self._chain, _CHAIN)
+        yield Route(cambio.CAM0039, self._offer, _OFFER)
+        yield Route(cambio.CAM0040, self._answer, _ANSWER)
+        yield Route(cambio_queries.CAM0047, self._history, _HISTORY)
+        yield Route(cambio_queries.CAM0048, self._contracts, _CONTRACTS)
+        yield Route(cambio_queries.CAM0049, self._chain, _CHAIN)
 
     async def _offer(self, request: Request) -> list[Outgoing]:
         response = await self._service.OfferIncorporation(_OFFER.to_message(request.fields, request_id=request.id))

@@ -12,11 +12,10 @@ from lastro_gateway.binding import Binding, under
 from lastro_gateway.markets.cambio import deals
 from lastro_gateway.markets.cambio.bindings import BY_BANK, NATURE
 from lastro_gateway.markets.cambio.positions import Positions
-from lastro_gateway.markets.cambio.routing import from_bank, to_bank
+from lastro_gateway.markets.cambio.routing import to_bank
 from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_market import clock
 from lastro_market.fx import DEAL_SETTLEMENT
-from lastro_market.participants import Role
 from lastro_market.tax_ids import cnpj_base
 from lastro_rsfn.layout import Layout
 from lastro_rsfn.layouts import cambio_interbank as layouts
@@ -49,19 +48,13 @@ class Interbank:
         runtime.day.catch_ups.append(runtime.follow("contracts", Handler(DealLapsed, _tell_of_lapse)).catch_up)
 
     def routes(self) -> Iterator[Route]:
-        yield from_bank(layouts.CAM0006, self._report_cleared, _REPORT_CLEARED)
-        yield from_bank(layouts.CAM0007, self._confirm_cleared, _CONFIRM_CLEARED)
-        yield Route(
-            layout=layouts.CAM0008,
-            handle=self._clear,
-            senders=[Role.CLEARING_HOUSE],
-            institution="CNPJBaseCamr",
-            binding=_CLEAR,
-        )
-        yield from_bank(layouts.CAM0009, self._report, _REPORT)
-        yield from_bank(layouts.CAM0010, self._confirm, _CONFIRM)
-        yield from_bank(layouts.CAM0016, self._settle, _SETTLE)
-        yield from_bank(layouts.CAM0044, self._detail, _GET)
+        yield Route(layouts.CAM0006, self._report_cleared, _REPORT_CLEARED)
+        yield Route(layouts.CAM0007, self._confirm_cleared, _CONFIRM_CLEARED)
+        yield Route(layouts.CAM0008, self._clear, _CLEAR)
+        yield Route(layouts.CAM0009, self._report, _REPORT)
+        yield Route(layouts.CAM0010, self._confirm, _CONFIRM)
+        yield Route(layouts.CAM0016, self._settle, _SETTLE)
+        yield Route(layouts.CAM0044, self._detail, _GET)
 
     async def _report_cleared(self, request: Request) -> list[Outgoing]:
         order = _REPORT_CLEARED.to_message(request.fields, request_id=request.id)

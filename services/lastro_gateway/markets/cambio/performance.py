@@ -10,7 +10,6 @@ from lastro_gateway.markets.cambio import codes
 from lastro_gateway.markets.cambio.answers import Answers
 from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_market.errors.cambio import Reason
-from lastro_market.participants import Role
 from lastro_market.refusal import Refusal
 from lastro_rsfn.layout import Fields
 from lastro_rsfn.layouts.cambio_queries import CAM0057, CAM0057R1
@@ -52,8 +51,7 @@ class Performance:
         self._answers = answers
 
     def routes(self) -> Iterator[Route]:
-        senders = [Role.FX_BANK, Role.FX_BROKER]
-        yield Route(layout=CAM0057, handle=self._query, senders=senders, institution="CNPJBaseIF", binding=_QUERY)
+        yield Route(CAM0057, self._query, _QUERY)
 
     async def _query(self, request: Request) -> list[Outgoing]:
         return await self._answers.answer(request, CAM0057R1, "AnoMesComptc", self._months(request.fields))

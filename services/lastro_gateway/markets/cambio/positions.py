@@ -5,7 +5,6 @@ from decimal import Decimal
 
 from lastro.api.position.v1 import position_pb2, position_pb2_grpc
 from lastro_gateway.binding import Binding
-from lastro_gateway.markets.cambio.routing import from_bank
 from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_rsfn.layout import Fields
 from lastro_rsfn.layouts.cambio import CAM0050, CAM0050R1
@@ -22,7 +21,7 @@ class Positions:
         self._movements = Gathering(self._fetch_movements, LARGEST_PAGE)
 
     def routes(self) -> Iterator[Route]:
-        yield from_bank(CAM0050, self._list, _QUERY)
+        yield Route(CAM0050, self._list, _QUERY)
 
     def movement(self, log_offset: int) -> Awaitable[position_pb2.Movement]:
         """What a log entry did. No R1 goes out before this returns, so every later query sees the entry."""

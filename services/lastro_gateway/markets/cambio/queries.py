@@ -9,7 +9,6 @@ from lastro_gateway.binding import Binding, Coded, Targets, under
 from lastro_gateway.markets.cambio import codes
 from lastro_gateway.markets.cambio.answers import Answers, nothing_found, pages
 from lastro_gateway.markets.cambio.bindings import AMENDMENT, CANCELLATION, CHANGES, SETTLEMENT, TERMS, ungrouped
-from lastro_gateway.markets.cambio.routing import from_bank, from_broker
 from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_market.errors.cambio import Reason
 from lastro_market.refusal import Refusal
@@ -70,10 +69,10 @@ class Queries:
         self._answers = answers
 
     def routes(self) -> Iterator[Route]:
-        yield from_bank(layouts.CAM0042, self._open_contracts, _OPEN)
-        yield from_bank(layouts.CAM0043, self._events_of_day, _OF_DAY)
-        yield from_bank(layouts.CAM0045, partial(self._events_of_contract, layouts.CAM0045R1), _OF_CONTRACT)
-        yield from_broker(layouts.CAM0046, partial(self._events_of_contract, layouts.CAM0046R1), _OF_CONTRACT)
+        yield Route(layouts.CAM0042, self._open_contracts, _OPEN)
+        yield Route(layouts.CAM0043, self._events_of_day, _OF_DAY)
+        yield Route(layouts.CAM0045, partial(self._events_of_contract, layouts.CAM0045R1), _OF_CONTRACT)
+        yield Route(layouts.CAM0046, partial(self._events_of_contract, layouts.CAM0046R1), _OF_CONTRACT)
 
     async def _open_contracts(self, request: Request) -> list[Outgoing]:
         found = pages(request, self._reports.ListOpenContracts, _OPEN.to_message(request.fields))

@@ -8,7 +8,6 @@ from lastro_gateway.binding import Binding
 from lastro_gateway.markets.cambio import codes
 from lastro_gateway.markets.cambio.answers import Answers, pages
 from lastro_gateway.markets.cambio.bindings import ACCOUNT, BY_BANK
-from lastro_gateway.markets.cambio.routing import from_bank, from_broker
 from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_market.errors.cambio import Reason
 from lastro_market.participants import Role
@@ -33,11 +32,11 @@ class Services:
         self._answers = answers
 
     def routes(self) -> Iterator[Route]:
-        yield from_broker(cambio.CAM0035, self._ask_for_clauses, None)
-        yield from_bank(cambio.CAM0036, self._send_clauses, None)
-        yield from_bank(cambio.CAM0037, self._maintain_branch, _MAINTAIN)
-        yield from_bank(cambio_interbank.CAM0051, self._save_instruction, _SAVE)
-        yield from_bank(cambio_interbank.CAM0052, self._list_instructions, _LIST)
+        yield Route(cambio.CAM0035, self._ask_for_clauses)
+        yield Route(cambio.CAM0036, self._send_clauses)
+        yield Route(cambio.CAM0037, self._maintain_branch, _MAINTAIN)
+        yield Route(cambio_interbank.CAM0051, self._save_instruction, _SAVE)
+        yield Route(cambio_interbank.CAM0052, self._list_instructions, _LIST)
 
     async def _ask_for_clauses(self, request: Request) -> list[Outgoing]:
         if (bank := request.fields["CNPJBaseIF"]) not in self._banks:

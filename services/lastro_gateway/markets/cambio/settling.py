@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from lastro.api.liquidation.v1 import liquidation_pb2, liquidation_pb2_grpc
 from lastro_gateway.binding import Binding, under
 from lastro_gateway.markets.cambio.bindings import CHANGES, ON_CONTRACT, SETTLEMENT
-from lastro_gateway.markets.cambio.routing import from_bank, to_broker
+from lastro_gateway.markets.cambio.routing import to_broker
 from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_rsfn.layouts.cambio import CAM0027, CAM0027R1, CAM0027R2
 from lastro_runtime.service import Runtime
@@ -31,7 +31,7 @@ class Settling:
         self._liquidation = liquidation_pb2_grpc.LiquidationServiceStub(runtime.peer("liquidation").channel)
 
     def routes(self) -> Iterator[Route]:
-        yield from_bank(CAM0027, self._settle, _SETTLE)
+        yield Route(CAM0027, self._settle, _SETTLE)
 
     async def _settle(self, request: Request) -> list[Outgoing]:
         response = await self._liquidation.SettleContract(_SETTLE.to_message(request.fields, request_id=request.id))

@@ -12,12 +12,10 @@ from lastro_gateway.binding import Binding, Each
 from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_market import clock
 from lastro_market.errors.guarantees import BmfReason
-from lastro_market.participants import Role
 from lastro_market.refusal import Refusal, refuse_any, violation
 from lastro_rsfn.layout import Fields, Layout
 from lastro_rsfn.layouts.guarantees import LDL1002, LDL1002R1, LDL1003, LDL1003R1, LDL1006, LDL1006R1
 from lastro_runtime.service import Runtime
-from lastro_runtime.world.tables.network import with_role
 
 M = TypeVar("M", bound=Message)
 
@@ -49,23 +47,11 @@ _WITHDRAW = Binding(pb.WithdrawBondsRequest, {**_PARTIES, "Atv": Each("bonds", _
 class Bonds:
     def __init__(self, runtime: Runtime) -> None:
         self._bonds = bonds_pb2_grpc.BondServiceStub(runtime.peer("guarantees").channel)
-        self._clearing_houses = with_role(runtime.world, Role.CLEARING_HOUSE)
 
     def routes(self) -> Iterator[Route]:
-        for layout, handle, binding in (
-            (LDL1002, self._accept, _ACCEPT),
-            (LDL1003, self._deposit, _DEPOSIT),
-            (LDL1006, self._withdraw, _WITHDRAW),
-        ):
-            yield Route(
-                layout=layout,
-                handle=handle,
-                senders=[Role.SELIC],
-                institution="ISPBIF",
-                recipients=self._clearing_houses,
-                addressee="ISPBLDL",
-                binding=binding,
-            )
+        yield Route(LDL1002, self._accept, _ACCEPT)
+        yield Route(LDL1003, self._deposit, _DEPOSIT)
+        yield Route(LDL1006, self._withdraw, _WITHDRAW)
 
     async def _accept(self, request: Request) -> list[Outgoing]:
         def accepted(result: pb.BondResult) -> Fields:

@@ -1,16 +1,13 @@
 """Runs of SEL tags and the fields that they stand for, and what every SEL route shares."""
 
-from collections.abc import Awaitable, Callable, Collection, Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
 
 from lastro.api.selic.v1 import operation_pb2
 from lastro_gateway.binding import Binding, Coded, Targets, under
 from lastro_gateway.markets.selic import codes
 from lastro_gateway.routes import Outgoing, Request, Route
-from lastro_market.participants import CENTRAL_BANK, SELIC, Role
 from lastro_rsfn.layout import Fields, Layout
-
-MEMBERS = (Role.SELIC, Role.CLEARING_HOUSE, Role.TREASURY, Role.CENTRAL_BANK)
 
 SECURITY: Targets = {"IdentdTitSEL": "code", "DtVenc": "maturity", "CodISIN": "isin"}
 TRADE: Targets = {
@@ -65,19 +62,6 @@ def fields_of(operation: operation_pb2.Operation) -> Fields:
     return _TERMS[operation.WhichOneof("terms") or ""].to_fields(operation) | _OPERATION.to_fields(operation)
 
 
-def route(
-    layout: Layout,
-    handle: Callable[[Request], Awaitable[Sequence[Outgoing]]],
-    binding: Binding[Any],
-    senders: Collection[Role] = MEMBERS,
-) -> Route:
+def route(layout: Layout, handle: Callable[[Request], Awaitable[Sequence[Outgoing]]], binding: Binding[Any]) -> Route:
     """Each handler makes one call and its servicer awaits nothing before the store, so neighbours may overlap."""
-    return Route(
-        layout=layout,
-        handle=handle,
-        senders=senders,
-        institution="ISPBIF",
-        recipients=(CENTRAL_BANK, SELIC),
-        binding=binding,
-        overlaps=lambda fields: True,
-    )
+    return Route(layout, handle, binding, overlaps=lambda fields: True)

@@ -13,7 +13,6 @@ from lastro_gateway.markets.selic import codes
 from lastro_gateway.markets.selic.bindings import COMMAND, RECEIPT, RETURN_LEG, RETURNING, TRADE, route
 from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_market.errors.general import Fault
-from lastro_market.participants import Role
 from lastro_market.refusal import refuse_any, violation
 from lastro_rsfn.layout import Layout
 from lastro_rsfn.layouts import selic as sel
@@ -79,8 +78,8 @@ class Operations:
             binding = Binding(pb.EnterCommandRequest, {**_ENTRY, **under(name, entry.terms)})
             yield route(entry.request, partial(self._enter, name, binding), binding)
         yield route(sel.SEL1400, self._cancel, _CANCEL)
-        yield route(sel.SEL1031, self._migrate, _MIGRATE, senders=[Role.CLEARING_HOUSE])
-        yield route(sel.SEL1032, self._pre_register, _PRE_REGISTER, senders=[Role.CLEARING_HOUSE])
+        yield route(sel.SEL1031, self._migrate, _MIGRATE)
+        yield route(sel.SEL1032, self._pre_register, _PRE_REGISTER)
 
     async def _enter(self, name: str, binding: Binding[pb.EnterCommandRequest], request: Request) -> list[Outgoing]:
         entry, header, fields = ENTRIES[name], request.header, request.fields

@@ -6,10 +6,9 @@ import grpc
 
 from lastro.api.selic.v1 import custody_pb2, custody_pb2_grpc, operation_pb2, operations_pb2, operations_pb2_grpc
 from lastro_gateway.binding import Binding, under
-from lastro_gateway.markets.selic.bindings import COMMAND, MEMBERS, SECURITY, fields_of, route
+from lastro_gateway.markets.selic.bindings import COMMAND, SECURITY, fields_of, route
 from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_market.errors.general import Fault
-from lastro_market.participants import Role
 from lastro_market.refusal import Refusal
 from lastro_rsfn.layouts import selic as sel
 
@@ -30,14 +29,8 @@ class Queries:
     def routes(self) -> Iterator[Route]:
         yield route(sel.SEL1080, self._operation, _OPERATION)
         yield route(sel.SEL1081, self._holding, _HOLDING)
-        yield Route(
-            layout=sel.STR0013,
-            handle=self._reserves,
-            senders=(*MEMBERS, Role.FX_BANK),
-            institution="ISPBIF_LDL",
-            binding=_RESERVES,
-            dated=False,  # an earlier DtMovto asks for that day's closing balance
-        )
+        # An earlier DtMovto asks for that day's closing balance.
+        yield Route(sel.STR0013, self._reserves, _RESERVES, dated=False)
 
     async def _operation(self, request: Request) -> list[Outgoing]:
         operation = (await self._operations.GetOperation(_OPERATION.to_message(request.fields))).operation
