@@ -12,7 +12,7 @@ from opentelemetry.proto.trace.v1.trace_pb2 import Span
 
 from lastro_console.attributes import service_of
 
-MOST_BYTES = 32 * 2**20
+MOST_BYTES = 20 * 2**20
 MOST_EXPORTS = 20_000
 
 

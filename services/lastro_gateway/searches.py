@@ -7,9 +7,9 @@ import heapq
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeAlias, TypeVar
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, LargeBinary, func, select
 
 from lastro.api.gateway.v1 import gateway_pb2
 from lastro.api.gateway.v1 import traffic_pb2 as pb
@@ -20,6 +20,7 @@ from lastro_rsfn import catalogue
 from lastro_runtime.storage import Transaction
 
 T = TypeVar("T")
+_Outcome: TypeAlias = gateway_pb2.Outcome.ValueType
 
 MOST_SCANNED = 10_000
 _MOST_ANSWERS = 50
@@ -46,18 +47,19 @@ class Search:
     before: int = 0  # where the page before stopped, or 0 for the newest
 
 
-def received(tx: Transaction, search: Search, outcome: int = 0) -> tuple[list[pb.ReceivedMessage], str]:
+def received(
+    tx: Transaction, search: Search, outcome: _Outcome = gateway_pb2.OUTCOME_UNSPECIFIED
+) -> tuple[list[pb.ReceivedMessage], str]:
     wanted, code = search.wanted, search.wanted.code or ""
     conditions: list[ColumnElement[bool]] = [_inbox.sender == wanted.participant] if wanted.participant else []
     if code:
         conditions.append(_inbox.code == "" if code == _BOUNCE else _inbox.code.startswith(code[:7]))
-    if code[7:] == "E":
-        outcome = gateway_pb2.OUTCOME_REFUSED
+    if outcome := gateway_pb2.OUTCOME_REFUSED if code[7:] == "E" else outcome:
+        conditions.append(_ended_as(outcome))
 
     def matching(*more: ColumnElement[bool]) -> list[tuple[int, pb.ReceivedMessage]]:
         query = _RECEIVED.where(*conditions, *more).order_by(_inbox.number.desc())
-        rows = tx.execute(query if outcome else query.limit(search.size)).all()
-        return [(row.number, _received(row)) for row in rows if outcome in (0, _verdict_of(row).outcome)]
+        return [(row.number, _received(row)) for row in tx.execute(query.limit(search.size)).all()]
 
     # A whole NUOp is found by its key, however old. Only a bounce or the older dialect needs the scan.
     keyed = _inbox.key.in_(_keys_of(wanted.nuop or ""))
@@ -166,8 +168,12 @@ def _recipients(tx: Transaction) -> Sequence[str]:
     return tx.execute(select(_owner)).scalars().all()
 
 
-def _verdict_of(row: Any) -> gateway_pb2.Reply:
-    return row.verdict or gateway_pb2.Reply(outcome=gateway_pb2.OUTCOME_PENDING)
+def _ended_as(outcome: _Outcome) -> ColumnElement[bool]:
+    """The outcome is a verdict's first field, so its first bytes tell, and no verdict has to be decoded."""
+    if outcome == gateway_pb2.OUTCOME_PENDING:
+        return _inbox.verdict.is_(None)
+    start = gateway_pb2.Reply(outcome=outcome).SerializeToString()
+    return func.substr(_inbox.verdict, 1, len(start), type_=LargeBinary) == start
 
 
 def _received(row: Any, xml: str = "") -> pb.ReceivedMessage:
@@ -178,7 +184,7 @@ def _received(row: Any, xml: str = "") -> pb.ReceivedMessage:
         nuop=row.nuop,
         code=row.code,
         received_at=row.received_at,
-        verdict=_verdict_of(row),
+        verdict=row.verdict or gateway_pb2.Reply(outcome=gateway_pb2.OUTCOME_PENDING),
         trace_id=row.traceparent[3:35],
         xml=xml[:_MOST_CHARACTERS],
     )

@@ -8,6 +8,7 @@ import pytest
 
 from lastro_runtime.world import demo_world_text
 from tests.e2e.console.visitor import BANK, BROKER, MARKUP, OTHER_BANK, SALE, visit
+from tests.e2e.selic.test_dialect import old_repo
 from tests.support.fx import Bank
 from tests.support.messages import accepted
 from tests.support.system import ROOT, System, eventually
@@ -89,6 +90,14 @@ def test_a_bounce_is_found_from_either_end_with_its_broken_line_marked(demo):
 
     assert seen.texts("//*[@class='refused']")[0].startswith("<MsgECO <b>hello")
     assert seen.texts("//h1") == visit(demo, f"/?nuop={bounce['NUOp']}").texts("//h1") == ["Bounced message"]
+
+
+def test_a_message_in_the_older_dialect_is_found_by_the_nuop_that_selic_gave_it(demo):
+    demo.post(old_repo(BANK, 150009, "111100001", "222200001", "D", PU="900.00"))
+    nuop = visit(demo, "/?code=SEL1054E").texts("//tbody/tr/td[5]")[0]
+
+    marked = visit(demo, f"/messages/{nuop}").texts("//*[@id='request']//*[@class='refused']")
+    assert marked[0].startswith("<PU>900.00</PU>EGEN0079")
 
 
 def test_a_notice_is_found_and_leads_to_its_operation(demo):
@@ -173,12 +182,13 @@ def test_a_clients_origin_is_specified_once(demo):
 
 
 def test_a_clients_summaries_are_those_of_the_command_line(demo):
-    for file in sorted((EXAMPLES / "guarantees").glob("[123]-*.csv")):
+    for file in sorted((EXAMPLES / "guarantees").glob("[1236]-*.csv")):
         assert demo.cli("guarantees", "import", file.stem[2:], file).returncode == 0
     summary = json.loads(demo.cli("guarantees", "summary", "258-388-1", "--json").stdout)
 
     shown = visit(demo, "/clients?client=0258-388-01").texts("//*[@class='figures']//dd")[:3]
     assert [one.replace(",", "") for one in shown] == [summary["ccd"]["total"], summary["cci"]["total"], "3.04"]
+    assert "The minis' CCI account has" in visit(demo, "/clients/258-388-2").text
 
 
 def test_the_composer_sends_a_sample_once_however_often_its_form_is_posted(demo):

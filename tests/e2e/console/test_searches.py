@@ -6,7 +6,7 @@ from functools import partial
 
 import pytest
 
-from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_ACCEPTED, OUTCOME_PENDING, Reply
+from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_ACCEPTED, OUTCOME_PENDING, OUTCOME_REFUSED, Reply
 from lastro_gateway import outboxes, searches
 from lastro_gateway.searches import Filter, Search
 from lastro_gateway.store import INBOX, Received
@@ -30,7 +30,8 @@ def fill(tx):
         nuop, closed = nuop_of(sender, tx.next_number("inbox")), {}
         if sender != NEWCOMER:
             reply = outboxes.deliver(tx, sender, f"{code}R1", nuop, "<DOC/>")
-            closed = {"verdict": Reply(outcome=OUTCOME_ACCEPTED, code=reply.code), "reply_seq": reply.seq}
+            outcome = OUTCOME_ACCEPTED if number % 50 else OUTCOME_REFUSED
+            closed = {"verdict": Reply(outcome=outcome, code=reply.code), "reply_seq": reply.seq}
             issuer, notice = (SELIC, "SEL1611") if number % 20 else (CENTRAL_BANK, "CAM0055")
             outboxes.deliver(tx, sender, notice if number % 7 else "GEN0004", nuop_of(issuer, number), "<DOC/>")
         named = {"key": f"MES01/{nuop}", "number": number, "sender": sender, "nuop": nuop, "code": code}
@@ -88,6 +89,7 @@ def test_received_messages_come_newest_first_across_senders(pages):
     assert joined(pages(searches.received)) == newest_first(lambda n: True)
     assert joined(pages(searches.received, participant=BANKS[2])) == newest_first(lambda n: n % 3 == 2)
     assert joined(pages(partial(searches.received, outcome=OUTCOME_PENDING))) == [7]
+    assert joined(pages(searches.received, code="SEL1052E")) == [100, 50]
 
 
 def test_a_call_looks_at_only_so_many_messages(pages):
