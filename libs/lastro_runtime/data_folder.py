@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
@@ -85,7 +86,7 @@ def _create_once(path: Path, text: str) -> None:
 @contextmanager
 def _drafted(path: Path, text: str) -> Iterator[Path]:
     """A file beside `path`, with the text on disk."""
-    draft = path.with_suffix(f".{os.getpid()}")
+    draft = path.with_suffix(f".{uuid.uuid4().hex}")
     try:
         with draft.open("w", encoding="utf-8") as file:
             file.write(text)

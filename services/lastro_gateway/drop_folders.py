@@ -5,6 +5,7 @@ import contextlib
 import logging
 import os
 import time
+import uuid
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -114,7 +115,7 @@ class DropFolders:
         """The file appears whole. Its name is its outbox seq, so writing it again after a crash doubles nothing."""
         target = self._folders[sent.ispb] / "out" / f"{sent.seq:09}-{sent.code}.xml"
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".{target.name}.{os.getpid()}")
+        draft = target.with_name(f".{target.name}.{uuid.uuid4().hex}")
         with draft.open("wb") as file:
             file.write(sent.xml.encode(charset))
             file.flush()

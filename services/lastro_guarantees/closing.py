@@ -11,6 +11,7 @@ from lastro_guarantees.directory import client_of, everyone
 from lastro_guarantees.domain import margin
 from lastro_guarantees.domain.clients import Client
 from lastro_guarantees.domain.ledger import Cause
+from lastro_guarantees.journal import take_statements
 from lastro_guarantees.store import BOOKS, BUSINESS, CLIENTS, COLLATERAL, PRICES, STATEMENTS, Book
 from lastro_market import calendar
 from lastro_runtime.storage import Transaction
@@ -31,13 +32,13 @@ class Closing:
 
     def _close_books(self, tx: Transaction, clients: list[Client]) -> None:
         days = list(self._books.open_day(tx, clients))
-        tx.prefetch(STATEMENTS.need((tx.today, client.code)) for client in clients)
+        posted = take_statements(tx, clients)
         for client, settled in days:
             assert not settled.faults, "an import let in an entry that cannot be carried out"
             if settled.reports:
                 tx.put(BOOKS, Book(client.code, tx.today, settled.positions, settled.reports))
             if settled.lines or settled.taxes:
-                tx.put(STATEMENTS, self._books.completed(tx, client, settled))
+                tx.put(STATEMENTS, self._books.completed(client, posted[client.code], settled))
             if (minis := margin.mini_adjustments(settled.lines)).ccd or minis.cci:
                 self._custody.change(tx, client, Cause.ADJUSTMENT, partial(margin.adjust_minis, adjustments=minis))
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from datetime import date
 
-from lastro_guarantees.books import add_to_statement
 from lastro_guarantees.domain.clients import Client
 from lastro_guarantees.domain.holdings import Collateral
 from lastro_guarantees.domain.ledger import Cause, LedgerEntry, changes
 from lastro_guarantees.domain.lines import Postings
 from lastro_guarantees.domain.market import Law
+from lastro_guarantees.journal import add_to_statement
 from lastro_guarantees.store import COLLATERAL, LEDGER
 from lastro_runtime.storage import Transaction
 

@@ -60,6 +60,16 @@ class Statement:
 
 
 @dataclass(frozen=True, slots=True)
+class StatementPart:
+    """Lines and taxes that follow those of a `Statement`."""
+
+    date: date
+    client: str
+    part: int
+    body: statement_pb2.Statement
+
+
+@dataclass(frozen=True, slots=True)
 class Book:
     """A client's positions at the close of a day that touched them. They stand until the next book."""
 
@@ -135,6 +145,17 @@ BUSINESS_PARTS: Records[tuple[date, str, int], BusinessPart] = Records(
 PRICES: Records[date, Prices] = Records(_with_body("prices", _key("date", Date)), Prices, body=records_pb2.Prices)
 STATEMENTS: Records[tuple[date, str], Statement] = Records(
     _with_body("statements", _key("date", Date), _key("client")), Statement, body=statement_pb2.Statement
+)
+STATEMENT_PARTS: Records[tuple[date, str, int], StatementPart] = Records(
+    Table(
+        "statement_parts",
+        metadata,
+        _key("date", Date),
+        _key("client"),
+        _key("part", BigInteger),
+        _column("body", Proto(statement_pb2.Statement)),
+    ),
+    StatementPart,
 )
 BOOKS: Records[tuple[str, date], Book] = Records(
     _with_body("books", _key("client"), _key("date", Date)), Book, body=records_pb2.Book

@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from lastro.wording import fault_in_words
+
 
 @dataclass(frozen=True, slots=True)
 class Fault:
@@ -14,7 +16,7 @@ class Fault:
     description: str
 
     def __str__(self) -> str:
-        return " ".join(filter(None, (self.code, self.tag and f"{self.tag}:", self.description)))
+        return fault_in_words(self)
 
 
 class LastroError(Exception):

@@ -10,6 +10,7 @@ from lastro.api.runtime.v1.world_pb2_grpc import WorldServiceStub
 from lastro.client.errors import BadInput, Unavailable
 from lastro_runtime.world import LARGEST_TEXT, WorldError, decode_world
 
+NOT_BACK = "the world is loaded, but the gateway has not come back with it; its log has the cause"
 _TICK = 0.02
 
 
@@ -22,7 +23,7 @@ def load(channel: grpc.Channel, content: bytes, timeout: float) -> pb.LoadWorldR
         raise BadInput(str(error)) from None
     loaded = WorldServiceStub(channel).LoadWorld(request, timeout=timeout)
     if not comes_to_serve(channel, loaded.version, timeout):
-        raise Unavailable("the world is loaded, but the gateway has not come back with it; its log has the cause")
+        raise Unavailable(NOT_BACK)
     return loaded
 
 

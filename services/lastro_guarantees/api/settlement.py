@@ -9,14 +9,15 @@ from functools import cache, partial
 from lastro.api.guarantees.v1 import settlement_pb2 as pb
 from lastro.api.guarantees.v1 import settlement_pb2_grpc, statement_pb2
 from lastro_guarantees.api.imports import for_each, in_row, prefetch_by_client, run_import
-from lastro_guarantees.books import Books, add_business, business_of
+from lastro_guarantees.books import Books
 from lastro_guarantees.directory import Scope, client_of, page_of
 from lastro_guarantees.domain.admission import admit, require_past
 from lastro_guarantees.domain.clients import Client
-from lastro_guarantees.domain.dependence import depends_on_positions
+from lastro_guarantees.domain.day import depends_on_positions
 from lastro_guarantees.domain.entries import Entry
 from lastro_guarantees.domain.market import SettlementPrice, check_price
 from lastro_guarantees.domain.summary import Summary, summarise
+from lastro_guarantees.journal import add_business, business_of
 from lastro_guarantees.reference import Reference
 from lastro_guarantees.store import BUSINESS, PRICES, Prices
 from lastro_market import calendar

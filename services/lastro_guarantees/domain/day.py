@@ -42,6 +42,11 @@ class Settled:
     faults: tuple[tuple[int, Violation], ...]  # of the entries that could not be carried out, by their place
 
 
+def depends_on_positions(entry: entries.Detail) -> bool:
+    """Whether the rest of the day can make it impossible. A day with no such entry has no faults."""
+    return isinstance(entry, entries.OpeningPosition | entries.GoldTransfer | entries.Conversion | entries.Exercise)
+
+
 @exactly()
 def settle(
     client: Client, day: TradingDay, positions: Iterable[Position], business: Sequence[entries.Detail]
@@ -57,6 +62,7 @@ def settle(
             try:
                 results.append(rule(sheet, entry))
             except Refusal as refusal:
+                assert depends_on_positions(entry), "an import would not have looked for this fault"
                 faults.append((place, refusal.violations[0]))
         return results
 

@@ -86,6 +86,8 @@ class Holding:
             cancelled = min(abs(left), abs(one.quantity)) * sign(left) if left * one.quantity < 0 else ZERO
             left -= cancelled
             waiting.append(Waiting(one.since, one.quantity + cancelled))
+        if waiting and waiting[-1].since == on:  # one for each day, however many movements it had
+            left += waiting.pop().quantity
         still = tuple(one for one in (*waiting, Waiting(on, left)) if one.quantity)
         return replace(self, ccd=self.ccd + split.ccd, cci=self.cci + split.cci, waiting=still)
 

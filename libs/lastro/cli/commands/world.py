@@ -1,7 +1,6 @@
 """`lastro world`."""
 
 import json
-import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -22,7 +21,6 @@ _MOST_SHOWN = 50
 _LONGEST_VALUE = 60
 _LOADING_SECONDS = 600
 _REBUILDING_SECONDS = 60
-_TICK = 0.02
 
 
 def register(app: typer.Typer) -> None:
@@ -63,6 +61,7 @@ def load(
     import grpc
 
     from lastro.api.runtime.v1 import world_pb2, world_pb2_grpc
+    from lastro.client.worlds import NOT_BACK, comes_to_serve
 
     request = world_pb2.LoadWorldRequest(text=_text_of(file), dry_run=dry_run)
     with connect("gateway", port) as channel:
@@ -72,8 +71,8 @@ def load(
             if error.code() is not grpc.StatusCode.INVALID_ARGUMENT:
                 raise
             _refuse(file, error)
-        if not dry_run:
-            _wait_until_served(channel, loaded.version)
+        if not dry_run and not comes_to_serve(channel, loaded.version, _REBUILDING_SECONDS):
+            fail(NOT_BACK)
     typer.echo(json.dumps(_as_dict(loaded), indent=2) if as_json else "\n".join(_lines(loaded, dry_run)))
 
 
@@ -96,23 +95,6 @@ def _refuse(file: Path, error: "grpc.RpcError") -> NoReturn:
     request = error_details_pb2.BadRequest()
     any(detail.Unpack(request) for detail in rpc_status.from_call(error).details)
     fail("\n".join([*(f"{file}: {one.description}" for one in request.field_violations), "nothing was changed"]))
-
-
-def _wait_until_served(channel: "grpc.Channel", version: int) -> None:
-    """The gateway takes the world last, and may close its ports for a moment to do so."""
-    import grpc
-
-    from lastro.api.runtime.v1 import world_pb2, world_pb2_grpc
-
-    stub, deadline = world_pb2_grpc.WorldServiceStub(channel), time.monotonic() + _REBUILDING_SECONDS
-    while (left := deadline - time.monotonic()) > 0:
-        try:
-            if stub.GetWorld(world_pb2.GetWorldRequest(version_only=True), timeout=left).version >= version:
-                return
-        except grpc.RpcError:
-            pass
-        time.sleep(_TICK)
-    fail("the world is loaded, but the gateway has not come back with it; its log has the cause")
 
 
 def _as_dict(loaded: "LoadWorldResponse") -> dict[str, object]:
