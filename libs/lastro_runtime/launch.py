@@ -22,6 +22,7 @@ from lastro_runtime.settings import VARIABLE, Settings
 FORKS = sys.platform == "linux"
 SHARED_IMPORTS = (
     "lastro_runtime.service",
+    "lastro_runtime.web_server",
     "alembic.command",
     "holidays.countries.brazil",
     "opentelemetry.exporter.otlp.proto.grpc.trace_exporter",
