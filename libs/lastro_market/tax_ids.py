@@ -5,7 +5,7 @@ from functools import lru_cache
 from stdnum.br import cnpj, cpf
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16_384)
 def is_cnpj(number: str) -> bool:
     return len(number) == 14 and cnpj.is_valid(number)
 

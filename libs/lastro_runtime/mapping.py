@@ -20,7 +20,6 @@ from datetime import date
 from decimal import Decimal
 from enum import Enum
 from functools import cache
-from operator import attrgetter
 from typing import Annotated, Any, TypeVar
 
 from google.protobuf.message import Message
@@ -165,33 +164,34 @@ def _reader(cls: Any, descriptor: Any, checked: bool) -> _Convert:
     return read
 
 
+def _decimal_text(value: Decimal) -> str:
+    text = str(value)  # the quicker way, which is right unless it has an exponent
+    return f"{value:f}" if "E" in text else text
+
+
 def _value_writer(slot: _Slot) -> _Convert | None:
     if slot.field.message_type:
         return _writer(slot.cls, slot.field.message_type)
     if slot.field.enum_type:
         return _enum_numbers(slot).__getitem__
-    writers: dict[type, _Convert] = {Decimal: "{:f}".format, date: date.isoformat}
+    writers: dict[type, _Convert] = {Decimal: _decimal_text, date: date.isoformat}
     return writers.get(slot.cls)
 
 
 @cache
 def _writer(cls: Any, descriptor: Any) -> _Convert:
-    """Makes the arguments of a message's constructor, to which None means not set."""
-    slots = list(_slots(cls, descriptor))
-    names = [slot.field.name for slot in slots]
-    attributes = [slot.attribute for slot in slots]
-    items_of: _Convert = attrgetter(*attributes) if len(slots) > 1 else lambda v: [getattr(v, a) for a in attributes]
-    converters = []
-    for slot in slots:
-        if convert := _value_writer(slot):
-            member = slot.cls if slot.field.name != slot.attribute else None
-            converters.append((slot.field.name, _each(convert) if slot.field.is_repeated else convert, member))
+    """Makes the arguments of a message's constructor.
 
-    def write(value: object) -> dict[str, Any]:
-        fields = dict(zip(names, items_of(value), strict=True))
-        for name, convert, member in converters:
-            if (item := fields[name]) is not None:
-                fields[name] = convert(item) if member is None or type(item) is member else None
-        return fields
-
+    It is compiled to a line for each field, as `dataclasses` does, which takes half the time of a loop over them.
+    """
+    lines, names = ["def write(value):", "  fields = {}"], dict[str, Any]()
+    for slot in _slots(cls, descriptor):
+        name, convert = slot.field.name, _value_writer(slot)
+        names[f"type_{name}"] = slot.cls
+        names[f"write_{name}"] = _each(convert) if convert and slot.field.is_repeated else convert
+        item = f"(item := value.{slot.attribute})"
+        is_given = f"{item} is not None" if name == slot.attribute else f"type({item}) is type_{name}"  # of a oneof
+        lines.append(f"  if {is_given}: fields['{name}'] = {f'write_{name}(item)' if convert else 'item'}")
+    exec("\n".join([*lines, "  return fields"]), names)
+    write: _Convert = names["write"]
     return write

@@ -3,6 +3,7 @@
 import ipaddress
 import os
 from datetime import date
+from functools import lru_cache
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -63,6 +64,7 @@ class Settings(BaseModel, frozen=True):
                 raise StartupError(f"{error}; `lastro certs {self.certs}` makes them") from None
 
 
+@lru_cache(16)  # every HTTP request asks, of its Host
 def is_loopback(host: str) -> bool:
     try:
         return host.lower() == "localhost" or ipaddress.ip_address(host).is_loopback

@@ -4,7 +4,7 @@ import asyncio
 import os
 import ssl
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from http import HTTPStatus
 from urllib.parse import quote, urlsplit
 
@@ -61,7 +61,7 @@ class Uploads:
         """The body, cut soon after it passes the limit."""
         body = bytearray()
         try:
-            async with asyncio.timeout(_UPLOAD_SECONDS):
+            async with nullcontext() if request.content.is_eof() else asyncio.timeout(_UPLOAD_SECONDS):
                 while len(body) <= limit and (chunk := await request.content.readany()):
                     if self._held + len(chunk) > _BYTES_OF_UPLOADS:
                         raise Overloaded("too many uploads are in progress")

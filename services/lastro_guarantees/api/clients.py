@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from lastro.api.guarantees.v1 import clients_pb2 as pb
 from lastro.api.guarantees.v1 import clients_pb2_grpc
-from lastro_guarantees.api.imports import for_each, prefetch_by_client, run_import
+from lastro_guarantees.api.imports import by_client, for_each, run_import
 from lastro_guarantees.directory import Scope, page_of
 from lastro_guarantees.domain.clients import Registration, register
 from lastro_guarantees.store import CLIENTS
@@ -33,7 +33,7 @@ class ClientServicer(clients_pb2_grpc.ClientServiceServicer):
     async def RegisterClients(
         self, request_iterator: AsyncIterator[pb.RegisterClientsRequest], context: Context
     ) -> pb.RegisterClientsResponse:
-        return await run_import(self._store, request_iterator, _Row, pb.RegisterClientsResponse, _register)
+        return await run_import(self._store, request_iterator, _Row, pb.RegisterClientsResponse, _register, by_client())
 
     async def ListClients(self, request: pb.ListClientsRequest, context: Context) -> pb.ListClientsResponse:
         scope = parse(_List, request).scope
@@ -46,5 +46,4 @@ def _register(tx: Transaction, rows: Sequence[_Row]) -> None:
         code = CLIENT_CODE.write(row.client)
         tx.put(CLIENTS, register(tx.get(CLIENTS, code), code, row.registration))
 
-    prefetch_by_client(tx, (row.client for row in rows))
     for_each(rows, step)

@@ -8,7 +8,7 @@ from functools import partial
 
 from lastro.api.guarantees.v1 import collateral_pb2 as pb
 from lastro.api.guarantees.v1 import collateral_pb2_grpc
-from lastro_guarantees.api.imports import for_each, prefetch_by_client, run_import
+from lastro_guarantees.api.imports import by_client, for_each, run_import
 from lastro_guarantees.books import Books
 from lastro_guarantees.custody import Custody, collateral_of
 from lastro_guarantees.directory import Scope, client_of, page_of
@@ -55,7 +55,7 @@ class CollateralServicer(collateral_pb2_grpc.CollateralServiceServicer):
         self, request_iterator: AsyncIterator[pb.MoveCollateralRequest], context: Context
     ) -> pb.MoveCollateralResponse:
         row, response = orders.CollateralOrder, pb.MoveCollateralResponse
-        return await run_import(self._store, request_iterator, row, response, self._move)
+        return await run_import(self._store, request_iterator, row, response, self._move, by_client(COLLATERAL))
 
     async def ListMargins(self, request: pb.ListMarginsRequest, context: Context) -> pb.ListMarginsResponse:
         scope = parse(_ListMargins, request).scope
@@ -95,7 +95,6 @@ class CollateralServicer(collateral_pb2_grpc.CollateralServiceServicer):
             cause = Cause.INCOME if isinstance(order.movement, orders.Income) else Cause.BROKER
             self._custody.change(tx, client_of(tx, order.client), cause, partial(self._carry_out, tx, order.movement))
 
-        prefetch_by_client(tx, (row.client for row in rows), COLLATERAL)
         for_each(rows, step)
 
     def _carry_out(self, tx: Transaction, order: orders.Movement, today: Postings, held: Collateral) -> Collateral:

@@ -16,7 +16,7 @@ from lastro_market.errors.guarantees import BmfReason
 from lastro_market.refusal import Refusal, Violation, refuse_any
 from lastro_runtime import tracing
 from lastro_runtime.mapping import parse
-from lastro_runtime.storage import Records, Store, Transaction
+from lastro_runtime.storage import Need, Records, Store, Transaction
 
 M = TypeVar("M", bound=Message)
 R = TypeVar("R")
@@ -35,6 +35,7 @@ async def run_import(
     row_type: type[R],
     response: type[M],
     command: Callable[[Transaction, Sequence[R]], None],
+    needs: Callable[[Sequence[R]], Sequence[Need]] = lambda rows: (),
 ) -> M:
     """Read the whole stream, then run the command on its rows in one transaction."""
     request = await _gathered(requests)
@@ -56,7 +57,7 @@ async def run_import(
         return response(**fields)
 
     try:
-        return await store.once(request, response, take)
+        return await store.once(request, response, take, needs(rows))
     except _Checked:
         return response()
 
@@ -83,9 +84,14 @@ def in_row(place: int, fault: Violation, name: str = "rows") -> Violation:
     return replace(fault, field=f"{name}[{place}].{fault.field}".rstrip("."))
 
 
-def prefetch_by_client(tx: Transaction, codes: Iterable[str], *others: Records[str, Any]) -> None:
-    keys = [CLIENT_CODE.write(code) for code in set(codes)]
-    tx.prefetch(records.need(key) for key in keys for records in (CLIENTS, *others))
+def by_client(*others: Records[str, Any]) -> Callable[[Sequence[Any]], list[Need]]:
+    """What rows that each name a client need: the client, and its record in these tables."""
+
+    def needs(rows: Sequence[Any]) -> list[Need]:
+        keys = map(CLIENT_CODE.write, {row.client for row in rows})
+        return [records.need(key) for key in keys for records in (CLIENTS, *others)]
+
+    return needs
 
 
 def _with_full_path(fault: Violation, rows: Sequence[Message]) -> Violation:

@@ -8,7 +8,7 @@ from functools import cache, partial
 
 from lastro.api.guarantees.v1 import settlement_pb2 as pb
 from lastro.api.guarantees.v1 import settlement_pb2_grpc, statement_pb2
-from lastro_guarantees.api.imports import for_each, in_row, prefetch_by_client, run_import
+from lastro_guarantees.api.imports import by_client, for_each, in_row, run_import
 from lastro_guarantees.books import Books
 from lastro_guarantees.directory import Scope, client_of, page_of
 from lastro_guarantees.domain.admission import admit, require_past
@@ -49,7 +49,8 @@ class SettlementServicer(settlement_pb2_grpc.SettlementServiceServicer):
     async def RecordBusiness(
         self, request_iterator: AsyncIterator[pb.RecordBusinessRequest], context: Context
     ) -> pb.RecordBusinessResponse:
-        return await run_import(self._store, request_iterator, Entry, pb.RecordBusinessResponse, self._record)
+        response = pb.RecordBusinessResponse
+        return await run_import(self._store, request_iterator, Entry, response, self._record, by_client())
 
     async def RecordPrices(
         self, request_iterator: AsyncIterator[pb.RecordPricesRequest], context: Context
@@ -92,7 +93,6 @@ class SettlementServicer(settlement_pb2_grpc.SettlementServiceServicer):
 
     def _record(self, tx: Transaction, rows: Sequence[Entry]) -> None:
         day, find = self._reference.trading_day(tx.today), cache(partial(client_of, tx))
-        prefetch_by_client(tx, (row.client for row in rows))
         for_each(rows, lambda row: admit(find(row.client), day, row.detail))
         places: dict[str, list[int]] = defaultdict(list)
         for place, row in enumerate(rows):

@@ -6,7 +6,7 @@ from functools import partial
 
 from lastro.api.guarantees.v1 import srca_pb2 as pb
 from lastro.api.guarantees.v1 import srca_pb2_grpc
-from lastro_guarantees.api.imports import for_each, prefetch_by_client, run_import
+from lastro_guarantees.api.imports import by_client, for_each, run_import
 from lastro_guarantees.directory import client_of
 from lastro_guarantees.domain import srca
 from lastro_guarantees.domain.clients import Client
@@ -35,7 +35,9 @@ class SrcaServicer(srca_pb2_grpc.SrcaServiceServicer):
     async def RecordCprEvents(
         self, request_iterator: AsyncIterator[pb.RecordCprEventsRequest], context: Context
     ) -> pb.RecordCprEventsResponse:
-        return await run_import(self._store, request_iterator, srca.CprEvent, pb.RecordCprEventsResponse, self._record)
+        return await run_import(
+            self._store, request_iterator, srca.CprEvent, pb.RecordCprEventsResponse, self._record, by_client()
+        )
 
     async def ListCprCredits(self, request: pb.ListCprCreditsRequest, context: Context) -> pb.ListCprCreditsResponse:
         code, size = parse(_List, request).client, paging.page_size(request.page_size)
@@ -52,7 +54,6 @@ class SrcaServicer(srca_pb2_grpc.SrcaServiceServicer):
         )
 
     def _record(self, tx: Transaction, rows: Sequence[srca.CprEvent]) -> None:
-        prefetch_by_client(tx, (row.client for row in rows))
         tx.prefetch(CPRS.need(row.event.cpr) for row in rows if not isinstance(row.event, srca.Enrolment))
         for_each(rows, partial(self._carry_out, tx))
 

@@ -9,7 +9,7 @@ from enum import Enum, auto
 
 from lastro_guarantees.domain.arithmetic import total
 from lastro_guarantees.domain.clients import Client
-from lastro_guarantees.domain.holdings import MINI_CASH, Asset, Collateral
+from lastro_guarantees.domain.holdings import MINI_CASH, Asset, Collateral, Holding
 from lastro_guarantees.domain.lines import Account
 from lastro_market.money import ZERO
 
@@ -60,7 +60,8 @@ class AccountStatement:
 
 def changes(before: Collateral, after: Collateral) -> Iterator[tuple[Asset, Account, Decimal]]:
     """How each balance moved. The ledger is written from this, so it cannot disagree with the holdings."""
-    was, now = _balances(before), _balances(after)
+    untouched = set(map(id, before.holdings)) & set(map(id, after.holdings))
+    was, now = (_balances(one for one in side.holdings if id(one) not in untouched) for side in (before, after))
     for asset, account in was | now:
         if moved := now.get((asset, account), ZERO) - was.get((asset, account), ZERO):
             yield asset, account, moved
@@ -70,7 +71,7 @@ def account_statements(
     client: Client, collateral: Collateral, entries: Iterable[LedgerEntry]
 ) -> Iterator[AccountStatement]:
     """A statement for each balance that is held, or that the entries changed. They must run up to the present."""
-    balances, postings = _balances(collateral), defaultdict(list)
+    balances, postings = _balances(collateral.holdings), defaultdict(list)
     for entry in entries:
         postings[entry.asset, entry.account].append(Posting(entry.date, entry.cause, entry.quantity))
     minis = Contract.MINIS_FIRST_MODEL if client.mini_model == 1 else Contract.MINIS_SECOND_MODEL
@@ -80,10 +81,10 @@ def account_statements(
         yield AccountStatement(client.code, contract, asset, account, current + previous, moved, current)
 
 
-def _balances(collateral: Collateral) -> dict[tuple[Asset, Account], Decimal]:
+def _balances(holdings: Iterable[Holding]) -> dict[tuple[Asset, Account], Decimal]:
     return {
         (holding.asset, account): balance
-        for holding in collateral.holdings
+        for holding in holdings
         for account, balance in holding.balances().items()
         if balance
     }
