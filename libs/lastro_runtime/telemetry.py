@@ -32,6 +32,12 @@ _SIGNALS = {
 }
 
 
+class _Resource(Resource):
+    """The exporter hashes each span's resource, and the SDK's does that by writing it as JSON."""
+
+    __hash__ = object.__hash__
+
+
 def configure(service: str, settings: Settings) -> Callable[[], None]:
     """Start exporting. Returns the function that sends the last spans and metrics."""
     if os.environ.get("OTEL_SDK_DISABLED", "").strip().lower() == "true":
@@ -39,7 +45,7 @@ def configure(service: str, settings: Settings) -> Callable[[], None]:
     instance = settings.listening_address(service)  # or the totals of two replicas would be taken for one's
     own = {"service.name": service, "service.namespace": "lastro", "service.instance.id": instance}
     resource = Resource.create(own).merge(OTELResourceDetector().detect())
-    provider = TracerProvider(resource=resource, shutdown_on_exit=False)
+    provider = TracerProvider(resource=_Resource(resource.attributes, resource.schema_url), shutdown_on_exit=False)
     delay = None if "OTEL_BSP_SCHEDULE_DELAY" in os.environ else _EXPORT_DELAY_MS
     for exporter in _exporters("TRACES", settings):
         provider.add_span_processor(BatchSpanProcessor(exporter, None, delay))

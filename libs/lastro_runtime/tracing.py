@@ -17,7 +17,9 @@ _TRACEPARENT = re.compile(r"00-([0-9a-f]{32})-([0-9a-f]{16})-([0-9a-f]{2})")
 # HTTP headers are found in any case, and gRPC's are in lower case.
 _PROPAGATED = tuple(name.lower() for name in propagate.get_global_textmap().fields)
 _tracer = trace.get_tracer("lastro")
-_current: ContextVar[tuple[str, Span]] = ContextVar("span", default=("", INVALID_SPAN))
+# A traceparent and, if it is being recorded, its span and the attributes to give it at its end.
+_Scope = tuple[str, Span, dict[str, str | int]]
+_current: ContextVar[_Scope] = ContextVar("span", default=("", INVALID_SPAN, {}))
 _may_record: Callable[[str], bool] = lambda parent: False  # noqa: E731
 
 
@@ -55,6 +57,7 @@ class span:
     """
 
     __slots__ = ("_scope", "_token")
+    _scope: _Scope
 
     def __init__(self, name: str, parent: str | None = None, kind: SpanKind = SpanKind.INTERNAL) -> None:
         parent = traceparent() if parent is None else parent
@@ -62,9 +65,10 @@ class span:
             remote = _context_of(parent)
             context = trace.set_span_in_context(NonRecordingSpan(remote), Context()) if remote else Context()
             started = _tracer.start_span(name, context, kind)
-            self._scope = _traceparent_of(started), started
+            self._scope = _traceparent_of(started), started, {}
         else:
-            self._scope = parent or f"00-{random.getrandbits(128):032x}-{random.getrandbits(64):016x}-00", INVALID_SPAN
+            parent = parent or f"00-{random.getrandbits(128):032x}-{random.getrandbits(64):016x}-00"
+            self._scope = parent, INVALID_SPAN, {}
 
     def __enter__(self) -> Span:
         self._token = _current.set(self._scope)
@@ -72,8 +76,11 @@ class span:
 
     def __exit__(self, _: object, error: BaseException | None, __: TracebackType | None) -> None:
         _current.reset(self._token)
-        if (ending := self._scope[1]) is INVALID_SPAN:
+        _, ending, attributes = self._scope
+        if ending is INVALID_SPAN:
             return
+        if attributes:
+            ending.set_attributes({f"lastro.{name}": value for name, value in attributes.items()})
         if isinstance(error, Refusal):
             mark_refused(ending, error.reason.code, str(error))
         elif isinstance(error, Exception):
@@ -93,8 +100,9 @@ def mark_refused(refused: Span, code: str, words: str) -> None:
 
 def annotate(**attributes: str | int) -> None:
     """Set lastro.* attributes on the current span. Never pass a name or a bank-channel value."""
-    if (current := _current.get()[1]) is not INVALID_SPAN:
-        current.set_attributes({f"lastro.{name}": value for name, value in attributes.items()})
+    _, current, gathered = _current.get()
+    if current is not INVALID_SPAN:
+        gathered |= attributes
 
 
 def link_to(cause: str, why: str) -> None:

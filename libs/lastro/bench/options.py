@@ -15,7 +15,8 @@ MOST_ROUNDS = 25
 MOST_STORED = 10_000_000
 MOST_REPLICAS = 4
 
-_OF_THE_GATEWAY = ("http", "bulk", "settle", "single", "traced")
+TRACED = ("traced", "traced-bulk")
+_OF_THE_GATEWAY = ("http", "bulk", "settle", "single", *TRACED)
 TARGETS = {
     **{service: (service,) for service in DOMAIN_SERVICES},
     "gateway": _OF_THE_GATEWAY,
@@ -48,7 +49,10 @@ class Options:
         through_the_gateway = not set(self.paths).isdisjoint(_OF_THE_GATEWAY)
         for wrong, words in (
             (self.port and (self.database_url or self.stored), "--port excludes --database-url and --stored"),
-            (self.port and self.paths == ("traced",), "the traced path starts its own systems, so it excludes --port"),
+            (
+                self.port and set(self.paths) <= set(TRACED),
+                "a traced path starts its own systems: no --port",
+            ),
             (self.replicas > 1 and not self.database_url, "--replicas needs --database-url"),
             (self.stored and "contracts" not in self.paths, "--stored is for `lastro bench contracts`"),
             (

@@ -56,4 +56,5 @@ PATHS = {
     "settle": LoadPath("CAM0027 with an RDE", messages.Cam0027, transports.over_http),
     "single": LoadPath("one CAM0021 at a time", messages.Cam0021, transports.over_http, in_flight=1),
     "traced": LoadPath("every message traced", messages.Cam0021, transports.over_http),
+    "traced-bulk": LoadPath("the same in bulk", messages.Cam0021, transports.over_stream, in_flight=MOST_IN_FLIGHT),
 }

@@ -9,7 +9,7 @@ from pathlib import Path
 import uvloop
 
 from lastro.bench import machine, progress, transports
-from lastro.bench.options import IN_FLIGHT, BenchError, Options
+from lastro.bench.options import IN_FLIGHT, TRACED, BenchError, Options
 from lastro.bench.paths import PATHS, LoadPath
 from lastro.bench.results import ECHO, LASTRO, UNTRACED, USUAL, Audit, Results, Row
 from lastro.bench.starting import Starter
@@ -71,7 +71,7 @@ class _Run:
 
     async def _measure(self) -> None:
         for name in self._options.paths:
-            if name == "traced" and self._options.port:
+            if name in TRACED and self._options.port:
                 continue
             progress.say(f"{name}: starting")
             async with AsyncExitStack() as stack:
@@ -85,12 +85,12 @@ class _Run:
             workload = path.workload(system, self._options.seed)
             await workload.begin()
             send = await stack.enter_async_context(path.transport(system))
-            linger = _SPAN_EXPORT_SECONDS if name == "traced" and role == LASTRO else 0
+            linger = _SPAN_EXPORT_SECONDS if name in TRACED and role == LASTRO else 0
             in_flight = path.in_flight_under(self._options)
             subjects[role] = Subject(f"{name}, {role}", workload, send, in_flight, self._options, linger)
             if self._options.port:
                 stack.push_async_callback(_tidy, subjects[role])
-        if self._compares and name != "traced":
+        if self._compares and name not in TRACED:
             subjects[ECHO] = await self._echo_of(name, path, next(iter(subjects.values())).workload, stack)
 
         for subject in subjects.values():
@@ -100,13 +100,13 @@ class _Run:
                 await subject.measure()
         for subject in subjects.values():
             await subject.audit()
-        if name == "traced":
-            await self._cross_check("the traced system", systems[LASTRO])
+        if name in TRACED:
+            await self._cross_check(f"the system of {name}", systems[LASTRO])
         return Row(name, path.title, {role: subject.figures for role, subject in subjects.items()})
 
     async def _systems(self, name: str, path: LoadPath, stack: AsyncExitStack) -> dict[str, System]:
         start, options = stack.enter_async_context, self._options
-        if name == "traced":
+        if name in TRACED:
             return {LASTRO: await start(self._starter.lastro(traced=True)), UNTRACED: await self._whole_system()}
         if not path.services:
             return {LASTRO: await self._whole_system()}
