@@ -1,6 +1,7 @@
 """What the Catálogo de Serviços do SFN 5.11 says of a message, whether or not Lastro serves it."""
 
 import re
+from functools import lru_cache
 
 _EVENTS = {
     "CAM": "5-16 21-37 39-60",
@@ -47,6 +48,7 @@ def may_continue(code: str) -> bool:
     return code[:7] in ("CAM0027", "CAM0036")
 
 
+@lru_cache(512)
 def namespace(code: str) -> str:
     folder = {"CAM": "MES", "GEN": "GEN"}.get(code[:3], "SPB")
     return f"http://www.bcb.gov.br/{folder}/{code[:7]}{'E' if code.endswith('E') else ''}.xsd"

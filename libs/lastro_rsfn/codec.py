@@ -158,14 +158,14 @@ def _write_group(layout: Layout, fields: Mapping[str, Any], parts: list[str], as
         if given is _GAP:
             parts.append(_GAP)
             continue
-        values = (given,) if field.most == 1 else given
-        assert field.least <= len(values) <= field.most, f"{layout.tag} has {len(values)} of {field.tag}"
-        for value in values:
-            if isinstance(field.content, Layout):
-                _write_group(field.content, value, parts, as_given)
+        tag, content, once = field.tag, field.content, field.most == 1
+        assert once or field.least <= len(given) <= field.most, f"{layout.tag} has {len(given)} of {tag}"
+        for value in (given,) if once else given:
+            if isinstance(content, Layout):
+                _write_group(content, value, parts, as_given)
             else:
-                text = str(value) if as_given else field.content.write(str(value))
-                parts.append(f"<{field.tag}>{escape(text)}</{field.tag}>")
+                text = str(value) if as_given else content.write(str(value))
+                parts.append(f"<{tag}>{text if text.isalnum() else escape(text)}</{tag}>")
     parts.append(f"</{layout.tag}>")
 
 

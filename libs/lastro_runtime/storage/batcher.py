@@ -20,7 +20,7 @@ from lastro_runtime.storage.transaction import Transaction, WriteFailed
 
 T = TypeVar("T")
 
-LARGEST_BATCH = 256
+LARGEST_BATCH = 64  # with more, a stream moves in a few lumps, and each service idles while another has them
 LONGEST_QUEUE = 10_000
 _ENOUGH_FOR_A_COMMIT = 24
 _PAUSE_SECONDS, _MOST_PAUSES = 0.001, 8
