@@ -12,8 +12,11 @@ from tests.support.system import System  # noqa: E402
 
 @pytest.fixture(scope="session")
 def fx(tmp_path_factory):
-    """A running system that tests share, so its day never moves from Monday 3 October 2011."""
-    with System(tmp_path_factory.mktemp("fx"), fx_world(), "2011-10-03") as system:
+    """A running system that tests share, so its day never moves from Monday 3 October 2011.
+
+    It starts as a user's does, where the others are forked with every service imported.
+    """
+    with System(tmp_path_factory.mktemp("fx"), fx_world(), "2011-10-03", forks=False) as system:
         yield system
 
 

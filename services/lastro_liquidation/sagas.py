@@ -65,6 +65,9 @@ class Sagas:
             raise failures[0]
 
     async def _resume(self, saga: Saga, today: date) -> None:
+        if saga.id in self._driving:  # and so has a span already
+            await self.drive(saga, today)
+            return
         name = "settle automatically" if saga.automatic else "resume settlement"
         with tracing.span(name, tracing.continuing(saga.traceparent)):
             tracing.annotate(contract=saga.request.contract, ispb=saga.request.bank)

@@ -40,7 +40,7 @@ READ_WHOLE = {"marks", "refunds", "payouts"}
 def data(tmp_path_factory):
     folder = tmp_path_factory.mktemp("indexes")
     (folder / "sitecustomize.py").write_text(CAPTURE)
-    with System(folder, date="2011-10-07", env={"PYTHONPATH": str(folder)}) as system:
+    with System(folder, date="2011-10-07", env={"PYTHONPATH": str(folder)}, forks=False) as system:
         system.channel_to = cache(system.channel)
         for step in STORY:
             play(system, step)

@@ -7,11 +7,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from lastro.cli import main
-from lastro_runtime.launch import FORKS, SHARED_IMPORTS
+from lastro_runtime.launch import FORKS
 
 _context = multiprocessing.get_context("forkserver" if FORKS else "spawn")
-_context.set_forkserver_preload([__name__, "typer._adapters", *SHARED_IMPORTS])
+_context.set_forkserver_preload([__name__, "tests.support.preloaded"])
 
 
 class Forked:
@@ -56,4 +55,6 @@ def _run(words, cwd, env, *outputs):
         with path.open("ab") as file:
             os.dup2(file.fileno(), descriptor)
     sys.argv = ["lastro", *words]
-    main()
+    from tests.support.preloaded import COMMAND
+
+    COMMAND(words, prog_name="lastro")

@@ -84,11 +84,7 @@ class System:
 
     def spawn(self, service):
         """Start a service without waiting for it."""
-        if self.forks:
-            log = self.folder / "log"
-            self.processes[service] = Forked(["serve", service, *self.options], self.folder, self.env, log, log)
-        else:
-            self._spawn(service, "serve", service)
+        self._spawn(service, "serve", service)
 
     def kill(self, name):
         """SIGKILL a service that `serve` started, or "up"."""
@@ -189,6 +185,9 @@ class System:
         return json.loads(self.cli("trace", nuop, "--json").stdout or '{"spans": []}')["spans"]
 
     def _spawn(self, name, *words):
+        if self.forks:
+            self.processes[name] = Forked([*words, *self.options], self.folder, self.env, *[self.folder / "log"] * 2)
+            return
         with (self.folder / "log").open("ab") as log:
             command = [BIN / "lastro", *words, *self.options]
             self.processes[name] = subprocess.Popen(

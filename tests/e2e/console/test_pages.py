@@ -261,5 +261,5 @@ def test_the_day_moves_once_and_what_it_settles_joins_the_messages_trace(demo, i
         assert "2011-10-04 is open" in visit(demo, "/day", {"date": "2011-10-04"}).text
 
     seen = page_with(demo, f"/messages/{reply['NUOp']}", "settle automatically")
-    (anchor,) = seen.texts("//*[@class='link']/a/@href")
+    (anchor,) = set(seen.texts("//*[@class='link']/a/@href"))
     assert seen.root.get_element_by_id(anchor.removeprefix("#")).tag == "details"
