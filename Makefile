@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PYTEST := $(BIN)/pytest --quiet --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test lint generate faults fuzz snapshot clean bytecode
+.PHONY: run test slow lint generate faults fuzz snapshot clean bytecode
 
 run: .venv/.run bytecode ## Start everything with the demo world. More flags: make run ARGS="--port 8400"
 	@exec $(BIN)/lastro up $(ARGS)
 
-test: .venv/.test bytecode ## Run the tests
-	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+test: .venv/.test bytecode ## Run the tests, but for the slowest
+	$(PYTEST) -m 'not slow' $(ARGS)
+
+slow: .venv/.test bytecode ## Run the slowest tests
+	$(PYTEST) -m slow $(ARGS)
 
 lint: .venv/.lint ## Check style, types, protos, layering and that generated files are current
 	$(BIN)/ruff check

@@ -1,5 +1,6 @@
 """Turns a process into a service."""
 
+import contextlib
 import gc
 import importlib
 import multiprocessing
@@ -41,7 +42,8 @@ def become(service: str, settings: Settings) -> None:
 class Launcher:
     """Starts children that end when this process does, however it ends. It must have no threads and no gRPC objects."""
 
-    def __init__(self, lock: IO[bytes]) -> None:
+    def __init__(self, lock: IO[bytes], world: str = "") -> None:
+        """`world` is the one that the services are likely to have, which is then parsed once for all of them."""
         self._lifeline = multiprocessing.Pipe(duplex=False)
         self._complaints, self._complain = multiprocessing.Pipe(duplex=False)
         self._context = multiprocessing.get_context("fork") if FORKS else multiprocessing.get_context("spawn")
@@ -49,6 +51,10 @@ class Launcher:
             gc.disable()
             for name in SHARED_IMPORTS:
                 importlib.import_module(name)
+            from lastro_runtime.world import stored
+
+            with contextlib.suppress(StartupError):  # a service that has this world will say what is wrong
+                stored.parse(world)
             gc.freeze()
             gc.enable()
             os.register_at_fork(after_in_child=lock.close)

@@ -62,10 +62,10 @@ class Supervisor:
             _require_free(
                 self.settings.host, self._ports
             )  # before a folder is made that would then ignore --world and --date
-        data_folder.origin_of(self.settings)
+        origin = data_folder.origin_of(self.settings)
         with data_folder.lock(self.settings.data, "up") as lock:
             _require_free(self.settings.host, self._ports)
-            launcher, healthy = Launcher(lock), False
+            launcher, healthy = Launcher(lock, origin.world), False
             try:
                 while not self._stopping:
                     for child in self._children:

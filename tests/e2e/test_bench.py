@@ -104,6 +104,7 @@ def serve_the_usual_way(service, settings):
     usual.serve(service)
 
 
+@pytest.mark.slow
 def test_the_usual_way_stores_all_that_it_acknowledges(alone):
     settings = Settings(data=alone.folder / "data", port=alone.port, first_day=date(2011, 10, 3))
     servers = [FORKING.Process(target=serve_the_usual_way, args=(service, settings)) for service in WRITES]
@@ -130,6 +131,7 @@ def test_a_write_is_measured_against_the_usual_way_and_the_echo(alone):
     assert not list((alone.folder / "tmp").iterdir())
 
 
+@pytest.mark.slow
 def test_replicas_share_the_load_in_a_database_that_is_then_dropped(alone, postgres):
     url = postgres()
     query(url, "CREATE SCHEMA lastro_contracts")
@@ -143,6 +145,7 @@ def test_replicas_share_the_load_in_a_database_that_is_then_dropped(alone, postg
     assert not query(url, "SELECT tablename FROM pg_tables WHERE schemaname = 'lastro_contracts'")
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_all_that_it_started(alone):
     output = alone.folder / "output"
     words = ["bench", "rde", "--rate", "50", "--seconds", "0.1", "--rounds", "25"]

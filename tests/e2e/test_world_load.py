@@ -295,6 +295,7 @@ def test_a_database_made_from_an_older_origin_is_given_the_world(system):
     assert position(system, NEW_BANK) == "325.00"
 
 
+@pytest.mark.slow
 def test_every_replica_on_postgresql_takes_a_load_and_an_outage(tmp_path, postgres):
     options = ["--database-url", postgres(), "--replicas", "selic=2,gateway=2", "--allow-faults"]
     with System(tmp_path, date="2011-10-03", options=options) as system:

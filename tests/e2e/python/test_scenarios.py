@@ -81,6 +81,7 @@ def test_each_kind_of_step_can_fail(system, tmp_path, text, problem):
     assert last.outcome == "failed" and problem in " ".join(last.problems)
 
 
+@pytest.mark.slow
 def test_a_folder_plays_on_a_system_of_its_own_with_its_world_and_files(system, tmp_path):
     (tmp_path / "world.toml").write_text('[[participant]]\nispb = "55555555"\nname = "Pequi"\nroles = ["fx_bank"]')
     with system.client() as client:
@@ -122,6 +123,7 @@ def test_the_demo_plays_again_on_a_running_system_and_leaves_its_day(system):
         assert client.today == before
 
 
+@pytest.mark.slow
 def test_with_no_system_the_demo_starts_one_until_ctrl_c(system, tmp_path):
     port, output = free_ports(), tmp_path / "output"
     output.touch()

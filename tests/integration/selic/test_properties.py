@@ -200,6 +200,7 @@ def test_random_commands_conserve_securities_and_money(bench, seed):
     assert any(one.side_with(AccountKind.INTERMEDIATION) for one in settled)
 
 
+@pytest.mark.slow
 def test_postgresql_reaches_the_same_states_as_sqlite(bench, postgres, tmp_path):
     def outcome(bench):
         return [(one.date, one.number, one.state, one.return_number, one.str_number) for one in run(bench, seed=3)]
