@@ -1,7 +1,10 @@
 """The one way in which a client's collateral changes."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
+
+from sqlalchemy import true
 
 from lastro_guarantees.domain.clients import Client
 from lastro_guarantees.domain.holdings import Collateral
@@ -9,7 +12,7 @@ from lastro_guarantees.domain.ledger import Cause, LedgerEntry, changes
 from lastro_guarantees.domain.lines import Postings
 from lastro_guarantees.domain.market import Law
 from lastro_guarantees.journal import add_to_statement
-from lastro_guarantees.store import COLLATERAL, LEDGER
+from lastro_guarantees.store import COLLATERAL, LEDGER, TRANSFERS
 from lastro_runtime.storage import Transaction
 
 Change = Callable[[Postings, Collateral], Collateral]
@@ -17,6 +20,15 @@ Change = Callable[[Postings, Collateral], Collateral]
 
 def collateral_of(tx: Transaction, client: Client) -> Collateral:
     return tx.get(COLLATERAL, client.code) or Collateral(client.code)
+
+
+def with_custodian(tx: Transaction, client: Client) -> Collateral:
+    """A client's collateral. It is tied to a bank only while it has bonds, or some are on their way."""
+    held, transfers = collateral_of(tx, client), TRANSFERS.table.c
+    on_their_way = transfers.is_open == true(), transfers.client == client.code
+    if held.holds_federal_bonds or (held.bank and tx.select(TRANSFERS, *on_their_way, limit=1)):
+        return held
+    return replace(held, bank="", guarantee_account="")
 
 
 class Custody:

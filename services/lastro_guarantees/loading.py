@@ -4,11 +4,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from lastro_guarantees import directory
+from lastro_guarantees.books import Books
+from lastro_guarantees.cprs import release_credits
+from lastro_guarantees.custody import with_custodian
 from lastro_guarantees.domain.clients import Client, with_profile
-from lastro_guarantees.reference import client_of
+from lastro_guarantees.reference import Reference, client_of
 from lastro_guarantees.store import BOOKS, BUSINESS, CLIENTS, COLLATERAL
 from lastro_runtime.storage import Transaction
-from lastro_runtime.world import Objection
+from lastro_runtime.world import Objection, World
 from lastro_runtime.world.change import Change, Edit
 from lastro_runtime.world.stored import Loading
 from lastro_runtime.world.tables import guarantees as tables
@@ -18,18 +22,33 @@ _ROUTING = ("profile", "second_account", "special_operator", "mini_model", "arbi
 
 def _apply(tx: Transaction, change: Change) -> None:
     for edit, known in _with_stored(tx, change):
-        tx.put(CLIENTS, _edited(known, edit) if known else client_of(edit.after))
+        tx.put(CLIENTS, client := _edited(known, edit) if known else client_of(edit.after))
+        if known:
+            release_credits(tx, client)
 
 
 def _objections(tx: Transaction, change: Change) -> Iterator[Objection]:
     for edit, known in _with_stored(tx, change):
-        if known is None:
-            continue
-        client = _edited(known, edit)
-        keys = [key for key in _ROUTING if _value(known, key) != _value(client, key)]
-        if keys and _has_business(tx, known):
-            words = "the client has trades or collateral, whose accounts depend on it"
-            yield from (Objection.to(edit.after, key, words) for key in keys)
+        if known:
+            yield from (Objection.to(edit.after, *found) for found in _problems(tx, known, _edited(known, edit)))
+    for law in change.of(tables.Cpmf):
+        yield from (Objection.to(law.after, "gold_transfer_taxed_until", words) for words in _faults(tx, change.after))
+
+
+def _problems(tx: Transaction, known: Client, client: Client) -> Iterator[tuple[str, str]]:
+    keys = [key for key in _ROUTING if _value(known, key) != _value(client, key)]
+    if keys and _has_business(tx, known):
+        yield from ((key, "the client has trades or collateral, whose accounts depend on it") for key in keys)
+    if client.bank not in ("", known.bank) and (bank := with_custodian(tx, known).bank) not in ("", client.bank):
+        yield "bank", f"the client has federal bonds from {bank}, which no bank could then withdraw"
+
+
+def _faults(tx: Transaction, world: World) -> Iterator[str]:
+    """What would keep the open day from closing: a transfer of gold that is taxed now, and has no price."""
+    todays = tx.select(BUSINESS, BUSINESS.table.c.date == tx.today)
+    clients = [directory.client_of(tx, business.client) for business in todays if business.entries]
+    for client, settled in Books(Reference(world)).open_day(tx, clients):
+        yield from (f"today's business of {client.code} would be refused: {one.words}" for _, one in settled.faults)
 
 
 def _with_stored(tx: Transaction, change: Change) -> list[tuple[Edit[tables.Client], Client | None]]:

@@ -7,14 +7,12 @@ from decimal import Decimal
 from functools import partial
 from typing import Any, TypeVar
 
-from sqlalchemy import true
-
 from lastro.api.guarantees.v1 import bonds_pb2 as pb
 from lastro.api.guarantees.v1 import bonds_pb2_grpc
 from lastro.api.selic.v1 import collateral_pb2 as selic_pb2
 from lastro.api.selic.v1.custody_pb2 import SecurityId
 from lastro_guarantees.api.imports import for_each, in_row
-from lastro_guarantees.custody import Custody, collateral_of
+from lastro_guarantees.custody import Custody, with_custodian
 from lastro_guarantees.directory import client_of
 from lastro_guarantees.domain import bonds
 from lastro_guarantees.domain.clients import Client, require_active
@@ -108,7 +106,7 @@ class BondServicer(bonds_pb2_grpc.BondServiceServicer):
     def _accept(self, tx: Transaction, parties: _Parties, control: str, offer: bonds.Offer) -> tuple[int, Decimal]:
         client, face_values = client_of(tx, offer.client), self._reference.face_values
         require_active(client)
-        bonds.require_custodian(client, _with_custodian(tx, client), parties.bank)
+        bonds.require_custodian(client, with_custodian(tx, client), parties.bank)
         bonds.check_offer(offer, face_values, tx.today)
         terms = offer.reference, client.code, offer.security, offer.maturity, offer.quantity
         tx.put(ACCEPTANCES, bonds.Acceptance(control, tx.today, parties.bank, *terms))
@@ -134,7 +132,7 @@ class BondServicer(bonds_pb2_grpc.BondServiceServicer):
         owner = self._reference.guarantee_accounts.get(account)
         if owner is None or parties.clearing_house not in ("", owner):
             raise Refusal(Fault.BAD_CONTENT, "guarantee_account", "it is no guarantee account of the clearing house")
-        bonds.require_custodian(client, held := _with_custodian(tx, client), parties.bank, account)
+        bonds.require_custodian(client, held := with_custodian(tx, client), parties.bank, account)
         return held
 
     def _begin(
@@ -169,15 +167,6 @@ class BondServicer(bonds_pb2_grpc.BondServiceServicer):
         )
         self._sagas.begin(tx, transfer)
         return call.quantity, move.price
-
-
-def _with_custodian(tx: Transaction, client: Client) -> Collateral:
-    """A client's collateral. It is tied to a bank only while it has bonds, or some are on their way."""
-    held, transfers = collateral_of(tx, client), TRANSFERS.table.c
-    on_their_way = transfers.is_open == true(), transfers.client == client.code
-    if held.holds_federal_bonds or (held.bank and tx.select(TRANSFERS, *on_their_way, limit=1)):
-        return held
-    return replace(held, bank="", guarantee_account="")
 
 
 def _control(tx: Transaction) -> str:

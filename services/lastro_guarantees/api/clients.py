@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from lastro.api.guarantees.v1 import clients_pb2 as pb
 from lastro.api.guarantees.v1 import clients_pb2_grpc
 from lastro_guarantees.api.imports import by_client, for_each, run_import
+from lastro_guarantees.cprs import release_credits
 from lastro_guarantees.directory import Scope, page_of
 from lastro_guarantees.domain.clients import Registration, register
 from lastro_guarantees.store import CLIENTS
@@ -44,6 +45,9 @@ class ClientServicer(clients_pb2_grpc.ClientServiceServicer):
 def _register(tx: Transaction, rows: Sequence[_Row]) -> None:
     def step(row: _Row) -> None:
         code = CLIENT_CODE.write(row.client)
-        tx.put(CLIENTS, register(tx.get(CLIENTS, code), code, row.registration))
+        known = tx.get(CLIENTS, code)
+        tx.put(CLIENTS, client := register(known, code, row.registration))
+        if known and known.profile is not client.profile:
+            release_credits(tx, client)
 
     for_each(rows, step)

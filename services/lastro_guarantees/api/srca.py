@@ -7,6 +7,7 @@ from functools import partial
 from lastro.api.guarantees.v1 import srca_pb2 as pb
 from lastro.api.guarantees.v1 import srca_pb2_grpc
 from lastro_guarantees.api.imports import by_client, for_each, run_import
+from lastro_guarantees.cprs import release_credits
 from lastro_guarantees.directory import client_of
 from lastro_guarantees.domain import srca
 from lastro_guarantees.domain.clients import Client
@@ -62,8 +63,7 @@ class SrcaServicer(srca_pb2_grpc.SrcaServiceServicer):
         match event := row.event:
             case srca.Enrolment():
                 tx.put(CLIENTS, client := srca.enrol(client, event))
-                for pending in tx.select(CPR_CREDITS, _credits.client == client.code, _credits.credited_on.is_(None)):
-                    tx.put(CPR_CREDITS, srca.release(client, pending, tx.today))
+                release_credits(tx, client)
             case srca.Custody():
                 tx.put(CPRS, srca.take_into_custody(client, event, tx.get(CPRS, event.cpr), tx.today))
             case srca.Sale():
