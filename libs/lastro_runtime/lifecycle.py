@@ -38,6 +38,8 @@ class Lifecycle:
 
     async def __aenter__(self) -> None:
         await self._keep_in_origin(self._world, self._world.version)
+        if not self._settings.allow_faults and (down := await self._store.read(outage.current)):
+            await self._store.write(partial(outage.end, outage=down))  # or the next start with faults would resume it
         if not await self._outage():
             await self._start()
         self._keeper = asyncio.create_task(self._keep())

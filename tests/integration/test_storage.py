@@ -100,6 +100,7 @@ def test_waiting_commands_share_one_transaction_and_see_each_other(run):
         (query_then_refuse, Refusal),
         (delete_then_refuse, Refusal),
         (lambda tx: 1 / 0, ZeroDivisionError),
+        (lambda tx: next(iter(())), RuntimeError),
         (lambda tx: tx.put(ACCOUNTS, Account("b", None)), (IntegrityError, sqlite3.IntegrityError)),
     ],
 )

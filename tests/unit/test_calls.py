@@ -1,10 +1,16 @@
 """The parts that let many calls share a timer or a round trip."""
 
 import asyncio
+import gc
 
+import pytest
+
+from lastro.api.runtime.v1.day_pb2 import GetDayRequest
+from lastro.api.runtime.v1.day_pb2_grpc import DayServiceStub
 from lastro_runtime.failures import Unavailable
 from lastro_runtime.rpc.deadlines import Deadlines
 from lastro_runtime.rpc.gathering import Gathering
+from lastro_runtime.rpc.peer import Peer
 
 
 def test_only_a_deadline_that_passes_is_reported_and_the_timer_starts_again():
@@ -40,3 +46,17 @@ def test_questions_of_one_turn_share_calls_and_a_failure_reaches_only_its_own():
 
     assert list(map(str, asyncio.run(test()))) == ["20", "30", "down", "down", "60"]
     assert calls == [[1, 2, 3], [4, 5], [6]]
+
+
+def test_a_call_that_outlives_its_service_is_unavailable_and_leaves_no_traceback(tmp_path, caplog):
+    async def test():
+        peer = Peer("rde", [f"unix:{tmp_path}/rde"])
+        days = DayServiceStub(peer.channel)
+        await peer.close()
+        with pytest.raises(Unavailable, match="rde is down"):
+            await days.GetDay(GetDayRequest())
+
+    asyncio.run(test())
+    gc.collect()  # a task that failed unheard says so when it is collected
+
+    assert "Traceback" not in caplog.text

@@ -83,7 +83,7 @@ class Link:
                 for result in response.results:
                     if future := self._end(result.id):
                         future.set_result(result)
-        except (grpc.aio.AioRpcError, TimeoutError):
+        except (grpc.aio.AioRpcError, grpc.aio.UsageError, TimeoutError):  # the second is for a call after `close`
             pass
         finally:
             if sender:

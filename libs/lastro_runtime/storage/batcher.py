@@ -125,6 +125,8 @@ class Batcher:
                 outcomes.append((tx.attempt(job.command), None))
             except (SQLAlchemyError, sqlite3.Error, WriteFailed):
                 raise
+            except StopIteration:  # a future will not take it, and the rest of the batch would get no answer
+                outcomes.append((None, RuntimeError("a command raised StopIteration")))
             except Exception as error:
                 outcomes.append((None, error))
         if self._writing:
