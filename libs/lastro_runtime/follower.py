@@ -1,7 +1,6 @@
 """Follows another service's log."""
 
 import asyncio
-import contextlib
 import logging
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from opentelemetry.trace import SpanKind
 from lastro.api.runtime.v1 import log_pb2, log_pb2_grpc
 from lastro_runtime import metrics, tracing
 from lastro_runtime.failures import Unavailable
+from lastro_runtime.rpc import DEFAULT_DEADLINE
 from lastro_runtime.rpc.deadlines import Deadlines
 from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.storage import Need, Store, Transaction
@@ -22,6 +22,7 @@ M = TypeVar("M", bound=Message)
 
 _RETRY_SECONDS = 0.2
 _LAG_SECONDS = 2.0
+_HEAD_SECONDS = 1.0  # for a lag, which a status waits for
 _LONGEST_WAIT = 8.0  # below a call's deadline, so that the caller learns what was late
 
 
@@ -38,10 +39,10 @@ class Follower:
     """Applies each event exactly once and in order: the cursor is stored in the same transaction as the change."""
 
     def __init__(self, store: Store, source: Peer, handlers: Iterable[Handler[Any]], name: str = "") -> None:
-        self._store, self._source = store, source.name
+        self._store, self.source, self._name = store, source.name, name or source.name
         self._log = log_pb2_grpc.LogServiceStub(source.channel)
         self._handlers = {handler.event.DESCRIPTOR.full_name: handler for handler in handlers}
-        self._mark = f"cursor/{name or source.name}"
+        self._mark = f"cursor/{self._name}"
         self._cursor = 0
         self._waiting: dict[asyncio.Future[None], int] = {}  # and the offset that each waits for
         self._deadlines = Deadlines(self._give_up)
@@ -51,12 +52,12 @@ class Follower:
         try:
             while True:
                 try:
-                    self._move_to(await self._store.read(lambda tx: tx.mark(self._mark)))
+                    self._move_to(await self._stored_cursor())
                     request = log_pb2.FollowLogRequest(after=self._cursor, types=self._handlers)
                     async for response in self._log.FollowLog(request):
                         await self._apply(response.entries)
                 except Unavailable as error:
-                    log.debug("lost the log of %s: %s", self._source, error)
+                    log.debug("lost the log of %s: %s", self.source, error)
                 await asyncio.sleep(_RETRY_SECONDS)
         finally:
             measuring.cancel()
@@ -73,15 +74,24 @@ class Follower:
         """Wait until everything that the source has committed so far is applied."""
         await self.reached(await self._head())
 
-    async def _head(self) -> int:
-        return (await self._log.GetLogHead(log_pb2.GetLogHeadRequest(types=self._handlers))).offset
+    async def lag(self) -> int | None:
+        """How many offsets it is behind, if that can be told. It asks, since a follower that is stuck hears nothing."""
+        try:
+            return max(0, await self._head(_HEAD_SECONDS) - await self._stored_cursor())
+        except Unavailable:
+            return None
+
+    async def _head(self, seconds: float = DEFAULT_DEADLINE) -> int:
+        return (await self._log.GetLogHead(log_pb2.GetLogHeadRequest(types=self._handlers), timeout=seconds)).offset
+
+    async def _stored_cursor(self) -> int:
+        return await self._store.read(lambda tx: tx.mark(self._mark))
 
     async def _measure_lag(self) -> None:
-        """By asking, since a follower that is stuck hears nothing."""
         while True:
             await asyncio.sleep(_LAG_SECONDS)
-            with contextlib.suppress(Unavailable):
-                metrics.LAGS[self._mark.removeprefix("cursor/")] = max(0, await self._head() - self._cursor)
+            if (lag := await self.lag()) is not None:
+                metrics.LAGS[self._name] = lag
 
     async def _apply(self, entries: Sequence[log_pb2.LogEntry]) -> None:
         work = []
@@ -114,4 +124,4 @@ class Follower:
     def _give_up(self, arrival: asyncio.Future[None]) -> None:
         offset = self._waiting.pop(arrival)
         if not arrival.done():
-            arrival.set_exception(Unavailable(f"entry {offset} of the log of {self._source} has not arrived"))
+            arrival.set_exception(Unavailable(f"entry {offset} of the log of {self.source} has not arrived"))

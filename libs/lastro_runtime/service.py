@@ -21,7 +21,7 @@ from lastro_runtime.process import run_process
 from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.rpc.server import Server
 from lastro_runtime.settings import Settings
-from lastro_runtime.status import Followed, StatusServicer
+from lastro_runtime.status import StatusServicer
 from lastro_runtime.storage import Store, Transaction
 from lastro_runtime.storage.database import open_database
 from lastro_runtime.storage.migrate import upgrade
@@ -71,8 +71,7 @@ class Runtime:
     def follow(self, service: str, *handlers: Handler[Any], name: str = "") -> Follower:
         """Apply another service's events from now on. A second follower of the same service needs a name."""
         follower = Follower(self.store, self.peer(service), handlers, name)
-        types = [handler.event.DESCRIPTOR.full_name for handler in handlers]
-        self.status.followed.append(Followed(self.peer(service), types, cursor=f"cursor/{name or service}"))
+        self.status.followers.append(follower)
         self.repeat(follower.run, pause=1.0)
         return follower
 

@@ -58,10 +58,8 @@ class Supervisor:
         """Run until SIGINT or SIGTERM. Calls `ready` with the business day when the system is first healthy."""
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, self._ask_to_stop)
-        if not data_folder.is_set_up(self.settings.data):
-            _require_free(
-                self.settings.host, self._ports
-            )  # before a folder is made that would then ignore --world and --date
+        if not data_folder.is_set_up(self.settings.data):  # once made, a folder would ignore --world and --date
+            _require_free(self.settings.host, self._ports)
         origin = data_folder.origin_of(self.settings)
         with data_folder.lock(self.settings.data, "up") as lock:
             _require_free(self.settings.host, self._ports)

@@ -10,10 +10,10 @@ from opentelemetry.proto.trace.v1.trace_pb2 import Span, Status
 from lastro.api.console.v1 import console_pb2 as pb
 from lastro_console.attributes import as_text
 from lastro_console.exports import Exports
-from lastro_console.history import MOST_SPANS_A_TRACE, History
 
 _NUOP = "lastro.nuop"
 _TRACE_ID = re.compile("[0-9a-fA-F]{32}")
+_MOST_SPANS = 2_000  # of a trace
 _MOST_EXPORTS_READ = 200  # by one search
 _MOST_LINKS_NAMED = 10  # each costs a search
 _MOST_LATER_WORK = 100
@@ -25,14 +25,12 @@ class Traces:
 
     def of_message(self, nuop: str) -> pb.GetTraceResponse:
         """A message's trace, with no spans if there is none. An empty NUOp stands for the latest message."""
-        nuop, index = nuop or self._latest_nuop(), History()
-        for service, span in self._near(AnyValue(string_value=nuop).SerializeToString()) if nuop else ():
+        nuop, first = nuop or self._latest_nuop(), dict[bool, str]()  # by whether it was bounced
+        for _, span in self._near(AnyValue(string_value=nuop).SerializeToString()) if nuop else ():
             if (attributes := as_text(span.attributes)).get(_NUOP) == nuop:
-                index.add(span.trace_id, service, span.SerializeToString())
-                # A bounce leaves its NUOp free, so the message that then uses it ranks higher.
-                index.name(span.trace_id, nuop, rank=attributes.get("lastro.reply") != "GEN0004")
-        named = index.spans_of(nuop)
-        return self.with_id(Span.FromString(named[0][1]).trace_id.hex() if named else "")
+                first.setdefault(attributes.get("lastro.reply") == "GEN0004", span.trace_id.hex())
+        # A resend has the same NUOp. A bounce leaves its NUOp free, so the message that then uses it comes first.
+        return self.with_id(first.get(False) or first.get(True, ""))
 
     def with_id(self, trace_id: str) -> pb.GetTraceResponse:
         """A trace, and the work that links to it."""
@@ -44,7 +42,7 @@ class Traces:
                 own.append(_span(service, span))
             elif len(later) < _MOST_LATER_WORK and any(link.trace_id == wanted for link in span.links):
                 later.append(_span(service, span))
-            if len(own) == MOST_SPANS_A_TRACE:
+            if len(own) == _MOST_SPANS:
                 break
         for link in islice((link for span in own for link in span.links), _MOST_LINKS_NAMED):
             link.nuop = self._nuop_of(bytes.fromhex(link.trace_id))

@@ -2,9 +2,10 @@ from functools import partial
 
 from lastro.api.faults.v1.faults_pb2_grpc import add_FaultServiceServicer_to_server
 from lastro.api.gateway.v1.gateway_pb2_grpc import add_GatewayServiceServicer_to_server
+from lastro.api.gateway.v1.traffic_pb2_grpc import add_TrafficServiceServicer_to_server
 from lastro.api.runtime.v1.status_pb2_grpc import add_StatusServiceServicer_to_server
 from lastro.api.runtime.v1.world_pb2_grpc import add_WorldServiceServicer_to_server
-from lastro_gateway import audit, markets, traffic, web
+from lastro_gateway import audit, markets, web
 from lastro_gateway.admission import Admission
 from lastro_gateway.api import GatewayServicer
 from lastro_gateway.continuation import Continuations
@@ -19,49 +20,58 @@ from lastro_gateway.outboxes import Outboxes
 from lastro_gateway.system_day import SystemDay
 from lastro_gateway.system_status import SystemStatus
 from lastro_gateway.system_world import SystemWorld
+from lastro_gateway.traffic import TrafficServicer
 from lastro_runtime import access, web_server
 from lastro_runtime.service import Runtime, run
 
 
 async def build(runtime: Runtime) -> None:
-    late = LateReplies(runtime.store)
+    store, late = runtime.store, LateReplies(runtime.store)
     routes = [late.recovering(route) for route in markets.routes(runtime)]
     admission = Admission(runtime.world, routes)
+    desk, outboxes = _desk(runtime, admission), Outboxes(store, admission.roles)
+    day = _lead_the_system(runtime, desk)
+    await _serve_faults(runtime, FaultServicer(runtime, {route.layout.code for route in routes}, admission.roles), late)
+    changing = {route.layout.code for route in routes if route.binding and route.binding.changes}
+    runtime.checks.append(partial(audit.check, changing=changing))
+
+    add = partial(runtime.server.add, traced=False)  # each message has a span of its own, whichever way it came
+    add(add_GatewayServiceServicer_to_server, GatewayServicer(desk, outboxes, late), guard=access.participants_only)
+    add(add_TrafficServiceServicer_to_server, TrafficServicer(store), guard=access.operator_or_services)
+    DropFolders(runtime, desk, outboxes, late).start()
+    application = web.Routes(desk, outboxes, Files(store), day, late).application()
+    await runtime.resources.enter_async_context(web_server.serving(application, runtime.settings))
+
+
+def _desk(runtime: Runtime, admission: Admission) -> Desk:
+    """The desk, with the background work that ends what it leaves open."""
     inbox = Inbox(runtime.world, admission.roles)
     continuations = Continuations(admission, inbox)
     desk = Desk(runtime.store, admission, inbox, continuations)
-    outboxes = Outboxes(runtime.store, admission.roles)
-    day = SystemDay(runtime, desk)
-    runtime.day.move, runtime.day.guard, runtime.day.advance_guard = day.move, access.anyone, access.operator_only
     runtime.day.on_close.append(continuations.expire_all)
     runtime.repeat(lambda: runtime.store.write(continuations.expire_overdue), pause=2.0)
-    DropFolders(runtime, desk, outboxes, late).start()
     runtime.repeat(desk.sweep, pause=0.5)
+    return desk
+
+
+def _lead_the_system(runtime: Runtime, desk: Desk) -> SystemDay:
+    """The gateway's day, world and status stand for every service's."""
+    day, world = SystemDay(runtime, desk), SystemWorld(runtime, desk)
+    runtime.day.move, runtime.day.guard, runtime.day.advance_guard = day.move, access.anyone, access.operator_only
     runtime.repeat(day.keep_up, pause=1.0)
-    # Each message has a span of its own, whichever way it came.
-    runtime.server.add(
-        add_GatewayServiceServicer_to_server,
-        GatewayServicer(desk, outboxes, late),
-        traced=False,
-        guard=access.participants_only,
-    )
-    faults = FaultServicer(runtime, {route.layout.code for route in routes}, admission.roles)
+    runtime.repeat(world.keep_up, pause=1.0)
+    add = partial(runtime.server.add, traced=False)
+    add(add_WorldServiceServicer_to_server, world, guard=access.anyone)
+    add(add_StatusServiceServicer_to_server, SystemStatus(runtime), guard=access.operator_or_services)
+    return day
+
+
+async def _serve_faults(runtime: Runtime, faults: FaultServicer, late: LateReplies) -> None:
     runtime.server.add(add_FaultServiceServicer_to_server, faults, traced=False, guard=access.operator_or_services)
     if runtime.settings.allow_faults:
         runtime.repeat(late.send_when_due, pause=1.0)
     else:
         await faults.clear()
-    world = SystemWorld(runtime, desk)
-    runtime.repeat(world.keep_up, pause=1.0)
-    runtime.server.add(add_WorldServiceServicer_to_server, world, traced=False, guard=access.anyone)
-    status = SystemStatus(runtime)
-    runtime.server.add(add_StatusServiceServicer_to_server, status, traced=False, guard=access.operator_or_services)
-    traffic.serve(runtime)
-    application = web.Routes(desk, outboxes, Files(runtime.store), day, late).application()
-    await runtime.resources.enter_async_context(web_server.serving(application, runtime.settings))
-    runtime.checks.append(
-        partial(audit.check, changing={one.layout.code for one in routes if one.binding and one.binding.changes})
-    )
 
 
 if __name__ == "__main__":

@@ -61,7 +61,7 @@ class DropFolders:
 
     async def forward_unsolicited(self, ispb: str) -> None:
         """Write each R2 and notice to the folder of a participant that prefers this channel."""
-        cursor = f"psta/{ispb}"
+        cursor = cursor_of(ispb)
         after = await self._store.read(lambda tx: tx.mark(cursor))
         async with contextlib.aclosing(self._outboxes.follow(ispb, after)) as messages:
             async for sent in messages:
@@ -121,6 +121,11 @@ class DropFolders:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
+
+
+def cursor_of(ispb: str) -> str:
+    """The mark that says how far a participant's outbox has been forwarded to its folder."""
+    return f"psta/{ispb}"
 
 
 def _candidates(folder: Path) -> Iterator[tuple[Path, tuple[int, int]]]:

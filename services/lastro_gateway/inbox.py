@@ -1,14 +1,13 @@
 """The transactions in a message's life: taking it in, and closing it together with all that answers it."""
 
 from collections.abc import Container, Iterable, Sequence
-from dataclasses import replace
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
-from lastro_gateway import outboxes, refusals
+from lastro_gateway import outboxes, refusals, verdicts
 from lastro_gateway.admission import Admitted, Bounced, digest_of
 from lastro_gateway.faults import in_force, replies
 from lastro_gateway.routes import Outgoing
-from lastro_gateway.store import INBOX, SENT, Received, Sent
+from lastro_gateway.store import INBOX, Received, Sent
 from lastro_market import clock
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal, Violation, violation
@@ -104,23 +103,10 @@ def _received(tx: Transaction, key: str) -> Received:
 
 
 def _close(tx: Transaction, received: Received, reply: Sent, faults: list[pb.Fault]) -> pb.Reply:
-    outcome = pb.OUTCOME_REFUSED if faults else pb.OUTCOME_ACCEPTED
-    verdict = pb.Reply(outcome=outcome, code=reply.code, nuop=received.nuop, faults=faults)
-    tx.put(INBOX, replace(received, verdict=verdict, reply_seq=reply.seq))
-    return _with_xml(verdict, reply)
+    return verdicts.close(tx, received, verdicts.verdict_on(received, reply.code, faults), reply)
 
 
 def _stored_reply(tx: Transaction, received: Received) -> pb.Reply | None:
     if received.verdict is None:
         return None
-    if received.reply_seq is None:
-        return replies.on_resend(tx, received)
-    sent = tx.get(SENT, (received.sender, received.reply_seq))
-    assert sent, "a closed message has no reply"
-    return _with_xml(received.verdict, sent)
-
-
-def _with_xml(verdict: pb.Reply, sent: Sent) -> pb.Reply:
-    reply = pb.Reply(xml=sent.xml)
-    reply.MergeFrom(verdict)
-    return reply
+    return verdicts.sent_reply(tx, received) or replies.on_resend(tx, received)

@@ -9,19 +9,12 @@ from lastro_gateway import searches
 from lastro_market.errors.console import ConsoleReason
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
-from lastro_runtime import access, paging
+from lastro_runtime import paging
 from lastro_runtime.mapping import parse
 from lastro_runtime.rpc import Context
-from lastro_runtime.service import Runtime
 from lastro_runtime.storage import Store
 
 _ID = re.compile("[0-9A-Za-z/]{1,100}")
-
-
-def serve(runtime: Runtime) -> None:
-    """Add the TrafficService."""
-    add, servicer = traffic_pb2_grpc.add_TrafficServiceServicer_to_server, TrafficServicer(runtime.store)
-    runtime.server.add(add, servicer, traced=False, guard=access.operator_or_services)
 
 
 class TrafficServicer(traffic_pb2_grpc.TrafficServiceServicer):

@@ -6,7 +6,6 @@ from opentelemetry.proto.collector.trace.v1.trace_service_pb2 import ExportTrace
 
 from lastro_console.exports import Exports
 from lastro_console.figures.waterfall import waterfall
-from lastro_console.history import History
 from lastro_console.metrics import MOST_SERIES, Metrics
 from lastro_console.traces import Traces
 
@@ -55,23 +54,11 @@ def counted(count, at, start=0, outcome="ok", operation="Reserve"):
     return points("lastro.requests", "sum", point)
 
 
-def test_the_oldest_traces_are_forgotten_whole():
-    history = History(capacity=4)
-    for trace in (b"a", b"b", b"c"):
-        history.add(trace, "gateway", b"1")
-        history.add(trace, "rde", b"2")
-        history.name(trace, trace.decode(), rank=1)
-
-    assert [len(history.spans_of(nuop)) for nuop in "abc"] == [0, 2, 2]
-
-
 def test_a_nuop_names_the_message_and_neither_its_bounce_nor_its_resend():
-    history = History()
-    for trace, rank in ((b"bounce", 0), (b"message", 1), (b"resend", 1)):
-        history.add(trace, "gateway", trace)
-        history.name(trace, "nuop", rank)
+    bounce, message, resend = span(1, nuop="A", reply="GEN0004"), span(2, nuop="A"), span(3, nuop="A")
 
-    assert history.spans_of("nuop") == history.spans_of("") == [("gateway", b"message")]
+    assert holding(export(bounce, message, resend)).of_message("A").spans[0].trace_id == "02" * 16
+    assert holding(export(bounce)).of_message("A").spans[0].trace_id == "01" * 16
 
 
 @pytest.mark.parametrize("limits", [{"most_exports": 2}, {"most_bytes": 2 * len(export(span(1, nuop="1"))) + 9}])

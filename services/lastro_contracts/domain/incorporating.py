@@ -51,10 +51,8 @@ def check_offer(offer: Incorporation, market: checks.Market, find: checks.Finder
 
 def listed(offer: Incorporation, find: checks.Finder) -> list[Contract]:
     """The contracts that an offer lists. They are checked again when it is accepted."""
-    contracts, numbers = (
-        checks.listed_contracts(offer.transferor, offer.contracts, find, "contracts"),
-        set(offer.contracts),
-    )
+    contracts = checks.listed_contracts(offer.transferor, offer.contracts, find, "contracts")
+    numbers = set(offer.contracts)
     for field, contract in contracts.items():
         if left := set(contract.paired_with) - numbers:
             raise Refusal(Reason.PARTNER_LEFT_BEHIND, field=field, partner=min(left))

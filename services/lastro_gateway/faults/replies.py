@@ -13,9 +13,9 @@ from pydantic import BaseModel
 from lastro.api.faults.v1 import faults_pb2
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro.faults import name_of
-from lastro_gateway import outboxes
+from lastro_gateway import outboxes, verdicts
 from lastro_gateway.routes import Outgoing
-from lastro_gateway.store import INBOX, SENT, Received, Sent
+from lastro_gateway.store import INBOX, Received
 from lastro_runtime import tracing
 from lastro_runtime.outage import now_ms
 from lastro_runtime.storage import Transaction
@@ -50,10 +50,7 @@ def spoil(
 ) -> pb.Reply:
     """Close a message that a fault has struck. Returns its reply, or else a stand-in that `is_held`."""
     _report(tx, fault, received)
-    outcome = pb.OUTCOME_REFUSED if faults else pb.OUTCOME_ACCEPTED
-    closed = replace(
-        received, verdict=pb.Reply(outcome=outcome, code=replies[-1][0], nuop=received.nuop, faults=faults)
-    )
+    closed = replace(received, verdict=verdicts.verdict_on(received, replies[-1][0], faults))
     if fault.kind == faults_pb2.KIND_DUPLICATE:
         return _send(tx, closed, [*replies, *replies])
     if fault.kind == faults_pb2.KIND_WITHHOLD:
@@ -95,11 +92,7 @@ def held_for(tx: Transaction, key: str) -> Held | None:
 
 
 def sent_for(tx: Transaction, key: str) -> pb.Reply | None:
-    """A message's reply, once it is in the outbox."""
-    received = tx.get(INBOX, key)
-    if received and received.reply_seq and (sent := tx.get(SENT, (received.sender, received.reply_seq))):
-        return _reply(received, sent)
-    return None
+    return verdicts.sent_reply(tx, received) if (received := tx.get(INBOX, key)) else None
 
 
 def is_kept(tx: Transaction, key: str) -> bool:
@@ -143,15 +136,9 @@ def _release(tx: Transaction, received: Received, held: Held) -> pb.Reply:
 
 
 def _send(tx: Transaction, closed: Received, replies: Sequence[Written]) -> pb.Reply:
+    assert closed.verdict, "an open message has a reply"
     last = [outboxes.deliver(tx, closed.sender, code, closed.nuop, xml) for code, xml in replies][-1]
-    tx.put(INBOX, replace(closed, reply_seq=last.seq))
-    return _reply(closed, last)
-
-
-def _reply(closed: Received, sent: Sent) -> pb.Reply:
-    reply = pb.Reply(xml=sent.xml)
-    reply.MergeFrom(closed.verdict or pb.Reply())
-    return reply
+    return verdicts.close(tx, closed, closed.verdict, last)
 
 
 def _stand_in(received: Received, held: Held) -> pb.Reply:
