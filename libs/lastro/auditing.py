@@ -8,6 +8,7 @@ from lastro.api.runtime.v1.audit_pb2 import AuditResponse
 from lastro.topology import DOMAIN_SERVICES
 
 AUDITED = ("gateway", *DOMAIN_SERVICES)
+AUDIT_SECONDS = 1800  # for each service
 
 
 class CrossCheck:

@@ -3,12 +3,15 @@
 import builtins
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 
 import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from lastro.api.faults.v1 import faults_pb2 as pb
 from lastro.api.faults.v1 import faults_pb2_grpc
+from lastro.client.errors import BadInput
+from lastro.wording import counted
 
 Fault = pb.Fault
 
@@ -21,10 +24,16 @@ class Faults:
 
     A fault on replies strikes the messages that match all of `code`, `sender` and `nuop`. It ends after `times`
     messages or `duration` seconds, whichever comes first. With neither it strikes once.
+
+    Every call is made within `calling()`, with which the Client raises its own exceptions instead.
     """
 
-    def __init__(self, channel_to: Callable[[str], grpc.Channel]) -> None:
-        self._channel_to = channel_to
+    def __init__(
+        self,
+        channel_to: Callable[[str], grpc.Channel],
+        calling: Callable[[], AbstractContextManager[None]] = nullcontext,
+    ) -> None:
+        self._channel_to, self._calling = channel_to, calling
         self._gateway_back_at = 0.0
 
     def delay(
@@ -79,7 +88,8 @@ class Faults:
 
     def list(self) -> builtins.list[Fault]:
         """The faults in force, oldest first."""
-        return [*self._stub.ListFaults(pb.ListFaultsRequest(), timeout=_DEADLINE).faults]
+        with self._calling():
+            return [*self._stub.ListFaults(pb.ListFaultsRequest(), timeout=_DEADLINE).faults]
 
     def clear(self, fault: Fault | int | None = None) -> builtins.list[Fault]:
         """End one fault or all, and return them. Delayed replies are sent, and services are up when this returns.
@@ -88,18 +98,21 @@ class Faults:
         """
         request = pb.ClearFaultsRequest(id=fault.id if isinstance(fault, Fault) else fault or 0)
         timeout = _DEADLINE + max(0, self._gateway_back_at - time.monotonic())
-        return [*self._stub.ClearFaults(request, timeout=timeout, wait_for_ready=bool(self._gateway_back_at)).faults]
+        with self._calling():
+            cleared = self._stub.ClearFaults(request, timeout=timeout, wait_for_ready=bool(self._gateway_back_at))
+        return [*cleared.faults]
 
     @property
     def _stub(self) -> faults_pb2_grpc.FaultServiceStub:
         return faults_pb2_grpc.FaultServiceStub(self._channel_to("gateway"))
 
     def _add(self, fault: Fault, times: int | None = None, duration: float | None = None) -> Fault:
-        if times == 0 or duration == 0:  # the API would read these as "no limit"
-            raise ValueError("times and duration must be above 0")
+        if any(limit is not None and limit <= 0 for limit in (times, duration)):  # the API reads 0 as "no limit"
+            raise BadInput("times and duration must be above 0")
         if fault.kind != pb.KIND_DOWN:
             fault.times, fault.duration_seconds = times or (0 if duration else 1), duration or 0
-        return self._stub.AddFault(pb.AddFaultRequest(fault=fault), timeout=_DEADLINE).fault
+        with self._calling():
+            return self._stub.AddFault(pb.AddFaultRequest(fault=fault), timeout=_DEADLINE).fault
 
     def _gateway_answers(self) -> bool:
         check = health_pb2_grpc.HealthStub(self._channel_to("gateway")).Check
@@ -131,8 +144,7 @@ def describe(fault: Fault) -> str:
 def line_of(fault: Fault) -> str:
     """A fault's number, what it does and how much of it is left."""
     seconds = f"{max(0, fault.ends_at_ms / 1000 - time.time()):.0f} s"
-    left = fault.times - fault.struck
-    until = f"{left} {'time' if left == 1 else 'times'} within {seconds}" if fault.times else f"for {seconds}"
+    until = f"{counted(fault.times - fault.struck, 'time')} within {seconds}" if fault.times else f"for {seconds}"
     return f"Fault {fault.id}: {describe(fault)}, {until}."
 
 

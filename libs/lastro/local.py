@@ -19,7 +19,7 @@ import psutil
 from lastro.client.errors import CannotStart
 from lastro.client.web import is_healthy
 from lastro.tls import SERVICE, Certificate
-from lastro.topology import HOST, PORTS_A_REPLICA, address_of
+from lastro.topology import HOST, PORTS_A_REPLICA, SERVICES, address_of, port_of
 
 __all__ = ["CannotStart", "Local", "answers", "claim_ports", "clean_environment", "services_under"]
 
@@ -76,6 +76,7 @@ class Local:
         with contextlib.ExitStack() as started:
             if self._chosen_port:
                 self.port = self._chosen_port
+                self._require_free_ports()
             else:
                 self.port, claim = claim_ports()
                 started.enter_context(claim)
@@ -102,6 +103,14 @@ class Local:
     def log(self) -> str:
         """All that the system has written to its standard output and error."""
         return (self.folder / "log").read_text("utf-8", errors="replace")
+
+    def _require_free_ports(self) -> None:
+        """Or a system that is already there would pass the health check, and be taken for this one."""
+        for service in filter(SERVICES.__contains__, self._services or SERVICES):
+            try:
+                socket.create_server((HOST, port_of(service, self.port))).close()
+            except (OSError, OverflowError) as error:
+                raise CannotStart(f"{service} cannot listen on {address_of(service, self.port)}: {error}") from None
 
     def _spawn(self, words: list[str], group: int) -> subprocess.Popen[bytes]:
         command = [sys.executable, "-P", "-m", "lastro", *words, "--port", str(self.port), *self._options]

@@ -94,6 +94,7 @@ def _is_as_lent(lease: Lease) -> bool:
     """Ends the faults, and lets the work in progress end too. The day and the world cannot be put back."""
     client, deadline = lease.client, time.monotonic() + _SETTLING_SECONDS
     try:
+        client.faults.list()  # fails at once if the gateway is down, where clearing would wait out the outage
         client.faults.clear()
         while not _is_at_rest(client):
             if time.monotonic() > deadline:

@@ -6,14 +6,14 @@ It runs again and again, so it imports neither the command line nor a server.
 import argparse
 import os
 import sys
-from contextlib import closing
 from http import HTTPStatus
-from http.client import HTTPConnection, HTTPException
 
 import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
-from lastro.topology import CHANNEL_OPTIONS, DEFAULT_PORT, HOST, SERVICES, address_of, console_page_port
+from lastro.client import web
+from lastro.client.channels import open_channel
+from lastro.topology import DEFAULT_PORT, HOST, SERVICES, address_of, console_page_port
 
 _SECONDS = 4
 
@@ -25,7 +25,7 @@ def trouble_with(service: str, base_port: int) -> str:
 
 
 def _grpc_trouble(address: str) -> str:
-    with grpc.insecure_channel(address, CHANNEL_OPTIONS) as channel:
+    with open_channel(address, None) as channel:
         try:
             answer = health_pb2_grpc.HealthStub(channel).Check(health_pb2.HealthCheckRequest(), timeout=_SECONDS)
         except grpc.RpcError as error:
@@ -34,14 +34,11 @@ def _grpc_trouble(address: str) -> str:
 
 
 def _http_trouble(port: int) -> str:
-    with closing(HTTPConnection(HOST, port, timeout=_SECONDS)) as connection:
-        try:
-            connection.request("GET", "/healthz")
-            response = connection.getresponse()
-            body = response.read(1000).decode(errors="replace")
-        except (OSError, HTTPException) as error:
-            return f"{HOST}:{port} does not answer: {error}"
-    return "" if response.status == HTTPStatus.OK else f"/healthz gives {response.status} {body}"
+    try:
+        status, body = web.get(HOST, port, None, "/healthz", _SECONDS)
+    except OSError as error:
+        return f"{HOST}:{port} does not answer: {error}"
+    return "" if status == HTTPStatus.OK else f"/healthz gives {status} {body[:1000].decode(errors='replace')}"
 
 
 def main() -> None:

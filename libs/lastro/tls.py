@@ -1,9 +1,10 @@
 """Certificates as Lastro uses them: one PEM file with a key and its certificate, and the CA's ca.pem beside it."""
 
+import os
 import ssl
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 if TYPE_CHECKING:
     import grpc
@@ -18,6 +19,14 @@ OPERATOR = "operator"
 @dataclass(frozen=True)
 class Certificate:
     path: Path
+
+    @classmethod
+    def checked(cls, path: str | os.PathLike[str] | None) -> Self | None:
+        """The certificate at a path, if one is given. Raises ValueError as `check` does."""
+        if not path:
+            return None
+        (certificate := cls(Path(path))).check()
+        return certificate
 
     @property
     def authority(self) -> Path:

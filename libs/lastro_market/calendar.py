@@ -42,6 +42,7 @@ def on_or_before(day: date) -> date:
 
 
 def add_business_days(day: date, count: int) -> date:
-    for _ in range(count):
-        day = next_business_day(day)
+    """A negative count goes back."""
+    for _ in range(abs(count)):
+        day = next_business_day(day) if count > 0 else previous_business_day(day)
     return day

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
 
 from lxml.etree import _Element as Element
 
@@ -48,7 +47,8 @@ def _in_document(root: Element, text: str) -> Iterator[Finding]:
         opened = envelope.read(root, len(text))
     except Refusal as refusal:
         yield _in_control(root, refusal.violations[0])
-        if refusal.reason is Fault.TOO_LARGE:
+        # The body may be of any size, and placing each of its faults would take hours.
+        if refusal.reason is Fault.TOO_LARGE or len(text) > envelope.SEGMENT_LIMITS["SISMSG"]:
             return
     for body in root.findall("{*}SISMSG/*")[:1]:
         try:
@@ -109,7 +109,6 @@ def _in_dialect(root: Element, text: str) -> Iterator[Finding]:
     yield from _in_body(root, dialect.layout_of(served.layouts()[code]), f"{code}E" if is_refusal else code, None)
 
 
-@cache
 def _values(body: Element) -> Fields:
     return {codec.local_name(child): (child.text or "").strip(codec.BLANKS) for child in reversed(body)}
 

@@ -1,6 +1,7 @@
 """`lastro check` finds every fault, says where it is, and agrees with the gateway and with the schemas."""
 
 import copy
+import gc
 import re
 from datetime import date
 from functools import cache
@@ -134,6 +135,20 @@ def test_every_fault_is_given_with_its_line_and_column(encode):
 )
 def test_a_fault_that_stops_the_reading_has_its_place_too(text, encoding, mark, code):
     assert found(text.encode(encoding)) == [(*place_of(mark, text), code, "")]
+
+
+def test_an_oversized_body_in_a_broken_envelope_is_not_gone_through():
+    assert found(f"<DOC><SISMSG><CAM0021>{'<a/>' * 8_000}</CAM0021></SISMSG></DOC>") == [(1, 1, "EGEN0002", "")]
+
+
+def test_a_document_is_not_kept_once_it_is_checked():
+    def elements_alive():
+        return sum(type(one) is etree._Element for one in gc.get_objects())
+
+    gc.collect()
+    before = elements_alive()
+
+    assert [found(PLAIN) for _ in range(3)] == [[]] * 3 and elements_alive() <= before
 
 
 @pytest.mark.parametrize("world", [DEMO, World.parse("")], ids=["demo", "empty"])

@@ -3,11 +3,14 @@
 import json
 import os
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
+import grpc
 import pytest
 from typer.testing import CliRunner
 
 from lastro.cli import application
+from lastro.topology import address_of
 from tests.support.system import BIN, free_ports
 from tests.unit.test_admission import PLAIN
 
@@ -61,6 +64,8 @@ def test_explain_tells_of_an_error_or_a_layout():
         ("sample CAM0021 --sender 33333333", "it needs the role fx_bank"),
         ("xsd 1054", "did you mean SEL1054?"),
         (f"xsd --out {os.devnull}/xsd", "cannot write schemas"),
+        pytest.param(f"check {'x' * 300}", "cannot read it: File name too long", id="check a long name"),
+        pytest.param(f"scenario run {'x' * 300}", "File name too long", id="run a long name"),
         ("outbox 11111111 --follow", "start it with `lastro up`"),
     ],
 )
@@ -68,6 +73,31 @@ def test_a_mistake_is_told_in_words(words, error):
     done = lastro(*words.split())
 
     assert (done.exit_code, done.stdout) == (1, "") and error in done.stderr
+
+
+def test_a_call_that_is_cut_off_is_not_said_to_be_safe_to_repeat():
+    cut = grpc.unary_unary_rpc_method_handler(lambda _, context: context.abort(grpc.StatusCode.UNAVAILABLE, "reset"))
+    days = grpc.method_handlers_generic_handler("lastro.api.runtime.v1.DayService", {"AdvanceDay": cut})
+    server, port = grpc.server(ThreadPoolExecutor(1), [days]), free_ports()
+    server.add_insecure_port(address_of("gateway", port))
+    server.start()
+    try:
+        done = lastro("day", "advance", "--port", port)
+    finally:
+        server.stop(0).wait()
+
+    assert done.exit_code == 1 and "stopped before it answered (reset); what was asked may have taken" in done.stderr
+
+
+def test_a_ca_whose_key_was_taken_away_is_not_replaced(tmp_path):
+    lastro("certs", tmp_path)
+    authority = (tmp_path / "ca.pem").read_bytes()
+    (tmp_path / "ca.key").unlink()
+
+    done = lastro("certs", tmp_path, "--participant", "11111111")
+
+    assert done.exit_code == 1 and "but not ca.key" in done.stderr
+    assert (tmp_path / "ca.pem").read_bytes() == authority
 
 
 def test_bash_completes_codes_and_services():

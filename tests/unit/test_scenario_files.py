@@ -23,6 +23,8 @@ SEND = '[[step]]\nsend = "CAM0050"\nfrom = "11111111"\n'
         ('titel = "x"\n' + SEND, "key titel: a scenario has no such key; did you mean title?"),
         ('date = "03/10/2011"\n' + SEND, "key date: expected a date"),
         ('world = "missing.toml"\n' + SEND, "key world: cannot read"),
+        ('world = "wrong.toml"\n' + SEND, "key world: "),
+        pytest.param(f"title = {'1' * 5000}", "not valid TOML", id="a long integer"),
         ("values.today = 1\n" + SEND, "key values.today: today is always the business day"),
         (SEND + '[fields]\nVlrME = "1"', "key fields.VlrME: a step's own fields go under [step.fields]"),
         (SEND + '[[step]]\nname = "Next"\nsnd = "CAM0050"', "step 2 (Next): a step needs exactly one of"),

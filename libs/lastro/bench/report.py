@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 from lastro.bench.options import Options
 from lastro.bench.results import Figures, Results
 from lastro.bench.targets import Comparison, comparisons
+from lastro.wording import aligned
 
 _MOST_PROBLEMS_SHOWN = 10
 
@@ -53,7 +54,7 @@ def _measured(results: Results) -> list[str]:
         for role, one in row.figures.items():
             counts = (f"{number:,.0f}" for number in (one.in_flight, one.calls, one.rate))
             rows.append([row.path, role, *counts, f"{one.p50_ms:.2f}", f"{one.p99_ms:.2f}", f"{one.errors.total():,}"])
-    return _table(rows, words=2)
+    return _table(rows, numbers=6)
 
 
 def _cpu(results: Results) -> list[str]:
@@ -62,11 +63,11 @@ def _cpu(results: Results) -> list[str]:
         for role, one in row.figures.items():
             busy = sorted(((cpu, name) for name, cpu in one.cpu_us_a_call.items() if cpu >= 1), reverse=True)
             rows.append([row.path, role, "  ".join(f"{name} {cpu:,.0f}" for cpu, name in busy)])
-    return _table(rows, words=3)
+    return _table(rows)
 
 
 def _memory(results: Results) -> list[str]:
-    return _table([["process", "MB"], *([name, f"{size:.0f}"] for name, size in results.megabytes.items())], words=1)
+    return _table([["process", "MB"], *([name, f"{size:.0f}"] for name, size in results.megabytes.items())], numbers=1)
 
 
 def _compared(results: Results, options: Options) -> list[str]:
@@ -77,7 +78,7 @@ def _compared(results: Results, options: Options) -> list[str]:
             bound = f"{'at most' if one.at_most else 'at least'} {one.written_as.format(one.target)}"
             cells += [bound.removesuffix(".0"), "met" if one.met else "missed"]
         rows.append(cells + [""] * (len(rows[0]) - len(cells)))
-    return _table(rows, words=len(rows[0]))
+    return _table(rows)
 
 
 def _verdict(results: Results) -> Iterator[str]:
@@ -95,11 +96,6 @@ def _verdict(results: Results) -> Iterator[str]:
         yield f"The run was cut short: {results.cut_short_by}"
 
 
-def _table(rows: Sequence[Sequence[str]], words: int) -> list[str]:
-    """The first so many columns are words, and the rest are numbers. With no row below the heading there is none."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    aligned = (
-        (cell.ljust(widths[place]) if place < words else cell.rjust(widths[place]) for place, cell in enumerate(row))
-        for row in rows
-    )
-    return ["  ".join(cells).rstrip() for cells in aligned] if len(rows) > 1 else []
+def _table(rows: Sequence[Sequence[str]], numbers: int = 0) -> list[str]:
+    """With no row below the heading there is none."""
+    return aligned(rows, numbers) if len(rows) > 1 else []

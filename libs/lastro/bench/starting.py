@@ -78,13 +78,11 @@ class Starter:
         return System(HOST, ports, pids)
 
     def _running(self, port: int, services: Sequence[str]) -> System:
-        host, path = self._options.host, self._options.certificate
-        certificate = Certificate(path) if path else None
-        if certificate:
-            try:
-                certificate.check()
-            except ValueError as error:
-                raise BenchError(str(error)) from None
+        host = self._options.host
+        try:
+            certificate = Certificate.checked(self._options.certificate)
+        except ValueError as error:
+            raise BenchError(str(error)) from None
         if not is_loopback(host):
             return System(host, [port], {}, certificate)
         listeners = _listeners()

@@ -6,15 +6,13 @@ from datetime import date
 from typing import Any, TypeVar
 
 from lastro.api.runtime.v1 import audit_pb2, audit_pb2_grpc, day_pb2, day_pb2_grpc, world_pb2, world_pb2_grpc
-from lastro.auditing import AUDITED, CrossCheck
+from lastro.auditing import AUDIT_SECONDS, AUDITED, CrossCheck
 from lastro.tls import Certificate
 from lastro.topology import address_of
 from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.world import World
 
 S = TypeVar("S")
-
-_AUDIT_SECONDS = 1800
 
 
 class System:
@@ -55,6 +53,6 @@ class System:
         check = CrossCheck()
         for service in AUDITED:
             audits: Any = self.stub(service, audit_pb2_grpc.AuditServiceStub)
-            async for response in audits.Audit(audit_pb2.AuditRequest(), timeout=_AUDIT_SECONDS):
+            async for response in audits.Audit(audit_pb2.AuditRequest(), timeout=AUDIT_SECONDS):
                 check.add(service, response)
         return check

@@ -8,8 +8,6 @@ from itertools import islice
 from typing import Any
 
 import grpc
-from google.rpc.error_details_pb2 import BadRequest
-from grpc_status import rpc_status
 
 from lastro.api.guarantees.v1 import (
     clients_pb2,
@@ -24,6 +22,7 @@ from lastro.api.guarantees.v1 import (
 from lastro.api.guarantees.v1.common_pb2 import Receipt, Source
 from lastro.bmf.batch import Batch, Progress
 from lastro.bmf.faults import MOST_FAULTS, BadFile, FileFault
+from lastro.client.failures import faults_in, never_connected
 
 _ROWS_A_MESSAGE = 5_000
 _MOST_CHECKS = 6
@@ -52,7 +51,7 @@ def send(channel: grpc.Channel, batch: Batch, source: Source, progress: Progress
         try:
             receipt = _call(channel, batch, rows, Source(check_only=True) if faults else source, progress)
         except grpc.RpcError as error:
-            if found := list(_faults_in(error, rows)):
+            if found := list(_placed_faults(error, rows)):
                 faulty = {fault.line for fault in found}
                 faults, rows = faults + found, [row for row in rows if row[0] not in faulty]
                 continue
@@ -83,17 +82,15 @@ def _call(
             receipt: Receipt = method(requests(), timeout=_DEADLINE).receipt
             break
         except grpc.RpcError as error:
-            never_reached = attempt == 1 and "failed to connect" in (error.details() or "")
+            never_reached = attempt == 1 and never_connected(error)
             if error.code() is not grpc.StatusCode.UNAVAILABLE or never_reached or attempt == _ATTEMPTS:
                 raise
             time.sleep(attempt)
     return receipt
 
 
-def _faults_in(error: grpc.RpcError, rows: Sequence[tuple[int, bytes]]) -> Iterator[FileFault]:
-    status, request = rpc_status.from_call(error), BadRequest()
-    if status and any(detail.Unpack(request) for detail in status.details):
-        for one in request.field_violations:
-            if place := _ROW.fullmatch(one.field):
-                column = _COLUMNS.get(place[2], place[2] or "")
-                yield FileFault(rows[int(place[1])][0], column, f"{one.description} [{one.reason}]")
+def _placed_faults(error: grpc.RpcError, rows: Sequence[tuple[int, bytes]]) -> Iterator[FileFault]:
+    for fault in faults_in(error):
+        if place := _ROW.fullmatch(fault.tag):
+            column = _COLUMNS.get(place[2], place[2] or "")
+            yield FileFault(rows[int(place[1])][0], column, f"{fault.description} [{fault.code}]")

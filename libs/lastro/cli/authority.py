@@ -25,11 +25,16 @@ class Authority:
         self._folder = folder
         key_file = folder / "ca.key"
         if key_file.exists():
-            key = serialization.load_pem_private_key(key_file.read_bytes(), None)
+            try:
+                key = serialization.load_pem_private_key(key_file.read_bytes(), None)
+            except TypeError:
+                raise ValueError(f"{key_file} has a password") from None
             if not isinstance(key, ec.EllipticCurvePrivateKey):
                 raise ValueError(f"{key_file} is not a key that `lastro certs` made")
             self._key = key
             return
+        if (folder / AUTHORITY).exists():  # a new CA would disown every certificate of this one
+            raise ValueError(f"it has {AUTHORITY} but not {key_file.name}; put the key back, or choose another folder")
         folder.mkdir(parents=True, exist_ok=True)
         self._key = ec.generate_private_key(ec.SECP256R1())
         signs_only = x509.KeyUsage(False, False, False, False, False, True, True, False, False)

@@ -2,13 +2,15 @@
 
 import os
 import re
+import stat
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from lastro.cli.common import STANDARD_INPUT, beginning_of, fail
+from lastro.cli.common import fail
+from lastro.cli.files import STANDARD_STREAM, beginning_of
 
 MessagePaths = Annotated[
     list[Path],
@@ -24,9 +26,7 @@ _DIGITS = re.compile(r"([0-9]+)")
 def files_in(paths: Iterable[Path]) -> list[str]:
     files: list[str] = []
     for path in paths:
-        if path != STANDARD_INPUT and not path.exists():
-            fail(f"{path}: no such file or folder")
-        if path != STANDARD_INPUT and path.is_dir():
+        if path != STANDARD_STREAM and _is_folder(path):
             files += list(_below(path)) or fail(f"{path} has no .xml files")
         else:
             files.append(str(path))
@@ -39,6 +39,15 @@ def documents_in(files: Iterable[str]) -> Iterator[bytes]:
 
     for file in files:
         yield beginning_of(file, LARGEST_DOCUMENT + 1)
+
+
+def _is_folder(path: Path) -> bool:
+    try:
+        return stat.S_ISDIR(path.stat().st_mode)
+    except FileNotFoundError:
+        fail(f"{path}: no such file or folder")
+    except OSError as error:
+        fail(f"{path}: cannot read it: {error.strerror}")
 
 
 def _below(folder: Path) -> Iterator[str]:

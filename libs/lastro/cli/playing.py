@@ -1,6 +1,7 @@
 """What `lastro scenario` and `lastro demo` share."""
 
 import tempfile
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -9,6 +10,7 @@ from pathlib import Path
 import typer
 
 from lastro.cli.common import REMOTE, fail
+from lastro.cli.printing import warn
 from lastro.client.connection import Client
 from lastro.client.errors import LastroError
 from lastro.local import Local
@@ -45,10 +47,12 @@ def played(scenario: Scenario, client: Client, *, aloud: bool = True) -> reports
     steps = []
     if aloud:
         typer.echo(reports.heading(scenario))
-    for step in play(scenario, client):
-        steps.append(step)
-        if aloud:
-            typer.echo("\n".join(reports.lines_of(step)))
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: warn(f"{scenario.path}: {message}")
+        for step in play(scenario, client):
+            steps.append(step)
+            if aloud:
+                typer.echo("\n".join(reports.lines_of(step)))
     if aloud:
         typer.echo()
     return reports.Result(scenario, steps)

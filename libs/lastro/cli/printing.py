@@ -7,14 +7,13 @@ from contextlib import contextmanager
 
 import typer
 
+from lastro.wording import aligned
+
 _LINES_A_WRITE = 64
 
 
 def print_table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Columns as wide as their content, so that nothing is cut and every row is one line for grep."""
-    lines = [list(heads), *([str(cell) for cell in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    head, *body = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+    head, *body = aligned([heads, *([str(cell) for cell in row] for row in rows)])
     typer.secho(head, bold=True)
     typer.echo("\n".join(body))
 
@@ -62,5 +61,5 @@ def note(words: str) -> None:
     typer.echo(f"lastro: {words}", err=True)
 
 
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+def warn(words: str) -> None:
+    note(f"warning: {words}")

@@ -17,13 +17,14 @@ from lastro.api.runtime.v1 import day_pb2, world_pb2
 from lastro.api.runtime.v1.day_pb2_grpc import DayServiceStub
 from lastro.api.runtime.v1.world_pb2_grpc import WorldServiceStub
 from lastro.client import calls, web
-from lastro.client.channels import calling, open_channel
+from lastro.client.channels import open_channel
 from lastro.client.errors import BadInput, Fault, Refused, Unavailable
+from lastro.client.failures import calling
 from lastro.client.messages import Fields, Message, Reply
 from lastro.client.outbox import Outbox
 from lastro.client.sending import replies_to
-from lastro.client.traces import settled_spans
-from lastro.client.values import Value, text_of
+from lastro.client.traces import settled_trace
+from lastro.client.values import Value, texts_by_path
 from lastro.client.writing import Writer, request_for
 from lastro.faults import Faults
 from lastro.tls import Certificate
@@ -55,16 +56,14 @@ class Client:
         timeout: float = 30.0,
     ) -> None:
         self.host, self.port, self.timeout = host, port, timeout
-        self._certificate = Certificate(Path(certificate)) if certificate else None
-        if self._certificate:
-            try:
-                self._certificate.check()
-            except ValueError as error:
-                raise BadInput(str(error)) from None
+        try:
+            self._certificate = Certificate.checked(certificate)
+        except ValueError as error:
+            raise BadInput(str(error)) from None
         self._channels: dict[str, grpc.Channel] = {}
         self._outboxes: dict[str, Outbox] = {}
         self._writer = Writer()
-        self.faults = Faults(self.channel)
+        self.faults = Faults(self.channel, lambda: self._calling("gateway"))
 
     def __enter__(self) -> Self:
         return self
@@ -76,6 +75,7 @@ class Client:
         return f"<Lastro at {self.url}>"
 
     def close(self) -> None:
+        self._outboxes.clear()
         while self._channels:
             self._channels.popitem()[1].close()
 
@@ -158,11 +158,9 @@ class Client:
         """A valid request for the running world, as `lastro sample` prints it. `fields` replace its own."""
         from lastro.samples import Past, SampleError, compose
 
-        values = {tag: "" if value is None else text_of(value) for tag, value in fields.items()}
-        world, today, past = self.world, self.today, Past(self.channel)
+        world, today, past, values = self.world, self.today, Past(self.channel), dict(texts_by_path(fields))
         try:
-            with calling("a service"):
-                return compose(request_for(code).code, world, today, sender=sender, values=values, past=past).xml
+            return compose(request_for(code).code, world, today, sender=sender, values=values, past=past).xml
         except SampleError as error:
             raise BadInput(str(error)) from None
 
@@ -188,7 +186,7 @@ class Client:
     def trace(self, nuop: str) -> Sequence["Span"]:
         """The spans of a message across the services, by start time. Empty if none has come within the timeout."""
         with self._calling("console"):
-            return settled_spans(self.channel("console"), nuop, self.timeout)
+            return settled_trace(self.channel("console"), nuop, self.timeout).spans
 
     # The services
 

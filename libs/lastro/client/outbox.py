@@ -7,8 +7,8 @@ import grpc
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro.api.gateway.v1.gateway_pb2_grpc import GatewayServiceStub
-from lastro.client.channels import calling
 from lastro.client.errors import NotDelivered
+from lastro.client.failures import calling
 from lastro.client.messages import Message
 from lastro.client.values import Value
 

@@ -1,5 +1,7 @@
 """Imports BM&F's CSV files."""
 
+import warnings
+
 import grpc
 
 from lastro.api.guarantees.v1.common_pb2 import Source
@@ -19,6 +21,9 @@ def sheet_for(kind: str) -> Sheet:
 def import_sheet(channel: grpc.Channel, kind: str, content: bytes) -> int:
     """Rows that were imported before are taken again: with no file name, the service does not look."""
     try:
-        return importing.send(channel, read_sheet(sheet_for(kind), content), Source(), Progress()).rows
+        batch = read_sheet(sheet_for(kind), content)
+        for words in batch.warnings:
+            warnings.warn(words, stacklevel=3)
+        return importing.send(channel, batch, Source(), Progress()).rows
     except BadFile as bad:
         raise Refused(f"nothing was imported: {'; '.join(map(str, bad.faults))}") from None

@@ -1,6 +1,6 @@
 """Python's values as the texts of fields."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal, InvalidOperation
 from typing import TypeAlias
@@ -25,6 +25,18 @@ def each_of(value: Value) -> Sequence[Value]:
     if value is None:
         return ()
     return value if isinstance(value, list | tuple) else (value,)
+
+
+def texts_by_path(value: Value, path: str = "") -> Iterator[tuple[str, str]]:
+    """Each text under a path such as Contr[1].VlrME. What is left out has an empty one."""
+    if isinstance(value, Mapping):
+        for name, one in value.items():
+            yield from texts_by_path(one, f"{path}.{name}" if path else name)
+    elif value and isinstance(value, list | tuple):
+        for place, one in enumerate(value):
+            yield from texts_by_path(one, f"{path}[{place}]")
+    else:
+        yield path, text_of(value) if each_of(value) else ""
 
 
 def is_written_as(value: Value, text: str) -> bool:

@@ -2,7 +2,7 @@
 
 import itertools
 import secrets
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 
 from lastro.client.errors import BadInput, suggestion
@@ -28,9 +28,7 @@ class Writer:
         given = dict(fields)
         to, nuop, user_message = (given.pop(tag, None) for tag in ENVELOPE_TAGS)
         to, nuop = text_of(to or _recipient(request, given)), text_of(nuop or f"{sender}{today:%y%m%d}{serial}")
-        usual: dict[str, Value] = {**dict.fromkeys(_CONTROL_TAGS, f"L{serial}"), "DtMovto": today}
-        usual |= {request.institution: sender, request.addressee: to}
-        given = {tag: value for tag, value in usual.items() if tag in request.layout.by_name} | given
+        given = usual_fields(request, sender, to, f"L{serial}", today) | given
         user_xml = None if user_message is None else codec.escape(text_of(user_message))
         return document(request.layout, sender, to, nuop, given, user_xml)
 
@@ -41,32 +39,50 @@ def request_for(code: str) -> Served:
     return REQUESTS[code]
 
 
+def usual_fields(request: Served, sender: str, to: str, control: str, today: date) -> dict[str, Value]:
+    """The control number, the two parties and the day, under the tags that this request has for them."""
+    usual: dict[str, Value] = {**dict.fromkeys(_CONTROL_TAGS, control), "DtMovto": today}
+    usual |= {request.institution: sender, request.addressee: to}
+    return {tag: value for tag, value in usual.items() if tag in request.layout.by_name}
+
+
 def document(
     layout: Layout, sender: str, to: str, nuop: str, fields: Mapping[str, Value], user_xml: str | None = None
 ) -> str:
-    header = envelope.Header(sender, to, catalogue.domains(layout.code)[0], nuop)
-    content = write_fields(layout, {"CodMsg": layout.code, **fields})
-    return envelope.write(header, layout.code, f"<{layout.tag}>{content}</{layout.tag}>", user_xml)
+    check_fields(layout, fields)
+    return enveloped(layout, (sender, to, catalogue.domains(layout.code)[0], nuop), fields, user_xml)
 
 
-def write_fields(layout: Layout, fields: Mapping[str, Value]) -> str:
-    """The fields, in the layout's order. A group goes by its short name: EvtRDE for Grupo_CAM0027_EvtRDE."""
-    for name in fields:
+def enveloped(layout: Layout, header: Iterable[str], fields: Mapping[str, Value], user_xml: str | None) -> str:
+    """`header` has the values of a Header. A field that the layout lacks is passed over."""
+    body = _element(layout, {"CodMsg": layout.code, **fields})
+    return envelope.write(envelope.Header(*(codec.escape(str(one)) for one in header)), layout.code, body, user_xml)
+
+
+def check_fields(layout: Layout, fields: Mapping[str, Value]) -> None:
+    """A group goes by its short name: EvtRDE for Grupo_CAM0027_EvtRDE."""
+    for name, given in fields.items():
         if name not in layout.by_name:
             raise BadInput(f"{layout.tag} has no {name}{_hint(layout, name)}")
-    parts = []
-    for field in layout.fields:
-        for value in each_of(fields.get(field.name)):
-            if isinstance(field.content, Layout) and isinstance(value, Mapping):
-                content = write_fields(field.content, value)
-            elif isinstance(field.content, Layout):
-                raise BadInput(f"{field.name} is a group of {', '.join(field.content.by_name)}")
+        content = layout.by_name[name].content
+        for value in each_of(given):
+            if isinstance(content, Layout) and isinstance(value, Mapping):
+                check_fields(content, value)
+            elif isinstance(content, Layout):
+                raise BadInput(f"{name} is a group of {', '.join(content.by_name)}")
             elif isinstance(value, Mapping | list | tuple):
-                raise BadInput(f"{field.name} is a single value, not a group")
-            else:
-                content = codec.escape(text_of(value))
-            parts.append(f"<{field.tag}>{content}</{field.tag}>")
-    return "".join(parts)
+                raise BadInput(f"{name} is a single value, not a group")
+
+
+def _element(layout: Layout, fields: Mapping[str, Value]) -> str:
+    parts = (
+        _element(field.content, value)
+        if isinstance(field.content, Layout) and isinstance(value, Mapping)
+        else f"<{field.tag}>{codec.escape(text_of(value))}</{field.tag}>"
+        for field in layout.fields
+        for value in each_of(fields.get(field.name))
+    )
+    return f"<{layout.tag}>{''.join(parts)}</{layout.tag}>"
 
 
 def _hint(layout: Layout, name: str) -> str:

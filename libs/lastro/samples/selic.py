@@ -147,7 +147,7 @@ def _auction(scene: Scene) -> Fields:
 
 def _rediscount(scene: Scene) -> Fields:
     """Intraday."""
-    central_bank = {"CtCes": scene.account(AccountKind.REDISCOUNT, "CtCes"), "NumCtrlRDC": scene.control}
+    central_bank = {"CtCes": scene.account(AccountKind.REDISCOUNT, "CtCes")}
     terms = {"DtOpRet": scene.today, "IndrOpConvr_Recontr": "N"}
     return _command(scene) | held_bond(scene, scene.sender, "CtCed") | central_bank | terms
 

@@ -1,24 +1,21 @@
 """From a sample's fields and the values that its user gave to a document."""
 
-import difflib
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from decimal import Decimal
-from functools import cache
 from typing import Any
 
+from lastro.client.errors import suggestion
+from lastro.client.writing import enveloped, usual_fields
 from lastro.samples.scene import Scene
 from lastro_market import money
-from lastro_rsfn import catalogue, codec, envelope
-from lastro_rsfn.envelope import Header
+from lastro_rsfn import catalogue, codec
 from lastro_rsfn.indenting import indented
-from lastro_rsfn.layout import UNLIMITED, Field, Fields, Layout
+from lastro_rsfn.layout import Fields, Layout
 from lastro_rsfn.served import Served
 
 _HEADER = ("IdentdEmissor", "IdentdDestinatario", "DomSist", "NUOp")
-_CONTROL_NUMBERS = ("NumCtrlIF", "NumCtrlCortr", "NumCtrlCamr", "NumCtrlIFOr", "NumCtrlIF_LDL")
 _PRODUCTS = {"VlrMN": ("VlrME", "TaxCam"), "VlrFinanc": ("PU", "QtdTit"), "VlrFinancRet": ("PURet", "QtdTit")}
 _STEP = re.compile(r"(?:Grupo_[A-Z]{3}\d{4}_)?(\w+)(?:\[(\d{1,3})\])?")
 
@@ -28,17 +25,15 @@ class SampleError(ValueError):
 
 
 def document_of(request: Served, scene: Scene, fields: Fields, values: Mapping[str, str]) -> str:
-    usual = dict.fromkeys(_CONTROL_NUMBERS, scene.control) | {"DtMovto": str(scene.today)}
-    fields = {**usual, request.institution: scene.sender, request.addressee: scene.recipient, **fields}
+    fields = usual_fields(request, scene.sender, scene.recipient, scene.control, scene.today) | fields
     for path, value in values.items():
         if path not in (*_HEADER, "USERMSG"):
             _put(request.layout, fields, _path_of(path, request.layout, fields), value or None)
     _add_totals(fields)
     nuop = f"{scene.sender}{scene.today:%Y%m%d}{scene.stage.serial}"
     control = zip(_HEADER, (scene.sender, scene.recipient, catalogue.domains(request.code)[0], nuop), strict=True)
-    header = Header(*(codec.escape(values.get(tag, value)) for tag, value in control))
-    body = codec.write(_lenient(request.layout), fields, as_given=True)
-    return indented(envelope.write(header, request.code, body, codec.escape(values.get("USERMSG", "")) or None))
+    header = [values.get(tag, value) for tag, value in control]
+    return indented(enveloped(request.layout, header, fields, codec.escape(values.get("USERMSG", "")) or None))
 
 
 def _add_totals(fields: Fields) -> None:
@@ -53,17 +48,6 @@ def _add_totals(fields: Fields) -> None:
                 fields[total] = money.truncate(money.multiply(Decimal(factors[one]), Decimal(factors[other])))
 
 
-@cache
-def _lenient(layout: Layout) -> Layout:
-    """The layout with nothing mandatory, since a user may want a message that lacks a field."""
-
-    def relaxed(field: Field) -> Field:
-        content = _lenient(field.content) if isinstance(field.content, Layout) else field.content
-        return replace(field, least=0, most=1 if field.most == 1 else UNLIMITED, content=content)
-
-    return replace(layout, fields=tuple(map(relaxed, layout.fields)))
-
-
 def _path_of(given: str, layout: Layout, fields: Fields) -> list[tuple[str, int]]:
     """Each name on the way to a field, with its place if it repeats. A tag alone is looked for in the groups."""
     steps = [(found[1], int(found[2] or 0)) for step in given.split(".") if (found := _STEP.fullmatch(step))]
@@ -72,11 +56,8 @@ def _path_of(given: str, layout: Layout, fields: Fields) -> list[tuple[str, int]
     if names == ["CodMsg"]:
         raise SampleError("CodMsg is the sample's code, and cannot be set")
     if not matches:
-        known = {tag.lower(): tag for tag in (*_HEADER, "USERMSG", *(path[-1] for path in paths))}
-        close = difflib.get_close_matches(given.rpartition(".")[2].lower(), known, 1)
-        raise SampleError(
-            f"{layout.code} has no field {given}" + (f"; did you mean {known[close[0]]}?" if close else "")
-        )
+        known = (*_HEADER, "USERMSG", *(path[-1] for path in paths))
+        raise SampleError(f"{layout.code} has no field {given}{suggestion(given.rpartition('.')[2], known)}")
     best = min(matches, key=lambda path: (len(path) > len(names), not _holds(fields, path)))
     return [(name, 0) for name in best[: -len(names)]] + steps
 

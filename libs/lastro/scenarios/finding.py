@@ -1,5 +1,6 @@
 """Finds scenarios: in files, in folders, and among those that come with Lastro."""
 
+import stat
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -36,9 +37,13 @@ def scenarios_in(places: Iterable[Path]) -> list[Scenario]:
 
 
 def _files_in(place: Path) -> list[Path]:
-    if not place.exists():
+    try:
+        mode = place.stat().st_mode
+    except FileNotFoundError:
         return [story(str(place))]
-    if not place.is_dir():
+    except OSError as error:
+        raise BadInput(f"cannot read {place}: {error.strerror}") from None
+    if not stat.S_ISDIR(mode):
         return [place]
     found = (path for path in place.rglob("*") if path.suffix.lower() == ".toml" and path.is_file())
     if files := sorted(path for path in found if not any(part[0] == "." for part in path.relative_to(place).parts)):

@@ -14,6 +14,7 @@ from lastro.client.messages import Fields, Reply
 from lastro.client.values import Value, text_of
 from lastro.scenarios.model import Scenario, Step
 from lastro.scenarios.placeholders import filled, filled_table
+from lastro.wording import counted
 
 _NUMBERS = range(100_000, 800_000)  # clear of the examples' Selic operations, and of return numbers
 _RETRY_SECONDS = 0.1
@@ -87,8 +88,7 @@ class _Player:
             case "call":
                 return self._call(step, name, fields)
             case "import":
-                rows = client.import_sheet(name, content)
-                self._got = f"{rows} {'row' if rows == 1 else 'rows'}"
+                self._got = counted(client.import_sheet(name, content), "row")
             case "advance":
                 self._got = str(client.advance(_day(subject)))
         return None

@@ -13,6 +13,7 @@ from lastro.scenarios.model import Scenario, Step
 from lastro.scenarios.steps import Context, check_names, check_new_name, read_step
 from lastro.scenarios.table import Table, bytes_of
 from lastro_market.text import decode_file
+from lastro_runtime.world import World, WorldError, decode_world
 
 _KEYS = ("title", "world", "date", "numbers", "values", "fields", "step")
 _MOST_MISTAKES = 20
@@ -40,7 +41,7 @@ def read(path: Path) -> Scenario:
     world = path.parent / given if (given := top.get("world", str)) else None
     if world:
         with top.checking("world"):
-            bytes_of(world)
+            _check_world(world)
     scenario = Scenario(
         path=path,
         title=top.get("title", str) or path.stem,
@@ -56,12 +57,20 @@ def read(path: Path) -> Scenario:
 
 
 def _document(path: Path) -> dict[str, Any]:
+    content = bytes_of(path)
     try:
-        return tomllib.loads(unicodedata.normalize("NFC", decode_file(bytes_of(path))), parse_float=_amount)
+        return tomllib.loads(unicodedata.normalize("NFC", decode_file(content)), parse_float=_amount)
     except UnicodeDecodeError as error:
         raise BadScenario(path, [f"byte {error.start + 1} is not valid text; save the file as UTF-8"]) from None
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         raise BadScenario(path, [f"not valid TOML: {error}"]) from None
+
+
+def _check_world(path: Path) -> None:
+    try:
+        World.parse(decode_world(bytes_of(path), str(path)), str(path))
+    except WorldError as error:
+        raise BadInput(str(error)) from None
 
 
 def _amount(text: str) -> Decimal | str:

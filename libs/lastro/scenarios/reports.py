@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from lastro.scenarios.model import Scenario
 from lastro.scenarios.playing import Played
+from lastro.wording import counted
 
 _MARKS = {"passed": "ok", "failed": "FAILED", "skipped": "skipped"}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -37,7 +38,7 @@ def lines_of(played: Played) -> Iterator[str]:
 
 def summary(results: Sequence[Result]) -> str:
     failed = [result.scenario.name for result in results if not result.passed]
-    passed = f"{len(results) - len(failed)} of {len(results)} {'scenario' if len(results) == 1 else 'scenarios'} passed"
+    passed = f"{len(results) - len(failed)} of {counted(len(results), 'scenario')} passed"
     return f"{passed}; failed: {', '.join(failed)}." if failed else f"{passed}."
 
 

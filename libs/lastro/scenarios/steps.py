@@ -117,7 +117,7 @@ def _check_subject(step: Step, subject: str, table: Table, context: Context) -> 
             table.require("from", "the sender's ISPB")
             layout = writing.request_for(subject).layout
             with table.checking("fields"):
-                writing.write_fields(layout, {k: v for k, v in step.fields.items() if k not in writing.ENVELOPE_TAGS})
+                writing.check_fields(layout, {k: v for k, v in step.fields.items() if k not in writing.ENVELOPE_TAGS})
         case "outbox":
             table.require("code", "the code of the message to wait for, such as CAM0021R2")
             if step.code and re.sub("E$", "", step.code) not in layouts():
@@ -161,7 +161,7 @@ def _seconds(table: Table) -> float | None:
     given = table.content.get("within")
     if given is None:
         return None
-    if type(given) in (int, Decimal) and 0 < float(given) <= _LONGEST_WAIT:
+    if type(given) in (int, Decimal) and 0 < given <= _LONGEST_WAIT:
         return float(given)
     table.complain("within", f"expected seconds, above 0 and up to {_LONGEST_WAIT}")
     return None

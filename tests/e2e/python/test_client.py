@@ -77,6 +77,14 @@ def test_a_field_that_the_client_fills_can_be_left_out(client):
     assert client.request("CAM0050", BANK, DtMovto=None).faults[0].tag == "DtMovto"
 
 
+def test_a_sample_takes_groups_and_lists(client):
+    link = lastro.Message(client.sample("CAM0033", BANK, RegOpCamlVincd=[7, 8]))
+    arbitrage = lastro.Message(client.sample("CAM0012", Contr=[{}, {"VlrME": 5}], ParcrExtr=None))
+
+    assert link.texts("RegOpCamlVincd") == ["7", "8"]
+    assert arbitrage.matches(Contr=[{"CodMoedaISO": "USD"}, {"CodMoedaISO": "EUR", "VlrME": 5}], ParcrExtr=None)
+
+
 def test_many_messages_are_answered_in_order(client):
     documents = [echo(client, number) for number in range(100)]
 
@@ -142,6 +150,29 @@ def test_a_sheet_is_imported_whole_or_not_at_all(client):
         client.import_sheet("costs", "client,cost_type,amount\n258-388-999,brokerage,1.00\n")
 
 
+def test_a_column_that_is_not_read_is_warned_of(client):
+    with pytest.warns(UserWarning, match="the column 'cost_typo' is not read"):
+        client.import_sheet("costs", "client,cost_typo,amount\n258-388-1,brokerage,1.00\n")
+
+
+def test_a_fault_that_cannot_be_set_is_refused_like_any_call(client):
+    with pytest.raises(lastro.Refused, match="up to 600 seconds"):
+        client.faults.delay(601)
+
+
+def test_a_client_that_was_closed_connects_again(client):
+    client.outbox(BANK).skip()
+    client.close()
+    client.outbox(BANK).skip()
+
+    assert client.outbox(BANK).messages() == []
+
+
+def test_a_system_that_is_already_on_the_port_is_not_taken_for_ones_own(system, tmp_path):
+    with pytest.raises(lastro.CannotStart, match="already in use"), lastro.Local(tmp_path, port=system.port):
+        pass
+
+
 def test_a_reply_that_is_too_late_is_had_by_sending_again(client):
     message = echo(client, "late")
     client.faults.delay(600, code="GEN0001")
@@ -186,6 +217,7 @@ def test_the_day_moves_by_business_days_and_never_back(client):
         (lambda client: client.send_many("<DOC/>"), "send takes one"),
         (lambda client: client.call("RdeService/GetRegistration", number=1), 'no field named "number"'),
         (lambda client: client.call("GatewayService/FollowOutbox"), "returns a stream"),
+        (lambda client: client.faults.duplicate(times=-1), "must be above 0"),
         (lambda client: client.channel("bank"), "there is no service bank"),
         (lambda client: lastro.Client(certificate="missing.pem"), "cannot use missing.pem"),
     ],

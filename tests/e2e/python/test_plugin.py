@@ -44,6 +44,10 @@ def test_with_a_bad_world(lastro):
 def test_with_a_bad_marker(lastro):
     pass
 """
+LAST = """
+def test_that_leaves_the_gateway_down_is_not_waited_for(lastro):
+    lastro.faults.down("gateway", 600)
+"""
 
 
 def run_pytest(folder, *words):
@@ -57,7 +61,7 @@ def report(tmp_path_factory):
     (folder / "tests").mkdir()
     (folder / "pytest.ini").write_text("[pytest]\nlastro_date = 2011-10-03\n")
     (folder / "tests/bad.toml").write_text(WORLD.replace("fx_bank", "casino"))
-    for name, text in {"a_first": FIVE_LINES, "b_sharing": SHARING, "c_marked": MARKED}.items():
+    for name, text in {"a_first": FIVE_LINES, "b_sharing": SHARING, "c_marked": MARKED, "d_last": LAST}.items():
         (folder / f"tests/test_{name}.py").write_text(text, "utf-8")
     return run_pytest(folder)
 
@@ -73,7 +77,7 @@ def test_the_manuals_tests_pass_and_tests_are_kept_apart(report):
         "ERROR test_with_a_bad_marker",
         "FAILED test_that_fails",
     ], report
-    assert len(outcomes) == 9
+    assert len(outcomes) == 10
 
 
 def test_a_failure_shows_what_the_system_logged_during_that_test(report):

@@ -10,10 +10,10 @@ import typer
 from lastro.bench import options as limits
 from lastro.bench.options import BenchError, Options
 from lastro.cli.common import REMOTE, fail
+from lastro.cli.files import STANDARD_STREAM, write_text
 from lastro.topology import HIGHEST_BASE_PORT, HOST
 
 _INTERRUPTED = 130
-_STANDARD_OUTPUT = Path("-")
 
 
 def register(app: typer.Typer) -> None:
@@ -92,7 +92,7 @@ def bench(
             database_url=database_url,
             replicas=replicas,
         )
-        if json_file and json_file != _STANDARD_OUTPUT:
+        if json_file and json_file != STANDARD_STREAM:
             _require_writable(json_file)
         results = run.run(options)
     except BenchError as error:
@@ -102,23 +102,15 @@ def bench(
         raise typer.Exit(_INTERRUPTED) from None
 
     document = json.dumps(report.as_json(results, options), indent=2)
-    typer.echo(document if json_file == _STANDARD_OUTPUT else report.as_text(results, options))
-    if json_file and json_file != _STANDARD_OUTPUT:
-        _write(json_file, document + "\n", "w")
+    typer.echo(document if json_file == STANDARD_STREAM else report.as_text(results, options))
+    if json_file and json_file != STANDARD_STREAM:
+        write_text(json_file, document + "\n")
     raise typer.Exit(0 if results.passed else 1)
 
 
 def _require_writable(file: Path) -> None:
     """A mistake in its name should not cost the run."""
     existed = os.path.lexists(file)
-    _write(file, "", "a")
+    write_text(file, "", "a")
     if not existed:
         file.unlink()
-
-
-def _write(file: Path, text: str, mode: str) -> None:
-    try:
-        with file.open(mode, encoding="utf-8") as stream:
-            stream.write(text)
-    except OSError as error:
-        fail(f"{file}: cannot write it: {error.strerror}")

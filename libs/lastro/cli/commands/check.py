@@ -4,7 +4,8 @@ import typer
 
 from lastro.cli.common import AsJson
 from lastro.cli.message_files import MessagePaths, documents_in, files_in
-from lastro.cli.printing import counted, print_json
+from lastro.cli.printing import print_json
+from lastro.wording import counted
 
 
 def register(app: typer.Typer) -> None:

@@ -9,6 +9,8 @@ from lastro.cli.common import AsJson, Port, connect, iso_date
 from lastro.cli.printing import print_result
 from lastro.topology import DEFAULT_PORT
 
+_ADVANCING_SECONDS = 3600
+
 
 def register(app: typer.Typer) -> None:
     day = typer.Typer(help="Show or move the business day.", no_args_is_help=True)
@@ -36,6 +38,7 @@ def advance(
     """Close and open each business day up to a date, in every service."""
     from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc
 
+    request = day_pb2.AdvanceDayRequest(date=str(to or ""))
     with connect("gateway", port) as channel:
-        opened = day_pb2_grpc.DayServiceStub(channel).AdvanceDay(day_pb2.AdvanceDayRequest(date=str(to or "")))
+        opened = day_pb2_grpc.DayServiceStub(channel).AdvanceDay(request, timeout=_ADVANCING_SECONDS)
     print_result({"date": opened.date}, f"The business day is {opened.date}.", as_json=as_json)

@@ -1,6 +1,5 @@
 """`lastro fault`."""
 
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from lastro.cli.common import AsJson, Port, connect, fail
+from lastro.cli.printing import print_result
 from lastro.topology import DEFAULT_PORT, DOMAIN_SERVICES
 
 if TYPE_CHECKING:
@@ -99,10 +99,8 @@ def list_faults(as_json: AsJson = False, port: Port = DEFAULT_PORT) -> None:
 
     with _faults(port) as faults:
         listed = faults.list()
-    if as_json:
-        typer.echo(json.dumps({"faults": [as_dict(fault) for fault in listed]}, indent=2))
-    else:
-        typer.echo("\n".join(map(line_of, listed)) or "No fault is in force.")
+    words = "\n".join(map(line_of, listed)) or "No fault is in force."
+    print_result({"faults": list(map(as_dict, listed))}, words, as_json=as_json)
 
 
 def clear(
@@ -133,4 +131,4 @@ def _faults(port: int) -> Iterator["Faults"]:
 def _show(fault: "Fault", as_json: bool) -> None:
     from lastro.faults import as_dict, line_of
 
-    typer.echo(json.dumps(as_dict(fault), indent=2) if as_json else line_of(fault))
+    print_result(as_dict(fault), line_of(fault), as_json=as_json)

@@ -11,8 +11,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from lastro.cli.common import AsJson, Port, connect, content_of, fail, iso_date
+from lastro.cli.common import AsJson, Port, connect, fail, iso_date
+from lastro.cli.files import content_of
+from lastro.cli.printing import print_json, warn
 from lastro.topology import DEFAULT_PORT
+from lastro.wording import counted
 
 if TYPE_CHECKING:
     from lastro.bmf.batch import Batch
@@ -70,20 +73,20 @@ def import_file(
     with _faults_of(file, "nothing was imported"), connect(_SERVICE, port) as channel:
         batch = _read_batch(kind, content_of(file), decimal, member)
         for warning in batch.warnings:
-            _warn(f"{file}: {warning}")
+            warn(f"{file}: {warning}")
         name = "".join(filter(str.isprintable, file.name)) or "-"
         try:
             receipt = importing.send(channel, batch, Source(file_name=name, again=again), Progress())
         except grpc.RpcError as error:
             if error.code() is not grpc.StatusCode.ALREADY_EXISTS:
                 raise
-            _warn(f"{file}: {(error.details() or '').partition(': ')[2]}")
+            warn(f"{file}: {(error.details() or '').partition(': ')[2]}")
             if not (sys.stdin.isatty() and typer.confirm("Import it again?", err=True)):
                 fail("nothing was imported; to take the same rows once more, give --again")
             receipt = importing.send(channel, batch, Source(file_name=name, again=True), Progress())
     if receipt.seen_on:
-        _warn(f"{file}: the same rows were also imported on {receipt.seen_on}")
-    typer.echo(f"Imported {receipt.rows:,} {'row' if receipt.rows == 1 else 'rows'} of {kind} into {receipt.date}.")
+        warn(f"{file}: the same rows were also imported on {receipt.seen_on}")
+    typer.echo(f"Imported {counted(receipt.rows, 'row')} of {kind} into {receipt.date}.")
 
 
 def summary(client: _Client, day: _Day = None, as_json: AsJson = False, port: Port = DEFAULT_PORT) -> None:
@@ -230,10 +233,6 @@ def _faults_of(file: Path, outcome: str) -> Iterator[None]:
         fail("\n".join([*shown, *more, outcome]))
 
 
-def _warn(words: str) -> None:
-    typer.echo(f"lastro: warning: {words}", err=True)
-
-
 def _show(found: Any, table_in: Callable[[Any], Callable[[Any], None]], *, as_json: bool) -> None:
     """Print a message or a list of them."""
     if as_json:
@@ -242,7 +241,7 @@ def _show(found: Any, table_in: Callable[[Any], Callable[[Any], None]], *, as_js
         def plain(message: Any) -> dict[str, Any]:
             return MessageToDict(message, always_print_fields_with_no_presence=True, preserving_proto_field_name=True)
 
-        typer.echo(json.dumps(list(map(plain, found)) if isinstance(found, Sequence) else plain(found), indent=2))
+        print_json(list(map(plain, found)) if isinstance(found, Sequence) else plain(found))
     elif found:
         from lastro.bmf import tables
 

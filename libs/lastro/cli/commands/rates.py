@@ -5,9 +5,11 @@ from typing import Annotated
 
 import typer
 
-from lastro.cli.common import AsJson, Port, connect, content_of, fail
+from lastro.cli.common import AsJson, Port, connect, fail
+from lastro.cli.files import content_of
 from lastro.cli.printing import print_result
 from lastro.topology import DEFAULT_PORT
+from lastro.wording import counted
 
 _RATES_A_CALL = 20_000
 
@@ -47,5 +49,5 @@ def import_rates(
                 performance_pb2.ImportRatesRequest(rates=messages[start : start + _RATES_A_CALL]), timeout=120
             )
     span = days[0] if len(days) == 1 else f"{days[0]} to {days[-1]}"
-    words = f"Imported {len(rates)} {'rate' if len(rates) == 1 else 'rates'} for {span}."
+    words = f"Imported {counted(len(rates), 'rate')} for {span}."
     print_result({"rates": len(rates), "first_day": days[0], "last_day": days[-1]}, words, as_json=as_json)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from lastro.cli.common import DEFAULT_DATA, Data, Port, fail, iso_date
+from lastro.cli.printing import note
 from lastro.topology import DEFAULT_PORT, HOST, SERVICES, console_page_port, join_address
 
 if TYPE_CHECKING:
@@ -91,7 +92,7 @@ def up(
         if ignored:
             advice = "; `lastro world load` changes its world" if world else ""
             words = f"{data} carries on where it stopped; --world and --date only set up a new one{advice}"
-            typer.echo(f"lastro: {words}", err=True)
+            note(words)
         typer.echo(_welcome(supervisor.settings, today))
 
     try:
@@ -157,8 +158,15 @@ def _settings(data: Path, first_day: date | None, world: Path | None, **others: 
     return Settings(data=data, world=world, first_day=first_day, **others)
 
 
+def _own_command() -> str:
+    """As it can be typed in another terminal."""
+    if sys.argv[0].endswith("__main__.py"):
+        return f"{sys.executable} -m lastro"
+    return "lastro" if shutil.which("lastro") == sys.argv[0] else os.path.relpath(sys.argv[0])
+
+
 def _welcome(settings: "Settings", today: str) -> str:
-    lastro = "lastro" if shutil.which("lastro") == sys.argv[0] else os.path.relpath(sys.argv[0])
+    lastro = _own_command()
     port = "" if settings.port == DEFAULT_PORT else f" --port {settings.port}"
     messages = "examples/fx" if Path("examples/fx").is_dir() and not settings.world else "MESSAGE.xml"
     scheme, host = "https" if settings.certs else "http", settings.own_host

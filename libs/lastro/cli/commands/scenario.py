@@ -1,15 +1,15 @@
 """`lastro scenario`."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from lastro.cli.common import AsJson, Port, fail
+from lastro.cli.files import STANDARD_STREAM, write_text
 from lastro.cli.printing import print_json, print_table
 from lastro.topology import DEFAULT_PORT
-
-_STANDARD_OUTPUT = Path("-")
 
 
 def register(app: typer.Typer) -> None:
@@ -44,9 +44,9 @@ def run(
     source = context.get_parameter_source("port")
     if source and source.name == "COMMANDLINE" and not running:
         fail("--port names a running system; add --running to play on it")
-    if as_json and junit == _STANDARD_OUTPUT:
+    if as_json and junit == STANDARD_STREAM:
         fail("--json and --junit - both want standard output; give --junit a file")
-    aloud, results = not as_json and junit != _STANDARD_OUTPUT, []
+    aloud, results = not as_json and junit != STANDARD_STREAM, []
     with failing_in_words():
         for scenario in finding.scenarios_in(places or [finding.STORIES]):
             with client_of_running(port) if running else own_system(scenario.world, scenario.first_day) as client:
@@ -81,11 +81,9 @@ def show(name: Annotated[str, typer.Argument(help="One of the names that `lastro
 
 
 def _write(file: Path, report: str) -> None:
-    if file == _STANDARD_OUTPUT:
+    if file == STANDARD_STREAM:
         typer.echo(report)
         return
-    try:
+    with suppress(OSError):  # the write then fails, and says why
         file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(report + "\n", "utf-8")
-    except OSError as error:
-        fail(f"{file}: cannot write it: {error.strerror}")
+    write_text(file, report + "\n")

@@ -42,6 +42,7 @@ def enter(
     import grpc
 
     from lastro.cli.screen import Screen, ScreenError, state_of
+    from lastro.client.failures import faults_in
 
     try:
         screen = Screen(fields)
@@ -49,7 +50,8 @@ def enter(
             try:
                 receipt = _transmit(channel, screen, participant)
             except grpc.RpcError as error:
-                _fail_if_refused(error, screen)
+                if faults := faults_in(error):
+                    fail("\n".join(f"{one.code} {screen.name_of(one.tag)}: {one.description}" for one in faults))
                 raise
     except ScreenError as error:
         fail(str(error))
@@ -80,13 +82,3 @@ def _transmit(channel: "grpc.Channel", screen: "Screen", participant: str) -> "R
     if isinstance(request, operations_pb2.CancelOperationRequest):
         return selic.CancelOperation(request, timeout=_SECONDS).receipt
     return selic.EnterCommand(request, timeout=_SECONDS).receipt
-
-
-def _fail_if_refused(error: "grpc.RpcError", screen: "Screen") -> None:
-    from grpc_status import rpc_status
-
-    from lastro_market.refusal import Refusal
-    from lastro_runtime.rpc.status import error_of
-
-    if (status := rpc_status.from_call(error)) and isinstance(refusal := error_of(status), Refusal):
-        fail("\n".join(f"{one.reason.code} {screen.name_of(one.field)}: {one.words}" for one in refusal.violations))

@@ -1,6 +1,5 @@
 """`lastro status`."""
 
-import json
 from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
@@ -8,7 +7,9 @@ from typing import TYPE_CHECKING
 import typer
 
 from lastro.cli.common import REMOTE, AsJson, Port, connect
+from lastro.cli.printing import print_result
 from lastro.topology import DEFAULT_PORT, SERVICES, address_of, console_page_port, join_address
+from lastro.wording import aligned
 
 if TYPE_CHECKING:
     from lastro.api.runtime.v1.status_pb2 import ServiceStatus
@@ -28,7 +29,7 @@ def status(as_json: AsJson = False, port: Port = DEFAULT_PORT) -> None:
         found = status_of(channels.__getitem__, lambda service: address_of(service, port, REMOTE.host))
     scheme = "https" if REMOTE.certificate else "http"
     console = f"{scheme}://{join_address(REMOTE.host, console_page_port(port))}"
-    typer.echo(json.dumps(_as_dict(found, console), indent=2) if as_json else "\n".join(_lines(found, console)))
+    print_result(_as_dict(found, console), "\n".join(_lines(found, console)), as_json=as_json)
     raise typer.Exit(1 if found.troubles else 0)
 
 
@@ -65,10 +66,8 @@ def _lines(found: "Status", console: str) -> Iterator[str]:
     yield f"Lastro is not healthy: {'; '.join(found.troubles)}." if found.troubles else "Lastro is healthy."
     if not any(one.up for one in found.services):
         yield "Start it with `lastro up`, or give its --port. If it runs with --certs, give `lastro --cert FILE`."
-    rows = [("service", "address", "health", "day", "log"), *map(_row, found.services)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     yield ""
-    yield from ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    yield from aligned([("service", "address", "health", "day", "log"), *map(_row, found.services)])
     yield ""
     yield f"Business day   {found.business_day or 'unknown'}"
     yield f"Open messages  {'unknown' if found.open_messages is None else found.open_messages}"

@@ -1,21 +1,18 @@
 """`lastro trace`."""
 
-import json
-import time
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from lastro.cli.common import AsJson, Port, connect, fail
+from lastro.cli.printing import print_json
 from lastro.topology import DEFAULT_PORT
 
 if TYPE_CHECKING:
-    from lastro.api.console.v1.console_pb2 import GetTraceResponse, Link, Span
+    from lastro.api.console.v1.console_pb2 import Link, Span
 
-_TRACE_ID_LENGTH = 32
 _LONGEST_WAIT = 3.0
-_QUIET = 0.5  # each service exports its spans a fifth of a second after they end
 
 
 def register(app: typer.Typer) -> None:
@@ -28,12 +25,17 @@ def trace(
     port: Port = DEFAULT_PORT,
 ) -> None:
     """Print the trace of a message across the services, with links to what caused it and to what it caused."""
-    found = _settled_trace(nuop.strip(), port)
-    spans = found.spans
-    if as_json:
-        typer.echo(
-            json.dumps({"spans": list(map(_row, spans)), "later_work": list(map(_row, found.later_work))}, indent=2)
+    from lastro.client.traces import settled_trace
+
+    with connect("console", port) as channel:
+        found = settled_trace(channel, nuop.strip(), _LONGEST_WAIT)
+    if not (spans := found.spans):
+        fail(
+            f"no trace of {nuop.strip() or 'any message'}. The console keeps the latest traces since it started,"
+            " unless the OTEL_* settings drop them or send them elsewhere"
         )
+    if as_json:
+        print_json({"spans": list(map(_row, spans)), "later_work": list(map(_row, found.later_work))})
         return
     known = {span.span_id for span in spans}
     typer.echo(f"trace {spans[0].trace_id}")
@@ -49,35 +51,6 @@ def _row(span: "Span") -> dict[str, object]:
 
 def _fields(message: "Span | Link") -> dict[str, object]:
     return {field.name: getattr(message, field.name) for field in message.DESCRIPTOR.fields}
-
-
-def _settled_trace(nuop: str, port: int) -> "GetTraceResponse":
-    """The trace, once no more of its spans are arriving."""
-    import grpc
-
-    from lastro.api.console.v1 import console_pb2, console_pb2_grpc
-
-    deadline = time.monotonic() + _LONGEST_WAIT
-    request = console_pb2.GetTraceRequest(nuop=nuop, trace_id=nuop if len(nuop) == _TRACE_ID_LENGTH else "")
-    found = console_pb2.GetTraceResponse()
-    with connect("console", port) as channel:
-        console = console_pb2_grpc.TraceQueryServiceStub(channel)
-        while True:
-            earlier = found
-            try:
-                found = console.GetTrace(request, timeout=10)
-            except grpc.RpcError as error:
-                if error.code() is not grpc.StatusCode.NOT_FOUND:
-                    raise
-            if (found.spans and found == earlier) or time.monotonic() > deadline:
-                break
-            time.sleep(_QUIET)
-    if found.spans:
-        return found
-    return fail(
-        f"no trace of {nuop or 'any message'}. The console keeps the latest traces since it started,"
-        " unless the OTEL_* settings drop them or send them elsewhere"
-    )
 
 
 def _tree(span: "Span", spans: Sequence["Span"], branch: str, trunk: str) -> Iterator[str]:

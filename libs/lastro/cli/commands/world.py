@@ -1,19 +1,18 @@
 """`lastro world`."""
 
-import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lastro.cli.common import AsJson, Port, beginning_of, connect, fail
+from lastro.cli.common import AsJson, Port, connect, fail
+from lastro.cli.files import beginning_of
+from lastro.cli.printing import print_result
 from lastro.topology import DEFAULT_PORT
 
 if TYPE_CHECKING:
-    import grpc
-
     from lastro.api.runtime.v1.world_pb2 import LoadWorldResponse, WorldEdit
 
 File = Annotated[Path, typer.Argument(help="A world file, or - for standard input.")]
@@ -61,6 +60,7 @@ def load(
     import grpc
 
     from lastro.api.runtime.v1 import world_pb2, world_pb2_grpc
+    from lastro.client.failures import faults_in
     from lastro.client.worlds import NOT_BACK, comes_to_serve
 
     request = world_pb2.LoadWorldRequest(text=_text_of(file), dry_run=dry_run)
@@ -70,10 +70,10 @@ def load(
         except grpc.RpcError as error:
             if error.code() is not grpc.StatusCode.INVALID_ARGUMENT:
                 raise
-            _refuse(file, error)
+            fail("\n".join([*(f"{file}: {one.description}" for one in faults_in(error)), "nothing was changed"]))
         if not dry_run and not comes_to_serve(channel, loaded.version, _REBUILDING_SECONDS):
             fail(NOT_BACK)
-    typer.echo(json.dumps(_as_dict(loaded), indent=2) if as_json else "\n".join(_lines(loaded, dry_run)))
+    print_result(_as_dict(loaded), "\n".join(_lines(loaded, dry_run)), as_json=as_json)
 
 
 def _text_of(file: Path) -> str:
@@ -86,15 +86,6 @@ def _text_of(file: Path) -> str:
     except WorldError as error:
         fail(str(error))
     return text
-
-
-def _refuse(file: Path, error: "grpc.RpcError") -> NoReturn:
-    from google.rpc import error_details_pb2
-    from grpc_status import rpc_status
-
-    request = error_details_pb2.BadRequest()
-    any(detail.Unpack(request) for detail in rpc_status.from_call(error).details)
-    fail("\n".join([*(f"{file}: {one.description}" for one in request.field_violations), "nothing was changed"]))
 
 
 def _as_dict(loaded: "LoadWorldResponse") -> dict[str, object]:

@@ -8,7 +8,8 @@ import typer
 from lastro.cli import completion
 from lastro.cli.codes import known_code
 from lastro.cli.common import AsJson, fail
-from lastro.cli.printing import counted, print_document, print_result
+from lastro.cli.printing import print_document, print_result
+from lastro.wording import counted
 
 _DEFAULT_FOLDER = Path("lastro-xsd")
 
