@@ -66,6 +66,7 @@ def test_explain_tells_of_an_error_or_a_layout():
         (f"xsd --out {os.devnull}/xsd", "cannot write schemas"),
         pytest.param(f"check {'x' * 300}", "cannot read it: File name too long", id="check a long name"),
         pytest.param(f"scenario run {'x' * 300}", "File name too long", id="run a long name"),
+        pytest.param("outbox \udce9", "is not valid UTF-8", id="a Latin-1 argument"),
         ("outbox 11111111 --follow", "start it with `lastro up`"),
     ],
 )

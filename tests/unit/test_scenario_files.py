@@ -45,6 +45,7 @@ SEND = '[[step]]\nsend = "CAM0050"\nfrom = "11111111"\n'
         ('[[step]]\noutbox = "11111111"\ncode = "CAM0021R2"\nwithin = inf', "key within: expected seconds"),
         (SEND + 'capture.who = "CNPJBaseIF"\n[[step]]\noutbox = "${who}"\ncode = "CAM0055"', "not yet captured"),
         ('[[step]]\ncall = "RdeService/GetRegistry"', "did you mean RdeService/GetRegistration?"),
+        ('[[step]]\ncall = "bank.DayService/GetDay"', "key call: there is no service bank"),
         ('[[step]]\nimport = "trades"', "key import: give either rows or file"),
         ('[[step]]\nimport = "deals"\nrows = "a"', "there is no kind of import deals"),
         ('[[step]]\nimport = "trades"\nrows = "${client}"', "key rows: nothing before this"),

@@ -70,6 +70,10 @@ def connect(service: str, port: int) -> Iterator["grpc.Channel"]:
         from lastro.client.failures import explained
 
         fail(str(explained(error, f"{service} at {address}")))
+    except UnicodeEncodeError as error:
+        if error.encoding != "utf-8":
+            raise
+        fail(f"{error.object[:40]!a} is not valid UTF-8")  # an argument, which no request can carry
 
 
 def _certificate() -> "Certificate | None":

@@ -32,7 +32,13 @@ def find(name: str) -> tuple[str, MethodDescriptor]:
 def process_of(api_name: str, given: str | None) -> str:
     """Which process to ask for something in lastro.api. Those in lastro.api.runtime go to the gateway unless told."""
     package = api_name.removeprefix("lastro.api.").partition(".")[0]
-    return given or (package if package in SERVICES else "gateway")
+    return known_service(given or (package if package in SERVICES else "gateway"))
+
+
+def known_service(name: str) -> str:
+    if name not in SERVICES:
+        raise BadInput(f"there is no service {name}; choose from {', '.join(SERVICES)}")
+    return name
 
 
 def request_of(method: MethodDescriptor, fields: Mapping[str, Value]) -> Message:

@@ -28,7 +28,7 @@ from lastro.client.values import Value, texts_by_path
 from lastro.client.writing import Writer, request_for
 from lastro.faults import Faults
 from lastro.tls import Certificate
-from lastro.topology import DEFAULT_PORT, HOST, SERVICES, address_of, console_page_port, join_address
+from lastro.topology import DEFAULT_PORT, HOST, address_of, console_page_port, join_address
 
 if TYPE_CHECKING:
     from lastro.api.console.v1.console_pb2 import Span
@@ -208,9 +208,7 @@ class Client:
         return kind(self.channel(calls.process_of(kind.__module__, service)))
 
     def channel(self, service: str) -> grpc.Channel:
-        if service not in SERVICES:
-            raise BadInput(f"there is no service {service}; choose from {', '.join(SERVICES)}")
-        if service not in self._channels:
+        if calls.known_service(service) not in self._channels:
             self._channels[service] = open_channel(address_of(service, self.port, self.host), self._certificate)
         return self._channels[service]
 
@@ -218,7 +216,7 @@ class Client:
         return f"http{'s' if self._certificate else ''}://{join_address(self.host, port)}"
 
     def _name_of(self, service: str) -> str:
-        return f"{service} at {address_of(service, self.port, self.host)}" if service in SERVICES else service
+        return f"{service} at {address_of(service, self.port, self.host)}"
 
     def _calling(self, service: str) -> AbstractContextManager[None]:
         return calling(self._name_of(service))
