@@ -146,6 +146,12 @@ def test_a_result_left_half_read_does_not_keep_later_reads_in_the_past(run):
     assert run(test) == 5
 
 
+@pytest.mark.parametrize("database_of", ["postgres"], indirect=True)
+def test_a_text_that_postgresql_cannot_hold_is_refused(run):
+    with refused(Fault.BAD_CHARACTER):
+        run(lambda store: store.read(lambda tx: tx.get(ACCOUNTS, "a\0")))
+
+
 def test_money_is_stored_exactly(run):
     account = Account("a", Decimal("9999999999999999.99"), Decimal("123456789012345678901234567890.00000001"))
 

@@ -12,6 +12,8 @@ from sqlalchemy import Connection
 from sqlalchemy.exc import DBAPIError, OperationalError, SQLAlchemyError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
 
+from lastro_market.errors.general import Fault
+from lastro_market.refusal import Refusal
 from lastro_runtime import tracing
 from lastro_runtime.failures import Overloaded, Unavailable
 from lastro_runtime.storage.database import Database
@@ -26,6 +28,7 @@ _ENOUGH_FOR_A_COMMIT = 24
 _PAUSE_SECONDS, _MOST_PAUSES = 0.001, 8
 # SQLSTATE classes of a lost connection, a full disk, a shutdown and an I/O error.
 _OUTAGE_STATES = ("08", "53", "57", "58")
+_NUL_IN_A_TEXT = "22021"
 
 
 @dataclass(slots=True)
@@ -98,7 +101,7 @@ class Batcher:
             if outage := _outage(cause):
                 outcomes, topics = [(None, outage)] * len(jobs), set()
             elif len(jobs) == 1:
-                outcomes, topics = [(None, cause)], set()
+                outcomes, topics = [(None, _refusal(cause) or cause)], set()
             else:  # One command has spoiled the batch. Alone, each answers only for itself.
                 for job in jobs:
                     await self._run([job])
@@ -132,6 +135,13 @@ class Batcher:
         if self._writing:
             tx.flush()
         return outcomes, tx.topics
+
+
+def _refusal(error: BaseException | None) -> Refusal | None:
+    """PostgreSQL cannot take a NUL in a text, which SQLite can."""
+    if getattr(getattr(error, "orig", None), "sqlstate", "") == _NUL_IN_A_TEXT:
+        return Refusal(Fault.BAD_CHARACTER, hint="U+0000")
+    return None
 
 
 def _outage(error: BaseException | None) -> Unavailable | None:
