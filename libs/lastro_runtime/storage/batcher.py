@@ -24,8 +24,8 @@ T = TypeVar("T")
 
 LARGEST_BATCH = 64  # with more, a stream moves in a few lumps, and each service idles while another has them
 LONGEST_QUEUE = 10_000
-_ENOUGH_FOR_A_COMMIT = 24
-_PAUSE_SECONDS, _MOST_PAUSES = 0.001, 8
+_ENOUGH_FOR_A_COMMIT = 48
+_PAUSE_SECONDS, _MOST_PAUSES = 0.001, 24
 # SQLSTATE classes of a lost connection, a full disk, a shutdown and an I/O error.
 _OUTAGE_STATES = ("08", "53", "57", "58")
 _NUL_IN_A_TEXT = "22021"

@@ -1,7 +1,7 @@
 """A table seen as immutable values by key."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
-from itertools import islice
 from operator import attrgetter, itemgetter
 from typing import Any, Generic, TypeVar
 
@@ -38,7 +38,7 @@ class Records(Generic[K, V]):
         self._values_of: Callable[[Any], Any] = attrgetter(*self._attributes)
         self._key_of_row = itemgetter(*(names.index(column.name) for column in self._keys))
         self.key_of: Callable[[Any], Any] = attrgetter(*(column.name for column in self._keys))
-        # With a key of several parts this finds a superset, and uses the index where a row-value IN would not.
+        # With a key of several parts this may find a superset, and uses the index where a row-value IN would not.
         self._select = Prepared(
             table.select().where(*(key.in_(bindparam(key.name, expanding=True)) for key in self._keys))
         )
@@ -56,8 +56,7 @@ class Records(Generic[K, V]):
 
     def load(self, connection: Connection, keys: Collection[K]) -> dict[K, V | None]:
         found: dict[K, V | None] = dict.fromkeys(keys)
-        remaining = iter(found.copy())
-        while chunk := [self._parts(key) for key in islice(remaining, _KEYS_A_QUERY)]:
+        for chunk in self._chunks(found, exact=connection.dialect.name == "sqlite"):
             wanted = {key.name: list({parts[i] for parts in chunk}) for i, key in enumerate(self._keys)}
             for row in self._select.fetch(connection, wanted):
                 if (key := self._key_of_row(row)) in found:
@@ -83,6 +82,13 @@ class Records(Generic[K, V]):
             return row
         made = bodies.get(id(value))
         return *row, made[1] if made else to_proto(self._body, value).SerializeToString()
+
+    def _chunks(self, keys: Iterable[K], *, exact: bool) -> list[list[tuple[Any, ...]]]:
+        """The keys of each query. Where a query is cheap, those of one differ in their last part alone."""
+        groups: dict[tuple[Any, ...], list[tuple[Any, ...]]] = defaultdict(list)
+        for parts in map(self._parts, keys):
+            groups[parts[:-1] if exact else ()].append(parts)
+        return [one[at : at + _KEYS_A_QUERY] for one in groups.values() for at in range(0, len(one), _KEYS_A_QUERY)]
 
     def _parts(self, key: Any) -> tuple[Any, ...]:
         return key if len(self._keys) > 1 else (key,)

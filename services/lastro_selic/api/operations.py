@@ -17,7 +17,7 @@ from lastro_selic.books import COMMITMENT, Books, needs_of_numbers
 from lastro_selic.domain import commands, orders, returns
 from lastro_selic.domain.ledger import RESERVES
 from lastro_selic.domain.market import Market
-from lastro_selic.domain.operation import Operation, SecurityId
+from lastro_selic.domain.operation import Operation, ledger_name
 from lastro_selic.store import BALANCES, COMMITMENTS, MENTIONS, OPERATIONS, QUEUES
 
 
@@ -100,7 +100,7 @@ class OperationServicer(operations_pb2_grpc.OperationServiceServicer):
             yield COMMITMENTS.need(number)
             yield MENTIONS.need((self._likely_day, COMMITMENT.format(number)))
         trade, named = order.trade, order.trade.security
-        security = SecurityId(named.code, named.maturity).key if named.code and named.maturity else None
+        security = ledger_name(named.code, named.maturity) if named.code and named.maturity else None
         for account in (trade.seller_account, trade.buyer_account):
             if security and account in self._market.accounts:
                 yield BALANCES.need((RESERVES, self._market.party(account).settling_bank))

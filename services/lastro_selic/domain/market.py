@@ -11,7 +11,7 @@ from lastro_market.errors.selic import SelicReason
 from lastro_market.refusal import Refusal
 from lastro_market.selic import AccountKind
 from lastro_selic.domain import orders
-from lastro_selic.domain.operation import Party, SecurityId
+from lastro_selic.domain.operation import Party, SecurityId, ledger_name
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +66,7 @@ class Market:
         self.securities = {security.id.key: security for security in securities}
         self.treasury, self.central_bank = treasury, central_bank
         self._by_isin = {security.id.isin: security for security in self.securities.values()}
+        self._parties: dict[str, Party] = {}
         self._by_owner: dict[str, list[Account]] = {}
         for account in self.accounts.values():
             self._by_owner.setdefault(account.owner, []).append(account)
@@ -92,8 +93,10 @@ class Market:
 
     def party(self, number: str) -> Party:
         """An account's side of an operation, with its owner's default settling bank."""
-        account = self.accounts[number]
-        return Party(account.owner, self.participants[account.owner].settling_bank, account.kind)
+        if number not in self._parties:
+            account = self.accounts[number]
+            self._parties[number] = Party(account.owner, self.participants[account.owner].settling_bank, account.kind)
+        return self._parties[number]
 
     def security(self, named: orders.SecurityId, field: str) -> Security:
         """Every name that is given must be that of the same security."""
@@ -105,7 +108,7 @@ class Market:
         if not named.code or not named.maturity:
             missing = "maturity" if named.code else "code"
             raise Refusal(Fault.MISSING_FIELD, f"{field}.{missing}", "give a code and a maturity, or an ISIN")
-        if found := self.securities.get(SecurityId(named.code, named.maturity).key):
+        if found := self.securities.get(ledger_name(named.code, named.maturity)):
             return found
         known_code = any(security.id.code == named.code for security in self.securities.values())
         raise Refusal(SelicReason.UNKNOWN_SECURITY, f"{field}.{'maturity' if known_code else 'code'}")

@@ -4,6 +4,7 @@ import datetime
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import Enum, IntEnum, auto
+from functools import lru_cache
 from typing import Annotated
 
 from lastro_market.formats import CNPJ_OR_CPF, Ispb, Text
@@ -47,8 +48,12 @@ class SecurityId:
 
     @property
     def key(self) -> str:
-        """Its name in the ledger."""
-        return f"{self.code}/{self.maturity}"
+        return ledger_name(self.code, self.maturity)
+
+
+@lru_cache(4096)  # a command asks a dozen times
+def ledger_name(code: str, maturity: datetime.date) -> str:
+    return f"{code}/{maturity}"
 
 
 @dataclass(frozen=True, slots=True)
