@@ -8,6 +8,7 @@ from tests.support.manual import examples
 from tests.support.system import BIN
 
 FIVE_LINES, MARKED, _ = examples("python.md", "python")
+(README,) = examples("../README.md", "python")
 WORLD = '[[participant]]\nispb = "55555555"\nname = "Banco Pequi"\nroles = ["fx_bank"]\n'
 SHARING = """
 import datetime, pytest
@@ -61,7 +62,7 @@ def report(tmp_path_factory):
     (folder / "tests").mkdir()
     (folder / "pytest.ini").write_text("[pytest]\nlastro_date = 2011-10-03\n")
     (folder / "tests/bad.toml").write_text(WORLD.replace("fx_bank", "casino"))
-    for name, text in {"a_first": FIVE_LINES, "b_sharing": SHARING, "c_marked": MARKED, "d_last": LAST}.items():
+    for name, text in {"a": FIVE_LINES + README, "b": SHARING, "c": MARKED, "d": LAST}.items():
         (folder / f"tests/test_{name}.py").write_text(text, "utf-8")
     return run_pytest(folder)
 
@@ -77,7 +78,7 @@ def test_the_manuals_tests_pass_and_tests_are_kept_apart(report):
         "ERROR test_with_a_bad_marker",
         "FAILED test_that_fails",
     ], report
-    assert len(outcomes) == 10
+    assert len(outcomes) == 11
 
 
 def test_a_failure_shows_what_the_system_logged_during_that_test(report):
