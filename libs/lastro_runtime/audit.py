@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any, TypeVar
 
-from sqlalchemy import ColumnElement, func, select, tuple_
+from sqlalchemy import ColumnElement, tuple_
 
 from lastro.api.runtime.v1 import audit_pb2, audit_pb2_grpc
 from lastro_runtime.failures import Unavailable
@@ -120,7 +120,6 @@ def _page(tx: Transaction, records: Records[Any, V], conditions: list[ColumnElem
 async def _check_runtime(audit: Audit) -> None:
     async for answer in audit.each(ANSWERS, ANSWERS.table.c.refusal.is_(None)):
         audit.effect_of(answer.request_id)
-    entries = await audit.store.scan(lambda tx: tx.execute(select(func.count()).select_from(LOG.table)).scalar_one())
-    audit.report.records += entries
+    entries = sum([len(page) async for page in audit.pages(LOG)])
     written = await audit.store.read(lambda tx: tx.mark("log"))
     audit.require(entries == written, f"the log has {entries} entries of the {written} written")
