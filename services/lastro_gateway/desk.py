@@ -127,7 +127,7 @@ class Desk:
             if self._in_progress.get(identity) in self._working:
                 continue
             message = self._admission.readmit(received.document)
-            work = self._process(message, tracing.continuing(received.traceparent), held=False)
+            work = self._process(message, received.traceparent, held=False)
             reply = await asyncio.shield(self._track(identity, asyncio.create_task(work)))
             left_open += reply.outcome == pb.OUTCOME_PENDING and not is_held(reply)
         return left_open
@@ -145,7 +145,7 @@ class Desk:
             except Exception:
                 log.exception("failed to store a message or its reply", extra=facts)
                 reply = _pending(message, Unavailable(Fault.PROCESSING_ERROR.meaning))
-            facts["reply"], words = reply.code, words_of(reply) if reply.faults else ""
+            facts["reply"], words = reply.code, words_of(reply)
             if span.is_recording():
                 tracing.annotate(**facts)
                 _annotate_subjects(message.fields if isinstance(message, Admitted) else {})

@@ -57,7 +57,7 @@ class Sagas:
                 raise outcome
 
     async def _resume(self, transfer: Transfer) -> None:
-        with tracing.span("resume transfer", tracing.continuing(transfer.traceparent)):
+        with tracing.span("resume transfer", transfer.traceparent):
             tracing.link_to(transfer.traceparent, "cause")
             await self.drive(transfer)
 

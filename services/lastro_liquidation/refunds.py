@@ -45,7 +45,7 @@ class Refunds:
 
     async def _pay(self, refund: Refund) -> None:
         """Releasing twice is harmless, so a crash between the two steps, or a second payer, costs nothing."""
-        with tracing.span("refund the RDE", tracing.continuing(refund.traceparent)):
+        with tracing.span("refund the RDE", refund.traceparent):
             tracing.link_to(refund.traceparent, "cause")
             await self._rde.Release(rde_pb2.ReleaseRequest(reservation=refund.reservation))
         await self._store.write(lambda tx: tx.delete(REFUNDS, refund.reservation))

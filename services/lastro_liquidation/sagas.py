@@ -69,7 +69,7 @@ class Sagas:
             await self.drive(saga, today)
             return
         name = "settle automatically" if saga.automatic else "resume settlement"
-        with tracing.span(name, tracing.continuing(saga.traceparent)):
+        with tracing.span(name, saga.traceparent):
             tracing.annotate(contract=saga.request.contract, ispb=saga.request.bank)
             tracing.link_to(saga.traceparent, "cause")
             await self.drive(saga, today)

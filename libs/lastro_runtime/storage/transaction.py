@@ -134,7 +134,7 @@ class Transaction:
                 savepoint.rollback()
                 self._forget()
             raise
-        if self._savepoint and (savepoint := self._take_savepoint()):
+        if savepoint := self._take_savepoint():
             savepoint.commit()
         if draft := self._draft:
             self._known.update(draft)

@@ -160,6 +160,6 @@ def _due_before(tx: Transaction, time_ms: int, limit: int, fault: int = 0) -> li
 
 def _report(tx: Transaction, fault: faults_pb2.Fault, received: Received) -> None:
     facts = {"fault": name_of(fault), "fault_id": str(fault.id), "nuop": received.nuop}
-    with tracing.span(f"fault {name_of(fault)}", tracing.continuing(tx.traceparent)):
+    with tracing.span(f"fault {name_of(fault)}", tx.traceparent):
         tracing.annotate(**facts)
         log.warning("a fault struck", extra={**facts, "code": received.code, "ispb": received.sender})
