@@ -3,12 +3,14 @@
 import importlib
 from typing import TYPE_CHECKING
 
+from lastro import _moved
+
 if TYPE_CHECKING:
+    from lastro.calling.errors import BadInput, CannotStart, Fault, LastroError, NotDelivered, Refused, Unavailable
     from lastro.client.connection import Client
-    from lastro.client.errors import BadInput, CannotStart, Fault, LastroError, NotDelivered, Refused, Unavailable
     from lastro.client.messages import Fields, Message, Reply
     from lastro.client.outbox import Outbox
-    from lastro.local import Local
+    from lastro.testing.local import Local
 
 __all__ = [
     "BadInput",
@@ -25,7 +27,10 @@ __all__ = [
     "Reply",
     "Unavailable",
 ]
-_HOMES = ("client.errors", "client.messages", "local", "client.outbox", "client.connection")  # the lightest first
+# The lightest first.
+_HOMES = ("calling.errors", "client.messages", "testing.local", "client.outbox", "client.connection")
+
+_moved.install()
 
 if not TYPE_CHECKING:  # or a type checker would take any misspelt name for an export
 

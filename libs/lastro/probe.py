@@ -11,8 +11,8 @@ from http import HTTPStatus
 import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
-from lastro.client import web
-from lastro.client.channels import open_channel
+from lastro.calling import web
+from lastro.calling.channels import open_channel
 from lastro.topology import DEFAULT_PORT, HOST, SERVICES, address_of, console_page_port
 
 _SECONDS = 4

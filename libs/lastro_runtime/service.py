@@ -9,26 +9,29 @@ from typing import Any, NoReturn
 
 from lastro.api.faults.v1.faults_pb2_grpc import add_OutageServiceServicer_to_server
 from lastro.api.runtime.v1 import audit_pb2_grpc, day_pb2_grpc, log_pb2_grpc, status_pb2_grpc, world_pb2_grpc
-from lastro_runtime import access, data_folder, telemetry
-from lastro_runtime.audit import AuditServicer, Check
-from lastro_runtime.business_day import BusinessDay
-from lastro_runtime.event_log import LogServicer
-from lastro_runtime.failures import Unavailable
-from lastro_runtime.follower import Follower, Handler
-from lastro_runtime.lifecycle import Lifecycle
-from lastro_runtime.outage import OutageServicer
-from lastro_runtime.process import run_process
+from lastro_market.failures import Unavailable
+from lastro_runtime.duties.audit import AuditServicer, Check
+from lastro_runtime.duties.business_day import BusinessDay
+from lastro_runtime.duties.event_log import LogServicer
+from lastro_runtime.duties.follower import Follower, Handler
+from lastro_runtime.duties.outage import OutageServicer
+from lastro_runtime.duties.status import StatusServicer
+from lastro_runtime.duties.world import stored
+from lastro_runtime.duties.world.served import ServedWorld
+from lastro_runtime.duties.world.servicer import WorldServicer
+from lastro_runtime.duties.world.stored import NOTHING_TO_LOAD, Loading, StoredWorld
+from lastro_runtime.process import data_folder
+from lastro_runtime.process.lifecycle import Lifecycle
+from lastro_runtime.process.running import run_process
+from lastro_runtime.rpc import access
 from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.rpc.server import Server
 from lastro_runtime.settings import Settings
-from lastro_runtime.status import StatusServicer
 from lastro_runtime.storage import Store, Transaction
 from lastro_runtime.storage.database import open_database
 from lastro_runtime.storage.migrate import upgrade
-from lastro_runtime.world import World, stored
-from lastro_runtime.world.served import ServedWorld
-from lastro_runtime.world.servicer import WorldServicer
-from lastro_runtime.world.stored import NOTHING_TO_LOAD, Loading, StoredWorld
+from lastro_runtime.telemetry import exporting
+from lastro_world import World
 
 log = logging.getLogger(__name__)
 
@@ -125,7 +128,7 @@ async def serving(
         database = open_database(name, settings.data, settings.database_url)
         if not database.shared:
             stack.enter_context(data_folder.lock(settings.data, name))
-        stack.callback(telemetry.configure(name, settings))
+        stack.callback(exporting.configure(name, settings))
         store = Store(database)
         stack.push_async_callback(store.close)
         await upgrade(database, f"lastro_{name}")

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 from lastro.tls import SERVICE, Certificate
 from lastro.topology import DEFAULT_PORT, HOST, address_of
-from lastro_runtime.failures import StartupError
+from lastro_market.failures import StartupError
 
 VARIABLE = "LASTRO_SETTINGS"  # as JSON
 

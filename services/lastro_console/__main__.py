@@ -9,8 +9,8 @@ from lastro_console.exports import Exports
 from lastro_console.metrics import Metrics
 from lastro_console.site import Site
 from lastro_console.traces import Traces
-from lastro_runtime import access, web_server
-from lastro_runtime.process import run_process
+from lastro_runtime.process.running import run_process
+from lastro_runtime.rpc import access, web_server
 from lastro_runtime.rpc.server import Server
 from lastro_runtime.settings import Settings
 

@@ -17,13 +17,13 @@ from lastro.topology import SERVICES
 from lastro_console.metrics import Metrics
 from lastro_console.traces import Traces
 from lastro_market.errors.general import Fault
+from lastro_market.failures import Unavailable
 from lastro_market.refusal import Refusal
-from lastro_runtime.failures import Unavailable
 from lastro_runtime.rpc.link import Link
 from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.rpc.status import error_of, status_in
 from lastro_runtime.settings import Settings
-from lastro_runtime.world import World
+from lastro_world import World
 
 T = TypeVar("T")
 

@@ -8,8 +8,8 @@ from lastro.api.gateway.v1.gateway_pb2 import Fault
 from lastro_console.figures.listing import Listing
 from lastro_market import errors
 from lastro_market.refusal import Rule
-from lastro_runtime.world import World
-from lastro_runtime.world.tables.network import ErrorCode
+from lastro_world import World
+from lastro_world.tables.network import ErrorCode
 
 _CONTRACT_TAGS = ("RegOpCaml", "RegOpCaml2", "RegOpCamlVincd", "RegOpCamlVincte")
 _OPERATION_TAGS = ("NumOpSEL", "ChASEL")

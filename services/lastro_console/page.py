@@ -7,8 +7,8 @@ from http import HTTPStatus
 from typing import Any
 
 from lastro_console.backend import Backend
+from lastro_market.failures import Unavailable
 from lastro_market.refusal import Refusal
-from lastro_runtime.failures import Unavailable
 
 PAGE_SIZE = 50
 _STATUSES = {

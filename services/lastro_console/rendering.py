@@ -8,8 +8,8 @@ from aiohttp import web
 from lastro_console import spelling
 from lastro_console.backend import Glance
 from lastro_console.page import Page, Values
-from lastro_runtime.world import World
-from lastro_runtime.world.tables.network import Participant
+from lastro_world import World
+from lastro_world.tables.network import Participant
 
 if TYPE_CHECKING:
     import jinja2

@@ -14,11 +14,11 @@ from lastro_console.pages import clients, composer, contracts, entry, positions,
 from lastro_console.rendering import render
 from lastro_market.errors.console import ConsoleReason
 from lastro_market.errors.general import Fault
+from lastro_market.failures import Unavailable
 from lastro_market.refusal import Refusal
 from lastro_rsfn.envelope import LARGEST_DOCUMENT
-from lastro_runtime import access
-from lastro_runtime.failures import Unavailable
-from lastro_runtime.web_server import Uploads, caller_of
+from lastro_runtime.rpc import access
+from lastro_runtime.rpc.web_server import Uploads, caller_of
 
 log = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 from google.protobuf.descriptor import FieldDescriptor
 from google.protobuf.message import Message
 
-from lastro.cli.screen import state_of
+from lastro.selic.screen import state_of
 from lastro_rsfn import served
 
 _AGES = 10**10  # seconds

@@ -9,7 +9,8 @@ from lastro_contracts.domain.deal import DealState
 from lastro_contracts.domain.events import Annulled, Contracted, Event, Settled, standing
 from lastro_contracts.store import CONTRACTS, DEALS, EVENTS, HANDOVERS, JOURNAL
 from lastro_market.fx import EventKind
-from lastro_runtime.audit import POSITION, RDE_USE, Audit
+from lastro_market.tallies import POSITION, RDE_USE
+from lastro_runtime.duties.audit import Audit
 
 
 async def check(audit: Audit) -> None:

@@ -9,7 +9,7 @@ from lastro_contracts.domain import reports
 from lastro_contracts.domain.deal import PENDING, Deal, DealState
 from lastro_contracts.store import DEAL_SIDES, DEALS, JOURNAL, DealSide
 from lastro_market.fx import Side
-from lastro_runtime.mapping import to_proto
+from lastro_runtime.rpc.mapping import to_proto
 from lastro_runtime.storage import Transaction
 
 

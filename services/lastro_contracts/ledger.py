@@ -12,7 +12,7 @@ from lastro_contracts.domain.events import Event
 from lastro_contracts.domain.terms import Terms
 from lastro_contracts.store import CONTRACTS, EVENTS, JOURNAL
 from lastro_market.fx import EventKind
-from lastro_runtime.mapping import to_proto
+from lastro_runtime.rpc.mapping import to_proto
 from lastro_runtime.storage import Transaction
 
 REGISTER = "register"  # the sequence that numbers the contracts and deals of all banks

@@ -1,1 +1,4 @@
-"""RSFN XML in, gRPC out: the durable inbox and the outboxes. No business rule lives here."""
+"""RSFN XML in, gRPC out. No business rule lives here.
+
+A message crosses `channels`, `desk` and `markets`, and nothing else. `control` steers the whole system.
+"""

@@ -5,23 +5,25 @@ from lastro.api.gateway.v1.gateway_pb2_grpc import add_GatewayServiceServicer_to
 from lastro.api.gateway.v1.traffic_pb2_grpc import add_TrafficServiceServicer_to_server
 from lastro.api.runtime.v1.status_pb2_grpc import add_StatusServiceServicer_to_server
 from lastro.api.runtime.v1.world_pb2_grpc import add_WorldServiceServicer_to_server
-from lastro_gateway import audit, markets, web
-from lastro_gateway.admission import Admission
-from lastro_gateway.api import GatewayServicer
-from lastro_gateway.continuation import Continuations
-from lastro_gateway.desk import Desk
-from lastro_gateway.drop_folders import DropFolders
-from lastro_gateway.faults.api import FaultServicer
-from lastro_gateway.faults.late import LateReplies
-from lastro_gateway.files import Files
-from lastro_gateway.inbox import Inbox
-from lastro_gateway.loading import LOADING
-from lastro_gateway.outboxes import Outboxes
-from lastro_gateway.system_day import SystemDay
-from lastro_gateway.system_status import SystemStatus
-from lastro_gateway.system_world import SystemWorld
-from lastro_gateway.traffic import TrafficServicer
-from lastro_runtime import access, web_server
+from lastro_gateway import markets
+from lastro_gateway.channels import http
+from lastro_gateway.channels.drop_folders import DropFolders
+from lastro_gateway.channels.rpc import GatewayServicer
+from lastro_gateway.control.day import SystemDay
+from lastro_gateway.control.faults.api import FaultServicer
+from lastro_gateway.control.loading import LOADING
+from lastro_gateway.control.status import SystemStatus
+from lastro_gateway.control.traffic import TrafficServicer
+from lastro_gateway.control.world import SystemWorld
+from lastro_gateway.desk import audit
+from lastro_gateway.desk.admission import Admission
+from lastro_gateway.desk.continuation import Continuations
+from lastro_gateway.desk.desk import Desk
+from lastro_gateway.desk.faults.late import LateReplies
+from lastro_gateway.desk.files import Files
+from lastro_gateway.desk.inbox import Inbox
+from lastro_gateway.desk.outboxes import Outboxes
+from lastro_runtime.rpc import access, web_server
 from lastro_runtime.service import Runtime, run
 
 
@@ -39,7 +41,7 @@ async def build(runtime: Runtime) -> None:
     add(add_GatewayServiceServicer_to_server, GatewayServicer(desk, outboxes, late), guard=access.participants_only)
     add(add_TrafficServiceServicer_to_server, TrafficServicer(store), guard=access.operator_or_services)
     DropFolders(runtime, desk, outboxes, late).start()
-    application = web.Routes(desk, outboxes, Files(store), day, late).application()
+    application = http.Routes(desk, outboxes, Files(store), day, late).application()
     await runtime.resources.enter_async_context(web_server.serving(application, runtime.settings))
 
 

@@ -19,8 +19,8 @@ from lastro_guarantees.loading import LOADING
 from lastro_guarantees.payouts import Payouts, anyone_holds_bonds
 from lastro_guarantees.reference import Reference, seed
 from lastro_guarantees.sagas import Sagas
-from lastro_runtime.failures import Unavailable
-from lastro_runtime.follower import Handler
+from lastro_market.failures import Unavailable
+from lastro_runtime.duties.follower import Handler
 from lastro_runtime.service import Runtime, run
 
 

@@ -13,7 +13,7 @@ from lastro_guarantees.domain.positions import PositionReport
 from lastro_guarantees.domain.summary import taxes_on_debits
 from lastro_guarantees.reference import Reference
 from lastro_guarantees.store import BOOKS, CLIENTS, PRICES, Book, Prices, Statement
-from lastro_runtime.paging import LARGEST_PAGE
+from lastro_runtime.rpc.paging import LARGEST_PAGE
 from lastro_runtime.storage import Transaction
 
 

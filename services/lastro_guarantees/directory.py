@@ -9,7 +9,7 @@ from lastro_guarantees.store import CLIENTS
 from lastro_market.bmf import CLIENT_CODE, BrokerCode, ClientCode
 from lastro_market.errors.guarantees import BmfReason
 from lastro_market.refusal import Refusal
-from lastro_runtime import paging
+from lastro_runtime.rpc import paging
 from lastro_runtime.storage import Transaction
 
 _rank = CLIENTS.table.c.rank

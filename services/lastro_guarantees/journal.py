@@ -20,8 +20,8 @@ from lastro_guarantees.store import (
     Statement,
     StatementPart,
 )
-from lastro_runtime.mapping import from_proto, to_proto
-from lastro_runtime.paging import LARGEST_PAGE
+from lastro_runtime.rpc.mapping import from_proto, to_proto
+from lastro_runtime.rpc.paging import LARGEST_PAGE
 from lastro_runtime.storage import Records, Transaction
 
 P = TypeVar("P", BusinessPart, StatementPart)

@@ -11,11 +11,11 @@ from lastro_guarantees.custody import with_custodian
 from lastro_guarantees.domain.clients import Client, with_profile
 from lastro_guarantees.reference import Reference, client_of
 from lastro_guarantees.store import BOOKS, BUSINESS, CLIENTS, COLLATERAL
+from lastro_runtime.duties.world.stored import Loading
 from lastro_runtime.storage import Transaction
-from lastro_runtime.world import Objection, World
-from lastro_runtime.world.change import Change, Edit
-from lastro_runtime.world.stored import Loading
-from lastro_runtime.world.tables import guarantees as tables
+from lastro_world import Objection, World
+from lastro_world.change import Change, Edit
+from lastro_world.tables import guarantees as tables
 
 _ROUTING = ("profile", "second_account", "special_operator", "mini_model", "arbitrageur")
 

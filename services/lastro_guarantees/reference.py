@@ -9,8 +9,8 @@ from lastro_guarantees.domain.market import Commodity, Law, SettlementPrice, Tra
 from lastro_guarantees.store import CLIENTS
 from lastro_market.selic import AccountKind
 from lastro_runtime.storage import Transaction
-from lastro_runtime.world import World
-from lastro_runtime.world.tables import guarantees, selic
+from lastro_world import World
+from lastro_world.tables import guarantees, selic
 
 
 class Reference:

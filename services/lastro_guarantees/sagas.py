@@ -19,10 +19,10 @@ from lastro_guarantees.domain.ledger import Cause
 from lastro_guarantees.payouts import Payouts
 from lastro_guarantees.store import ACCEPTANCES, TRANSFERS, Transfer
 from lastro_market.refusal import Refusal
-from lastro_runtime import tracing
 from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.rpc.status import status_of
 from lastro_runtime.storage import Store, Transaction
+from lastro_runtime.telemetry import tracing
 
 _AT_A_TIME = 256
 

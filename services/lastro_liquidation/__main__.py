@@ -5,10 +5,10 @@ from lastro_liquidation.api import LiquidationServicer
 from lastro_liquidation.refunds import Refunds, owe
 from lastro_liquidation.sagas import Sagas, schedule, unschedule
 from lastro_liquidation.steps import Steps
-from lastro_runtime.follower import Handler
+from lastro_runtime.duties.follower import Handler
 from lastro_runtime.service import Runtime, run
 from lastro_runtime.storage import Transaction
-from lastro_runtime.world.tables.fx import nature_overrides
+from lastro_world.tables.fx import nature_overrides
 
 
 def undo(tx: Transaction, event: SettlementsAnnulled, offset: int) -> None:

@@ -14,12 +14,12 @@ from lastro_market.errors.general import Fault
 from lastro_market.formats import Ispb
 from lastro_market.fx import Changes, Settlement
 from lastro_market.refusal import Refusal
-from lastro_runtime import paging, tracing
-from lastro_runtime.mapping import parse
-from lastro_runtime.rpc import Context
+from lastro_runtime.rpc import Context, paging
+from lastro_runtime.rpc.mapping import parse
 from lastro_runtime.rpc.status import error_of
 from lastro_runtime.storage import Store, Transaction
 from lastro_runtime.storage.store import checked_id, digest_of, require_day
+from lastro_runtime.telemetry import tracing
 
 
 @dataclass(frozen=True, slots=True)

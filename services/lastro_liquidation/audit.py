@@ -1,7 +1,7 @@
 """No settlement that is due is left open, and no refund is owed."""
 
 from lastro_liquidation.store import REFUNDS, SAGAS
-from lastro_runtime.audit import Audit
+from lastro_runtime.duties.audit import Audit
 
 
 async def check(audit: Audit) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 from lastro.api.rde.v1 import rde_pb2, rde_pb2_grpc
 from lastro_liquidation.store import REFUNDS, Refund
-from lastro_runtime import tracing
-from lastro_runtime.follower import Follower
+from lastro_runtime.duties.follower import Follower
 from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.storage import Store, Transaction
+from lastro_runtime.telemetry import tracing
 
 _TOPIC = "refunds"
 _AT_A_TIME = 256

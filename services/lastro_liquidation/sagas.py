@@ -12,8 +12,8 @@ from lastro.api.contracts.v1.contract_pb2 import SettlementScheduled
 from lastro.api.liquidation.v1.liquidation_pb2 import SettleContractRequest
 from lastro_liquidation.steps import Steps
 from lastro_liquidation.store import SAGAS, Saga
-from lastro_runtime import tracing
 from lastro_runtime.storage import Store, Transaction
+from lastro_runtime.telemetry import tracing
 
 _AT_A_TIME = 256
 _columns = SAGAS.table.c

@@ -17,7 +17,7 @@ from lastro_market import calendar
 from lastro_market.errors.cambio import Reason
 from lastro_market.fx import Changes, NatureKind, Settlement
 from lastro_market.refusal import Refusal
-from lastro_runtime.mapping import from_proto, to_proto
+from lastro_runtime.rpc.mapping import from_proto, to_proto
 from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.rpc.status import status_of
 

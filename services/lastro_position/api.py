@@ -12,13 +12,13 @@ from lastro_market.refusal import Refusal, refuse_any, violation
 from lastro_position.domain import performance
 from lastro_position.domain.position import Position
 from lastro_position.store import FLOWS, MOVEMENTS, RATES, STORED_BOOKS
-from lastro_runtime.follower import Follower
-from lastro_runtime.mapping import parse, to_proto
-from lastro_runtime.paging import LARGEST_PAGE
+from lastro_runtime.duties.follower import Follower
 from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.mapping import parse, to_proto
+from lastro_runtime.rpc.paging import LARGEST_PAGE
 from lastro_runtime.service import Runtime
 from lastro_runtime.storage import Transaction
-from lastro_runtime.world.tables.fx import currencies_of, nature_overrides
+from lastro_world.tables.fx import currencies_of, nature_overrides
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,10 +2,11 @@
 
 from decimal import Decimal
 
+from lastro_market.tallies import POSITION
 from lastro_position.store import BOOKS, MOVEMENTS
-from lastro_runtime.audit import POSITION, Audit
-from lastro_runtime.world import World
-from lastro_runtime.world.tables.fx import OpeningPosition
+from lastro_runtime.duties.audit import Audit
+from lastro_world import World
+from lastro_world.tables.fx import OpeningPosition
 
 
 async def check(audit: Audit, world: World) -> None:

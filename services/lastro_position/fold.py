@@ -12,10 +12,10 @@ from lastro_market.fx import Side
 from lastro_position import flows
 from lastro_position.domain.position import Position, Step, hand_over, shift
 from lastro_position.store import BOOKS, MOVEMENTS, Movement, book_of
-from lastro_runtime import tracing
-from lastro_runtime.follower import Handler
-from lastro_runtime.mapping import from_proto
+from lastro_runtime.duties.follower import Handler
+from lastro_runtime.rpc.mapping import from_proto
 from lastro_runtime.storage import Transaction
+from lastro_runtime.telemetry import tracing
 
 
 def _contract_changed(tx: Transaction, change: ContractChanged, offset: int) -> None:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from lastro_position.domain.position import Book
 from lastro_position.store import BOOKS, seed
+from lastro_runtime.duties.world.stored import Loading
 from lastro_runtime.storage import Transaction
-from lastro_runtime.world import Objection, World
-from lastro_runtime.world.change import Change
-from lastro_runtime.world.stored import Loading
-from lastro_runtime.world.tables.fx import OpeningPosition, Rate
+from lastro_world import Objection, World
+from lastro_world.change import Change
+from lastro_world.tables.fx import OpeningPosition, Rate
 
 
 def _apply(tx: Transaction, change: Change) -> None:

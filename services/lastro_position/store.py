@@ -11,8 +11,8 @@ from lastro.api.position.v1 import position_pb2
 from lastro_position.domain.performance import Flow, Rate
 from lastro_position.domain.position import Book, Position
 from lastro_runtime.storage import Cents, Exact, Proto, Records, Transaction
-from lastro_runtime.world import World
-from lastro_runtime.world.tables import fx
+from lastro_world import World
+from lastro_world.tables import fx
 
 metadata = MetaData()
 

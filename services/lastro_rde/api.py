@@ -10,10 +10,10 @@ from lastro_market.refusal import Refusal, within
 from lastro_rde.domain.drawing import Claim, draws_for
 from lastro_rde.domain.registration import Registration, Reservation, confirm, release
 from lastro_rde.store import REGISTRATIONS, RESERVATIONS
-from lastro_runtime import tracing
-from lastro_runtime.mapping import parse, to_proto
 from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Store, Transaction
+from lastro_runtime.telemetry import tracing
 
 
 @dataclass(frozen=True, slots=True)

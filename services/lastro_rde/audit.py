@@ -3,9 +3,10 @@
 from collections import defaultdict
 from decimal import Decimal
 
+from lastro_market.tallies import RDE_USE
 from lastro_rde.domain.registration import ReservationState
 from lastro_rde.store import REGISTRATIONS, RESERVATIONS
-from lastro_runtime.audit import RDE_USE, Audit
+from lastro_runtime.duties.audit import Audit
 
 
 async def check(audit: Audit) -> None:

@@ -6,10 +6,10 @@ from decimal import Decimal
 
 from lastro_rde.domain.registration import Allowance, AllowanceKind, Registration
 from lastro_rde.store import REGISTRATIONS, registration_of
+from lastro_runtime.duties.world.stored import Loading
 from lastro_runtime.storage import Transaction
-from lastro_runtime.world.change import Change
-from lastro_runtime.world.stored import Loading
-from lastro_runtime.world.tables.fx import Rde
+from lastro_world.change import Change
+from lastro_world.tables.fx import Rde
 
 _CEILINGS = (AllowanceKind.INFLOW, AllowanceKind.FUNDS)  # a registration has at most one of each
 

@@ -5,8 +5,8 @@ from sqlalchemy import BigInteger, Column, LargeBinary, MetaData, Table, Text
 from lastro.api.rde.v1 import rde_pb2
 from lastro_rde.domain.registration import Allowance, AllowanceKind, Registration, RegistrationKind, Reservation
 from lastro_runtime.storage import Records, Transaction
-from lastro_runtime.world import World
-from lastro_runtime.world.tables.fx import Rde
+from lastro_world import World
+from lastro_world.tables.fx import Rde
 
 metadata = MetaData()
 

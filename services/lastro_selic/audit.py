@@ -4,7 +4,8 @@ from collections import defaultdict
 from decimal import Decimal
 
 from lastro_market.selic import AccountKind
-from lastro_runtime.audit import COLLATERAL, Audit
+from lastro_market.tallies import COLLATERAL
+from lastro_runtime.duties.audit import Audit
 from lastro_selic.domain.ledger import OUTSIDE, RESERVES
 from lastro_selic.domain.market import Market
 from lastro_selic.store import BALANCES, POSTINGS

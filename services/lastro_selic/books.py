@@ -10,7 +10,7 @@ from lastro_market import clock
 from lastro_market.errors.selic import SelicReason
 from lastro_market.refusal import Refusal
 from lastro_market.selic import FIRST_RETURN_NUMBER, LAST_NUMBER, State
-from lastro_runtime.mapping import to_proto
+from lastro_runtime.rpc.mapping import to_proto
 from lastro_runtime.storage import Need, Transaction
 from lastro_selic.domain import chains, ledger
 from lastro_selic.domain.ledger import Movement

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from lastro.api.selic.v1 import collateral_pb2, operation_pb2
 from lastro_market.selic import AccountKind, State
-from lastro_runtime.mapping import to_proto
+from lastro_runtime.rpc.mapping import to_proto
 from lastro_runtime.storage import Transaction
 from lastro_selic import settlement
 from lastro_selic.books import Books

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
+from lastro_runtime.duties.world.stored import Loading
 from lastro_runtime.storage import Transaction
-from lastro_runtime.world import Objection
-from lastro_runtime.world.change import Change
-from lastro_runtime.world.stored import Loading
-from lastro_runtime.world.tables.network import Participant
-from lastro_runtime.world.tables.selic import Account, SettlementLimit
 from lastro_selic import settlement
 from lastro_selic.books import Books
 from lastro_selic.domain.ledger import RESERVES
 from lastro_selic.store import LIMITS
 from lastro_selic.world import market_of, open_entries, opening_holdings
+from lastro_world import Objection
+from lastro_world.change import Change
+from lastro_world.tables.network import Participant
+from lastro_world.tables.selic import Account, SettlementLimit
 
 
 def _apply(tx: Transaction, change: Change) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from lastro.api.selic.v1 import operation_pb2 as pb
 from lastro_market.selic import State
-from lastro_runtime.mapping import to_proto
+from lastro_runtime.rpc.mapping import to_proto
 from lastro_selic.books import Books, needs_of_numbers
 from lastro_selic.domain import chains, commands, ledger, migration, returns
 from lastro_selic.domain.chains import Chain

@@ -5,9 +5,6 @@ from decimal import Decimal
 
 from lastro_market.participants import CENTRAL_BANK, Role
 from lastro_runtime.storage import Transaction
-from lastro_runtime.world import World
-from lastro_runtime.world.tables import network
-from lastro_runtime.world.tables import selic as tables
 from lastro_selic.books import Books
 from lastro_selic.domain.auctions import Award
 from lastro_selic.domain.ledger import OUTSIDE, RESERVES, Movement
@@ -15,6 +12,9 @@ from lastro_selic.domain.limits import Limit
 from lastro_selic.domain.market import Account, Market, Participant, Security
 from lastro_selic.domain.operation import SecurityId
 from lastro_selic.store import AWARDS, BALANCES, LIMITS
+from lastro_world import World
+from lastro_world.tables import network
+from lastro_world.tables import selic as tables
 
 _TREASURY = "00394460"  # pays coupons and redemptions in a world that gives no one the role
 _BEFORE_ANY_DAY = date(1900, 1, 1)  # so that a query for a day before the first finds the opening balances

@@ -15,7 +15,7 @@ import psutil
 import pytest
 
 from lastro_references import usual
-from lastro_runtime.launch import FORKS
+from lastro_runtime.process.launch import FORKS
 from lastro_runtime.settings import VARIABLE, Settings
 from tests.support.forked import Forked, run_forked
 from tests.support.system import System, eventually

@@ -21,7 +21,7 @@ from grpc_status import rpc_status
 from lastro.api.contracts.v1 import contracts_pb2, contracts_pb2_grpc
 from lastro.topology import SERVICES, address_of
 from lastro_market import calendar, clock
-from lastro_runtime.data_folder import Origin
+from lastro_runtime.process.data_folder import Origin
 from tests.support.system import BIN, ROOT, System, eventually
 
 EXAMPLES = ROOT / "examples/fx"

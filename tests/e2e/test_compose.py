@@ -8,7 +8,7 @@ from http.client import HTTPConnection
 import pytest
 
 from lastro.topology import HOST, console_page_port
-from lastro_runtime.world import demo_world_text
+from lastro_world import demo_world_text
 from tests.support.compose import Composed
 from tests.support.system import ROOT, eventually
 

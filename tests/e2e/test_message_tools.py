@@ -11,7 +11,7 @@ import pytest
 from lxml import etree
 
 from lastro import samples
-from lastro_runtime.world import World, demo_world_text
+from lastro_world import World, demo_world_text
 from tests.support.messages import accepted
 from tests.support.system import BIN, ROOT, System, eventually
 from tests.unit.test_check import DIALECT

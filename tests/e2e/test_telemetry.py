@@ -11,7 +11,7 @@ from opentelemetry.proto.collector.trace.v1.trace_service_pb2 import ExportTrace
 
 from lastro.topology import SERVICES
 from lastro_market.errors.cambio import Reason
-from lastro_runtime.world import demo_world_text
+from lastro_world import demo_world_text
 from tests.support.fx import Bank, fx_world
 from tests.support.messages import Message, accepted
 from tests.support.system import ROOT, System, eventually

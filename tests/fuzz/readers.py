@@ -8,14 +8,15 @@ from unittest.mock import MagicMock
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro.bmf import layouts, records
-from lastro.bmf.faults import BadFile
 from lastro.bmf.fixed_width import Alpha, Day
+from lastro.bmf.mistakes import BadFile
 from lastro.bmf.sheets import SHEETS, read_sheet
 from lastro.cli import ptax
-from lastro_gateway import markets, refusals
-from lastro_gateway.admission import Admission, Admitted
+from lastro_gateway import markets
+from lastro_gateway.desk import refusals
+from lastro_gateway.desk.admission import Admission, Admitted
 from lastro_rsfn import parsing
-from lastro_runtime.world import World, demo_world_text
+from lastro_world import World, demo_world_text
 from tests.support.system import ROOT
 
 EXAMPLES = ROOT / "examples"

@@ -22,8 +22,8 @@ from lastro_guarantees.store import COLLATERAL, CPR_CREDITS
 from lastro_runtime.storage import Store
 from lastro_runtime.storage.database import open_database
 from lastro_runtime.storage.migrate import upgrade
-from lastro_runtime.world import World
-from lastro_runtime.world.change import Change, merged
+from lastro_world import World
+from lastro_world.change import Change, merged
 
 TODAY, CODE = date(2011, 10, 3), "1-2-3"
 CLIENT = f'[[client]]\ncode = "{CODE}"\nname = "Ana"\n'

@@ -5,14 +5,14 @@ from contextlib import asynccontextmanager
 from functools import partial
 
 from lastro.api.faults.v1.faults_pb2 import Fault
-from lastro_runtime import outage
-from lastro_runtime.lifecycle import Lifecycle
+from lastro_runtime.duties import outage
+from lastro_runtime.duties.world.served import ServedWorld
+from lastro_runtime.process.lifecycle import Lifecycle
 from lastro_runtime.settings import Settings
 from lastro_runtime.storage import Store
 from lastro_runtime.storage.database import open_database
 from lastro_runtime.storage.migrate import upgrade
-from lastro_runtime.world import World
-from lastro_runtime.world.served import ServedWorld
+from lastro_world import World
 
 
 def test_an_outage_outlasts_a_restart_but_not_a_start_without_faults(tmp_path):

@@ -15,8 +15,8 @@ from sqlalchemy.exc import IntegrityError
 from lastro.api.rde.v1.rde_pb2 import ConfirmRequest, Reservation
 from lastro.topology import DOMAIN_SERVICES
 from lastro_market.errors.general import Fault
+from lastro_market.failures import Overloaded, StartupError, Unavailable
 from lastro_market.refusal import Refusal
-from lastro_runtime.failures import Overloaded, StartupError, Unavailable
 from lastro_runtime.storage import Cents, Exact, Records, Store, tables
 from lastro_runtime.storage.batcher import LONGEST_QUEUE
 from lastro_runtime.storage.database import open_database

@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from lastro_runtime.launch import FORKS
+from lastro_runtime.process.launch import FORKS
 
 _context = multiprocessing.get_context("forkserver" if FORKS else "spawn")
 _context.set_forkserver_preload([__name__, "tests.support.preloaded"])

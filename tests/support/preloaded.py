@@ -9,9 +9,9 @@ from setproctitle import getproctitle
 from lastro.cli import application
 from lastro.topology import SERVICES
 from lastro_market import calendar, clock
-from lastro_runtime.launch import SHARED_IMPORTS
+from lastro_runtime.process.launch import SHARED_IMPORTS
 
-for name in (*SHARED_IMPORTS, "lastro_runtime.supervisor", "sqlalchemy.dialects.sqlite", "alembic.ddl.sqlite"):
+for name in (*SHARED_IMPORTS, "lastro_runtime.process.supervisor", "sqlalchemy.dialects.sqlite", "alembic.ddl.sqlite"):
     importlib.import_module(name)
 for service in SERVICES:
     importlib.import_module(name := f"lastro_{service}.__main__")

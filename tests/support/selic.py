@@ -5,10 +5,10 @@ from datetime import date
 from decimal import Decimal
 from functools import cache
 
-from lastro_runtime.world import World
 from lastro_selic.domain import commands, orders
 from lastro_selic.domain.operation import Command, Outright, RepoType, Side
 from lastro_selic.world import market_of
+from lastro_world import World
 
 TODAY, WEDNESDAY, THURSDAY = date(2001, 2, 23), date(2001, 2, 28), date(2001, 3, 1)
 FRIDAY, MONDAY, YESTERDAY = date(2001, 3, 2), date(2001, 3, 5), date(2001, 2, 22)

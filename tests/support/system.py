@@ -13,11 +13,11 @@ import sys
 import time
 from pathlib import Path
 
-from lastro import local
-from lastro.client import web
-from lastro.client.channels import open_channel
+from lastro.calling import web
+from lastro.calling.channels import open_channel
+from lastro.calling.writing import document
 from lastro.client.connection import Client
-from lastro.client.writing import document
+from lastro.testing import local
 from lastro.topology import HOST, address_of
 from lastro_market.participants import CENTRAL_BANK
 from lastro_rsfn.served import layouts

@@ -6,11 +6,11 @@ import unicodedata
 
 import pytest
 
-from lastro_gateway.admission import Admission, Admitted, Bounced
-from lastro_gateway.routes import Route
+from lastro_gateway.desk.admission import Admission, Admitted, Bounced
+from lastro_gateway.desk.routes import Route
 from lastro_rsfn import codec
 from lastro_rsfn.layouts.cambio import CAM0021
-from lastro_runtime.world import World, demo_world_text
+from lastro_world import World, demo_world_text
 from tests.support.system import ROOT
 
 PLAIN = (ROOT / "examples/fx/1-contract.xml").read_text("utf-8")

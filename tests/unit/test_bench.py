@@ -13,7 +13,7 @@ from lastro.bench.targets import comparisons
 from lastro.bench.transports import Failed
 from lastro.bench.workloads.guarantees import Deposits
 from lastro.bench.world import world_text
-from lastro_runtime.world import World
+from lastro_world import World
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 
 from lastro.api.runtime.v1.day_pb2 import GetDayRequest
 from lastro.api.runtime.v1.day_pb2_grpc import DayServiceStub
-from lastro_runtime.failures import Unavailable
+from lastro_market.failures import Unavailable
 from lastro_runtime.rpc.deadlines import Deadlines
 from lastro_runtime.rpc.gathering import Gathering
 from lastro_runtime.rpc.peer import Peer

@@ -9,8 +9,8 @@ from urllib.parse import urlsplit
 import pytest
 
 from lastro.topology import DEFAULT_PORT, SERVICES, console_page_port, port_of
+from lastro_runtime.rpc.web_server import ALLOWED_HOSTS, allowed_hosts
 from lastro_runtime.settings import Settings
-from lastro_runtime.web_server import ALLOWED_HOSTS, allowed_hosts
 from tests.support.compose import COLLECTOR, containers, dockerfile_of
 from tests.support.system import ROOT
 

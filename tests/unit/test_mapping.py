@@ -3,7 +3,7 @@ import pytest
 from lastro.api.contracts.v1 import contract_pb2
 from lastro_contracts.domain.terms import ForeignClient, Terms
 from lastro_market.refusal import Refusal
-from lastro_runtime.mapping import from_proto, parse, to_proto
+from lastro_runtime.rpc.mapping import from_proto, parse, to_proto
 from tests.unit.cambio.builders import PAYER, some_terms
 
 

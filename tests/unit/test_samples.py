@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from lastro.samples import SampleError, compose
-from lastro_runtime.world import World, demo_world_text
+from lastro_world import World, demo_world_text
 from tests.support.messages import Message
 
 DEMO = World.parse(demo_world_text())

@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import pytest
 
-from lastro_runtime.world import World, WorldError, demo_world_text
-from lastro_runtime.world.tables.fx import Rde
+from lastro_world import World, WorldError, demo_world_text
+from lastro_world.tables.fx import Rde
 from tests.support.system import ROOT
 
 BANK = '[[participant]]\nispb = "11111111"\nname = "A"\nroles = ["fx_bank"]\n'

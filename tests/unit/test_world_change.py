@@ -8,9 +8,9 @@ import pytest
 from lastro_rde.domain.registration import Draw
 from lastro_rde.loading import extended
 from lastro_rde.store import registration_of
-from lastro_runtime.world import World, demo_world_text
-from lastro_runtime.world.change import Change, merged
-from lastro_runtime.world.tables.fx import Rde
+from lastro_world import World, demo_world_text
+from lastro_world.change import Change, merged
+from lastro_world.tables.fx import Rde
 from tests.support.selic import selic_world
 
 TODAY = date(2027, 3, 1)  # between the two coupons of the demo's NTN-F

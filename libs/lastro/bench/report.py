@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from lastro.bench.options import Options
 from lastro.bench.results import Figures, Results
 from lastro.bench.targets import Comparison, comparisons
-from lastro.wording import aligned
+from lastro_market.wording import aligned
 
 _MOST_PROBLEMS_SHOWN = 10
 

@@ -17,9 +17,9 @@ from lastro.bench.subject import Subject
 from lastro.bench.system import System
 from lastro.bench.workloads.base import Echoes, Workload
 from lastro.bench.workloads.contracts import fill
-from lastro.local import CannotStart
+from lastro.testing.local import CannotStart
+from lastro_market.failures import ServiceError, StartupError, Unavailable
 from lastro_market.refusal import Refusal
-from lastro_runtime.failures import ServiceError, StartupError, Unavailable
 from lastro_runtime.settings import is_loopback
 
 _SPAN_EXPORT_SECONDS = 0.4

@@ -16,7 +16,7 @@ from lastro.bench.options import BenchError, Options
 from lastro.bench.postgres import scratch_database
 from lastro.bench.system import System
 from lastro.bench.world import FIRST_DAY, world_text
-from lastro.local import Local, answers, claim_ports, clean_environment
+from lastro.testing.local import Local, answers, claim_ports, clean_environment
 from lastro.tls import Certificate
 from lastro.topology import HOST, SERVICES, address_of, port_of
 from lastro_runtime.settings import VARIABLE, Settings, is_loopback

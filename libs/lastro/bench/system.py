@@ -6,11 +6,11 @@ from datetime import date
 from typing import Any, TypeVar
 
 from lastro.api.runtime.v1 import audit_pb2, audit_pb2_grpc, day_pb2, day_pb2_grpc, world_pb2, world_pb2_grpc
-from lastro.auditing import AUDIT_SECONDS, AUDITED, CrossCheck
+from lastro.client.cross_check import AUDIT_SECONDS, AUDITED, CrossCheck
 from lastro.tls import Certificate
 from lastro.topology import address_of
 from lastro_runtime.rpc.peer import Peer
-from lastro_runtime.world import World
+from lastro_world import World
 
 S = TypeVar("S")
 

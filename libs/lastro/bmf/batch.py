@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from lastro.bmf.faults import FileFault
+from lastro.bmf.mistakes import FileFault
 
 T = TypeVar("T")
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from lastro.bmf.cells import shown
-from lastro.bmf.faults import BadFile, FileFault, text_of
+from lastro.bmf.mistakes import BadFile, FileFault, text_of
 
 Record = dict[str, Any]
 

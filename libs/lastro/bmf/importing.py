@@ -21,8 +21,8 @@ from lastro.api.guarantees.v1 import (
 )
 from lastro.api.guarantees.v1.common_pb2 import Receipt, Source
 from lastro.bmf.batch import Batch, Progress
-from lastro.bmf.faults import MOST_FAULTS, BadFile, FileFault
-from lastro.client.failures import faults_in, never_connected
+from lastro.bmf.mistakes import MOST_FAULTS, BadFile, FileFault
+from lastro.calling.failures import faults_in, never_connected
 
 _ROWS_A_MESSAGE = 5_000
 _MOST_CHECKS = 6

@@ -10,8 +10,8 @@ from lastro.api.guarantees.v1.business_pb2 import Entry
 from lastro.api.guarantees.v1.clients_pb2 import Client, ClientRegistration
 from lastro.bmf import layouts
 from lastro.bmf.batch import Batch
-from lastro.bmf.faults import FileFault
 from lastro.bmf.fixed_width import Alpha, Layout, Record
+from lastro.bmf.mistakes import FileFault
 from lastro_market.bmf import parts_of
 
 _RECORD_TYPE = 1

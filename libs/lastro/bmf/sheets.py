@@ -11,7 +11,7 @@ from lastro.api.guarantees.v1.collateral_pb2 import CollateralOrder
 from lastro.api.guarantees.v1.srca_pb2 import CprEvent
 from lastro.bmf import cells
 from lastro.bmf.batch import Batch, Progress
-from lastro.bmf.faults import FileFault
+from lastro.bmf.mistakes import FileFault
 from lastro.bmf.spreadsheet import read_table
 
 _MOVEMENT = "movement"  # the column that says what a row is, where a file mixes several things

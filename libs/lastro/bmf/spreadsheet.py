@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from lastro.bmf.cells import folded, shown, tidy
-from lastro.bmf.faults import BadFile, FileFault, text_of
+from lastro.bmf.mistakes import BadFile, FileFault, text_of
 
 _DELIMITERS = ";,\t|"
 _ROWS_SEARCHED = 50

@@ -60,14 +60,14 @@ def connect(service: str, port: int) -> Iterator["grpc.Channel"]:
     """A channel to a service. A call that fails within the block ends the command with the reason."""
     import grpc
 
-    from lastro.client.channels import open_channel
+    from lastro.calling.channels import open_channel
 
     address = address_of(service, port, REMOTE.host)
     try:
         with open_channel(address, _certificate()) as channel:
             yield channel
     except grpc.RpcError as error:
-        from lastro.client.failures import explained
+        from lastro.calling.failures import explained
 
         fail(str(explained(error, f"{service} at {address}")))
     except UnicodeEncodeError as error:

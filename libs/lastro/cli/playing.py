@@ -9,14 +9,14 @@ from pathlib import Path
 
 import typer
 
+from lastro.calling.errors import LastroError
 from lastro.cli.common import REMOTE, fail
 from lastro.cli.printing import warn
 from lastro.client.connection import Client
-from lastro.client.errors import LastroError
-from lastro.local import Local
 from lastro.scenarios import reports
 from lastro.scenarios.model import Scenario
 from lastro.scenarios.playing import play
+from lastro.testing.local import Local
 
 
 @contextmanager

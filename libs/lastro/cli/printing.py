@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import typer
 
-from lastro.wording import aligned
+from lastro_market.wording import aligned
 
 _LINES_A_WRITE = 64
 

@@ -6,9 +6,9 @@ from datetime import date
 import grpc
 
 from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc, world_pb2, world_pb2_grpc
+from lastro.calling.failures import is_not_listening
 from lastro.cli.common import connect
-from lastro.client.failures import is_not_listening
-from lastro_runtime.world import World
+from lastro_world import World
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,9 +13,9 @@ from google.protobuf.descriptor import MethodDescriptor
 from google.protobuf.message import Message
 
 import lastro.api
-from lastro.client.errors import BadInput, suggestion
+from lastro.calling.errors import BadInput, suggestion
+from lastro.calling.values import Value, text_of
 from lastro.client.messages import Fields
-from lastro.client.values import Value, text_of
 from lastro.topology import SERVICES
 
 

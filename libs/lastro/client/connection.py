@@ -16,23 +16,24 @@ from lastro.api.gateway.v1 import gateway_pb2
 from lastro.api.runtime.v1 import day_pb2, world_pb2
 from lastro.api.runtime.v1.day_pb2_grpc import DayServiceStub
 from lastro.api.runtime.v1.world_pb2_grpc import WorldServiceStub
-from lastro.client import calls, web
-from lastro.client.channels import open_channel
-from lastro.client.errors import BadInput, Fault, Refused, Unavailable
-from lastro.client.failures import calling
+from lastro.calling import web
+from lastro.calling.channels import open_channel
+from lastro.calling.errors import BadInput, Fault, Refused, Unavailable
+from lastro.calling.failures import calling
+from lastro.calling.values import Value, texts_by_path
+from lastro.calling.writing import Writer, request_for
+from lastro.client import calls
 from lastro.client.messages import Fields, Message, Reply
 from lastro.client.outbox import Outbox
 from lastro.client.sending import replies_to
 from lastro.client.traces import settled_trace
-from lastro.client.values import Value, texts_by_path
-from lastro.client.writing import Writer, request_for
 from lastro.faults import Faults
 from lastro.tls import Certificate
 from lastro.topology import DEFAULT_PORT, HOST, address_of, console_page_port, join_address
 
 if TYPE_CHECKING:
     from lastro.api.console.v1.console_pb2 import Span
-    from lastro_runtime.world import World
+    from lastro_world import World
 
 Stub = TypeVar("Stub")
 Document = str | bytes | os.PathLike[str]
@@ -115,7 +116,7 @@ class Client:
 
     @property
     def world(self) -> "World":
-        from lastro_runtime.world import World
+        from lastro_world import World
 
         with self._calling("gateway"):
             running = self.stub(WorldServiceStub).GetWorld(world_pb2.GetWorldRequest(), timeout=self.timeout)

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from lastro.client.errors import BadInput
+from lastro.calling.errors import BadInput
 from lastro_market.calendar import add_business_days
 
 _FURTHEST = 25_000  # about a century

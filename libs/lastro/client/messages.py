@@ -9,8 +9,8 @@ from typing import Self
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from lastro.client.errors import Fault, Refused, Unavailable, suggestion
-from lastro.client.values import Value, each_of, is_written_as, text_of
+from lastro.calling.errors import Fault, Refused, Unavailable, suggestion
+from lastro.calling.values import Value, each_of, is_written_as, text_of
 
 _GROUP_PREFIX = re.compile(r"^Grupo_[A-Z]{3}\d{4}(R\d)?_")
 _PATH_STEP = re.compile(r"(?:^|\.)([^.]*?)(?:\[(-?\d{1,9})\])?(?=\.|$)")

@@ -7,10 +7,10 @@ import grpc
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro.api.gateway.v1.gateway_pb2_grpc import GatewayServiceStub
-from lastro.client.errors import NotDelivered
-from lastro.client.failures import calling
+from lastro.calling.errors import NotDelivered
+from lastro.calling.failures import calling
+from lastro.calling.values import Value
 from lastro.client.messages import Message
-from lastro.client.values import Value
 
 _PAGE = 500
 _MISSES_SHOWN = 5

@@ -7,9 +7,9 @@ import grpc
 from lastro.api.guarantees.v1.common_pb2 import Source
 from lastro.bmf import importing
 from lastro.bmf.batch import Progress
-from lastro.bmf.faults import BadFile
+from lastro.bmf.mistakes import BadFile
 from lastro.bmf.sheets import SHEETS, Sheet, read_sheet
-from lastro.client.errors import BadInput, Refused
+from lastro.calling.errors import BadInput, Refused
 
 
 def sheet_for(kind: str) -> Sheet:

@@ -7,8 +7,8 @@ import grpc
 
 from lastro.api.runtime.v1 import world_pb2 as pb
 from lastro.api.runtime.v1.world_pb2_grpc import WorldServiceStub
-from lastro.client.errors import BadInput, Unavailable
-from lastro_runtime.world import LARGEST_TEXT, WorldError, decode_world
+from lastro.calling.errors import BadInput, Unavailable
+from lastro_world import LARGEST_TEXT, WorldError, decode_world
 
 NOT_BACK = "the world is loaded, but the gateway has not come back with it; its log has the cause"
 _TICK = 0.02

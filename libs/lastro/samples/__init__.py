@@ -10,7 +10,7 @@ from lastro.samples.scene import Scene, Stage
 from lastro.samples.writing import SampleError, document_of
 from lastro_rsfn.layout import Fields
 from lastro_rsfn.served import REQUESTS, Served
-from lastro_runtime.world import World
+from lastro_world import World
 
 __all__ = ["Past", "Sample", "SampleError", "codes", "compose", "sample"]
 

@@ -7,7 +7,7 @@ from lastro.samples.scene import NO_ACCOUNT, Scene
 from lastro_market import formats
 from lastro_market.selic import AccountKind
 from lastro_rsfn.layout import Fields
-from lastro_runtime.world.tables.selic import Security
+from lastro_world.tables.selic import Security
 
 QUANTITY = 10
 STAND_IN_PRICE = "900.00000000"

@@ -15,7 +15,7 @@ from lastro_market import calendar
 from lastro_market.participants import Role
 from lastro_market.tax_ids import cnpj_of
 from lastro_rsfn.layout import Fields
-from lastro_runtime.world.tables.fx import Rde, nature_overrides
+from lastro_world.tables.fx import Rde, nature_overrides
 
 RATE = "5.25"
 _CONTRACT_AMOUNT, _EVENT_AMOUNT = Decimal("1000.00"), Decimal("100.00")

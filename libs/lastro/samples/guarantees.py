@@ -8,7 +8,7 @@ from lastro_market.participants import Role
 from lastro_market.selic import AccountKind
 from lastro_market.tax_ids import cnpj_of
 from lastro_rsfn.layout import Fields
-from lastro_runtime.world.tables.guarantees import Client
+from lastro_world.tables.guarantees import Client
 
 _FEDERAL_BOND, _DONE = "4", "1"
 

@@ -14,9 +14,9 @@ from lastro_market.participants import CENTRAL_BANK, SELIC, Role
 from lastro_market.selic import AccountKind
 from lastro_rsfn.layout import Fields
 from lastro_rsfn.served import Served
-from lastro_runtime.world import World
-from lastro_runtime.world.tables.network import Participant
-from lastro_runtime.world.tables.selic import Account, Security, SelicProfile
+from lastro_world import World
+from lastro_world.tables.network import Participant
+from lastro_world.tables.selic import Account, Security, SelicProfile
 
 T = TypeVar("T")
 

@@ -9,7 +9,7 @@ from lastro.samples.scene import NO_ACCOUNT, NOBODY, SAMPLE_MARK, Builder, Scene
 from lastro_market import calendar, formats
 from lastro_market.selic import FIRST_RETURN_NUMBER, AccountKind
 from lastro_rsfn.layout import Fields
-from lastro_runtime.world.tables.selic import AuctionAward
+from lastro_world.tables.selic import AuctionAward
 
 _OVERNIGHT = Decimal("1.0005")
 _REPO_TYPES = {pb.REPO_TYPE_FIXED_PRICE: "01", pb.REPO_TYPE_FREE_MOVEMENT: "03", pb.REPO_TYPE_RETURN_IN_CLEARING: "05"}

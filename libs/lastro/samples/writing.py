@@ -6,8 +6,8 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
-from lastro.client.errors import suggestion
-from lastro.client.writing import enveloped, usual_fields
+from lastro.calling.errors import suggestion
+from lastro.calling.writing import enveloped, usual_fields
 from lastro.samples.scene import Scene
 from lastro_market import money
 from lastro_rsfn import catalogue, codec

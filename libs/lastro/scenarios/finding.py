@@ -4,7 +4,7 @@ import stat
 from collections.abc import Iterable
 from pathlib import Path
 
-from lastro.client.errors import BadInput, suggestion
+from lastro.calling.errors import BadInput, suggestion
 from lastro.scenarios.model import Scenario
 from lastro.scenarios.reading import read
 

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import Literal
 
-from lastro.client.values import Value
+from lastro.calling.values import Value
 
 Action = Literal["send", "send_file", "outbox", "call", "import", "advance"]
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 
+from lastro.calling.errors import BadInput
+from lastro.calling.values import Value, text_of
 from lastro.client.days import business_day
-from lastro.client.errors import BadInput
-from lastro.client.values import Value, text_of
 
 NAME = re.compile(r"[^\W\d]\w*")
 _NUMBER = re.compile(r"[+-]?[0-9]+(?:\.[0-9]+)?")

@@ -8,13 +8,13 @@ from datetime import date
 from typing import Literal
 from xml.etree.ElementTree import Element
 
+from lastro.calling.errors import BadInput, Fault, LastroError, Refused
+from lastro.calling.values import Value, text_of
 from lastro.client.connection import Client
-from lastro.client.errors import BadInput, Fault, LastroError, Refused
 from lastro.client.messages import Fields, Reply
-from lastro.client.values import Value, text_of
 from lastro.scenarios.model import Scenario, Step
 from lastro.scenarios.placeholders import filled, filled_table
-from lastro.wording import counted
+from lastro_market.wording import counted
 
 _NUMBERS = range(100_000, 800_000)  # clear of the examples' Selic operations, and of return numbers
 _RETRY_SECONDS = 0.1

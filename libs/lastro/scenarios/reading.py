@@ -8,12 +8,12 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from lastro.client.errors import BadInput
+from lastro.calling.errors import BadInput
 from lastro.scenarios.model import Scenario, Step
 from lastro.scenarios.steps import Context, check_names, check_new_name, read_step
 from lastro.scenarios.table import Table, bytes_of
 from lastro_market.text import decode_file
-from lastro_runtime.world import World, WorldError, decode_world
+from lastro_world import World, WorldError, decode_world
 
 _KEYS = ("title", "world", "date", "numbers", "values", "fields", "step")
 _MOST_MISTAKES = 20

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from lastro.scenarios.model import Scenario
 from lastro.scenarios.playing import Played
-from lastro.wording import counted
+from lastro_market.wording import counted
 
 _MARKS = {"passed": "ok", "failed": "FAILED", "skipped": "skipped"}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")

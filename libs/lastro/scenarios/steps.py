@@ -8,10 +8,11 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from lastro.bmf.faults import BadFile, text_of
-from lastro.client import calls, sheets, writing
-from lastro.client.errors import BadInput, suggestion
-from lastro.client.values import Value
+from lastro.bmf.mistakes import BadFile, text_of
+from lastro.calling import writing
+from lastro.calling.errors import BadInput, suggestion
+from lastro.calling.values import Value
+from lastro.client import calls, sheets
 from lastro.scenarios import placeholders
 from lastro.scenarios.model import Action, Step
 from lastro.scenarios.table import Table, bytes_of

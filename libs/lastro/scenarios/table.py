@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar
 
-from lastro.client.errors import BadInput, suggestion
+from lastro.calling.errors import BadInput, suggestion
 
 T = TypeVar("T")
 

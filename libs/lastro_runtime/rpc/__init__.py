@@ -1,4 +1,4 @@
-"""gRPC between the services and their users."""
+"""Calls between the services and their users: gRPC, HTTP, and who may make them."""
 
 from typing import Any
 

@@ -11,11 +11,11 @@ from google.rpc import status_pb2
 
 from lastro.api.runtime.v1 import multiplex_pb2
 from lastro.tls import Certificate
-from lastro_runtime import tracing
-from lastro_runtime.failures import Unavailable
+from lastro_market.failures import Unavailable
 from lastro_runtime.rpc import DEFAULT_DEADLINE
 from lastro_runtime.rpc.link import Broken, Link
 from lastro_runtime.rpc.status import error_of, status_in
+from lastro_runtime.telemetry import tracing
 
 # Tasks that share a number here call the same replica, so their calls start in the order made.
 AFFINITY: ContextVar[int | None] = ContextVar("affinity", default=None)

@@ -16,14 +16,14 @@ from opentelemetry.trace import SpanKind
 
 from lastro.api.runtime.v1 import multiplex_pb2, multiplex_pb2_grpc
 from lastro_market.errors.general import Fault
+from lastro_market.failures import StartupError, Unavailable
 from lastro_market.refusal import Refusal
-from lastro_runtime import access, metrics, tracing
-from lastro_runtime.failures import StartupError, Unavailable
-from lastro_runtime.rpc import DEFAULT_DEADLINE, Context
+from lastro_runtime.rpc import DEFAULT_DEADLINE, Context, access
 from lastro_runtime.rpc.deadlines import Deadlines
 from lastro_runtime.rpc.outlet import Outlet
 from lastro_runtime.rpc.status import DETAILS_KEY, GRPC_CODES, status_of
 from lastro_runtime.settings import Settings
+from lastro_runtime.telemetry import metrics, tracing
 
 log = logging.getLogger(__name__)
 

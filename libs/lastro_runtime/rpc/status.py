@@ -5,8 +5,8 @@ from google.rpc import code_pb2, error_details_pb2, status_pb2
 
 from lastro_market import errors
 from lastro_market.errors.general import Fault
+from lastro_market.failures import Overloaded, ServiceError, Unavailable
 from lastro_market.refusal import Refusal, Violation
-from lastro_runtime.failures import Overloaded, ServiceError, Unavailable
 
 ERROR_DOMAIN = "lastro"
 DETAILS_KEY = "grpc-status-details-bin"

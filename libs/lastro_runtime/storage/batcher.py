@@ -13,12 +13,12 @@ from sqlalchemy.exc import DBAPIError, OperationalError, SQLAlchemyError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
 
 from lastro_market.errors.general import Fault
+from lastro_market.failures import Overloaded, Unavailable
 from lastro_market.refusal import Refusal
-from lastro_runtime import tracing
-from lastro_runtime.failures import Overloaded, Unavailable
 from lastro_runtime.storage.database import Database
 from lastro_runtime.storage.records import Need
 from lastro_runtime.storage.transaction import Transaction, WriteFailed
+from lastro_runtime.telemetry import tracing
 
 T = TypeVar("T")
 

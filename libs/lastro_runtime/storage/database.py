@@ -12,7 +12,7 @@ from sqlalchemy import URL, Connection, event, func, select
 from sqlalchemy.ext.asyncio import AsyncEngine, create_async_engine
 from sqlalchemy.schema import CreateSchema
 
-from lastro_runtime.failures import StartupError
+from lastro_market.failures import StartupError
 from lastro_runtime.storage.sessions import LOCK_SECONDS, Inline, Pooled, Session
 
 # Errors leave out a statement's parameters, which may be names or bank-channel values.

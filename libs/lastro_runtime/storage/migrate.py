@@ -6,7 +6,7 @@ from pathlib import Path
 from sqlalchemy import Connection, column, inspect, select, table
 from sqlalchemy.exc import DBAPIError
 
-from lastro_runtime.failures import StartupError
+from lastro_market.failures import StartupError
 from lastro_runtime.storage.database import Database
 
 

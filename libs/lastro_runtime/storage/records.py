@@ -9,7 +9,7 @@ from google.protobuf.message import Message
 from sqlalchemy import Connection, Executable, Table, bindparam
 from sqlalchemy.dialects import postgresql, sqlite
 
-from lastro_runtime.mapping import from_proto, to_proto
+from lastro_runtime.rpc.mapping import from_proto, to_proto
 from lastro_runtime.storage.prepared import Prepared
 
 K = TypeVar("K")

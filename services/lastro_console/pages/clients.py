@@ -17,8 +17,8 @@ from lastro_console.backend import answer_of
 from lastro_console.page import PAGE_SIZE, Page, Redirect, Visit, request_id_for
 from lastro_market.bmf import CLIENT_CODE
 from lastro_market.errors.general import Fault
+from lastro_market.failures import Unavailable
 from lastro_market.refusal import Refusal
-from lastro_runtime.failures import Unavailable
 from lastro_runtime.rpc import DEFAULT_DEADLINE
 
 _ASSET_TYPES = {str(number): number for number in collateral_pb2.AssetType.values()}

@@ -10,16 +10,16 @@ from functools import cache
 from typing import Any
 
 from lastro.api.gateway.v1 import gateway_pb2, gateway_pb2_grpc
-from lastro.client.channels import open_channel
+from lastro.calling.channels import open_channel
 from lastro_console import documents
 from lastro_console.figures.listing import listing
 from lastro_console.page import Page, Visit, request_id_for
 from lastro_market.errors.general import Fault
+from lastro_market.failures import Unavailable
 from lastro_market.refusal import Refusal
 from lastro_rsfn import served
-from lastro_runtime.failures import Unavailable
 from lastro_runtime.settings import Settings
-from lastro_runtime.world import World
+from lastro_world import World
 
 _NUOP = re.compile(r"(<(?:\w+:)?NUOp>\s*+\w{8})\w*")
 

@@ -3,7 +3,7 @@
 from lastro.api.contracts.v1 import contracts_pb2, contracts_pb2_grpc, register_pb2, register_pb2_grpc
 from lastro_console.page import PAGE_SIZE, Page, Redirect, Visit
 from lastro_market.formats import digits
-from lastro_runtime import paging
+from lastro_runtime.rpc import paging
 
 _NUMBER = digits(1, 18)
 

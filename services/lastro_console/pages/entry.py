@@ -5,15 +5,15 @@ from dataclasses import replace
 
 from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc
 from lastro.api.selic.v1 import custody_pb2, custody_pb2_grpc, operations_pb2, operations_pb2_grpc
-from lastro.cli.screen import FIELDS, Screen, ScreenError
+from lastro.selic.screen import FIELDS, Screen, ScreenError
 from lastro_console.page import Page, Redirect, Visit, request_id_for
 from lastro_console.pages.selic import chain_of
 from lastro_console.spelling import address
 from lastro_market.errors.general import Fault
+from lastro_market.failures import Unavailable
 from lastro_market.refusal import Refusal, Violation
 from lastro_market.selic import OPERATION_NUMBER
-from lastro_runtime.failures import Unavailable
-from lastro_runtime.world.tables.selic import Account, Security
+from lastro_world.tables.selic import Account, Security
 
 _TYPED = ("OPE", *dict.fromkeys(name for names in FIELDS.values() for name in names))
 _PARTICIPANT = "ISPB"

@@ -6,7 +6,7 @@ from lastro.api.position.v1 import position_pb2, position_pb2_grpc
 from lastro_console.figures.bars import charts
 from lastro_console.page import Page, Visit
 from lastro_market.participants import Role
-from lastro_runtime.world.tables.network import with_role
+from lastro_world.tables.network import with_role
 
 _MOST_BANKS = 1_000
 

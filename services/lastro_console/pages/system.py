@@ -4,8 +4,8 @@ from lastro.topology import SERVICES
 from lastro_console.page import Page, Redirect, Visit
 from lastro_market import calendar
 from lastro_market.errors.general import Fault
+from lastro_market.failures import Unavailable
 from lastro_market.refusal import Refusal
-from lastro_runtime.failures import Unavailable
 
 _DAYS_OFFERED = 5
 

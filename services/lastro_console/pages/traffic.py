@@ -11,11 +11,11 @@ from lastro_console.figures.waterfall import waterfall
 from lastro_console.page import PAGE_SIZE, Page, Redirect, Visit
 from lastro_console.spelling import address
 from lastro_market.errors.general import Fault
+from lastro_market.failures import Unavailable
 from lastro_market.participants import CENTRAL_BANK, SELIC
 from lastro_market.refusal import Refusal
 from lastro_rsfn import catalogue
 from lastro_rsfn.envelope import is_nuop
-from lastro_runtime.failures import Unavailable
 
 _SPANS_BESIDE_A_MESSAGE = 24
 _OUTCOMES = {

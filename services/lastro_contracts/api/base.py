@@ -8,11 +8,11 @@ from lastro_contracts.domain.checks import Market
 from lastro_market.fx import NO_RDE
 from lastro_market.participants import Role
 from lastro_market.refusal import Refusal
-from lastro_runtime import paging
+from lastro_runtime.rpc import paging
 from lastro_runtime.service import Runtime
-from lastro_runtime.world import World
-from lastro_runtime.world.tables.fx import currencies_of, nature_overrides
-from lastro_runtime.world.tables.network import with_role
+from lastro_world import World
+from lastro_world.tables.fx import currencies_of, nature_overrides
+from lastro_world.tables.network import with_role
 
 T = TypeVar("T")
 

@@ -22,11 +22,11 @@ from lastro_market.formats import Amount, Ispb
 from lastro_market.fx import Changes, Settlement
 from lastro_market.refusal import Refusal
 from lastro_market.tax_ids import cnpj_base
-from lastro_runtime import tracing
-from lastro_runtime.mapping import parse, to_proto
 from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Transaction
 from lastro_runtime.storage.store import ChangeRequest
+from lastro_runtime.telemetry import tracing
 
 M = TypeVar("M", bound=Message)
 WithReceipt = TypeVar(

@@ -11,8 +11,8 @@ from lastro_contracts.store import CENTRAL_BRANCHES, INSTRUCTIONS
 from lastro_market.errors.cambio import Reason
 from lastro_market.formats import Cnpj, Currency, Ispb
 from lastro_market.refusal import Refusal, refuse_any
-from lastro_runtime.mapping import parse, to_proto
 from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Transaction
 
 _columns = INSTRUCTIONS.table.c

@@ -14,8 +14,8 @@ from lastro_contracts.domain.events import Event
 from lastro_contracts.domain.terms import Amendment, Cancellation, Terms
 from lastro_contracts.store import CONTRACTS, DRAFTS
 from lastro_market.formats import Ispb
-from lastro_runtime.mapping import parse, to_proto
 from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Transaction
 
 T = TypeVar("T")

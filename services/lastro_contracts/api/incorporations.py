@@ -14,8 +14,8 @@ from lastro_contracts.domain.contract import Contract
 from lastro_contracts.domain.incorporating import Incorporation, Scope
 from lastro_contracts.store import CONTRACTS, DEAL_SIDES, DEALS, HANDOVERS, INCORPORATIONS, Handover
 from lastro_market.formats import Ispb
-from lastro_runtime.mapping import parse, to_proto
 from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Transaction
 
 _AT_A_TIME = 2_000

@@ -15,8 +15,8 @@ from lastro_contracts.store import DEALS
 from lastro_market.formats import Cnpj, Ispb
 from lastro_market.fx import DEAL_SETTLEMENT, Nature, Side, TwoDigits
 from lastro_market.tax_ids import cnpj_base
-from lastro_runtime.mapping import parse, to_proto
 from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Transaction
 
 

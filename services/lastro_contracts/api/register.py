@@ -10,8 +10,8 @@ from lastro_contracts.domain.deal import Deal
 from lastro_contracts.store import CONTRACTS, DEALS
 from lastro_market.errors.console import ConsoleReason
 from lastro_market.refusal import Refusal
-from lastro_runtime.mapping import to_proto
 from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.mapping import to_proto
 from lastro_runtime.storage import Store, Transaction
 
 

@@ -14,8 +14,8 @@ from lastro_market.errors.cambio import Reason
 from lastro_market.formats import Ispb
 from lastro_market.fx import EventKind, Fact, Side
 from lastro_market.refusal import Refusal
-from lastro_runtime.mapping import parse, to_proto
 from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Transaction
 
 

@@ -6,9 +6,9 @@ from functools import partial
 
 from sqlalchemy import or_
 
-from lastro_gateway.files import Files
-from lastro_gateway.outboxes import sent_under
-from lastro_gateway.routes import Outgoing, Request, Route
+from lastro_gateway.desk.files import Files
+from lastro_gateway.desk.outboxes import sent_under
+from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.store import INBOX, SENT, Received, Sent
 from lastro_market import clock
 from lastro_market.errors.general import Fault

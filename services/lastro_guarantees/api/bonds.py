@@ -21,12 +21,12 @@ from lastro_guarantees.reference import Reference
 from lastro_guarantees.sagas import Sagas
 from lastro_guarantees.store import ACCEPTANCES, COLLATERAL, TRANSFERS, Transfer
 from lastro_market.errors.general import Fault
+from lastro_market.failures import Unavailable
 from lastro_market.formats import Ispb
 from lastro_market.money import ZERO, multiply, truncate
 from lastro_market.refusal import Refusal, Violation, refuse_any
-from lastro_runtime.failures import Unavailable
-from lastro_runtime.mapping import parse
 from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.mapping import parse
 from lastro_runtime.rpc.status import error_of
 from lastro_runtime.storage import Store, Transaction
 

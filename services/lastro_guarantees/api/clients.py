@@ -11,8 +11,8 @@ from lastro_guarantees.directory import Scope, page_of
 from lastro_guarantees.domain.clients import Registration, register
 from lastro_guarantees.store import CLIENTS
 from lastro_market.bmf import CLIENT_CODE, ClientCode
-from lastro_runtime.mapping import parse, to_proto
 from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Store, Transaction
 
 

@@ -21,8 +21,8 @@ from lastro_guarantees.reference import Reference
 from lastro_guarantees.store import COLLATERAL, LEDGER
 from lastro_market.errors.guarantees import BmfReason
 from lastro_market.refusal import Refusal
-from lastro_runtime.mapping import parse, to_proto
 from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Store, Transaction
 
 

@@ -14,9 +14,9 @@ from lastro_market.bmf import CLIENT_CODE
 from lastro_market.errors.general import Fault
 from lastro_market.errors.guarantees import BmfReason
 from lastro_market.refusal import Refusal, Violation, refuse_any
-from lastro_runtime import tracing
-from lastro_runtime.mapping import parse
+from lastro_runtime.rpc.mapping import parse
 from lastro_runtime.storage import Need, Records, Store, Transaction
+from lastro_runtime.telemetry import tracing
 
 M = TypeVar("M", bound=Message)
 R = TypeVar("R")

@@ -25,8 +25,8 @@ from lastro_market.bmf import ClientCode
 from lastro_market.errors.general import Fault
 from lastro_market.errors.guarantees import BmfReason
 from lastro_market.refusal import Refusal, Violation, refuse_any, violation
-from lastro_runtime.mapping import parse, to_proto
 from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Store, Transaction
 
 

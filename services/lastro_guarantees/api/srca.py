@@ -16,9 +16,8 @@ from lastro_guarantees.store import CLIENTS, CPR_CREDITS, CPRS
 from lastro_market.bmf import ClientCode
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
-from lastro_runtime import paging
-from lastro_runtime.mapping import parse, to_proto
-from lastro_runtime.rpc import Context
+from lastro_runtime.rpc import Context, paging
+from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Store, Transaction
 
 _credits = CPR_CREDITS.table.c

@@ -8,9 +8,8 @@ from lastro.api.selic.v1 import chains_pb2_grpc, operation_pb2
 from lastro_market.errors.console import ConsoleReason
 from lastro_market.refusal import Refusal
 from lastro_market.selic import LAST_NUMBER
-from lastro_runtime import paging
-from lastro_runtime.mapping import parse, to_proto
-from lastro_runtime.rpc import Context
+from lastro_runtime.rpc import Context, paging
+from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Store, Transaction
 from lastro_selic.books import OPERATION
 from lastro_selic.domain import chains

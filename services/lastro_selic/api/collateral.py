@@ -2,8 +2,8 @@
 
 from lastro.api.selic.v1 import collateral_pb2 as pb
 from lastro.api.selic.v1 import collateral_pb2_grpc, custody_pb2
-from lastro_runtime.mapping import parse, to_proto
 from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Store, Transaction
 from lastro_selic import entry
 from lastro_selic.books import Books

@@ -10,9 +10,8 @@ from lastro_market.errors.selic import SelicReason
 from lastro_market.formats import Ispb
 from lastro_market.refusal import Refusal
 from lastro_market.selic import AccountKind, AccountNumber
-from lastro_runtime import paging
-from lastro_runtime.mapping import parse, to_proto
-from lastro_runtime.rpc import Context
+from lastro_runtime.rpc import Context, paging
+from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Store, Transaction
 from lastro_selic.books import Books
 from lastro_selic.domain import orders, trades

@@ -6,9 +6,8 @@ from lastro.api.selic.v1 import limits_pb2 as pb
 from lastro.api.selic.v1 import limits_pb2_grpc
 from lastro_market.formats import Ispb
 from lastro_market.selic import Institution
-from lastro_runtime import paging
-from lastro_runtime.mapping import parse
-from lastro_runtime.rpc import Context
+from lastro_runtime.rpc import Context, paging
+from lastro_runtime.rpc.mapping import parse
 from lastro_runtime.storage import Store, Transaction
 from lastro_selic.books import Books
 from lastro_selic.domain import limits

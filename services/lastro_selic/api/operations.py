@@ -8,10 +8,10 @@ from lastro.api.selic.v1 import operation_pb2, operations_pb2_grpc
 from lastro.api.selic.v1 import operations_pb2 as pb
 from lastro_market.formats import Ispb
 from lastro_market.selic import State
-from lastro_runtime import tracing
-from lastro_runtime.mapping import parse, to_proto
 from lastro_runtime.rpc import Context
+from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Need, Store, Transaction
+from lastro_runtime.telemetry import tracing
 from lastro_selic import entry
 from lastro_selic.books import COMMITMENT, Books, needs_of_numbers
 from lastro_selic.domain import commands, orders, returns

@@ -7,7 +7,7 @@ import pytest
 from lastro.api.liquidation.v1 import liquidation_pb2, liquidation_pb2_grpc
 from lastro.topology import SERVICES
 from lastro_market.calendar import add_business_days
-from lastro_runtime.world import demo_world_text
+from lastro_world import demo_world_text
 from tests.support.fx import BROKER, CLEARING, LETTERED_BANK, Bank, fx_world, signed_position
 from tests.support.messages import accepted, cnpj
 from tests.support.system import ROOT, System, eventually

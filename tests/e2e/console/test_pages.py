@@ -6,7 +6,7 @@ from xml.sax.saxutils import escape
 
 import pytest
 
-from lastro_runtime.world import demo_world_text
+from lastro_world import demo_world_text
 from tests.e2e.console.visitor import BANK, BROKER, MARKUP, OTHER_BANK, SALE, visit
 from tests.e2e.selic.test_dialect import old_repo
 from tests.support.fx import Bank

@@ -98,7 +98,8 @@ def test_a_run_that_does_not_use_the_fixture_imports_nothing_of_weight(tmp_path)
     (tmp_path / "test_other.py").write_text(
         "import sys\ndef test_other():\n"
         "    heavy = ('lastro', 'grpc', 'psutil', 'pydantic', 'lxml')\n"
-        "    assert {name for name in sys.modules if name.startswith(heavy)} == {'lastro', 'lastro.pytest_plugin'}\n"
+        "    assert {name for name in sys.modules if name.startswith(heavy)} == "
+        "{'lastro', 'lastro._moved', 'lastro.testing', 'lastro.testing.plugin'}\n"
     )
 
     assert " 1 passed " in run_pytest(tmp_path)

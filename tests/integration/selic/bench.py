@@ -5,7 +5,7 @@ import itertools
 from functools import partial
 
 from lastro_market.selic import State
-from lastro_runtime.business_day import BusinessDay
+from lastro_runtime.duties.business_day import BusinessDay
 from lastro_runtime.storage import Store
 from lastro_runtime.storage.database import open_database
 from lastro_runtime.storage.migrate import upgrade

@@ -2,13 +2,13 @@
 
 from decimal import Decimal
 
-from lastro_runtime.world import World
-from lastro_runtime.world.change import Change, merged
 from lastro_selic.books import Books
 from lastro_selic.domain.ledger import RESERVES, Movement
 from lastro_selic.domain.limits import Limit
 from lastro_selic.loading import LOADING
 from lastro_selic.store import LIMITS
+from lastro_world import World
+from lastro_world.change import Change, merged
 from tests.support.selic import DEALER, FAR, OTHER_SETTLER, TODAY, TREASURY, YESTERDAY, A, B, trade, world
 
 LIMIT = f'settlement_limit = [{{ settling_bank = "{OTHER_SETTLER.ispb}", non_settling = "{DEALER.ispb}", amount = 5 }}]'

@@ -9,9 +9,9 @@ from lastro.api.gateway.v1.gateway_pb2 import Reply
 from lastro.api.selic.v1 import operation_pb2 as pb
 from lastro_gateway.markets.selic.notices import HANDLERS
 from lastro_gateway.store import INBOX, SENT, Received
+from lastro_market.failures import Unavailable
 from lastro_market.selic import State
-from lastro_runtime.failures import Unavailable
-from lastro_runtime.mapping import to_proto
+from lastro_runtime.rpc.mapping import to_proto
 from lastro_runtime.storage import Store
 from lastro_runtime.storage.database import open_database
 from lastro_runtime.storage.migrate import upgrade

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lastro_runtime.world import World, WorldError
+from lastro_world import World, WorldError
 
 BANK = '[[participant]]\nispb = "70000001"\nname = "Banco"\nroles = ["fx_bank"]\n'
 

@@ -10,7 +10,7 @@ from lastro.api.guarantees.v1.statement_pb2 import ClientPositions, PositionRepo
 from lastro.bmf import records
 from lastro.bmf.layouts import ACCOUNTS, CONTAS, POSITIONS, STATEMENT
 from lastro_guarantees.domain.entries import Entry
-from lastro_runtime.mapping import parse, to_proto
+from lastro_runtime.rpc.mapping import parse, to_proto
 from tests.support.guarantees import EVE, FIRST, SECOND, Investor, buy, future, option, priced, sell
 
 ACCOUNT = (

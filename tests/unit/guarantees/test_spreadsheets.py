@@ -4,7 +4,7 @@ import pytest
 
 from lastro.api.guarantees.v1.business_pb2 import MARKET_SPOT, SIDE_SELL
 from lastro.bmf import cells
-from lastro.bmf.faults import BadFile
+from lastro.bmf.mistakes import BadFile
 from lastro.bmf.sheets import SHEETS, read_sheet
 
 HEADER = "client,market,commodity,series,side,quantity,price\n"

@@ -4,7 +4,7 @@ import pytest
 
 from lastro.api.selic.v1 import operation_pb2 as pb
 from lastro.api.selic.v1.operations_pb2 import EnterCommandRequest
-from lastro.cli.screen import Screen, ScreenError
+from lastro.selic.screen import Screen, ScreenError
 
 REPO = "OPE=1054 TIT=100000 CED=1111.00.00-1 CES=222200001 D/C=1 DTR=28022001 NOP=150000 VENC=23022002 FACE/QT=1000"
 

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from lastro_runtime.world import World, WorldError
 from lastro_selic.world import market_of
+from lastro_world import World, WorldError
 from tests.support.system import ROOT
 
 (EXAMPLE,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/selic.md").read_text("utf-8"), re.DOTALL)

@@ -17,8 +17,8 @@ from lastro.bench.options import BenchError
 from lastro.bench.results import Audit
 from lastro.bench.system import System
 from lastro.bench.transports import Failed
+from lastro_market.failures import ServiceError, Unavailable
 from lastro_market.refusal import Refusal
-from lastro_runtime.failures import ServiceError, Unavailable
 
 T = TypeVar("T")
 Total = tuple[str, Decimal | int | str]  # what is counted, and an amount to add to it

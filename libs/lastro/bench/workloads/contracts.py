@@ -11,7 +11,7 @@ from lastro.bench import progress
 from lastro.bench.system import System
 from lastro.bench.workloads.base import Total, Workload, call_each, pages, require
 from lastro.bench.workloads.market import Market
-from lastro_runtime.paging import LARGEST_PAGE
+from lastro_runtime.rpc.paging import LARGEST_PAGE
 
 _FILLED_AT_A_TIME = 5_000
 

@@ -7,8 +7,8 @@ from lastro.api.guarantees.v1 import collateral_pb2 as pb
 from lastro.api.guarantees.v1 import collateral_pb2_grpc
 from lastro.bench.system import System
 from lastro.bench.workloads.base import Total, Workload, amount_between, needed, pages, require
-from lastro_runtime.paging import LARGEST_PAGE
-from lastro_runtime.world.tables.guarantees import Client
+from lastro_runtime.rpc.paging import LARGEST_PAGE
+from lastro_world.tables.guarantees import Client
 
 _SHARES = {"PETR4": "21.50", "VALE5": "38.20", "ITUB4": "29.10"}
 _IN_CASH = 0.2

@@ -13,8 +13,8 @@ from lastro.bench.workloads.base import amount_between, needed
 from lastro_market import money
 from lastro_market.participants import Role
 from lastro_market.tax_ids import cnpj_of
-from lastro_runtime.world.tables.fx import Rde, nature_overrides
-from lastro_runtime.world.tables.network import with_role
+from lastro_world.tables.fx import Rde, nature_overrides
+from lastro_world.tables.network import with_role
 
 # Ten-thousandths of a real for one unit, and the share of the market.
 _CURRENCIES = {"USD": (18_811, 70), "EUR": (25_120, 18), "GBP": (29_230, 5), "JPY": (245, 4), "CHF": (20_650, 3)}

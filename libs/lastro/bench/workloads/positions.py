@@ -10,7 +10,7 @@ from lastro.api.position.v1 import position_pb2 as pb
 from lastro.api.position.v1 import position_pb2_grpc
 from lastro.bench.workloads.base import Total, call_each, require
 from lastro.bench.workloads.contracts import Contracts
-from lastro_runtime.world.tables.fx import currencies_of
+from lastro_world.tables.fx import currencies_of
 
 _CONTRACTS_TO_READ = 500
 

@@ -9,7 +9,7 @@ from lastro.api.rde.v1 import rde_pb2_grpc
 from lastro.bench.system import System
 from lastro.bench.workloads.base import Call, Total, Workload, call_each, require
 from lastro.bench.workloads.market import Market
-from lastro_runtime.world.tables.fx import Rde
+from lastro_world.tables.fx import Rde
 
 
 class Reservations(Workload):

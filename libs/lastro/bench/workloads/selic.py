@@ -14,7 +14,7 @@ from lastro.bench.workloads.base import Call, Total, Workload, call_each, needed
 from lastro_market import money
 from lastro_market.refusal import Refusal
 from lastro_market.selic import FIRST_RETURN_NUMBER, AccountKind
-from lastro_runtime.world.tables import network, selic
+from lastro_world.tables import network, selic
 
 _WAITING = (operation_pb2.STATE_AWAITING_BUYER, operation_pb2.STATE_AWAITING_SELLER)
 _SALES_AT_A_TIME = 100  # between a sale's two commands, so that they seldom share a commit

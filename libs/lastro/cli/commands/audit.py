@@ -5,7 +5,7 @@ import typer
 from lastro.cli.common import AsJson, Port, connect
 from lastro.cli.printing import print_result
 from lastro.topology import DEFAULT_PORT
-from lastro.wording import counted
+from lastro_market.wording import counted
 
 _MOST_SHOWN = 50
 
@@ -17,7 +17,7 @@ def register(app: typer.Typer) -> None:
 def audit(as_json: AsJson = False, port: Port = DEFAULT_PORT) -> None:
     """Check the services against each other, while no request is in progress. Exits with 1 if they disagree."""
     from lastro.api.runtime.v1 import audit_pb2, audit_pb2_grpc
-    from lastro.auditing import AUDIT_SECONDS, AUDITED, CrossCheck
+    from lastro.client.cross_check import AUDIT_SECONDS, AUDITED, CrossCheck
 
     check = CrossCheck()
     for service in AUDITED:

@@ -19,8 +19,8 @@ def backup(
     as_json: AsJson = False,
 ) -> None:
     """Take a consistent copy of a data folder, whether or not Lastro is running on it."""
-    from lastro_runtime.backup import back_up
-    from lastro_runtime.failures import StartupError
+    from lastro_market.failures import StartupError
+    from lastro_runtime.process.backup import back_up
 
     try:
         back_up(data, target)

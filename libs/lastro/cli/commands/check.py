@@ -5,7 +5,7 @@ import typer
 from lastro.cli.common import AsJson
 from lastro.cli.message_files import MessagePaths, documents_in, files_in
 from lastro.cli.printing import print_json
-from lastro.wording import counted
+from lastro_market.wording import counted
 
 
 def register(app: typer.Typer) -> None:

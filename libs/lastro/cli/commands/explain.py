@@ -59,7 +59,7 @@ def explain(
 def _official_codes(port: int) -> dict[str, str]:
     """What the running world sends in place of our codes."""
     from lastro.cli.running import running_system
-    from lastro_runtime.world.tables.network import ErrorCode
+    from lastro_world.tables.network import ErrorCode
 
     running = running_system(port)
     return {row.ours: row.official for row in running.world.rows(ErrorCode)} if running else {}

@@ -95,7 +95,7 @@ def down(
 
 def list_faults(as_json: AsJson = False, port: Port = DEFAULT_PORT) -> None:
     """List the faults in force."""
-    from lastro.faults import as_dict, line_of
+    from lastro_market.on_demand import as_dict, line_of
 
     with _faults(port) as faults:
         listed = faults.list()
@@ -110,7 +110,7 @@ def clear(
     port: Port = DEFAULT_PORT,
 ) -> None:
     """End faults: delayed replies are sent, and services come back. A withheld reply still needs its resend."""
-    from lastro.faults import describe
+    from lastro_market.on_demand import describe
 
     with _faults(port) as faults:
         lines = [f"Cleared fault {fault.id}: {describe(fault)}." for fault in faults.clear(number)]
@@ -129,6 +129,6 @@ def _faults(port: int) -> Iterator["Faults"]:
 
 
 def _show(fault: "Fault", as_json: bool) -> None:
-    from lastro.faults import as_dict, line_of
+    from lastro_market.on_demand import as_dict, line_of
 
     print_result(as_dict(fault), line_of(fault), as_json=as_json)

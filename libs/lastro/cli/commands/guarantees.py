@@ -15,7 +15,7 @@ from lastro.cli.common import AsJson, Port, connect, fail, iso_date
 from lastro.cli.files import content_of
 from lastro.cli.printing import print_json, warn
 from lastro.topology import DEFAULT_PORT
-from lastro.wording import counted
+from lastro_market.wording import counted
 
 if TYPE_CHECKING:
     from lastro.bmf.batch import Batch
@@ -122,8 +122,8 @@ def export(
 
 def read(kind: Annotated[_Layout, typer.Argument(metavar="KIND", help=_LAYOUTS)], file: _File) -> None:
     """Check one of the circular's fixed-width files and print each record as a line of JSON. It needs no server."""
-    from lastro.bmf.faults import BadFile
     from lastro.bmf.layouts import BY_KIND
+    from lastro.bmf.mistakes import BadFile
 
     with _faults_of(file, "nothing was read"):
         records, faults = BY_KIND[kind].read(content_of(file))
@@ -223,7 +223,7 @@ def _read_batch(kind: str, content: bytes, decimal: str | None, member: int | No
 
 @contextmanager
 def _faults_of(file: Path, outcome: str) -> Iterator[None]:
-    from lastro.bmf.faults import MOST_FAULTS, BadFile
+    from lastro.bmf.mistakes import MOST_FAULTS, BadFile
 
     try:
         yield

@@ -9,7 +9,7 @@ from lastro.cli.common import AsJson, Port, connect, fail
 from lastro.cli.files import content_of
 from lastro.cli.printing import print_result
 from lastro.topology import DEFAULT_PORT
-from lastro.wording import counted
+from lastro_market.wording import counted
 
 _RATES_A_CALL = 20_000
 

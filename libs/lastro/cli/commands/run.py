@@ -68,10 +68,10 @@ def up(
     allow_faults: AllowFaults = False,
 ) -> None:
     """Run every service, each in its own process, until Ctrl-C."""
-    from lastro_runtime import logs
-    from lastro_runtime.data_folder import is_set_up
-    from lastro_runtime.failures import StartupError
-    from lastro_runtime.supervisor import Supervisor
+    from lastro_market.failures import StartupError
+    from lastro_runtime.process.data_folder import is_set_up
+    from lastro_runtime.process.supervisor import Supervisor
+    from lastro_runtime.telemetry import logs
 
     logs.configure("up")
     counts = {service: int(count) for service, count in _pairs(replicas, "--replicas", "[1-9]", "contracts=2")}
@@ -116,7 +116,7 @@ def serve(
     allow_faults: AllowFaults = False,
 ) -> None:
     """Run one service alone, on the port that it has under `lastro up`."""
-    from lastro_runtime.launch import become
+    from lastro_runtime.process.launch import become
 
     _require_service(service)
     addresses: dict[str, list[str]] = {}

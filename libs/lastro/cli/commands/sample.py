@@ -73,7 +73,7 @@ def _compose(code: str, sender: str | None, values: dict[str, str], port: int) -
     from lastro.cli.running import running_system
     from lastro.samples import Past, SampleError, compose
     from lastro_market import clock
-    from lastro_runtime.world import World, demo_world_text
+    from lastro_world import World, demo_world_text
 
     with ExitStack() as channels:
         if running := running_system(port):

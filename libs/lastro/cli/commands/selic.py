@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import grpc
 
     from lastro.api.selic.v1.operations_pb2 import Receipt
-    from lastro.cli.screen import Screen
+    from lastro.selic.screen import Screen
 
 _SECONDS = 30
 
@@ -41,8 +41,8 @@ def enter(
     """Enter one command by the screen's field names, and print its state, NOPRET and STR."""
     import grpc
 
-    from lastro.cli.screen import Screen, ScreenError, state_of
-    from lastro.client.failures import faults_in
+    from lastro.calling.failures import faults_in
+    from lastro.selic.screen import Screen, ScreenError, state_of
 
     try:
         screen = Screen(fields)

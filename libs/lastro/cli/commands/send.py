@@ -9,7 +9,7 @@ from lastro.cli.common import AsJsonLines, Port, connect
 from lastro.cli.message_files import MessagePaths, documents_in, files_in
 from lastro.cli.printing import gathered_output
 from lastro.topology import DEFAULT_PORT
-from lastro.wording import fault_in_words
+from lastro_market.wording import fault_in_words
 from lastro_rsfn.indenting import indented
 
 if TYPE_CHECKING:

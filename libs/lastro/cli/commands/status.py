@@ -9,11 +9,11 @@ import typer
 from lastro.cli.common import REMOTE, AsJson, Port, connect
 from lastro.cli.printing import print_result
 from lastro.topology import DEFAULT_PORT, SERVICES, address_of, console_page_port, join_address
-from lastro.wording import aligned
+from lastro_market.wording import aligned
 
 if TYPE_CHECKING:
     from lastro.api.runtime.v1.status_pb2 import ServiceStatus
-    from lastro.status import Status
+    from lastro.client.status import Status
 
 
 def register(app: typer.Typer) -> None:
@@ -22,7 +22,7 @@ def register(app: typer.Typer) -> None:
 
 def status(as_json: AsJson = False, port: Port = DEFAULT_PORT) -> None:
     """Show how each service is doing. Exits with 1 unless the system is healthy."""
-    from lastro.status import status_of
+    from lastro.client.status import status_of
 
     with ExitStack() as stack:
         channels = {service: stack.enter_context(connect(service, port)) for service in SERVICES}
@@ -34,7 +34,7 @@ def status(as_json: AsJson = False, port: Port = DEFAULT_PORT) -> None:
 
 
 def _as_dict(found: "Status", console: str) -> dict[str, object]:
-    from lastro.faults import as_dict
+    from lastro_market.on_demand import as_dict
 
     services = [
         {
@@ -61,7 +61,7 @@ def _as_dict(found: "Status", console: str) -> dict[str, object]:
 
 
 def _lines(found: "Status", console: str) -> Iterator[str]:
-    from lastro.faults import line_of
+    from lastro_market.on_demand import line_of
 
     yield f"Lastro is not healthy: {'; '.join(found.troubles)}." if found.troubles else "Lastro is healthy."
     if not any(one.up for one in found.services):

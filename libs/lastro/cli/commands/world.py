@@ -40,7 +40,7 @@ def show(port: Port = DEFAULT_PORT) -> None:
 
 def check(file: File) -> None:
     """Check a whole world, with no Lastro running. For a file of only some entries, use `load --dry-run`."""
-    from lastro_runtime.world import World, WorldError
+    from lastro_world import World, WorldError
 
     try:
         world = World.parse(_text_of(file), str(file))
@@ -60,7 +60,7 @@ def load(
     import grpc
 
     from lastro.api.runtime.v1 import world_pb2, world_pb2_grpc
-    from lastro.client.failures import faults_in
+    from lastro.calling.failures import faults_in
     from lastro.client.worlds import NOT_BACK, comes_to_serve
 
     request = world_pb2.LoadWorldRequest(text=_text_of(file), dry_run=dry_run)
@@ -77,7 +77,7 @@ def load(
 
 
 def _text_of(file: Path) -> str:
-    from lastro_runtime.world import LARGEST_TEXT, WorldError, decode_world
+    from lastro_world import LARGEST_TEXT, WorldError, decode_world
 
     content = beginning_of(file, LARGEST_TEXT + 1)
     try:

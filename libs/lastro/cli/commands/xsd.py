@@ -9,7 +9,7 @@ from lastro.cli import completion
 from lastro.cli.codes import known_code
 from lastro.cli.common import AsJson, fail
 from lastro.cli.printing import print_document, print_result
-from lastro.wording import counted
+from lastro_market.wording import counted
 
 _DEFAULT_FOLDER = Path("lastro-xsd")
 

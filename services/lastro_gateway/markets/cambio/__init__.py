@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from lastro_gateway.desk.routes import Route
 from lastro_gateway.markets.cambio.answers import Answers
 from lastro_gateway.markets.cambio.arbitrage import Arbitrages
 from lastro_gateway.markets.cambio.contracting import Contracting
@@ -14,7 +15,6 @@ from lastro_gateway.markets.cambio.positions import Positions
 from lastro_gateway.markets.cambio.queries import Queries
 from lastro_gateway.markets.cambio.services import Services
 from lastro_gateway.markets.cambio.settling import Settling
-from lastro_gateway.routes import Route
 from lastro_runtime.service import Runtime
 
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, TypeVar
 
-from lastro_gateway.files import Files
+from lastro_gateway.desk.files import Files
+from lastro_gateway.desk.routes import Outgoing, Request
 from lastro_gateway.markets.cambio import codes
-from lastro_gateway.routes import Outgoing, Request
 from lastro_rsfn.layout import UNLIMITED, Field, Fields, Layout
-from lastro_runtime.paging import LARGEST_PAGE
+from lastro_runtime.rpc.paging import LARGEST_PAGE
 from lastro_runtime.service import Runtime
 
 R = TypeVar("R")

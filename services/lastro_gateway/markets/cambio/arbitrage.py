@@ -6,12 +6,12 @@ from lastro.api.contracts.v1 import interbank_pb2 as pb
 from lastro.api.contracts.v1 import interbank_pb2_grpc
 from lastro.api.contracts.v1.deal_pb2 import Deal
 from lastro.api.fx.v1.fx_pb2 import SIDE_PURCHASE
-from lastro_gateway.binding import Binding, Coded, Each, under
+from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.markets.binding import Binding, Coded, Each, under
 from lastro_gateway.markets.cambio import codes, deals
 from lastro_gateway.markets.cambio.bindings import BY_BANK, NATURE
 from lastro_gateway.markets.cambio.positions import Positions
 from lastro_gateway.markets.cambio.routing import to_bank
-from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_rsfn.layout import Fields
 from lastro_rsfn.layouts import cambio_interbank as layouts
 from lastro_runtime.service import Runtime

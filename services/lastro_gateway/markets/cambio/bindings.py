@@ -1,6 +1,6 @@
 """Runs of CAM tags and the fields that they stand for. The bank channel is bound to nothing, so no service sees it."""
 
-from lastro_gateway.binding import Coded, Targets, under
+from lastro_gateway.markets.binding import Coded, Targets, under
 from lastro_gateway.markets.cambio import codes
 
 BY_BANK: Targets = {"CNPJBaseIF": "bank", "DtMovto": "business_day"}

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from lastro.api.contracts.v1 import contracts_pb2, contracts_pb2_grpc
-from lastro_gateway.binding import Binding, under
+from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.markets.binding import Binding, under
 from lastro_gateway.markets.cambio.bindings import BY_BANK, TERMS
 from lastro_gateway.markets.cambio.positions import Positions
 from lastro_gateway.markets.cambio.routing import to_broker
-from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_rsfn.layouts.cambio import CAM0021, CAM0021R1, CAM0021R2
 from lastro_runtime.service import Runtime
 

@@ -1,7 +1,7 @@
 """An interbank deal as tags."""
 
 from lastro.api.contracts.v1.deal_pb2 import Deal
-from lastro_gateway.binding import Binding, Targets, under
+from lastro_gateway.markets.binding import Binding, Targets, under
 from lastro_gateway.markets.cambio.bindings import ACCOUNT, NATURE
 from lastro_market.fx import DEAL_CONTRACTING, DEAL_SETTLEMENT
 from lastro_rsfn.layout import Fields

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from lastro.api.contracts.v1 import drafts_pb2 as pb
 from lastro.api.contracts.v1 import drafts_pb2_grpc
-from lastro_gateway.binding import Binding, under
+from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.markets.binding import Binding, under
 from lastro_gateway.markets.cambio.bindings import AMENDMENT, BY_BANK, CANCELLATION, TERMS, ungrouped
 from lastro_gateway.markets.cambio.positions import Positions
-from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_rsfn.layout import Fields, Layout
 from lastro_rsfn.layouts import cambio
 from lastro_runtime.service import Runtime

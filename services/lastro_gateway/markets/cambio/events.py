@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from lastro.api.contracts.v1 import contracts_pb2 as pb
 from lastro.api.contracts.v1 import contracts_pb2_grpc
 from lastro.api.contracts.v1.contract_pb2 import Receipt
-from lastro_gateway.binding import Binding, Coded, under
+from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.markets.binding import Binding, Coded, under
 from lastro_gateway.markets.cambio import codes
 from lastro_gateway.markets.cambio.bindings import AMENDMENT, BY_BANK, CANCELLATION, CHANGES, ON_CONTRACT
 from lastro_gateway.markets.cambio.positions import Positions
 from lastro_gateway.markets.cambio.routing import to_broker
-from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_rsfn.layout import Fields, Layout
 from lastro_rsfn.layouts import cambio
 from lastro_runtime.service import Runtime

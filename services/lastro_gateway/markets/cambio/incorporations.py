@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from lastro.api.contracts.v1 import incorporations_pb2 as pb
 from lastro.api.contracts.v1 import incorporations_pb2_grpc
-from lastro_gateway.binding import Binding, Coded, Targets
+from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.markets.binding import Binding, Coded, Targets
 from lastro_gateway.markets.cambio import codes
 from lastro_gateway.markets.cambio.answers import Answers, pages
 from lastro_gateway.markets.cambio.bindings import BY_BANK
 from lastro_gateway.markets.cambio.positions import Positions, fields_of
 from lastro_gateway.markets.cambio.routing import to_bank
-from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_rsfn.layout import Fields
 from lastro_rsfn.layouts import cambio, cambio_queries
 from lastro_runtime.service import Runtime

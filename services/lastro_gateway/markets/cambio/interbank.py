@@ -7,19 +7,19 @@ from lastro.api.contracts.v1 import interbank_pb2 as pb
 from lastro.api.contracts.v1 import interbank_pb2_grpc
 from lastro.api.contracts.v1.deal_pb2 import Deal, DealLapsed
 from lastro.api.fx.v1.fx_pb2 import SIDE_PURCHASE
-from lastro_gateway import outboxes
-from lastro_gateway.binding import Binding, under
+from lastro_gateway.desk import outboxes
+from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.markets.binding import Binding, under
 from lastro_gateway.markets.cambio import deals
 from lastro_gateway.markets.cambio.bindings import BY_BANK, NATURE
 from lastro_gateway.markets.cambio.positions import Positions
 from lastro_gateway.markets.cambio.routing import to_bank
-from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_market import clock
 from lastro_market.fx import DEAL_SETTLEMENT
 from lastro_market.tax_ids import cnpj_base
 from lastro_rsfn.layout import Layout
 from lastro_rsfn.layouts import cambio_interbank as layouts
-from lastro_runtime.follower import Handler
+from lastro_runtime.duties.follower import Handler
 from lastro_runtime.service import Runtime
 from lastro_runtime.storage import Transaction
 

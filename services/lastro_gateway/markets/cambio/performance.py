@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from lastro.api.position.v1 import performance_pb2 as pb
 from lastro.api.position.v1 import performance_pb2_grpc
-from lastro_gateway.binding import Binding, Coded, Each
+from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.markets.binding import Binding, Coded, Each
 from lastro_gateway.markets.cambio import codes
 from lastro_gateway.markets.cambio.answers import Answers
-from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_market.errors.cambio import Reason
 from lastro_market.refusal import Refusal
 from lastro_rsfn.layout import Fields

@@ -4,12 +4,12 @@ from collections.abc import Awaitable, Iterator, Sequence
 from decimal import Decimal
 
 from lastro.api.position.v1 import position_pb2, position_pb2_grpc
-from lastro_gateway.binding import Binding
-from lastro_gateway.routes import Outgoing, Request, Route
+from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.markets.binding import Binding
 from lastro_rsfn.layout import Fields
 from lastro_rsfn.layouts.cambio import CAM0050, CAM0050R1
-from lastro_runtime.paging import LARGEST_PAGE
 from lastro_runtime.rpc.gathering import Gathering
+from lastro_runtime.rpc.paging import LARGEST_PAGE
 from lastro_runtime.service import Runtime
 
 _QUERY = Binding(position_pb2.ListPositionsRequest, {"CNPJBaseIF": "bank", "CodMoedaISOPos": "currency"})

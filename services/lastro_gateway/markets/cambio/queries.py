@@ -5,11 +5,11 @@ from functools import partial
 from typing import Any
 
 from lastro.api.contracts.v1 import contract_pb2, contracts_pb2, contracts_pb2_grpc, reports_pb2, reports_pb2_grpc
-from lastro_gateway.binding import Binding, Coded, Targets, under
+from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.markets.binding import Binding, Coded, Targets, under
 from lastro_gateway.markets.cambio import codes
 from lastro_gateway.markets.cambio.answers import Answers, nothing_found, pages
 from lastro_gateway.markets.cambio.bindings import AMENDMENT, CANCELLATION, CHANGES, SETTLEMENT, TERMS, ungrouped
-from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_market.errors.cambio import Reason
 from lastro_market.refusal import Refusal
 from lastro_rsfn.layout import Fields, Layout

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from lastro_gateway.routes import Outgoing, Request
+from lastro_gateway.desk.routes import Outgoing, Request
 from lastro_market.tax_ids import cnpj_base
 from lastro_rsfn.layout import Layout
 

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 from lastro.api.contracts.v1 import directory_pb2 as pb
 from lastro.api.contracts.v1 import directory_pb2_grpc
-from lastro_gateway.binding import Binding
+from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.markets.binding import Binding
 from lastro_gateway.markets.cambio import codes
 from lastro_gateway.markets.cambio.answers import Answers, pages
 from lastro_gateway.markets.cambio.bindings import ACCOUNT, BY_BANK
-from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_market.errors.cambio import Reason
 from lastro_market.participants import Role
 from lastro_market.refusal import Refusal
 from lastro_rsfn.layouts import cambio, cambio_interbank
 from lastro_runtime.service import Runtime
-from lastro_runtime.world.tables.network import with_role
+from lastro_world.tables.network import with_role
 
 _INSTRUCTION = {"NumSeqInstcPgto": "number", "CodMoedaISO": "currency", **ACCOUNT}
 _MAINTAIN = Binding(pb.MaintainCentralBranchRequest, {**BY_BANK, "CNPJIF": "cnpj"})

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from lastro.api.liquidation.v1 import liquidation_pb2, liquidation_pb2_grpc
-from lastro_gateway.binding import Binding, under
+from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.markets.binding import Binding, under
 from lastro_gateway.markets.cambio.bindings import CHANGES, ON_CONTRACT, SETTLEMENT
 from lastro_gateway.markets.cambio.routing import to_broker
-from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_rsfn.layouts.cambio import CAM0027, CAM0027R1, CAM0027R2
 from lastro_runtime.service import Runtime
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from lastro_gateway.desk.routes import Route
 from lastro_gateway.markets.guarantees.bonds import Bonds
-from lastro_gateway.routes import Route
 from lastro_runtime.service import Runtime
 
 

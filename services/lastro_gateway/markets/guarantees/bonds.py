@@ -8,8 +8,8 @@ from google.protobuf.message import Message
 
 from lastro.api.guarantees.v1 import bonds_pb2 as pb
 from lastro.api.guarantees.v1 import bonds_pb2_grpc
-from lastro_gateway.binding import Binding, Each
-from lastro_gateway.routes import Outgoing, Request, Route
+from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.markets.binding import Binding, Each
 from lastro_market import clock
 from lastro_market.errors.guarantees import BmfReason
 from lastro_market.refusal import Refusal, refuse_any, violation

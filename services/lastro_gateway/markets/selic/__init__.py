@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from lastro_gateway.desk.routes import Route
 from lastro_gateway.markets.selic import notices
 from lastro_gateway.markets.selic.limits import Limits
 from lastro_gateway.markets.selic.operations import Operations
 from lastro_gateway.markets.selic.queries import Queries
-from lastro_gateway.routes import Route
 from lastro_runtime.service import Runtime
 
 

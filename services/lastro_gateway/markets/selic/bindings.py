@@ -4,9 +4,9 @@ from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
 
 from lastro.api.selic.v1 import operation_pb2
-from lastro_gateway.binding import Binding, Coded, Targets, under
+from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.markets.binding import Binding, Coded, Targets, under
 from lastro_gateway.markets.selic import codes
-from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_rsfn.layout import Fields, Layout
 
 SECURITY: Targets = {"IdentdTitSEL": "code", "DtVenc": "maturity", "CodISIN": "isin"}

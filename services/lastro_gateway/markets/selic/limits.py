@@ -6,10 +6,10 @@ import grpc
 
 from lastro.api.selic.v1 import limits_pb2 as pb
 from lastro.api.selic.v1 import limits_pb2_grpc
-from lastro_gateway.binding import Binding, Coded, Each
+from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.markets.binding import Binding, Coded, Each
 from lastro_gateway.markets.selic import codes
 from lastro_gateway.markets.selic.bindings import route
-from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_market import clock
 from lastro_rsfn.layouts import selic as sel
 

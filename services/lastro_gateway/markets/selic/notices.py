@@ -8,21 +8,21 @@ from google.protobuf.message import Message
 
 from lastro.api.selic.v1 import collateral_pb2
 from lastro.api.selic.v1 import operation_pb2 as pb
-from lastro_gateway import outboxes
-from lastro_gateway.binding import Binding, under
+from lastro_gateway.desk import outboxes
+from lastro_gateway.desk.routes import Outgoing
+from lastro_gateway.markets.binding import Binding, under
 from lastro_gateway.markets.selic import codes
 from lastro_gateway.markets.selic.bindings import SECURITY, TRADE, fields_of
 from lastro_gateway.markets.selic.operations import ENTRIES
-from lastro_gateway.routes import Outgoing
 from lastro_gateway.store import INBOX, OUTBOXES
 from lastro_market import clock
+from lastro_market.failures import Unavailable
 from lastro_market.participants import SELIC
 from lastro_rsfn.layout import Fields, Layout
 from lastro_rsfn.layouts import selic as sel
-from lastro_runtime import tracing
-from lastro_runtime.failures import Unavailable
-from lastro_runtime.follower import Handler
+from lastro_runtime.duties.follower import Handler
 from lastro_runtime.storage import Need, Transaction
+from lastro_runtime.telemetry import tracing
 
 M = TypeVar("M", bound=Message)
 

@@ -8,10 +8,10 @@ import grpc
 
 from lastro.api.selic.v1 import operations_pb2 as pb
 from lastro.api.selic.v1 import operations_pb2_grpc
-from lastro_gateway.binding import Binding, Coded, Targets, under
+from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.markets.binding import Binding, Coded, Targets, under
 from lastro_gateway.markets.selic import codes
 from lastro_gateway.markets.selic.bindings import COMMAND, RECEIPT, RETURN_LEG, RETURNING, TRADE, route
-from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import refuse_any, violation
 from lastro_rsfn.layout import Layout

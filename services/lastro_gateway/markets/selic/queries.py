@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import grpc
 
 from lastro.api.selic.v1 import custody_pb2, custody_pb2_grpc, operation_pb2, operations_pb2, operations_pb2_grpc
-from lastro_gateway.binding import Binding, under
+from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.markets.binding import Binding, under
 from lastro_gateway.markets.selic.bindings import COMMAND, SECURITY, fields_of, route
-from lastro_gateway.routes import Outgoing, Request, Route
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
 from lastro_rsfn.layouts import selic as sel

@@ -1,0 +1,1 @@
+"""What every service does besides its own business: its day, world, event log, audit, status and outages."""

@@ -1,0 +1,97 @@
+"""The data folder: one database for each service, and the world and first day that they all start from."""
+
+import fcntl
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import date
+from pathlib import Path
+from typing import IO
+
+from pydantic import BaseModel, ValidationError
+
+from lastro_market import calendar, clock
+from lastro_market.failures import StartupError
+from lastro_runtime.settings import Settings
+from lastro_world import World, demo_world_text, read_world_file
+
+ORIGIN = "origin.json"
+
+
+class Origin(BaseModel, frozen=True):
+    """What a new database is filled from. It is kept so that services which start at different times agree."""
+
+    first_day: date
+    follows_clock: bool
+    world: str  # as last loaded
+    world_version: int = 0
+
+
+def is_set_up(folder: Path) -> bool:
+    return (folder / ORIGIN).exists()
+
+
+def origin_of(settings: Settings) -> Origin:
+    """Read the folder's origin, after setting the folder up from the settings if it is new."""
+    path = settings.data / ORIGIN
+    try:
+        if not path.exists():
+            _create_once(path, _new_origin(settings).model_dump_json(indent=2))
+        return Origin.model_validate_json(path.read_bytes())
+    except OSError as error:
+        raise StartupError(f"cannot use {settings.data} as the data folder: {error.strerror}") from None
+    except ValidationError:
+        raise StartupError(f"{path} is damaged") from None
+
+
+def keep_world(settings: Settings, text: str, version: int) -> None:
+    """Make a loaded world the one that new databases are filled from, unless the origin has it or a later one."""
+    with (settings.data / "origin.lock").open("wb") as turn:
+        fcntl.flock(turn, fcntl.LOCK_EX)
+        if (origin := origin_of(settings)).world_version < version:
+            later = origin.model_copy(update={"world": text, "world_version": version})
+            with _drafted(settings.data / ORIGIN, later.model_dump_json(indent=2)) as draft:
+                draft.replace(settings.data / ORIGIN)
+
+
+def lock(folder: Path, name: str) -> IO[bytes]:
+    """Hold a lock on the folder until the returned file is closed or the process ends."""
+    file = (folder / f"{name}.lock").open("wb")
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        file.close()
+        raise StartupError(f"another Lastro is running on {folder}; stop it, or choose another --data") from None
+    return file
+
+
+def _new_origin(settings: Settings) -> Origin:
+    day = settings.first_day
+    if day and not calendar.is_business_day(day):
+        raise StartupError(f"--date {day} is not a business day; the next is {calendar.next_business_day(day)}")
+    text = read_world_file(settings.world) if settings.world else demo_world_text()
+    World.parse(text, source=str(settings.world or "the demo world"))
+    return Origin(first_day=day or clock.current_business_day(), follows_clock=day is None, world=text)
+
+
+def _create_once(path: Path, text: str) -> None:
+    """Create the file whole or not at all. Of two processes that race, the first wins."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with _drafted(path, text) as draft, suppress(FileExistsError):
+        if not path.exists():
+            path.hardlink_to(draft)
+
+
+@contextmanager
+def _drafted(path: Path, text: str) -> Iterator[Path]:
+    """A file beside `path`, with the text on disk."""
+    draft = path.with_suffix(f".{uuid.uuid4().hex}")
+    try:
+        with draft.open("w", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        yield draft
+    finally:
+        draft.unlink(missing_ok=True)

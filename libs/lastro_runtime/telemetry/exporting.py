@@ -1,0 +1,106 @@
+"""Sets up OpenTelemetry from the standard OTEL_* settings. By default spans and metrics go to the console."""
+
+import importlib
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from opentelemetry import trace
+from opentelemetry.sdk.metrics.export import ConsoleMetricExporter
+from opentelemetry.sdk.resources import OTELResourceDetector, Resource
+from opentelemetry.sdk.trace import TracerProvider, sampling
+from opentelemetry.sdk.trace.export import BatchSpanProcessor, ConsoleSpanExporter
+
+from lastro.topology import CHANNEL_OPTIONS
+from lastro_market.failures import StartupError
+from lastro_runtime.settings import Settings
+from lastro_runtime.telemetry import tracing
+from lastro_runtime.telemetry.metrics_export import Reporter
+
+# The SDK's five seconds and one minute would keep `lastro trace` and the console waiting.
+_EXPORT_DELAY_MS = 200
+_METRICS_INTERVAL_MS = 5_000
+_FLUSH_SECONDS = 1.0
+_PROTOCOLS = {"grpc": "grpc", "http/protobuf": "http"}
+# The exporter that prints, and the module and class of the one for OTLP.
+_SIGNALS = {
+    "TRACES": (ConsoleSpanExporter, "trace_exporter", "OTLPSpanExporter"),
+    "METRICS": (ConsoleMetricExporter, "metric_exporter", "OTLPMetricExporter"),
+}
+
+
+class _Resource(Resource):
+    """The exporter hashes each span's resource, and the SDK's does that by writing it as JSON."""
+
+    __hash__ = object.__hash__
+
+
+def configure(service: str, settings: Settings) -> Callable[[], None]:
+    """Start exporting. Returns the function that sends the last spans and metrics."""
+    if os.environ.get("OTEL_SDK_DISABLED", "").strip().lower() == "true":
+        return lambda: None
+    instance = settings.listening_address(service)  # or the totals of two replicas would be taken for one's
+    own = {"service.name": service, "service.namespace": "lastro", "service.instance.id": instance}
+    resource = Resource.create(own).merge(OTELResourceDetector().detect())
+    provider = TracerProvider(resource=_Resource(resource.attributes, resource.schema_url), shutdown_on_exit=False)
+    delay = None if "OTEL_BSP_SCHEDULE_DELAY" in os.environ else _EXPORT_DELAY_MS
+    for exporter in _exporters("TRACES", settings):
+        provider.add_span_processor(BatchSpanProcessor(exporter, None, delay))
+    trace.set_tracer_provider(provider)
+    tracing.record_when(_could_record(provider.sampler))
+    reporter = Reporter(resource, _exporters("METRICS", settings), _metrics_interval())
+
+    def flush() -> None:
+        # An exporter retries for ten seconds when its receiver is gone, which is too long to hold up a stop.
+        threads = [threading.Thread(target=one.shutdown, daemon=True) for one in (provider, reporter)]
+        deadline = time.monotonic() + _FLUSH_SECONDS
+        for thread in threads:
+            thread.start()
+        for thread in threads:
+            thread.join(max(0, deadline - time.monotonic()))
+
+    return flush
+
+
+def _could_record(sampler: sampling.Sampler) -> Callable[[str], bool]:
+    if isinstance(sampler, sampling.ParentBased):
+        return lambda parent: tracing.is_sampled(parent) if parent else sampler is not sampling.DEFAULT_OFF
+    return lambda parent: sampler is not sampling.ALWAYS_OFF
+
+
+def _metrics_interval() -> float:
+    given = os.environ.get("OTEL_METRIC_EXPORT_INTERVAL", "").strip() or str(_METRICS_INTERVAL_MS)
+    if not given.isdecimal() or not 0 < int(given) < 10**9:
+        raise StartupError(f"OTEL_METRIC_EXPORT_INTERVAL={given} is not a number of milliseconds")
+    return int(given) / 1000
+
+
+def _otlp_setting(signal: str, name: str) -> str | None:
+    return os.environ.get(f"OTEL_EXPORTER_OTLP_{signal}_{name}") or os.environ.get(f"OTEL_EXPORTER_OTLP_{name}")
+
+
+def _exporters(signal: str, settings: Settings) -> list[Any]:
+    names = (os.environ.get(f"OTEL_{signal}_EXPORTER") or "otlp").lower().replace(",", " ").split()
+    return [_exporter(signal, name, settings) for name in names if name != "none"]
+
+
+def _exporter(signal: str, name: str, settings: Settings) -> Any:
+    printing, module, otlp = _SIGNALS[signal]
+    if name == "console":
+        return printing()
+    if name != "otlp":
+        raise StartupError(f"OTEL_{signal}_EXPORTER={name} is not supported; use otlp, console or none")
+    protocol = _otlp_setting(signal, "PROTOCOL") or "grpc"
+    if protocol not in _PROTOCOLS:
+        raise StartupError(f"OTEL_EXPORTER_OTLP_PROTOCOL={protocol} is not supported; use grpc or http/protobuf")
+    package = f"opentelemetry.exporter.otlp.proto.{_PROTOCOLS[protocol]}"
+    exporter = getattr(importlib.import_module(f"{package}.{module}"), otlp)
+    if protocol != "grpc" or _otlp_setting(signal, "ENDPOINT"):
+        return exporter()
+    # A service that runs alone has no console, and that is no cause for warnings.
+    logging.getLogger("opentelemetry.exporter.otlp").setLevel(logging.CRITICAL)
+    credentials = settings.certificate.for_channel() if settings.certificate else None
+    return exporter(settings.addresses_of("console")[0], not credentials, credentials, channel_options=CHANNEL_OPTIONS)

@@ -1,0 +1,147 @@
+"""The second channel: a folder for each participant, standing in for the central bank's PSTA (Câmbio manual I.1)."""
+
+import asyncio
+import contextlib
+import logging
+import os
+import time
+import uuid
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from lastro.api.gateway.v1 import gateway_pb2 as pb
+from lastro_gateway.desk.desk import Desk
+from lastro_gateway.desk.faults.late import LateReplies
+from lastro_gateway.desk.faults.replies import is_held
+from lastro_gateway.desk.outboxes import Outboxes, cursor_of, sent_under
+from lastro_gateway.store import Sent
+from lastro_market.participants import Role
+from lastro_market.refusal import Refusal
+from lastro_rsfn import catalogue, encoding, parsing
+from lastro_rsfn.envelope import LARGEST_DOCUMENT, salvage
+from lastro_runtime.service import Runtime
+from lastro_runtime.storage import Transaction
+from lastro_world.tables.network import Participant
+
+log = logging.getLogger(__name__)
+
+POLL_SECONDS = 0.5
+PATIENCE_SECONDS = 60  # how long a file that is not whole XML may stand still before it is answered as such
+_NETWORK_ENCODING = "utf-16be"
+
+
+class DropFolders:
+    """A file goes from in/ to taking/ by a rename, and on to taken/ only once its replies are in out/.
+
+    After a crash, what is in taking/ is submitted again, and as a resend has no second effect.
+    """
+
+    def __init__(self, runtime: Runtime, desk: Desk, outboxes: Outboxes, late: LateReplies) -> None:
+        self._runtime, self._store, self._desk, self._outboxes = runtime, runtime.store, desk, outboxes
+        members = [p for p in runtime.world.rows(Participant) if p.roles & {Role.FX_BANK, Role.FX_BROKER}]
+        self._folders = {member.ispb: runtime.settings.data / "psta" / member.ispb for member in members}
+        self._seen: dict[Path, tuple[tuple[int, int], float]] = {}  # a file's size and mtime, and since when
+        self._preferring = [member.ispb for member in members if member.channel == "psta"]
+        self._unfinished = set(self._folders)  # those that may have something in taking/
+        self._late = late
+        self._delayed: dict[Path, pb.Reply] = {}  # files that have taken effect, and hold up no other
+
+    def start(self) -> None:
+        for folder in self._folders.values():
+            for name in ("in", "out", "taking", "taken"):
+                (folder / name).mkdir(parents=True, exist_ok=True)
+        self._runtime.repeat(self.take_all, POLL_SECONDS)
+        for ispb in self._preferring:
+            self._runtime.repeat(partial(self.forward_unsolicited, ispb), pause=1.0)
+
+    async def take_all(self) -> None:
+        self._unfinished |= await asyncio.to_thread(self._claim_whole_files)
+        await asyncio.gather(*map(self._take_claimed, self._unfinished))
+
+    async def forward_unsolicited(self, ispb: str) -> None:
+        """Write each R2 and notice to the folder of a participant that prefers this channel."""
+        cursor = cursor_of(ispb)
+        after = await self._store.read(lambda tx: tx.mark(cursor))
+        async with contextlib.aclosing(self._outboxes.follow(ispb, after)) as messages:
+            async for sent in messages:
+                if not catalogue.answers_its_recipient(sent.code):
+                    await asyncio.to_thread(self._deliver, sent, _NETWORK_ENCODING)
+                    await self._store.write(partial(Transaction.set_mark, name=cursor, value=sent.seq))
+
+    def _claim_whole_files(self) -> set[str]:
+        now, seen, claimed = time.monotonic(), {}, set()
+        for ispb, folder in self._folders.items():
+            for path, state in _candidates(folder / "in"):
+                earlier, since = self._seen.get(path, (None, now))
+                seen[path] = state, since if state == earlier else now
+                with contextlib.suppress(OSError):  # gone, or taken by another replica
+                    if state == earlier and (now - since > PATIENCE_SECONDS or _is_whole(_content(path))):
+                        path.rename(folder / "taking" / f"{time.time_ns()}-{path.name[-200:]}")
+                        claimed.add(ispb)
+        self._seen = seen
+        return claimed
+
+    async def _take_claimed(self, ispb: str) -> None:
+        folder = self._folders[ispb]
+        try:
+            for path in await asyncio.to_thread(lambda: sorted((folder / "taking").iterdir())):
+                if path in self._delayed and await self._late.is_delayed(self._delayed[path]):
+                    continue
+                self._delayed.pop(path, None)
+                document = await asyncio.to_thread(_content, path)
+                message = self._desk.admit(document, ispb)
+                reply = await asyncio.shield(self._desk.start(message, ""))
+                if reply.outcome == pb.OUTCOME_PENDING:
+                    if not is_held(reply):
+                        return  # the later files wait too, which keeps their order
+                    if not await self._late.is_withheld(reply):
+                        self._delayed[path] = reply
+                        continue
+                nuop = salvage(reply.xml, "NUOp") or reply.nuop
+                replies = await self._store.read(partial(sent_under, ispb=ispb, nuop=nuop)) if reply.xml else []
+                charset = _NETWORK_ENCODING if encoding.is_utf16(document) else "utf-8"
+                for sent in replies:
+                    if catalogue.answers_its_recipient(sent.code):
+                        await asyncio.to_thread(self._deliver, sent, charset)
+                await asyncio.to_thread(path.replace, folder / "taken" / path.name)
+        except OSError as error:
+            log.warning("cannot use the drop folder of %s: %s", ispb, error)
+        else:
+            if not any(path.is_relative_to(folder) for path in self._delayed):
+                self._unfinished.discard(ispb)
+
+    def _deliver(self, sent: Sent, charset: str) -> None:
+        """The file appears whole. Its name is its outbox seq, so writing it again after a crash doubles nothing."""
+        target = self._folders[sent.ispb] / "out" / f"{sent.seq:09}-{sent.code}.xml"
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".{target.name}.{uuid.uuid4().hex}")
+        with draft.open("wb") as file:
+            file.write(sent.xml.encode(charset))
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+
+
+def _candidates(folder: Path) -> Iterator[tuple[Path, tuple[int, int]]]:
+    with contextlib.suppress(OSError):
+        for entry in sorted(os.scandir(folder), key=lambda entry: entry.name):
+            if entry.name.lower().endswith(".xml") and entry.name[0] != "." and entry.is_file(follow_symlinks=False):
+                yield Path(entry.path), (entry.stat().st_size, entry.stat().st_mtime_ns)
+
+
+def _content(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(LARGEST_DOCUMENT + 1)
+
+
+def _is_whole(document: bytes) -> bool:
+    """Whether the root element is closed. Size and time alone cannot tell a finished writer from a paused one."""
+    text = document.decode(encoding.detect(document), "replace").lstrip("\ufeff").rstrip("\0\ufffd\x1a \t\r\n")
+    if text.endswith(("</DOC>", ":DOC>")) and "<![CDATA[" not in text.rpartition("]]>")[2]:
+        return True
+    try:
+        parsing.parse(text)
+    except Refusal:
+        return False
+    return True

@@ -1,0 +1,1 @@
+"""Steers and watches the whole system. No message passes through here."""

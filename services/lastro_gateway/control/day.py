@@ -1,0 +1,87 @@
+"""The gateway's business day, which takes every service's with it."""
+
+import asyncio
+from datetime import date
+from functools import partial
+
+from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc
+from lastro.topology import DOMAIN_SERVICES
+from lastro_gateway.control import unfinished
+from lastro_gateway.desk.desk import Desk
+from lastro_market import calendar, clock
+from lastro_market.errors.general import Fault
+from lastro_market.failures import Unavailable
+from lastro_market.refusal import Refusal
+from lastro_runtime.service import FOLLOWS_CLOCK, Runtime
+from lastro_runtime.storage import Transaction
+
+_OPENING_SECONDS = 300.0
+_DAYS_A_STAGE = 20
+# Opening a day in these needs that day open in the others. It does no harm if the others are further on.
+_OPEN_LAST = ("liquidation", "guarantees")
+
+
+class SystemDay:
+    """Moves the services a stage at a time and the gateway's own day last, so that day is open everywhere."""
+
+    def __init__(self, runtime: Runtime, desk: Desk) -> None:
+        self._runtime, self._store, self._desk, self._day = runtime, runtime.store, desk, runtime.day
+        self._days = {name: day_pb2_grpc.DayServiceStub(runtime.peer(name).channel) for name in DOMAIN_SERVICES}
+        self._in_step = False
+        self.today, self.advance = self._day.today, self._day.advance
+
+    async def trouble(self) -> str:
+        """What keeps the system from being ready, if anything does."""
+        if down := await self._runtime.down((*DOMAIN_SERVICES, "console")):
+            return f"waiting for {', '.join(down)}"
+        if await self._store.read(unfinished.load):
+            return "a world is being loaded"
+        if not self._in_step:
+            try:
+                await self.keep_up()
+            except Unavailable as error:
+                return str(error)
+        return ""
+
+    async def keep_up(self) -> None:
+        """Bring the services to the gateway's day, finish an interrupted advance, and follow the clock if asked to."""
+        async with self._day.advancing:
+            today, target = await self._store.read(_today_and_target)
+            if target > today:
+                await self.move(today, target)
+            elif not self._in_step:
+                await self._open_everywhere(today)
+            self._in_step = True
+
+    async def move(self, today: date, target: date) -> None:
+        if down := await self._runtime.down(DOMAIN_SERVICES):
+            raise Unavailable(f"the day cannot move without {', '.join(down)}")
+        async with self._desk.paused():
+            await self._store.write(partial(_begin, target=target))
+            while today < target:
+                stage = min(calendar.add_business_days(today, _DAYS_A_STAGE), target)
+                await self._open_everywhere(stage)
+                today = await self._day.turn(today, stage)
+            await self._day.catch_up()
+
+    async def _open_everywhere(self, day: date) -> None:
+        for last in (False, True):
+            await asyncio.gather(*(self._open(name, day) for name in self._days if (name in _OPEN_LAST) == last))
+
+    async def _open(self, service: str, day: date) -> None:
+        try:
+            await self._days[service].AdvanceDay(day_pb2.AdvanceDayRequest(date=str(day)), timeout=_OPENING_SECONDS)
+        except Refusal as refusal:
+            if refusal.reason is not Fault.DAY_IN_THE_PAST:  # one that was moved on its own is waited for
+                raise
+
+
+def _begin(tx: Transaction, target: date) -> None:
+    if unfinished.load(tx):
+        raise Unavailable("the day cannot move while a world is being loaded")
+    unfinished.begin_advance(tx, target)
+
+
+def _today_and_target(tx: Transaction) -> tuple[date, date]:
+    target = unfinished.advance(tx) or tx.today
+    return tx.today, max(target, clock.current_business_day()) if tx.mark(FOLLOWS_CLOCK) else target

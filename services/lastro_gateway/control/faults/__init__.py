@@ -1,0 +1,1 @@
+"""Sets and clears the faults on demand. `desk.faults` applies them."""

@@ -1,0 +1,1 @@
+"""A message's life: admission, the inbox, its reply or refusal, and the outboxes."""

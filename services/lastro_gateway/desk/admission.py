@@ -1,0 +1,127 @@
+"""Reads a document and checks all that earns a GEN0004."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from lxml.etree import _Element as Element
+
+from lastro_gateway.desk.routes import Route
+from lastro_market.errors.general import Fault
+from lastro_market.participants import SELIC, Role
+from lastro_market.refusal import Refusal, Violation
+from lastro_rsfn import checks, codec, dialect, encoding, envelope, parsing
+from lastro_rsfn.envelope import Envelope, Header
+from lastro_rsfn.layout import Fields
+from lastro_rsfn.served import REQUESTS, Served
+from lastro_world import World
+from lastro_world.tables.network import Participant, with_role
+
+
+@dataclass(frozen=True, slots=True)
+class Admitted:
+    text: str
+    envelope: Envelope
+    route: Route
+    fields: Fields
+    faults: list[Violation]  # of values, for an E reply
+    key: str  # a resend has the same
+    digest: bytes  # of the content, whatever its encoding and indentation
+    in_dialect: bool = False
+
+    def bounced(self, refusal: Refusal) -> "Bounced":
+        return Bounced(self.text, refusal, self.envelope.header.sender)
+
+
+@dataclass(frozen=True, slots=True)
+class Bounced:
+    """A document that gets a GEN0004, with as much of its envelope as could be read."""
+
+    text: str
+    refusal: Refusal
+    known_sender: str = ""  # where the channel tells
+
+    @property
+    def in_dialect(self) -> bool:
+        return "<SELReq" in self.text[:1000]
+
+    @property
+    def sender(self) -> str:
+        return self.known_sender or envelope.salvage(self.text, "ISPBIF" if self.in_dialect else "IdentdEmissor")
+
+    @property
+    def nuop(self) -> str:
+        nuop = envelope.salvage(self.text, "NUOp")
+        return nuop if len(nuop) == 23 else ""
+
+
+def digest_of(text: str) -> bytes:
+    return hashlib.blake2b(text.encode(errors="replace"), digest_size=16).digest()
+
+
+class Admission:
+    def __init__(self, world: World, routes: Iterable[Route]) -> None:
+        self.roles = {participant.ispb: participant.roles for participant in world.rows(Participant)}
+        self._routes = {route.layout.code: route for route in routes}
+        houses = with_role(world, Role.CLEARING_HOUSE)
+        self._recipients = {
+            code: {*one.recipients, *(houses if one.to_clearing_house else ())} for code, one in REQUESTS.items()
+        }
+
+    def admit(self, document: bytes | str, known_sender: str | None = None) -> Admitted | Bounced:
+        """`known_sender` is who the channel says it is from: a certificate's holder, or a drop folder's owner."""
+        try:
+            checks.require_document_size(document)
+            document = document if isinstance(document, str) else encoding.decode(document)
+            message = self._admit(document, len(document))
+            if known_sender not in (None, message.envelope.header.sender):
+                raise Refusal(Fault.SENDER_MISMATCH, "IdentdEmissor", sent_by=known_sender)
+            return message
+        except Refusal as refusal:
+            text = document if isinstance(document, str) else document.decode(encoding.detect(document), "replace")
+            return Bounced(text, refusal, known_sender or "")
+
+    def readmit(self, stored: str) -> Admitted:
+        """Read a document that was admitted before. One joined from parts may pass the size limits."""
+        return self._admit(stored, length=0)
+
+    def _admit(self, text: str, length: int) -> Admitted:
+        root = parsing.parse(text)
+        if codec.local_name(root) in dialect.CODES:
+            return self._admit_dialect(text, root)
+        opened = envelope.read(root, length)
+        header = opened.header
+        self._require_participant(header.sender, "IdentdEmissor")
+        route = checks.served(codec.local_name(opened.body), self._routes)
+        code = route.layout.code
+        checks.refuse_first(checks.envelope_faults(opened, code, self._recipients[code]))
+        self._require_role(header.sender, served := REQUESTS[code])
+        fields, faults = codec.read(opened.body, route.layout)
+        checks.refuse_first(checks.body_faults(header, served, fields, {fault.field for fault in faults}))
+        digest = digest_of(repr((header.recipient, fields, (opened.user_message or "").strip())))
+        return Admitted(text, opened, route, fields, faults, f"{header.domain}/{header.nuop}", digest)
+
+    def _admit_dialect(self, text: str, root: Element) -> Admitted:
+        """With no envelope, the body tells the sender and the resend key, and Selic gives the NUOp."""
+        checks.require_dialect_size(text)
+        route = checks.served(dialect.CODES[codec.local_name(root)], self._routes)
+        fields, faults = dialect.read(root, route.layout)
+        served = REQUESTS[route.layout.code]
+        sender, malformed = fields[served.institution], {fault.field for fault in faults}
+        self._require_participant(sender, served.institution)
+        self._require_role(sender, served)
+        identity = digest_of(repr((sender, fields["DtMovto"], fields["NumCtrlIF"])))
+        day = "000101" if "DtMovto" in malformed else fields["DtMovto"].replace("-", "")[2:]
+        nuop = f"{SELIC}{day}{int.from_bytes(identity) % 10**9:09}"
+        opened = Envelope(Header(sender, SELIC, "SPB01", nuop), "", root, None)
+        checks.refuse_first(checks.body_faults(opened.header, served, fields, malformed))
+        key, digest = f"dialect/{identity.hex()}", digest_of(repr(fields))
+        return Admitted(text, opened, route, fields, faults, key, digest, in_dialect=True)
+
+    def _require_participant(self, sender: str, tag: str) -> None:
+        if sender not in self.roles:
+            raise Refusal(Fault.UNKNOWN_SENDER, tag, "participants are listed in the world file")
+
+    def _require_role(self, sender: str, served: Served) -> None:
+        if served.senders and self.roles[sender].isdisjoint(served.senders):
+            raise Refusal(Fault.SENDER_NOT_ALLOWED, hint=f"it needs the role {' or '.join(sorted(served.senders))}")

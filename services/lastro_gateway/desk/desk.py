@@ -1,0 +1,224 @@
+"""Takes each message from its bytes to its reply: store it, carry it out, store what answers it."""
+
+import asyncio
+import contextlib
+import logging
+import sys
+import time
+import typing
+from collections import defaultdict
+from collections.abc import AsyncIterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+from opentelemetry.trace import SpanKind
+
+from lastro.api.gateway.v1 import gateway_pb2 as pb
+from lastro_gateway.desk.admission import Admission, Admitted, Bounced
+from lastro_gateway.desk.continuation import Continuations
+from lastro_gateway.desk.faults.replies import is_held
+from lastro_gateway.desk.inbox import Inbox
+from lastro_gateway.desk.routes import Outgoing, Request
+from lastro_gateway.store import INBOX, OUTBOXES, Received
+from lastro_market.errors.general import Fault
+from lastro_market.failures import Overloaded, Unavailable
+from lastro_market.refusal import Refusal
+from lastro_market.wording import fault_in_words
+from lastro_runtime.storage import Store
+from lastro_runtime.telemetry import metrics, tracing
+from lastro_runtime.telemetry.logs import RequestLog
+
+log = logging.getLogger(__name__)
+
+MOST_IN_PROGRESS = 4_096  # in loads, which bounds their memory as well as their number
+_ATTEMPTS = 3
+_OPEN_AT_A_TIME = 256
+_OUTCOMES = {number: name.removeprefix("OUTCOME_").lower() for name, number in pb.Outcome.items()}
+_COUNTED_AS = {pb.OUTCOME_REFUSED: metrics.REFUSED, pb.OUTCOME_PENDING: metrics.FAILED}
+# What a span says that a message is about, by the tag that holds it in the request or its reply.
+_SUBJECTS = {"RegOpCaml": "contract", "NumOpSEL": "operation"}
+
+
+class Desk:
+    def __init__(self, store: Store, admission: Admission, inbox: Inbox, continuations: Continuations) -> None:
+        self._store, self._admission, self._inbox, self._continuations = store, admission, inbox, continuations
+        self.admit = admission.admit
+        self._in_progress: dict[object, asyncio.Task[pb.Reply]] = {}
+        self._working: set[asyncio.Task[pb.Reply]] = set()  # those that a pause has to wait for
+        self._loads: dict[asyncio.Task[pb.Reply], int] = {}
+        self._load = self._swept = 0
+        self._log = RequestLog("gateway")
+        self._open_for_business = asyncio.Event()
+        self._open_for_business.set()
+
+    async def submit(self, document: bytes | str, caller: str | None, parent: str | None) -> pb.Reply:
+        return await asyncio.shield(self.start(self.admit(document, caller), parent))
+
+    def start(self, message: Admitted | Bounced, parent: str | None) -> asyncio.Future[pb.Reply]:
+        """Begin work on a message, or join the work on its twin. Do not cancel the result: shield it."""
+        identity = _identity_of(message)
+        if task := self._in_progress.get(identity):
+            return task
+        if self._load + (load := load_of(message)) > MOST_IN_PROGRESS:
+            refused = asyncio.get_running_loop().create_future()
+            refused.set_result(_pending(message, Overloaded("too many messages are in progress")))
+            return refused
+        task = self._track(identity, asyncio.create_task(self._process(message, parent)))
+        self._loads[task] = load
+        self._load += load
+        return task
+
+    async def sweep(self) -> None:
+        """Finish the messages that were open at the last sweep too. A newer one may be in another replica's hands."""
+        up_to, self._swept = self._swept, await self._store.read(lambda tx: tx.mark("inbox"))
+        await self._finish_open(up_to)
+
+    async def _finish_open(self, up_to: int) -> None:
+        """Carry out the stored messages that have no reply and no task, each sender's in order of arrival."""
+        after, left_open = 0, 0
+        while page := await self._open_between(after, up_to):
+            by_sender: dict[str, list[Received]] = defaultdict(list)
+            for received in page:
+                by_sender[received.sender].append(received)
+            left_open += sum(await asyncio.gather(*map(self._finish, by_sender.values())))
+            after = page[-1].number
+        if left_open:
+            raise Unavailable(f"{left_open} messages are waiting for a service that is down")
+
+    @contextlib.asynccontextmanager
+    async def paused(self) -> AsyncIterator[None]:
+        """Hold new messages, once every message that was taken in has its reply."""
+        self._open_for_business.clear()
+        try:
+            await self._finish_work()
+            await self._finish_open(sys.maxsize)
+            await self._finish_work()
+            yield
+        finally:
+            self._open_for_business.set()
+
+    async def _finish_work(self) -> None:
+        while self._working:
+            await asyncio.wait(self._working)
+
+    def _track(self, identity: object, task: asyncio.Task[pb.Reply]) -> asyncio.Task[pb.Reply]:
+        self._in_progress.setdefault(identity, task)
+        task.add_done_callback(partial(self._forget, identity))
+        return task
+
+    def _forget(self, identity: object, task: asyncio.Task[pb.Reply]) -> None:
+        if self._in_progress.get(identity) is task:
+            del self._in_progress[identity]
+        self._working.discard(task)
+        self._load -= self._loads.pop(task, 0)
+
+    async def _open_between(self, after: int, up_to: int) -> list[Received]:
+        columns = INBOX.table.c
+        wanted = columns.verdict.is_(None), columns.number > after, columns.number <= up_to
+        return await self._store.scan(
+            lambda tx: tx.select(INBOX, *wanted, order_by=[columns.number], limit=_OPEN_AT_A_TIME)
+        )
+
+    async def _finish(self, messages: Sequence[Received]) -> int:
+        """Returns how many are still open."""
+        left_open = 0
+        for received in messages:
+            identity = received.key, received.digest
+            if self._in_progress.get(identity) in self._working:
+                continue
+            message = self._admission.readmit(received.document)
+            work = self._process(message, received.traceparent, held=False)
+            reply = await asyncio.shield(self._track(identity, asyncio.create_task(work)))
+            left_open += reply.outcome == pb.OUTCOME_PENDING and not is_held(reply)
+        return left_open
+
+    async def _process(self, message: Admitted | Bounced, parent: str | None, *, held: bool = True) -> pb.Reply:
+        while held and not self._open_for_business.is_set():
+            await self._open_for_business.wait()
+        self._working.add(typing.cast(asyncio.Task[pb.Reply], asyncio.current_task()))
+        facts, began = _facts_of(message), time.perf_counter()
+        with tracing.span(name := facts.get("code", "bounce"), parent, SpanKind.SERVER) as span:
+            try:
+                reply = await self._reply_to(message)
+            except Unavailable as error:
+                reply = _pending(message, error)
+            except Exception:
+                log.exception("failed to store a message or its reply", extra=facts)
+                reply = _pending(message, Unavailable(Fault.PROCESSING_ERROR.meaning))
+            facts["reply"], words = reply.code, words_of(reply)
+            if span.is_recording():
+                tracing.annotate(**facts)
+                _annotate_subjects(message.fields if isinstance(message, Admitted) else {})
+                if words and not is_held(reply):
+                    tracing.mark_refused(span, reply.faults[0].code, words)
+            if held or reply.code:  # a retry that is still pending is no news
+                self._log.info(_OUTCOMES[reply.outcome], {**facts, "faults": words})
+                metrics.count(name, _COUNTED_AS.get(reply.outcome, metrics.OK), time.perf_counter() - began)
+            return reply
+
+    async def _reply_to(self, message: Admitted | Bounced) -> pb.Reply:
+        if isinstance(message, Bounced):
+            return await self._store.write(partial(self._inbox.bounce, bounced=message))
+        if message.envelope.is_part:
+            message, taken = await self._store.write(partial(self._continuations.take, part=message))
+        else:
+            taken = await self._store.write(partial(self._inbox.take, message=message), [INBOX.need(message.key)])
+        if isinstance(taken, pb.Reply):
+            return taken
+        if taken.traceparent != tracing.traceparent():
+            tracing.link_to(taken.traceparent, "first attempt")
+        needs = [INBOX.need(message.key), OUTBOXES.need(taken.sender)]
+        try:
+            outgoing = await self._carry_out(message, taken)
+        except Refusal as refusal:
+            violations = [replace(one, field=message.route.tag_of(one.field)) for one in refusal.violations]
+            return await self._store.write(partial(self._inbox.refuse, message=message, violations=violations), needs)
+        if tracing.is_recording():
+            _annotate_subjects(outgoing[0].fields)
+        needs += [OUTBOXES.need(one.to) for one in outgoing]
+        return await self._store.write(partial(self._inbox.answer, message=message, outgoing=outgoing), needs)
+
+    @staticmethod
+    async def _carry_out(message: Admitted, received: Received) -> Sequence[Outgoing]:
+        opened = message.envelope
+        request = Request(message.key, opened.header, message.fields, received.business_day, opened.user_message)
+        for attempt in range(1, _ATTEMPTS + 1):
+            try:
+                return await message.route.handle(request)
+            except (Refusal, Unavailable):
+                raise
+            except Exception:
+                log.exception("failed to carry out a message", extra={**_facts_of(message), "attempt": attempt})
+        raise Refusal(Fault.PROCESSING_ERROR)
+
+
+def load_of(message: Admitted | Bounced) -> int:
+    """A message counts once, and once more for each 8,192 characters."""
+    return 1 + len(message.text) // 8192
+
+
+def words_of(reply: pb.Reply) -> str:
+    """Why a message was refused or is pending, on one line."""
+    return "; ".join(map(fault_in_words, reply.faults))
+
+
+def _identity_of(message: Admitted | Bounced) -> object:
+    """Equal for a message and its resend."""
+    return object() if isinstance(message, Bounced) or message.envelope.is_part else (message.key, message.digest)
+
+
+def _facts_of(message: Admitted | Bounced) -> dict[str, str]:
+    if isinstance(message, Bounced):
+        return {"nuop": message.nuop, "ispb": message.sender}
+    header = message.envelope.header
+    return {"code": message.route.layout.code, "nuop": header.nuop, "ispb": header.sender}
+
+
+def _annotate_subjects(fields: Mapping[str, object]) -> None:
+    found = {name: str(fields.get(tag, "")) for tag, name in _SUBJECTS.items()}
+    tracing.annotate(**{name: int(text) for name, text in found.items() if text.isdecimal() and len(text) < 19})
+
+
+def _pending(message: Admitted | Bounced, cause: Unavailable) -> pb.Reply:
+    fault = pb.Fault(description=f"{cause}; send the same message again for its reply")
+    return pb.Reply(outcome=pb.OUTCOME_PENDING, nuop=_facts_of(message)["nuop"], faults=[fault])

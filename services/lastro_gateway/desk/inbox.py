@@ -1,0 +1,112 @@
+"""The transactions in a message's life: taking it in, and closing it together with all that answers it."""
+
+from collections.abc import Container, Iterable, Sequence
+
+from lastro.api.gateway.v1 import gateway_pb2 as pb
+from lastro_gateway.desk import outboxes, refusals, verdicts
+from lastro_gateway.desk.admission import Admitted, Bounced, digest_of
+from lastro_gateway.desk.faults import in_force, replies
+from lastro_gateway.desk.routes import Outgoing
+from lastro_gateway.store import INBOX, Received, Sent
+from lastro_market import clock
+from lastro_market.errors.general import Fault
+from lastro_market.refusal import Refusal, Violation, violation
+from lastro_runtime.storage import Transaction
+from lastro_world import World
+from lastro_world.tables.network import ErrorCode
+
+_KEPT_OF_A_BOUNCE = 40_000  # characters
+
+
+class Inbox:
+    def __init__(self, world: World, participants: Container[str]) -> None:
+        self._participants = participants
+        self._official = {row.ours: row.official for row in world.rows(ErrorCode)}
+
+    def take(self, tx: Transaction, message: Admitted) -> Received | pb.Reply:
+        """Store a message. Returns it if it has to be carried out, and otherwise its reply."""
+        if earlier := tx.get(INBOX, message.key):
+            if earlier.digest != message.digest:
+                tag = "NumCtrlIF" if message.in_dialect else "NUOp"
+                return self.bounce(tx, message.bounced(Refusal(Fault.NUOP_REUSED, tag)))
+            return _stored_reply(tx, earlier) or earlier
+        header, code = message.envelope.header, message.route.layout.code
+        received = _receive(tx, message.key, message.digest, header.sender, header.nuop, code, message.text)
+        faults = list(message.faults)
+        day = message.fields.get("DtMovto") if message.route.dated else None
+        if day and day != tx.today.isoformat() and all(fault.field != "DtMovto" for fault in faults):
+            faults.append(violation(Fault.WRONG_DAY, "DtMovto", business_day=tx.today))
+        return self.refuse(tx, message, faults) if faults else received
+
+    def answer(self, tx: Transaction, message: Admitted, outgoing: Sequence[Outgoing]) -> pb.Reply:
+        received = _received(tx, message.key)
+        if stored := _stored_reply(tx, received):  # by another replica
+            return stored
+        if tx.mark(in_force.ON_REPLIES) and (fault := in_force.strike(tx, received)):
+            return replies.spoil(tx, fault, received, replies.set_aside(tx, outgoing), [])
+        posted = [(one, outboxes.post(tx, one)) for one in outgoing]
+        reply = next(sent for one, sent in reversed(posted) if one.is_reply)
+        return _close(tx, received, reply, [])
+
+    def refuse(self, tx: Transaction, message: Admitted, violations: Iterable[Violation]) -> pb.Reply:
+        """Answer with an E reply. The violations' fields are paths of tags."""
+        received = _received(tx, message.key)
+        if stored := _stored_reply(tx, received):
+            return stored
+        faults = self._faults(violations)
+        code, xml = refusals.error_reply(message, faults)
+        if tx.mark(in_force.ON_REPLIES) and (fault := in_force.strike(tx, received)):
+            return replies.spoil(tx, fault, received, [(code, xml)], faults)
+        return _close(tx, received, outboxes.deliver(tx, received.sender, code, received.nuop, xml), faults)
+
+    def bounce(self, tx: Transaction, bounced: Bounced) -> pb.Reply:
+        """Answer with a GEN0004. The NUOp stays free, so that the mended message can use it."""
+        digest, sender, faults = digest_of(bounced.text), bounced.sender, self._faults(bounced.refusal.violations)
+        key = f"bounced/{sender}/{faults[0].code}/{digest.hex()}"
+        if (earlier := tx.get(INBOX, key)) and (stored := _stored_reply(tx, earlier)):
+            return stored
+        error = refusals.transmission_error(tx, bounced, faults[0])
+        if sender not in self._participants:  # there is no outbox to keep it in
+            code, (xml,) = error.layout.code, outboxes.render(tx, error)[1]
+            return pb.Reply(outcome=pb.OUTCOME_REFUSED, code=code, xml=xml, nuop=bounced.nuop, faults=faults)
+        kept = bounced.text[:_KEPT_OF_A_BOUNCE].replace("\0", "\ufffd")
+        return _close(tx, _receive(tx, key, digest, sender, bounced.nuop, "", kept), outboxes.post(tx, error), faults)
+
+    def _faults(self, violations: Iterable[Violation]) -> list[pb.Fault]:
+        return [
+            pb.Fault(code=self._official.get(one.reason.code, one.reason.code), tag=one.field, description=one.words)
+            for one in violations
+        ]
+
+
+def _receive(tx: Transaction, key: str, digest: bytes, sender: str, nuop: str, code: str, document: str) -> Received:
+    received = Received(
+        key=key,
+        number=tx.next_number("inbox"),
+        digest=digest,
+        sender=sender,
+        nuop=nuop,
+        code=code,
+        business_day=tx.today,
+        received_at=clock.timestamp(tx.today),
+        document=document,
+        traceparent=tx.traceparent,
+    )
+    tx.put(INBOX, received)
+    return received
+
+
+def _received(tx: Transaction, key: str) -> Received:
+    received = tx.get(INBOX, key)
+    assert received, "a message was answered before it was stored"
+    return received
+
+
+def _close(tx: Transaction, received: Received, reply: Sent, faults: list[pb.Fault]) -> pb.Reply:
+    return verdicts.close(tx, received, verdicts.verdict_on(received, reply.code, faults), reply)
+
+
+def _stored_reply(tx: Transaction, received: Received) -> pb.Reply | None:
+    if received.verdict is None:
+        return None
+    return verdicts.sent_reply(tx, received) or replies.on_resend(tx, received)

@@ -1,0 +1,87 @@
+"""Writes to the participants' outboxes, and reads them."""
+
+from collections.abc import AsyncGenerator, Container
+from functools import partial
+
+from sqlalchemy import func, select
+
+from lastro_gateway.desk.routes import Outgoing
+from lastro_gateway.store import OUTBOXES, SENT, Outbox, Sent
+from lastro_market.errors.general import Fault
+from lastro_market.participants import SELIC
+from lastro_market.refusal import Refusal
+from lastro_rsfn import catalogue, dialect, envelope
+from lastro_rsfn.envelope import Header
+from lastro_runtime.rpc.paging import DEFAULT_PAGE
+from lastro_runtime.storage import Store, Transaction
+
+_CHARACTERS_A_PAGE = 2**20
+_columns = SENT.table.c
+
+
+def post(tx: Transaction, outgoing: Outgoing) -> Sent:
+    """Write a message and put it in its recipient's outbox. Of one that takes several parts, returns the last."""
+    nuop, documents = render(tx, outgoing)
+    return [deliver(tx, outgoing.to, outgoing.layout.code, nuop, xml) for xml in documents][-1]
+
+
+def render(tx: Transaction, outgoing: Outgoing) -> tuple[str, list[str]]:
+    """A message's NUOp and documents."""
+    code = outgoing.layout.code
+    nuop = outgoing.nuop or f"{outgoing.sender}{tx.today:%Y%m%d}{tx.next_number('nuop') % 10**7:07}"
+    if code in dialect.ROOTS and outgoing.nuop.startswith(SELIC):  # the mark of a request in the older dialect
+        return nuop, [dialect.write(outgoing.layout, outgoing.fields)]
+    header = Header(outgoing.sender, outgoing.to, outgoing.domain or catalogue.domains(code)[0], nuop)
+    return nuop, envelope.write_in_parts(header, outgoing.layout, outgoing.fields, outgoing.user_message)
+
+
+def deliver(tx: Transaction, ispb: str, code: str, nuop: str, xml: str) -> Sent:
+    sent = Sent(ispb, (tx.get(OUTBOXES, ispb) or Outbox(ispb)).last_seq + 1, code, nuop, xml)
+    tx.put(OUTBOXES, Outbox(ispb, sent.seq))
+    tx.put(SENT, sent)
+    tx.topics.add(f"outbox/{ispb}")
+    return sent
+
+
+def sent_under(tx: Transaction, ispb: str, nuop: str) -> list[Sent]:
+    """A participant's messages with a NUOp, oldest first."""
+    return tx.select(SENT, _columns.ispb == ispb, _columns.nuop == nuop, order_by=[_columns.seq])
+
+
+class Outboxes:
+    def __init__(self, store: Store, participants: Container[str]) -> None:
+        self._store, self._participants = store, participants
+
+    async def page(self, ispb: str, beyond: int, size: int = DEFAULT_PAGE, *, newest_first: bool = False) -> list[Sent]:
+        """The messages after a seq or, newest first, before it. 0 is where either order begins."""
+        if ispb not in self._participants:
+            raise Refusal(Fault.UNKNOWN_SENDER, field="ispb")
+        return await self._store.read(partial(_page, ispb=ispb, beyond=beyond, size=size, newest_first=newest_first))
+
+    async def follow(self, ispb: str, after: int) -> AsyncGenerator[Sent, None]:
+        with self._store.watch(f"outbox/{ispb}") as next_commit:
+            while True:
+                page = await self.page(ispb, after)
+                for sent in page:
+                    yield sent
+                    after = sent.seq
+                if not page:
+                    await next_commit()
+
+
+def _page(tx: Transaction, ispb: str, beyond: int, size: int, newest_first: bool) -> list[Sent]:
+    wanted = [_columns.ispb == ispb]
+    if beyond:
+        wanted.append(_columns.seq < beyond if newest_first else _columns.seq > beyond)
+    order = _columns.seq.desc() if newest_first else _columns.seq.asc()
+    # A USERMSG may have a megabyte, so the lengths decide how many messages to load.
+    count, room = 0, _CHARACTERS_A_PAGE
+    for length in tx.execute(select(func.length(_columns.xml)).where(*wanted).order_by(order).limit(size)).scalars():
+        if room > 0:
+            count, room = count + 1, room - length
+    return tx.select(SENT, *wanted, order_by=[order], limit=count) if count else []
+
+
+def cursor_of(ispb: str) -> str:
+    """The mark that says how far a participant's outbox has been forwarded to its folder."""
+    return f"psta/{ispb}"

@@ -1,0 +1,47 @@
+"""Writes the two kinds of error reply: the E reply and the GEN0004."""
+
+from collections.abc import Sequence
+
+from lastro.api.gateway.v1.gateway_pb2 import Fault
+from lastro_gateway.desk.admission import Admitted, Bounced
+from lastro_gateway.desk.routes import Outgoing
+from lastro_market import clock
+from lastro_market.formats import OUTSIDE_CHARACTER_SET
+from lastro_market.participants import CENTRAL_BANK, SELIC
+from lastro_rsfn import codec, dialect, envelope
+from lastro_rsfn.envelope import Header
+from lastro_rsfn.layouts.general import GEN0004, LONGEST_HISTORY
+from lastro_runtime.storage import Transaction
+
+NOBODY = "99999999"  # the addressee of a GEN0004 when the sender cannot be read
+
+
+def error_reply(message: Admitted, faults: Sequence[Fault]) -> tuple[str, str]:
+    """The code and document of the E reply: the request sent back with its faults marked."""
+    opened, layout = message.envelope, message.route.layout
+    codes: dict[str, str] = {}
+    for fault in faults:
+        codes.setdefault(fault.tag, fault.code)
+    code = f"{layout.code}E"
+    if message.in_dialect:
+        return code, dialect.write_refused(opened.body, layout, message.fields, codes)
+    header = Header(opened.header.recipient, opened.header.sender, opened.header.domain, opened.header.nuop)
+    return code, envelope.write(header, code, codec.write_refused(opened.body, layout, codes), opened.user_message)
+
+
+def transmission_error(tx: Transaction, bounced: Bounced, fault: Fault) -> Outgoing:
+    """The GEN0004, which explains itself in Hist."""
+    to = bounced.sender if len(bounced.sender) == len(NOBODY) else NOBODY
+    for_selic = bounced.in_dialect or envelope.salvage(bounced.text, "IdentdDestinatario") == SELIC
+    sender = SELIC if for_selic else CENTRAL_BANK
+    words = f"{fault.tag}: {fault.description}" if fault.tag else fault.description
+    fields = {
+        "ErroGEN": fault.code,
+        "ISPBEmissor": sender,
+        "ISPBDestinatario": to,
+        "NUOpOr": bounced.nuop or None,
+        "Hist": OUTSIDE_CHARACTER_SET.sub("?", words)[:LONGEST_HISTORY],
+        "DtHrPart": clock.timestamp(tx.today),
+    }
+    domain = "SPB01" if for_selic or envelope.salvage(bounced.text, "DomSist") == "SPB01" else "MES01"
+    return Outgoing(to, GEN0004, fields, sender, domain=domain, is_reply=True)
