@@ -14,13 +14,14 @@ test: .venv/.test bytecode ## Run the tests, but for the slowest
 slow: .venv/.test bytecode ## Run the slowest tests
 	$(PYTEST) -m slow $(ARGS)
 
-lint: .venv/.lint ## Check style, types, protos, layering and that generated files are current
+lint: .venv/.lint ## Check style, types, protos, layering, the released surface and that generated files are current
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/buf lint
 	for api in tests/releases/*/api.binpb.gz; do $(BIN)/buf breaking --against $$api || exit 1; done
 	$(BIN)/lint-imports --no-logo
+	$(BIN)/python scripts/surface.py
 	$(BIN)/python scripts/generate.py --check
 
 generate: .venv/.test ## Rewrite the protobuf code and the error table in docs/

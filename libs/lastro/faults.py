@@ -11,6 +11,9 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from lastro.api.faults.v1 import faults_pb2 as pb
 from lastro.api.faults.v1 import faults_pb2_grpc
 from lastro.calling.errors import BadInput
+from lastro_market.on_demand import as_dict, describe, line_of, name_of
+
+__all__ = ["Fault", "Faults", "as_dict", "describe", "line_of", "name_of"]
 
 Fault = pb.Fault
 
