@@ -16,7 +16,7 @@ from lastro_rsfn import served
 ROOT = Path(__file__).resolve().parents[1]
 API = ROOT / "libs/lastro/api"
 ERROR_PAGE = ROOT / "docs/errors.md"
-TABLE_HEAD = "| code | meaning | source |\n| --- | --- | --- |\n"
+TABLE_HEAD = "| rule | sent as | meaning | source |\n| --- | --- | --- | --- |\n"
 MESSAGE_PAGE = ROOT / "docs/messages.md"
 REQUESTS_HEAD = "| code | message | sent by | replies | rules |\n| --- | --- | --- | --- | --- |\n"
 NOTICES_HEAD = "| code | notice | rules |\n| --- | --- | --- |\n"
@@ -48,7 +48,8 @@ def protobuf_code() -> dict[Path, str]:
 
 def error_page() -> str:
     introduction = ERROR_PAGE.read_text("utf-8").partition(TABLE_HEAD)[0]
-    rows = (f"| {rule.code} | {rule.meaning} | {rule.source} |\n" for rule in errors.table().values())
+    sent_as, rules = errors.official(), errors.table().values()
+    rows = (f"| {rule.code} | {sent_as.get(rule, '')} | {rule.meaning} | {rule.source} |\n" for rule in rules)
     return introduction + TABLE_HEAD + "".join(rows)
 
 

@@ -9,6 +9,9 @@ class _Fault(Protocol):
     def code(self) -> str: ...
 
     @property
+    def rule(self) -> str: ...
+
+    @property
     def tag(self) -> str: ...
 
     @property
@@ -16,8 +19,9 @@ class _Fault(Protocol):
 
 
 def fault_in_words(fault: _Fault) -> str:
-    """`CODE tag: words`. A fault may lack a tag, and the reason for a pending reply has no code."""
-    return " ".join(filter(None, (fault.code, fault.tag and f"{fault.tag}:", fault.description)))
+    """`CODE tag: words [RULE]`. A fault may lack a tag, and the reason for a pending reply has no code."""
+    rule = f"[{fault.rule}]" if fault.rule not in ("", fault.code) else ""
+    return " ".join(filter(None, (fault.code, fault.tag and f"{fault.tag}:", fault.description, rule)))
 
 
 def counted(count: int, thing: str) -> str:

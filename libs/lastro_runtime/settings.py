@@ -5,6 +5,7 @@ import os
 from datetime import date
 from functools import lru_cache
 from pathlib import Path
+from typing import Literal
 
 from pydantic import BaseModel
 
@@ -23,6 +24,7 @@ class Settings(BaseModel, frozen=True):
     certs: Path | None = None
     insecure: bool = False
     allow_faults: bool = False
+    codes: Literal["official", "own"] = "official"  # the error codes that messages carry
     peers: dict[str, list[str]] = {}  # the addresses of services that are not on this host's usual ports
     # These two only set up a new data folder.
     world: Path | None = None

@@ -8,8 +8,6 @@ from lastro.api.gateway.v1.gateway_pb2 import Fault
 from lastro_console.figures.listing import Listing
 from lastro_market import errors
 from lastro_market.refusal import Rule
-from lastro_world import World
-from lastro_world.tables.network import ErrorCode
 
 _CONTRACT_TAGS = ("RegOpCaml", "RegOpCaml2", "RegOpCamlVincd", "RegOpCamlVincte")
 _OPERATION_TAGS = ("NumOpSEL", "ChASEL")
@@ -29,15 +27,14 @@ class Reference:
     address: str
 
 
-def explained(faults: Iterable[Fault], world: World) -> list[Explained]:
-    """Each fault with its rule, also where the world has that sent under another code."""
-    renamed = [(row.official, errors.table()[row.ours]) for row in world.rows(ErrorCode)]
+def explained(faults: Iterable[Fault]) -> list[Explained]:
+    return [Explained(fault, errors.table().get(fault.rule) or _rule_in_words(fault)) for fault in faults]
 
-    def rule_of(fault: Fault) -> Rule | None:
-        meant = (rule for code, rule in renamed if code == fault.code and fault.description.startswith(rule.meaning))
-        return next(meant, errors.table().get(fault.code))
 
-    return [Explained(fault, rule_of(fault)) for fault in faults]
+def _rule_in_words(fault: Fault) -> Rule | None:
+    """A fault that was stored before faults named their rule still begins with that rule's meaning."""
+    meant = [rule for rule in errors.table().values() if fault.description.startswith(rule.meaning)]
+    return next((rule for rule in meant if rule.code == fault.code), meant[0] if meant else None)
 
 
 def references(listings: Sequence[Listing]) -> dict[tuple[str, str], Reference]:

@@ -19,6 +19,7 @@ from lastro_gateway.desk import audit
 from lastro_gateway.desk.admission import Admission
 from lastro_gateway.desk.continuation import Continuations
 from lastro_gateway.desk.desk import Desk
+from lastro_gateway.desk.error_codes import ErrorCodes
 from lastro_gateway.desk.faults.late import LateReplies
 from lastro_gateway.desk.files import Files
 from lastro_gateway.desk.inbox import Inbox
@@ -47,7 +48,7 @@ async def build(runtime: Runtime) -> None:
 
 def _desk(runtime: Runtime, admission: Admission) -> Desk:
     """The desk, with the background work that ends what it leaves open."""
-    inbox = Inbox(runtime.world, admission.roles)
+    inbox = Inbox(ErrorCodes(runtime.world, own=runtime.settings.codes == "own"), admission.roles)
     continuations = Continuations(admission, inbox)
     desk = Desk(runtime.store, admission, inbox, continuations)
     runtime.day.on_close.append(continuations.expire_all)

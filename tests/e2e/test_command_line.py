@@ -89,7 +89,7 @@ def test_send_takes_files_folders_and_standard_input_and_explains_a_refusal(fx, 
 
     assert sent.returncode == 1
     assert re.findall(r"<MsgECO>(.*)<", sent.stdout) == ["2.xml", "10.XML"]
-    assert "ECAM9008 VlrMN: the amount in reais is not the amount times the rate (expected: 200.00)" in sent.stdout
+    assert "ECAM0517 VlrMN: the amount in reais is not the amount times the rate (expected: 200.00)" in sent.stdout
 
 
 def test_programs_get_json(fx, bank, tmp_path):
@@ -159,7 +159,7 @@ def test_a_service_alone_answers_the_readmes_grpcurl_example(tmp_path):
     assert caught.value.code() is grpc.StatusCode.NOT_FOUND and details[0].Unpack(info) and details[1].Unpack(request)
     assert (info.reason, info.metadata["code"], request.field_violations[0].field) == (
         "UNKNOWN_CONTRACT",
-        "ECAM9020",
+        "ECAM0641",
         "contract",
     )
 

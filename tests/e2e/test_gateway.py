@@ -124,7 +124,7 @@ def test_grpc_submits_one_and_follows_an_outbox(bank, gateway):
 
     assert (reply.outcome, reply.faults[0].code, reply.faults[0].tag) == (
         gateway_pb2.OUTCOME_REFUSED,
-        "ECAM9020",
+        "ECAM0641",
         "RegOpCaml",
     )
     assert next(followed).message == gateway_pb2.OutboxMessage(seq=2, code="CAM0027E", xml=reply.xml)
@@ -179,7 +179,7 @@ def test_gen0012_copies_only_ones_own_messages(fx, bank):
     as_file = accepted(bank.send("GEN0012", TpTransm="E", NumCtrlSistOr=original["RegOpCaml"]))
     assert fx.http(f"/rsfn/files/{bank.ispb}/{as_file['IdentdArq']}")[1].decode("utf-16-be") == original.xml + "\n"
     assert fx.http(f"/rsfn/files/{BROKER}/{as_file['IdentdArq']}")[0] == 404
-    assert Bank(fx).send("GEN0012", TpTransm="U", NUOpOr=original["NUOp"]).errors == {"NUOpOr": "EGEN9006"}
+    assert Bank(fx).send("GEN0012", TpTransm="U", NUOpOr=original["NUOp"]).errors == {"NUOpOr": "EGEN0026"}
 
 
 def test_a_drop_folder_waits_for_a_whole_file_and_answers_in_kind(fx, bank):

@@ -21,12 +21,12 @@ def test_each_reply_carries_the_position_after_its_contract(bank):
     assert bank.positions() == {"EUR": 0, "USD": -1000}
     assert bank.positions(CodMoedaISOPos="USD") == {"USD": -1000}
     assert bank.positions(CodMoedaISOPos="JPY") == {"JPY": 0}
-    assert bank.send("CAM0050", CodMoedaISOPos="ZZZ").errors == {"CodMoedaISOPos": "ECAM9006"}
+    assert bank.send("CAM0050", CodMoedaISOPos="ZZZ").errors == {"CodMoedaISOPos": "ECAM0107"}
 
 
 def test_all_banks_share_one_numbering_and_a_refusal_uses_no_number(fx, bank):
     first = int(bank.contract())
-    assert bank.register(VlrMN="1.00").errors == {"VlrMN": "ECAM9008"}
+    assert bank.register(VlrMN="1.00").errors == {"VlrMN": "ECAM0517"}
     assert int(Bank(fx).contract()) == first + 1
 
 
@@ -36,12 +36,12 @@ def test_every_offending_tag_is_marked_and_explained(bank):
 
     assert reply.code == "CAM0021E"
     assert reply.errors == {
-        "RDE": "ERDE9001",
-        "CodMoedaISO": "ECAM9006",
-        "CNPJ_CPFCli": "ECAM9003",
-        "Pagdr_RecbdrExtr": "ECAM9015",
+        "RDE": "ECAM7001",
+        "CodMoedaISO": "ECAM0107",
+        "CNPJ_CPFCli": "ECAM0618",
+        "Pagdr_RecbdrExtr": "ECAM0523",
     }
-    assert "ECAM9003 CliComCadRFB.CNPJ_CPFCli: the value is not a CPF" in reply.words
+    assert "ECAM0618 CliComCadRFB.CNPJ_CPFCli: the value is not a CPF" in reply.words
     assert bank.positions() == {}
 
 
@@ -84,13 +84,13 @@ def test_settling_in_parts_leaves_the_position_alone(bank):
 
     assert accepted(bank.settle(contract, 60))["NumSeqEvtCAMLiquid"] == "2"
     too_much = bank.settle(contract, 41)
-    assert too_much.errors == {"VlrME": "ECAM9012"} and "open balance: 40.00" in too_much.words
+    assert too_much.errors == {"VlrME": "ECAM0519"} and "open balance: 40.00" in too_much.words
     assert accepted(bank.settle(contract, 40))["NumSeqEvtCAMLiquid"] == "3"
     assert (bank.open_balance(contract), bank.positions()) == (0, {"USD": 100})
 
 
 def test_a_bank_cannot_settle_another_banks_contract(fx, bank):
-    assert Bank(fx).settle(bank.contract(), 1).errors == {"RegOpCaml": "ECAM9020"}
+    assert Bank(fx).settle(bank.contract(), 1).errors == {"RegOpCaml": "ECAM0641"}
 
 
 def test_an_automatic_amendment_comes_first_and_reaches_the_broker(fx, bank):
@@ -105,13 +105,13 @@ def test_an_automatic_amendment_comes_first_and_reaches_the_broker(fx, bank):
         ("IndrAvalNatu", "S"),
     ]
     assert "NumSeqEvtCAMAlt" not in accepted(bank.settle(contract, 20, CodFatoNatu="10007"))
-    assert bank.settle(contract, 20, CodFatoNatu="15002").errors == {"CodFatoNatu": "ECAM9024"}
+    assert bank.settle(contract, 20, CodFatoNatu="15002").errors == {"CodFatoNatu": "ECAM0521"}
 
 
 def test_a_settlement_can_add_or_remove_its_rde(bank):
     without, with_one = bank.contract("C", 100, "70016"), bank.contract("C", 100, "70016", RDE=bank.rof)
 
-    assert bank.settle(without, 30, RDE="TA999999", **bank.new_money(30)).errors == {"RDE": "ERDE9001"}
+    assert bank.settle(without, 30, RDE="TA999999", **bank.new_money(30)).errors == {"RDE": "ECAM7001"}
     assert "NumSeqEvtCAMAlt" in accepted(bank.settle(without, 30, RDE=bank.rof, **bank.new_money(30)))
     assert "NumSeqEvtCAMAlt" in accepted(bank.settle(with_one, 100, RDE="00000000"))
     assert bank.rof_left() == [970, 100, 300, 50]
@@ -121,12 +121,12 @@ def test_sales_draw_by_authorisation_instalment_and_event(bank):
     contract = bank.contract("V", 1000, "70016", RDE=bank.rof)
     event = {"TpEvtRDE": "6241", "DtSeqEvtRDE": "2011-09-30", "VlrMoedaRDE": "300.00"}
 
-    assert bank.settle(contract, 10).errors == {"CAM0027": "ERDE9002"}
+    assert bank.settle(contract, 10).errors == {"CAM0027": "ECAM7068"}
     accepted(bank.settle(contract, 20, TpLiquidRDE="1"))
     accepted(bank.settle(contract, 60, TpLiquidRDE="2"))
     accepted(bank.settle(contract, 300, TpLiquidRDE="3", EvtRDE=event))
-    assert bank.settle(contract, 41, TpLiquidRDE="2").errors == {"VlrME": "ERDE9014"}
-    assert bank.settle(contract, 300, TpLiquidRDE="3", EvtRDE=event).errors == {"EvtRDE": "ERDE9011"}
+    assert bank.settle(contract, 41, TpLiquidRDE="2").errors == {"VlrME": "ECAM7219"}
+    assert bank.settle(contract, 300, TpLiquidRDE="3", EvtRDE=event).errors == {"EvtRDE": "ECAM7059"}
     assert (bank.open_balance(contract), bank.rof_left()) == (620, [1000, 40, 0, 30])
 
 
@@ -150,7 +150,7 @@ def test_a_refusal_is_in_the_trace_and_a_callers_trace_is_continued(fx, bank):
     nuop = fx.post(document, {"traceparent": f"00-{trace_id}-00f067aa0ba902b7-01"})["NUOp"]
 
     root = eventually(lambda: fx.trace(nuop))[0]
-    assert (root["trace_id"], root["attributes"]["lastro.refusal"]) == (trace_id, "ECAM9012")
+    assert (root["trace_id"], root["attributes"]["lastro.refusal"]) == (trace_id, "ECAM0519")
     assert "exceeds the contract's open balance" in root["error"]
 
 

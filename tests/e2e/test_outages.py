@@ -71,7 +71,7 @@ def test_while_rde_is_down_only_its_settlements_wait_and_a_crash_loses_none(syst
     system.serve("rde", "liquidation", "gateway")
 
     eventually(lambda: len(system.outbox(bank.ispb)) == 7)
-    assert [system.post(document).errors for document in waiting] == [{}, {"VlrME": "ECAM9012"}]
+    assert [system.post(document).errors for document in waiting] == [{}, {"VlrME": "ECAM0519"}]
     assert (bank.open_balance(loan), bank.open_balance(outrun), bank.rof_left()[0]) == (40, 50, 940)
     assert not open_settlements(system)
 

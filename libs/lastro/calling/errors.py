@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lastro_market.wording import fault_in_words
 
@@ -11,9 +11,10 @@ from lastro_market.wording import fault_in_words
 class Fault:
     """One reason for a refusal."""
 
-    code: str  # such as ECAM9012
+    code: str  # as it came: ECAM0519 in a message, ECAM9012 from a service
     tag: str  # the path of the field at fault, if one is
     description: str
+    rule: str = field(default="", compare=False)  # the code that names the rule, such as ECAM9012
 
     def __str__(self) -> str:
         return fault_in_words(self)

@@ -45,7 +45,7 @@ def faults_in(error: grpc.RpcError) -> list[Fault]:
     """The rules that the request broke. There are none unless it was refused."""
     status, request = _status_of(error), BadRequest()
     if status and any(detail.Unpack(request) for detail in status.details):
-        return [Fault(one.reason, one.field, one.description) for one in request.field_violations]
+        return [Fault(one.reason, one.field, one.description, one.reason) for one in request.field_violations]
     return []
 
 

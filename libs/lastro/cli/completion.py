@@ -24,7 +24,9 @@ def messages(incomplete: str) -> Offers:
 def errors_and_messages(incomplete: str) -> Offers:
     from lastro_market import errors
 
-    return _matching({code: rule.meaning for code, rule in errors.table().items()}, incomplete) + messages(incomplete)
+    meanings = {code: rule.meaning for rule, one in errors.official().items() for code in one.codes}
+    meanings |= {code: rule.meaning for code, rule in errors.table().items()}
+    return _matching(meanings, incomplete) + messages(incomplete)
 
 
 def services(incomplete: str) -> Offers:

@@ -237,5 +237,5 @@ def _bytes_of(document: Document) -> bytes:
 
 
 def _reply(reply: gateway_pb2.Reply) -> Reply:
-    faults = [Fault(one.code, one.tag, one.description) for one in reply.faults]
+    faults = [Fault(one.code, one.tag, one.description, one.rule or one.code) for one in reply.faults]
     return Reply(reply.xml, reply.code, reply.nuop, faults, pending=reply.outcome == gateway_pb2.OUTCOME_PENDING)

@@ -122,7 +122,13 @@ class Reply(Message):
 
     @property
     def error_codes(self) -> list[str]:
+        """The codes that the reply carries."""
         return [fault.code for fault in self.faults if fault.code]
+
+    @property
+    def rules(self) -> list[str]:
+        """The codes that name the broken rules, which are finer than the official ones."""
+        return [fault.rule for fault in self.faults if fault.rule]
 
     def require_accepted(self) -> Self:
         """This reply if it is an R1. Otherwise raises Refused or, if there is no reply yet, Unavailable."""

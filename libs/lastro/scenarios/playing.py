@@ -116,7 +116,7 @@ class _Player:
     def _judged(self, step: Step, answer: Fields, faults: Sequence[Fault], code: str = "") -> Fields:
         codes = [fault.code for fault in faults]
         self._got = " ".join(filter(None, [code, *dict.fromkeys(codes)]))
-        if bool(faults) != bool(step.refused) or not set(step.refused) <= set(codes):
+        if bool(faults) != bool(step.refused) or not set(step.refused) <= {*codes, *(one.rule for one in faults)}:
             wanted = f"a refusal with {' and '.join(step.refused)}" if step.refused else "it to be accepted"
             got = "it was refused:" if faults else "it was accepted"
             raise _Unexpected("\n".join([f"expected {wanted}, but {got}", *map(str, faults)]))

@@ -147,7 +147,8 @@ class Local:
 
 def clean_environment() -> dict[str, str]:
     """This process's variables, less those that would point a system at the caller's database, peers or collector."""
-    return {name: value for name, value in os.environ.items() if not name.startswith(("LASTRO_", "OTEL_"))}
+    kept = (name for name in os.environ if name == "LASTRO_CODES" or not name.startswith(("LASTRO_", "OTEL_")))
+    return {name: os.environ[name] for name in kept}
 
 
 def claim_ports() -> tuple[int, socket.socket]:

@@ -1,5 +1,6 @@
-"""Faults of transmission and format. The EGEN0 and EGEN1 codes are the official ones; EGEN9 codes are ours."""
+"""Faults of transmission and format. EGEN9001 to EGEN9899 are ours, and the other codes official."""
 
+from lastro_market.official import exact
 from lastro_market.refusal import Rule
 
 _INVALID = "INVALID_ARGUMENT"
@@ -49,3 +50,8 @@ class Fault(Rule):
     TOO_MANY_FAULTS = "EGEN9010", "too many faults are in force", "Lastro"
     UNKNOWN_FAULT = "EGEN9011", "no fault has had this number", "Lastro", "NOT_FOUND"
     WORLD_REFUSED = "EGEN9012", "the world has a mistake, or a change that cannot be applied safely", "Lastro", _INVALID
+
+
+OFFICIAL = {
+    Fault.UNKNOWN_ORIGINAL: exact("EGEN0024", NUOpOr="EGEN0026", NumCtrlSistOr="EGEN0027"),
+}

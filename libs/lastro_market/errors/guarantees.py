@@ -1,5 +1,6 @@
-"""Refusals of the BM&F's clearing house. The codes are ours; a source is a part of Ofício Circular 119/2004-DG."""
+"""Refusals of the BM&F's clearing house. A source is a part of Ofício Circular 119/2004-DG."""
 
+from lastro_market.official import exact, nearest
 from lastro_market.refusal import Rule
 
 _INVALID = "INVALID_ARGUMENT"
@@ -41,3 +42,22 @@ class BmfReason(Rule):
     UNKNOWN_CPR = "ELDL9040", "the client holds no such CPR", _SRCA, "NOT_FOUND"
     CPR_EXISTS = "ELDL9041", "the CPR is already registered", _SRCA, "ALREADY_EXISTS"
     CCI_NOT_REGISTERED = "ELDL9042", "the client's CCI is not registered in the SRCA", _SRCA
+
+
+# Only the rules that an LDL message can break.
+OFFICIAL = {
+    BmfReason.UNKNOWN_CLIENT: exact("ELDL1024"),
+    BmfReason.CLIENT_EXCLUDED: nearest("ELDL1023"),
+    BmfReason.NOT_POSITIVE: exact("ELDL1006"),
+    BmfReason.NO_CCI: nearest("ELDL1011"),
+    BmfReason.BAD_SPLIT: nearest("ELDL1019"),
+    BmfReason.WRONG_ORIGIN: nearest("ELDL1036"),
+    BmfReason.NOT_HELD: exact("ELDL1030"),
+    BmfReason.EXCEEDS_COLLATERAL: exact("ELDL1037"),
+    BmfReason.MARGIN_UNCOVERED: nearest("ELDL1037"),
+    BmfReason.WRONG_ASSET: nearest("ELDL1036"),
+    BmfReason.NOT_THE_CUSTODIAN: nearest("ELDL1043"),
+    BmfReason.UNKNOWN_BOND: exact("ELDL1038"),
+    BmfReason.UNKNOWN_ACCEPTANCE: exact("ELDL1040"),
+    BmfReason.ACCEPTANCE_USED: nearest("ELDL1040"),
+}

@@ -1,5 +1,6 @@
-"""Refusals of the RDE. The codes are ours; a source is a section of the Câmbio manual."""
+"""Refusals of the RDE. A source is a section of the Câmbio manual."""
 
+from lastro_market.official import exact, nearest
 from lastro_market.refusal import Rule
 
 _SETTLEMENT = "Câmbio II.2.3"
@@ -26,3 +27,26 @@ class RdeReason(Rule):
     RDE_AMOUNT_REQUIRED = "ERDE9017", "the RDE is in another currency, so VlrMoedaDenRDE is needed", _SETTLEMENT
     UNKNOWN_RESERVATION = "ERDE9018", "there is no reservation with this id", "Lastro", "NOT_FOUND"
     RESERVATION_RELEASED = "ERDE9019", "the reservation was already released", "Lastro"
+
+
+OFFICIAL = {
+    RdeReason.UNKNOWN_RDE: exact("ECAM7001"),
+    RdeReason.TYPE_REQUIRED: exact("ECAM7068"),
+    RdeReason.WRONG_TYPE: exact("ECAM7073"),
+    RdeReason.EVENT_REQUIRED: exact("ECAM0655"),
+    RdeReason.EVENT_NOT_ALLOWED: exact("ECAM7074"),
+    RdeReason.GROUP_NOT_FOR_MODALITY: exact("ECAM7072"),
+    RdeReason.WRONG_EVENT_TYPE: exact("ECAM7063"),
+    RdeReason.WRONG_EVENT_DATE: nearest("ECAM7074"),
+    RdeReason.WRONG_EVENT_AMOUNT: exact("ECAM0703"),
+    RdeReason.UNKNOWN_EVENT: exact("ECAM7057"),
+    RdeReason.EVENT_USED: nearest("ECAM7059"),
+    RdeReason.EXCEEDS_EVENT: nearest("ECAM7012"),
+    RdeReason.EXCEEDS_INFLOW: exact("ECAM7027"),
+    RdeReason.EXCEEDS_INSTALMENTS: exact("ECAM7219"),
+    RdeReason.EXCEEDS_FUNDS: exact("ECAM7012"),
+    RdeReason.EXCEEDS_AUTHORISATIONS: nearest("ECAM7012"),
+    RdeReason.RDE_AMOUNT_REQUIRED: exact("ECAM7200"),
+    RdeReason.UNKNOWN_RESERVATION: nearest("ECAM7065"),
+    RdeReason.RESERVATION_RELEASED: nearest("ECAM7065"),
+}

@@ -1,5 +1,6 @@
-"""Refusals of Selic. The codes are ours; a source is an item of the manual of that message, or the catalogue."""
+"""Refusals of Selic. A source is an item of the manual of that message, or the catalogue."""
 
+from lastro_market.official import exact, nearest
 from lastro_market.refusal import Rule
 
 _INVALID = "INVALID_ARGUMENT"
@@ -76,3 +77,89 @@ class SelicReason(Rule):
     SETTLES_FOR_ITSELF = "ESEL9071", "the participant settles in its own reserves", _REPO_CASH
     NOT_OWN_LIMIT = "ESEL9072", "the limit is not the participant's to change or see", _LIMIT, _DENIED
     LIMIT_OUT_OF_BOUNDS = "ESEL9073", "the limit would fall below zero or pass the largest amount", _LIMIT
+
+
+OFFICIAL = {
+    SelicReason.UNKNOWN_PARTICIPANT: nearest("ESEL0111", IFLiqdant="ESEL0104", IFNLiqdant="ESEL0105"),
+    SelicReason.UNKNOWN_ACCOUNT: nearest("ESEL0244", CtCed="ESEL0057", CtCes="ESEL0058"),
+    SelicReason.UNKNOWN_SECURITY: exact("ESEL0002", DtVenc="ESEL0056", CodISIN="ESEL0202"),
+    SelicReason.NOT_THE_OWNER: nearest("ESEL0050"),
+    SelicReason.REDEEMED: nearest("ESEL0002"),
+    SelicReason.NOT_POSITIVE: nearest("ESEL0022", QtdTit="ESEL0013", PU="ESEL0102", PURet="ESEL0015"),
+    SelicReason.WRONG_AMOUNT: exact("ESEL0020", VlrFinancRet="ESEL0021"),
+    SelicReason.ACCOUNT_PAIR: exact("ESEL0211", CtCed="ESEL0004", CtCes="ESEL0005"),
+    SelicReason.FUTURE_DATE: nearest("ESEL0094", DtOpOr="ESEL0008"),
+    SelicReason.NOT_A_BUSINESS_DAY: nearest("ESEL0094", DtOpRet="ESEL0023", DtOpOr="ESEL0008"),
+    SelicReason.NO_BACK_DATING: exact("ESEL0054"),
+    SelicReason.BAD_TAX_ID: exact("ESEL0198", CNPJ_CPFCes="ESEL0199"),
+    SelicReason.LACKS_SECURITIES: exact("ESEL0194"),
+    SelicReason.NO_RESERVES_ACCOUNT: exact("ESEL0172"),
+    SelicReason.NUMBER_USED: exact("ESEL0032"),
+    SelicReason.NUMBER_OUT_OF_RANGE: nearest("ESEL0009"),
+    SelicReason.ALREADY_COMMANDED: exact("ESEL0041"),
+    SelicReason.COMMANDS_DIFFER: exact(
+        "ESEL0025",
+        IdentdTitSEL="ESEL0026",
+        CodISIN="ESEL0026",
+        TpCompr="ESEL0027",
+        CtCed="ESEL0028",
+        CtCes="ESEL0029",
+        DtOpRet="ESEL0030",
+        DtOp="ESEL0031",
+        DtOpOr="ESEL0031",
+        DtVenc="ESEL0036",
+        QtdTit="ESEL0037",
+        PU="ESEL0038",
+        PURet="ESEL0039",
+        NumOpSELRet="ESEL0040",
+        CNPJ_CPFCed="ESEL0203",
+        CNPJ_CPFCes="ESEL0204",
+    ),
+    SelicReason.WRONG_SIDE: nearest("ESEL0006"),
+    SelicReason.UNKNOWN_OPERATION: exact("ESEL0009", NumOpSELOr="ESEL0067"),
+    SelicReason.NOT_COMMANDED: nearest("ESEL0006"),
+    SelicReason.NOT_CANCELLABLE: nearest("ESEL0053"),
+    SelicReason.HELD_BY_CLEARING: nearest("ESEL0053"),
+    SelicReason.RETURN_TOO_EARLY: nearest("ESEL0007"),
+    SelicReason.RETURN_AFTER_REDEMPTION: exact("ESEL0024"),
+    SelicReason.RETURN_ON_REDEMPTION: nearest("ESEL0007"),
+    SelicReason.INTRADAY_PRICE: nearest("ESEL0015"),
+    SelicReason.DEMAB_PRICE: exact("ESEL0060"),
+    SelicReason.NEEDS_OWN_COUNTERPARTY: nearest("ESEL0211"),
+    SelicReason.NO_RETURN_NUMBER: nearest("ESEL0003"),
+    SelicReason.UNKNOWN_COMMITMENT: exact("ESEL0078"),
+    SelicReason.RETURN_DIFFERS: nearest(
+        "ESEL0025",
+        IdentdTitSEL="ESEL0073",
+        CodISIN="ESEL0073",
+        CtCed="ESEL0074",
+        CtCes="ESEL0075",
+        DtOpRet="ESEL0076",
+        DtOpOr="ESEL0077",
+        DtVenc="ESEL0081",
+        PU="ESEL0086",
+    ),
+    SelicReason.RETURN_NOT_DUE: nearest("ESEL0098"),
+    SelicReason.EXCEEDS_COMMITMENT: exact("ESEL0085"),
+    SelicReason.RETURN_NOT_TOTAL: exact("ESEL0084"),
+    SelicReason.UNKNOWN_PROPOSAL: nearest("ESEL0100"),
+    SelicReason.AWARD_DIFFERS: nearest("ESEL0025", IdentdTitSEL="ESEL0063", CodISIN="ESEL0063", PU="ESEL0038"),
+    SelicReason.EXCEEDS_AWARD: nearest("ESEL0070"),
+    SelicReason.BAD_ASSOCIATION: exact("ESEL0118"),
+    SelicReason.CHAIN_TOO_LONG: exact("ESEL0117"),
+    SelicReason.FLOW_DIFFERS: nearest(
+        "ESEL0115", IdentdTitSEL="ESEL0123", CodISIN="ESEL0123", DtVenc="ESEL0123", QtdTit="ESEL0126"
+    ),
+    SelicReason.TWO_PRINCIPALS: nearest("ESEL0128"),
+    SelicReason.LEGS_DIFFER: nearest(
+        "ESEL0115", IdentdTitSEL="ESEL0123", CodISIN="ESEL0123", DtVenc="ESEL0123", QtdTit="ESEL0126"
+    ),
+    SelicReason.INTERMEDIARY_LOSES: exact("ESEL0127"),
+    SelicReason.NOT_A_CLEARING_HOUSE: nearest("ESEL0092"),
+    SelicReason.MIGRATION_STANDS_ALONE: exact("ESEL0128"),
+    SelicReason.NOT_PRE_REGISTERED: exact("ESEL0155"),
+    SelicReason.NOT_A_SETTLING_BANK: exact("ESEL0107"),
+    SelicReason.SETTLES_FOR_ITSELF: exact("ESEL0108"),
+    SelicReason.NOT_OWN_LIMIT: nearest("ESEL0106"),
+    SelicReason.LIMIT_OUT_OF_BOUNDS: nearest("ESEL0160"),
+}

@@ -30,6 +30,8 @@ def _status_of_refusal(refusal: Refusal) -> status_pb2.Status:
     reason, violations = refusal.reason, refusal.violations[:_MOST_VIOLATIONS]
     status = status_pb2.Status(code=code_pb2.Code.Value(reason.status), message=str(violations[0]))
     metadata = {"code": reason.code, "source": reason.source}
+    if paired := errors.official().get(reason):
+        metadata["official"] = paired.code
     status.details.add().Pack(error_details_pb2.ErrorInfo(reason=reason.name, domain=ERROR_DOMAIN, metadata=metadata))
     request = error_details_pb2.BadRequest()
     for one in violations:

@@ -49,7 +49,7 @@ async def send(visit: Visit) -> Page:
     except (Refusal, Unavailable) as failure:
         return _page(visit, xml, failure)
     lines = listing(reply.xml)
-    explained = documents.explained(reply.faults, (await backend.glance()).world)
+    explained = documents.explained(reply.faults)
     return _page(visit, xml, reply=reply, lines=lines, explained=explained, references=documents.references([lines]))
 
 

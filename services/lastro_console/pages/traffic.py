@@ -57,7 +57,7 @@ async def message(visit: Visit) -> Page:
         "received": received,
         "asked": asked,
         "sent": sent,
-        "explained": documents.explained(faults, (await visit.backend.glance()).world),
+        "explained": documents.explained(faults),
         "references": documents.references([asked, *(lines for _, lines in sent)]),
         "waterfall": waterfall(visit.backend.traces.with_id(exchange.received.trace_id), _SPANS_BESIDE_A_MESSAGE),
     }

@@ -5,6 +5,7 @@ from collections.abc import Container, Iterable, Sequence
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro_gateway.desk import outboxes, refusals, verdicts
 from lastro_gateway.desk.admission import Admitted, Bounced, digest_of
+from lastro_gateway.desk.error_codes import ErrorCodes
 from lastro_gateway.desk.faults import in_force, replies
 from lastro_gateway.desk.routes import Outgoing
 from lastro_gateway.store import INBOX, Received, Sent
@@ -12,16 +13,13 @@ from lastro_market import clock
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal, Violation, violation
 from lastro_runtime.storage import Transaction
-from lastro_world import World
-from lastro_world.tables.network import ErrorCode
 
 _KEPT_OF_A_BOUNCE = 40_000  # characters
 
 
 class Inbox:
-    def __init__(self, world: World, participants: Container[str]) -> None:
-        self._participants = participants
-        self._official = {row.ours: row.official for row in world.rows(ErrorCode)}
+    def __init__(self, codes: ErrorCodes, participants: Container[str]) -> None:
+        self._codes, self._participants = codes, participants
 
     def take(self, tx: Transaction, message: Admitted) -> Received | pb.Reply:
         """Store a message. Returns it if it has to be carried out, and otherwise its reply."""
@@ -53,7 +51,7 @@ class Inbox:
         received = _received(tx, message.key)
         if stored := _stored_reply(tx, received):
             return stored
-        faults = self._faults(violations)
+        faults = self._codes.faults(violations)
         code, xml = refusals.error_reply(message, faults)
         if tx.mark(in_force.ON_REPLIES) and (fault := in_force.strike(tx, received)):
             return replies.spoil(tx, fault, received, [(code, xml)], faults)
@@ -61,7 +59,7 @@ class Inbox:
 
     def bounce(self, tx: Transaction, bounced: Bounced) -> pb.Reply:
         """Answer with a GEN0004. The NUOp stays free, so that the mended message can use it."""
-        digest, sender, faults = digest_of(bounced.text), bounced.sender, self._faults(bounced.refusal.violations)
+        digest, sender, faults = digest_of(bounced.text), bounced.sender, self._codes.faults(bounced.refusal.violations)
         key = f"bounced/{sender}/{faults[0].code}/{digest.hex()}"
         if (earlier := tx.get(INBOX, key)) and (stored := _stored_reply(tx, earlier)):
             return stored
@@ -71,12 +69,6 @@ class Inbox:
             return pb.Reply(outcome=pb.OUTCOME_REFUSED, code=code, xml=xml, nuop=bounced.nuop, faults=faults)
         kept = bounced.text[:_KEPT_OF_A_BOUNCE].replace("\0", "\ufffd")
         return _close(tx, _receive(tx, key, digest, sender, bounced.nuop, "", kept), outboxes.post(tx, error), faults)
-
-    def _faults(self, violations: Iterable[Violation]) -> list[pb.Fault]:
-        return [
-            pb.Fault(code=self._official.get(one.reason.code, one.reason.code), tag=one.field, description=one.words)
-            for one in violations
-        ]
 
 
 def _receive(tx: Transaction, key: str, digest: bytes, sender: str, nuop: str, code: str, document: str) -> Received:

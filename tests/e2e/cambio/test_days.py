@@ -40,7 +40,7 @@ def test_drafts_die_at_the_close(fx, bank):
     draft = accepted(fx.send("CAM0022", BROKER, CNPJBaseIF=bank.ispb, **bank.terms(CNPJCortr=cnpj(BROKER))))
     fx.advance(in_days(fx, 1))
     assert bank.send("CAM0023", CNPJBaseCortr=BROKER, NumSeqEdic=draft["NumSeqEdic"]).errors == {
-        "NumSeqEdic": "ECAM9033"
+        "NumSeqEdic": "ECAM0643"
     }
 
 
@@ -87,7 +87,7 @@ def test_a_cleared_deal_settles_on_its_day_and_unconfirmed_ones_lapse(fx, bank):
         notices = [one for one in fx.outbox(ispb) if one.code == "CAM0055"]
         assert [(one["RegOpCaml"], one["DtMovto"]) for one in notices] == [(number, traded) for number in numbers]
     assert fx.delivered(seller.ispb, "CAM0055", RegOpCaml=first)["RegOpCaml2"] == second
-    assert seller.send("CAM0010", RegOpCaml=direct).errors == {"RegOpCaml": "ECAM9077"}
+    assert seller.send("CAM0010", RegOpCaml=direct).errors == {"RegOpCaml": "ECAM0900"}
     assert bank.open_balances() == bank.open_balances(TpOpCAM="C") == {cleared: 100}
 
     fx.advance(due)

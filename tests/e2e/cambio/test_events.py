@@ -30,8 +30,8 @@ def test_an_amendment_reports_the_open_balance_and_needs_a_stored_field(fx, bank
     only_the_channel = bank.send(
         "CAM0024", RegOpCaml=contract, NomIFBenfcrio="First Bank", CodPaisPagdr_RecbdrExtr="FR"
     )
-    assert only_the_channel.errors == {"CAM0024": "ECAM9037"}
-    assert bank.send("CAM0024", RegOpCaml=contract, RDE="TA999999").errors == {"RDE": "ERDE9001"}
+    assert only_the_channel.errors == {"CAM0024": "ECAM0598"}
+    assert bank.send("CAM0024", RegOpCaml=contract, RDE="TA999999").errors == {"RDE": "ECAM7001"}
 
     reply = accepted(bank.send("CAM0024", RegOpCaml=contract, PercACC="50", NomIFBenfcrio="First Bank"))
 
@@ -55,8 +55,8 @@ def test_another_banks_contract_takes_no_event(fx, bank):
     contract, other = bank.contract(), Bank(fx)
     amendment = other.send("CAM0024", RegOpCaml=contract, PercACC="5")
     for reply in (amendment, other.cancel(contract, 1), other.write_off(contract, 1), other.annul(contract)):
-        assert reply.errors == {"RegOpCaml": "ECAM9020"}
-    assert other.link(other.contract(), [contract], 4).errors == {"RegOpCamlVincd": "ECAM9020"}
+        assert reply.errors == {"RegOpCaml": "ECAM0641"}
+    assert other.link(other.contract(), [contract], 4).errors == {"RegOpCamlVincd": "ECAM0641"}
 
 
 def test_group_46_settles_new_money_against_its_rof_table_13(fx, bank):
@@ -64,7 +64,7 @@ def test_group_46_settles_new_money_against_its_rof_table_13(fx, bank):
     purchase = bank.contract("C", 100, "70188", CodGrpNatu="46", RDE=bank.rof)
     link = accepted(bank.link(sale, [purchase], 1))["NumSeqEvtCAM"]
     assert fx.delivered(BROKER, "CAM0033R2", RegOpCaml=sale)["NumSeqEvtCAM"] == link
-    assert bank.settle(purchase, 100, **bank.new_money(100)).errors == {"RegOpCaml": "ECAM9031"}
+    assert bank.settle(purchase, 100, **bank.new_money(100)).errors == {"RegOpCaml": "ECAM0417"}
 
     accepted(bank.settle(sale, 100))
     accepted(bank.settle(purchase, 100, **bank.new_money(100)))
@@ -79,7 +79,7 @@ def test_group_47_settles_a_registered_event_of_its_rof_table_13(bank):
     )
     accepted(bank.link(purchase, [sale], 5))
     accepted(bank.settle(sale, 300))
-    assert bank.settle(purchase, 300, **bank.new_money(300)).errors == {"TpEvtRDE": "ERDE9007"}
+    assert bank.settle(purchase, 300, **bank.new_money(300)).errors == {"TpEvtRDE": "ECAM7063"}
 
     event = {"TpEvtRDE": "6241", "DtSeqEvtRDE": "2011-09-30", "VlrMoedaRDE": "300.00"}
     accepted(bank.settle(purchase, 300, TpLiquidRDE="3", EvtRDE=event))
@@ -90,7 +90,7 @@ def test_group_47_settles_a_registered_event_of_its_rof_table_13(bank):
 def test_annulling_a_link_frees_its_other_end(bank):
     sale, purchase = bank.contract("V", CodGrpNatu="46"), bank.contract("C", CodGrpNatu="46")
     accepted(bank.link(sale, [purchase], 1))
-    assert bank.annul(purchase).errors == {"RegOpCaml": "ECAM9061"}
+    assert bank.annul(purchase).errors == {"RegOpCaml": "ECAM0421"}
     assert "VlrPosMoeda" not in accepted(bank.annul(sale, 2))
     accepted(bank.annul(purchase))
 

@@ -33,7 +33,7 @@ def test_type_t_moves_every_contract_and_the_whole_position(fx, bank):
         assert positions(fx.delivered(each.ispb, "CAM0041", SitIncorpcCAM="A"), "Pos") == each.positions() == expected
         assert positions(each.ask("CAM0047"), "PosIncorpd") == {"EUR": 100, "USD": -50}
     assert (bank.open_balances(), acquirer.open_balances()) == ({}, {contract: 60, own: 30, euros: 100, dollars: 150})
-    assert bank.settle(contract, 60).errors == {"RegOpCaml": "ECAM9020"}
+    assert bank.settle(contract, 60).errors == {"RegOpCaml": "ECAM0641"}
     accepted(acquirer.settle(contract, 60))
     accepted(acquirer.send("CAM0016", RegOpCaml=euros))
     for found in (bank.ask("CAM0048", NumSeqIncorpc=number), acquirer.download("CAM0048", NumSeqIncorpc=number)):
@@ -50,7 +50,7 @@ def test_type_p_moves_the_listed_contracts_and_their_open_balances(fx, bank):
     accepted(answer(second, offer(bank, second, moved)))
 
     assert (bank.positions(), second.positions(), bank.open_balances()) == ({"USD": 140}, {"USD": 60}, {kept: 100})
-    assert answer(third, too_late).errors == {"CAM0040": "ECAM9020"}
+    assert answer(third, too_late).errors == {"CAM0040": "ECAM0641"}
     accepted(answer(third, offer(second, third, moved)))
     assert [len(each.ask("CAM0049", RegOpCaml=moved).all("Incorpc")) for each in (bank, second, third, Bank(fx))] == [
         1,
@@ -63,12 +63,12 @@ def test_type_p_moves_the_listed_contracts_and_their_open_balances(fx, bank):
 def test_a_rejection_moves_nothing_and_is_final(fx, bank):
     acquirer, contract = Bank(fx), bank.contract()
     number = offer(bank, acquirer)
-    assert answer(bank, number).errors == {"NumSeqIncorpc": "ECAM9070"}
+    assert answer(bank, number).errors == {"NumSeqIncorpc": "ECAM0623"}
 
     accepted(answer(acquirer, number, "N"))
 
     assert fx.delivered(bank.ispb, "CAM0041")["SitIncorpcCAM"] == "R"
-    assert answer(acquirer, number).errors == {"NumSeqIncorpc": "ECAM9071"}
+    assert answer(acquirer, number).errors == {"NumSeqIncorpc": "ECAM0624"}
     assert (bank.open_balances(), bank.ask("CAM0047")["SitCons"]) == ({contract: 100}, "3")
 
 
@@ -76,7 +76,7 @@ def test_a_bank_names_and_removes_its_centralising_branch(fx, bank):
     def maintain(kind, base=bank.ispb):
         return bank.send("CAM0037", CNPJIF=cnpj(base), TpManut=kind)
 
-    assert maintain("I", "11222333").errors == {"CNPJIF": "ECAM9004"}
+    assert maintain("I", "11222333").errors == {"CNPJIF": "ECAM0505"}
     accepted(maintain("I"))
     accepted(maintain("E"))
-    assert maintain("E").errors == {"CNPJIF": "ECAM9072"}
+    assert maintain("E").errors == {"CNPJIF": "ECAM0638"}

@@ -50,7 +50,7 @@ def test_a_deal_through_a_clearing_house(fx, bank, seller, answer, position):
 
 def test_a_deal_with_no_clearing_house_shares_the_numbering_and_the_position(fx, bank, seller):
     contract = bank.contract("C", 30)
-    assert bank.buy(seller, NumSeqInstcPgto="1").errors == {"NumSeqInstcPgto": "ECAM9082"}
+    assert bank.buy(seller, NumSeqInstcPgto="1").errors == {"NumSeqInstcPgto": "ECAM0909"}
     number = accepted(bank.buy(seller, NumSeqInstcPgto=instruction(bank, "USD", Extr=ABROAD)))["RegOpCaml"]
     assert (int(number), fx.delivered(seller.ispb, "CAM0009R2")["CtCorresp"]) == (int(contract) + 1, "123")
 
@@ -61,8 +61,8 @@ def test_a_deal_with_no_clearing_house_shares_the_numbering_and_the_position(fx,
     details = [accepted(each.send("CAM0044", RegOpCaml=number)) for each in (bank, seller)]
     assert [(one["TpOpCAM"], "DtEvtCAMLiquid" in one) for one in details] == [("C", True), ("V", False)]
     assert (bank.open_balances(), seller.ask("CAM0042")["DtLiquid"]) == ({contract: 30}, fx.today)
-    assert Bank(fx).send("CAM0044", RegOpCaml=number).errors == {"RegOpCaml": "ECAM9074"}
-    assert seller.settle(number, 100).errors == {"RegOpCaml": "ECAM9020"}
+    assert Bank(fx).send("CAM0044", RegOpCaml=number).errors == {"RegOpCaml": "ECAM0641"}
+    assert seller.settle(number, 100).errors == {"RegOpCaml": "ECAM0641"}
 
 
 def test_an_arbitrage_abroad_has_a_number_for_each_currency(bank):
@@ -96,5 +96,5 @@ def test_payment_instructions_are_added_replaced_and_listed(bank, seller):
     assert [(row["CodMoedaISO"], "Pais" in row) for row in rows] == [("GBP", True), ("EUR", False)]
     assert seller.ask("CAM0052")["SitCons"] == "3"
     assert seller.send("CAM0051", NumSeqInstcPgto="1", CodMoedaISO="USD", Extr=ABROAD).errors == {
-        "NumSeqInstcPgto": "ECAM9082"
+        "NumSeqInstcPgto": "ECAM0909"
     }

@@ -151,7 +151,7 @@ def test_imported_rates_convert_the_performance(fx, bank):
     rates = "30092011;470;A;JPY;0,024;0,024;77,00;77,00\n30092011;540;B;GBP;2,89;2,89;1,56;1,56\n"
     done = fx.cli("rates", "import", "-", stdin=rates + "30092011;978;B;EUR\n")
     assert (done.returncode, "line 3" in done.stderr) == (1, True)
-    assert bank.send("CAM0057", TpRet="M", CNPJBaseCli=bank.ispb, **OCTOBER).errors == {"CAM0057": "ECAM9066"}
+    assert bank.send("CAM0057", TpRet="M", CNPJBaseCli=bank.ispb, **OCTOBER).errors == {"CAM0057": "ECAM0502"}
 
     assert fx.cli("rates", "import", "-", stdin=rates).stdout == "Imported 2 rates for 2011-09-30.\n"
 

@@ -81,7 +81,7 @@ def test_a_sample_is_spoiled_refused_mended_and_accepted(page):
 
     editor.fill(editor.input_value().replace("<CodMoedaISO>USD", "<CodMoedaISO>BRL"))
     editor.press("Control+Enter")
-    expect(page.locator("#reply .refused")).to_contain_text('<CodMoedaISO CodErro="ECAM9006">')
+    expect(page.locator("#reply .refused")).to_contain_text('<CodMoedaISO CodErro="ECAM0107">')
     editor.fill(editor.input_value().replace("BRL", "USD"))
     page.get_by_role("button", name="Send with a new NUOp").click()
 

@@ -78,12 +78,12 @@ def test_the_examples_move_bonds_in_selic_and_a_coupon_reaches_each_clients_stat
         small, large = (delivery(offer["NumCtrlActeLDL"]) for offer in offers[1:])
         deposits = accepted(ldl(system, "LDL1003", small, large)).all("Atv")
         assert [(one["SitDep"], one["VlrActo"]) for one in deposits] == [("1", "7000.00"), ("2", "0.00")]
-        assert ldl(system, "LDL1003", small).errors == {"NumCtrlActeLDLOr": "ELDL9033"}
-        assert ldl(system, "LDL1002", asset(2, 1), TpAtv=1).errors == {"TpAtv": "ELDL9026"}
+        assert ldl(system, "LDL1003", small).errors == {"NumCtrlActeLDLOr": "ELDL1040"}
+        assert ldl(system, "LDL1002", asset(2, 1), TpAtv=1).errors == {"TpAtv": "ELDL1036"}
 
         # Another bank may not take them, and a withdrawal that Selic refuses is put back.
         elsewhere = asset(2, 7, CtCed=GUARANTEE, CtCes="222200001", QtdMinTit=7)
-        assert ldl(system, "LDL1006", elsewhere, sender=OTHER_BANK).errors == {"CodTitlar": "ELDL9030"}
+        assert ldl(system, "LDL1006", elsewhere, sender=OTHER_BANK).errors == {"CodTitlar": "ELDL1043"}
         assert list(ldl(system, "LDL1006", elsewhere).errors) == ["CtCes"]
         assert (in_selic(), in_guarantees(system, "258-388-2")) == (67, (0, 0, 7))
 

@@ -66,9 +66,10 @@ def test_a_refusal_is_a_reply_that_is_false_and_names_its_faults(client):
 
     reply = client.request("CAM0028", BANK, RegOpCaml=contract, VlrME=Decimal("1E+9"), DtEvtCAM=client.today)
 
-    assert (reply.code, reply.accepted, bool(reply), reply.error_codes) == ("CAM0028E", False, False, ["ECAM9012"])
+    assert (reply.code, reply.accepted, bool(reply), reply.error_codes) == ("CAM0028E", False, False, ["ECAM0519"])
+    assert reply.rules == ["ECAM9012"]
     assert reply["VlrME"] == "1000000000"
-    with pytest.raises(lastro.Refused, match="CAM0028E: ECAM9012 VlrME: ") as refusal:
+    with pytest.raises(lastro.Refused, match="CAM0028E: ECAM0519 VlrME: ") as refusal:
         reply.require_accepted()
     assert refusal.value.faults == reply.faults
 

@@ -43,7 +43,7 @@ def test_every_shipped_scenario_passes_on_one_system(system):
 def test_the_manuals_scenario_passes(system):
     ran = run(system, EXAMPLE)
 
-    assert ran.returncode == 0 and "4. send CAM0028  [CAM0028E ECAM9012]" in ran.stdout, ran.stdout + ran.stderr
+    assert ran.returncode == 0 and "4. send CAM0028  [CAM0028E ECAM0519]" in ran.stdout, ran.stdout + ran.stderr
 
 
 def test_a_wrong_expectation_fails_and_skips_the_rest(system):

@@ -63,7 +63,7 @@ def test_a_week_of_returns_expiries_and_redemptions(tmp_path):
 
         assert got(A, "SEL1614", NumOpSELRet=missed, TpDeb_Cred="C") and got(C, "SEL1614", QtdTit=1000, TpDeb_Cred="D")
         too_late = wire.sale(C.own, A.own, 1000, "901", NumOpSEL=missed, **back)
-        assert wire.command("SEL1056", "D", too_late).errors == {"NumOpSEL": "ESEL9040"}
+        assert wire.command("SEL1056", "D", too_late).errors == {"NumOpSEL": "ESEL0078"}
         assert wire.both("SEL1056", wire.sale(B.own, A.own, 600, "901", NumOpSEL=term, **back))["SitOpSEL"] == "ATU"
         system.advance(str(MONDAY))
 

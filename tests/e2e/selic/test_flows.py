@@ -95,10 +95,10 @@ def test_a_flow_keeps_one_price_and_cannot_be_cancelled_once_the_clearing_house_
     one, two, _ = (fields["NumOpSEL"] for fields in flow.operations)
     flow.run(flow.commands[:3])
 
-    assert wire.command(*flow.commands[3], PU="901", VlrFinanc="901000").errors == {"PU": "ESEL9052"}
+    assert wire.command(*flow.commands[3], PU="901", VlrFinanc="901000").errors == {"PU": "ESEL0115"}
     assert (
-        wire.cancel(bank.ispb, "C", one).errors == wire.cancel(bank.ispb, "D", two).errors == {"NumOpSELOr": "ESEL9028"}
+        wire.cancel(bank.ispb, "C", one).errors == wire.cancel(bank.ispb, "D", two).errors == {"NumOpSELOr": "ESEL0053"}
     )
 
     assert flow.run(flow.commands[3:]) == "ATU" and wire.reserves(bank.ispb) == 0
-    assert wire.cancel(CLEARING, "C", two).errors == {"NumOpSELOr": "ESEL9027"}
+    assert wire.cancel(CLEARING, "C", two).errors == {"NumOpSELOr": "ESEL0053"}

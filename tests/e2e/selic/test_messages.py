@@ -32,7 +32,7 @@ def test_the_first_to_command_gets_another_r1_and_the_other_a_notice(wire):
     notice = wire.system.delivered(seller.ispb, "SEL1611", CodOpSEL="1044", SitOpSEL="CON", TpDeb_Cred="D")
     assert (notice["CtCed"], notice["PURet"]) == (seller.own, "901.00000000")
 
-    assert wire.command("SEL1054", "D", terms, DtOpRet=THURSDAY).errors == {"DtOpRet": "ESEL9023"}
+    assert wire.command("SEL1054", "D", terms, DtOpRet=THURSDAY).errors == {"DtOpRet": "ESEL0030"}
     second = accepted(wire.command("SEL1054", "D", terms))
 
     later = wire.system.delivered(buyer.ispb, "SEL1054R1", SitOpSEL="ATU")
@@ -61,12 +61,12 @@ def test_a_cancelled_command_cannot_be_matched(wire):
     seller, buyer = wire.bank(), wire.bank()
     sale = wire.sale(seller.own, buyer.own)
     accepted(wire.command("SEL1052", "D", sale))
-    assert wire.cancel(buyer.ispb, "D", sale["NumOpSEL"]).errors == {"TpDeb_Cred": "ESEL9026"}
+    assert wire.cancel(buyer.ispb, "D", sale["NumOpSEL"]).errors == {"TpDeb_Cred": "ESEL0006"}
 
     assert accepted(wire.cancel(seller.ispb, "D", sale["NumOpSEL"]))["SitOpSEL"] == "CAN"
 
     wire.system.delivered(seller.ispb, "SEL1052R1", SitOpSEL="CAN")
-    assert wire.command("SEL1052", "C", sale).errors == {"NumOpSEL": "ESEL9020"}
+    assert wire.command("SEL1052", "C", sale).errors == {"NumOpSEL": "ESEL0032"}
 
 
 def test_a_client_1_repo_and_its_return_take_one_command_and_no_reserves(wire):
@@ -113,7 +113,7 @@ def test_a_named_settling_bank_pays_within_the_limit_that_it_gives(wire):
     assert buy()["SitOpSEL"] == "RLF"
     parties = {"IFLiqdant": settler.ispb, "IFNLiqdant": DEALER.ispb}
     grant = {"TpLim": "S", "NumReqLim": "1", "TpDeb_Cred": "C", "VlrFinanc": "1000000", **parties}
-    assert wire.send("SEL1095", DEALER.ispb, **grant).errors == {"IFLiqdant": "ESEL9072"}
+    assert wire.send("SEL1095", DEALER.ispb, **grant).errors == {"IFLiqdant": "ESEL0106"}
     assert accepted(wire.send("SEL1095", settler.ispb, **grant))["VlrFinanc"] == "1000000.00"
 
     paid = buy()
@@ -151,11 +151,11 @@ def test_a_migrated_return_is_settled_like_any_other(wire):
 
 def test_a_pre_registered_repo_hands_its_return_to_the_clearing_house(wire):
     terms = wire.repo(wire.bank().own, wire.bank().own, WEDNESDAY, TpCompr="05")
-    assert wire.command("SEL1054", "D", terms).errors == {"NumOpSEL": "ESEL9062"}
+    assert wire.command("SEL1054", "D", terms).errors == {"NumOpSEL": "ESEL0155"}
     registration = migrated(wire, terms) | {"NumOpSELOr": terms["NumOpSEL"]}
     accepted(wire.send("SEL1032", CLEARING, **registration))
     assert wire.send("SEL1032", CLEARING, **registration | {"NumOpSEL": wire.number()}).errors == {
-        "NumOpSELOr": "ESEL9020"
+        "NumOpSELOr": "ESEL0032"
     }
 
     settled = wire.both("SEL1054", terms)
@@ -167,15 +167,15 @@ def test_a_pre_registered_repo_hands_its_return_to_the_clearing_house(wire):
 @pytest.mark.parametrize(
     ("changes", "errors"),
     [
-        ({"DtOpRet": "2001-02-24"}, {"DtOpRet": "ESEL9010"}),
-        ({"VlrFinanc": "900000.01"}, {"VlrFinanc": "ESEL9007"}),
-        ({"CtCes": "999999999"}, {"CtCes": "ESEL9002"}),
-        ({"DtVenc": "2003-01-01"}, {"DtVenc": "ESEL9003"}),
-        ({"QtdTit": "0"}, {"QtdTit": "ESEL9006"}),
+        ({"DtOpRet": "2001-02-24"}, {"DtOpRet": "ESEL0023"}),
+        ({"VlrFinanc": "900000.01"}, {"VlrFinanc": "ESEL0020"}),
+        ({"CtCes": "999999999"}, {"CtCes": "ESEL0058"}),
+        ({"DtVenc": "2003-01-01"}, {"DtVenc": "ESEL0056"}),
+        ({"QtdTit": "0"}, {"QtdTit": "ESEL0013"}),
         ({"QtdTit": "1.5"}, {"QtdTit": "EGEN0079"}),
         ({"NumOpSEL": "0"}, {"NumOpSEL": "EGEN0023"}),
         ({"NivelPref": "A"}, {"NivelPref": "EGEN0023"}),
-        ({"IFLiqdant": "99999999"}, {"IFLiqdant": "ESEL9001"}),
+        ({"IFLiqdant": "99999999"}, {"IFLiqdant": "ESEL0104"}),
         ({"PURet": None}, {"SEL1054": "EGEN0017"}),
         ({"DtMovto": "2001-02-22"}, {"DtMovto": "EGEN1010"}),
     ],
@@ -194,12 +194,12 @@ def test_queries_are_for_ones_own_accounts_and_operations(wire):
     accepted(wire.command("SEL1052", "D", sale))
     query = {"CtCstdia": owner.own, "CodISIN": ISIN, "DtRef": TODAY}
 
-    assert wire.send("SEL1081", other.ispb, **query).errors == {"CtCstdia": "ESEL9004"}
-    assert wire.send("SEL1081", owner.ispb, **query | {"DtRef": WEDNESDAY}).errors == {"DtRef": "ESEL9009"}
-    assert wire.send("SEL1080", other.ispb, NumOpSEL=sale["NumOpSEL"]).errors == {"NumOpSEL": "ESEL9025"}
+    assert wire.send("SEL1081", other.ispb, **query).errors == {"CtCstdia": "ESEL0050"}
+    assert wire.send("SEL1081", owner.ispb, **query | {"DtRef": WEDNESDAY}).errors == {"DtRef": "ESEL0094"}
+    assert wire.send("SEL1080", other.ispb, NumOpSEL=sale["NumOpSEL"]).errors == {"NumOpSEL": "ESEL0009"}
     assert bounced(wire.system.send("STR0013", other.ispb, ISPBIF_LDL=owner.ispb)) == "EGEN0153"
     assert wire.system.send("STR0013", owner.ispb, DtMovto=WEDNESDAY).errors == {"DtMovto": "EGEN1010"}
-    assert wire.system.send("STR0013", DEALER.ispb).errors == {"ISPBIF_LDL": "ESEL9014"}
+    assert wire.system.send("STR0013", DEALER.ispb).errors == {"ISPBIF_LDL": "ESEL0172"}
     assert bounced(wire.send("SEL1081", "80000001", **query)) == "EGEN0006"
 
 

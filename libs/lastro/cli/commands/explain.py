@@ -10,6 +10,7 @@ from lastro.cli.codes import known_code
 from lastro.cli.common import AsJson, Port
 from lastro.cli.printing import print_json, print_table
 from lastro.topology import DEFAULT_PORT
+from lastro_market.official import is_own
 
 if TYPE_CHECKING:
     from lastro_market.refusal import Rule
@@ -25,7 +26,7 @@ def explain(
         typer.Argument(
             metavar="[CODE]",
             autocompletion=completion.errors_and_messages,
-            help="An error code such as ECAM9012, or a message code such as CAM0021. Without it, list the errors.",
+            help="An error code (ECAM0519 or ECAM9012) or a message code (CAM0021). Without it, list the errors.",
         ),
     ] = None,
     as_json: AsJson = False,
@@ -39,25 +40,21 @@ def explain(
     if code is None:
         _list_errors(list(rules.values()), as_json=as_json)
         return
-    asked = code.strip().upper()
-    may_be_official = asked.startswith("E") and asked not in rules
-    official = _official_codes(port) if may_be_official else {}
-    kind = (
-        "one of Lastro's error codes, nor mapped to one in a running world"
-        if may_be_official
-        else "a code that Lastro knows"
-    )
-    code = known_code(code, {*rules, *messages, *official.values()}, kind)
+    asked, sent_as = code.strip().upper(), {rule: one.codes for rule, one in errors.official().items()}
+    may_be_official = asked.startswith("E") and not (asked in rules and is_own(asked))
+    chosen = _chosen_codes(port) if may_be_official else {}
+    sent_as |= {rules[ours]: {sent} for ours, sent in chosen.items() if ours in rules}
+    kind = "one of Lastro's error codes, nor one that it sends" if may_be_official else "a code that Lastro knows"
+    code = known_code(code, set(rules).union(messages, *sent_as.values()), kind)
     if code in messages:
         _explain_message(code, messages[code], as_json=as_json)
     else:
-        _explain_error(
-            code, [rule for ours, rule in rules.items() if code in (ours, official.get(ours))], as_json=as_json
-        )
+        meant = [rule for rule in rules.values() if code in (rule.code, *sent_as.get(rule, ()))]
+        _explain_error(code, meant, chosen, as_json=as_json)
 
 
-def _official_codes(port: int) -> dict[str, str]:
-    """What the running world sends in place of our codes."""
+def _chosen_codes(port: int) -> dict[str, str]:
+    """What the running world's [[error_code]] sends for each rule."""
     from lastro.cli.running import running_system
     from lastro_world.tables.network import ErrorCode
 
@@ -65,33 +62,44 @@ def _official_codes(port: int) -> dict[str, str]:
     return {row.ours: row.official for row in running.world.rows(ErrorCode)} if running else {}
 
 
-def _facts_of(rule: "Rule") -> dict[str, str]:
+def _facts_of(rule: "Rule") -> dict[str, object]:
+    from lastro_market import errors
+
+    paired = errors.official().get(rule)
     return {
         "code": rule.code,
         "meaning": rule.meaning,
         "source": rule.source,
         "status": rule.status,
         "reason": rule.name,
+        "official": paired and asdict(paired),
     }
 
 
 def _list_errors(rules: list["Rule"], *, as_json: bool) -> None:
+    from lastro_market import errors
+
     if as_json:
         print_json([_facts_of(rule) for rule in rules])
-    else:
-        print_table(("Code", "Source", "Meaning"), ((rule.code, rule.source, rule.meaning) for rule in rules))
+        return
+    sent_as = {rule: one.code for rule, one in errors.official().items()}
+    rows = ((rule.code, sent_as.get(rule, ""), rule.source, rule.meaning) for rule in rules)
+    print_table(("Code", "Sent as", "Source", "Meaning"), rows)
 
 
-def _explain_error(code: str, rules: list["Rule"], *, as_json: bool) -> None:
-    """A world may send one official code for several of ours."""
+def _explain_error(code: str, rules: list["Rule"], chosen: dict[str, str], *, as_json: bool) -> None:
+    """Several rules may go out under one official code."""
+    from lastro_market import errors
+
     if as_json:
         print_json({"code": code, "rules": [_facts_of(rule) for rule in rules]})
         return
     for rule in rules:
-        whose = "Lastro's own" if rule.code[4] == "9" else "official"
+        usual = errors.official().get(rule, "no message breaks this rule")
         typer.secho(f"{code}: {rule.meaning}", bold=True)
         typer.echo(f"  source  {rule.source}")
-        typer.echo(f"  code    {whose if code == rule.code else f'sent for {rule.code} in the running world'}")
+        typer.echo(f"  rule    {rule.code}, " + ("Lastro's own code" if is_own(rule.code) else "an official code"))
+        typer.echo(f"  sent as {f'{chosen[rule.code]} in the running world' if rule.code in chosen else usual}")
         typer.echo(f"  gRPC    {rule.status}, reason {rule.name}")
 
 

@@ -6,7 +6,7 @@ import shutil
 import sys
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -39,6 +39,10 @@ AllowFaults = Annotated[
         "--allow-faults", envvar="LASTRO_ALLOW_FAULTS", help="Let `lastro fault` spoil replies and stop services."
     ),
 ]
+Codes = Annotated[
+    Literal["official", "own"],
+    typer.Option(envvar="LASTRO_CODES", help="The error codes that replies carry: the official ones, or Lastro's own."),
+]
 Peers = Annotated[
     list[str] | None,
     typer.Option(
@@ -66,6 +70,7 @@ def up(
     certs: Certs = None,
     insecure: Insecure = False,
     allow_faults: AllowFaults = False,
+    codes: Codes = "official",
 ) -> None:
     """Run every service, each in its own process, until Ctrl-C."""
     from lastro_market.failures import StartupError
@@ -85,6 +90,7 @@ def up(
         certs=certs,
         insecure=insecure,
         allow_faults=allow_faults,
+        codes=codes,
     )
     ignored = (first_day or world) and is_set_up(data)
 
@@ -114,6 +120,7 @@ def serve(
     certs: Certs = None,
     insecure: Insecure = False,
     allow_faults: AllowFaults = False,
+    codes: Codes = "official",
 ) -> None:
     """Run one service alone, on the port that it has under `lastro up`."""
     from lastro_runtime.process.launch import become
@@ -132,6 +139,7 @@ def serve(
         certs=certs,
         insecure=insecure,
         allow_faults=allow_faults,
+        codes=codes,
         peers=addresses,
     )
     become(service, settings)

@@ -51,6 +51,9 @@ def _as_json(file: str, reply: "Reply", *, with_xml: bool) -> str:
     from lastro.api.gateway.v1.gateway_pb2 import Outcome
 
     outcome = Outcome.Name(reply.outcome)
-    faults = [{"code": fault.code, "tag": fault.tag, "description": fault.description} for fault in reply.faults]
+    faults = [
+        {"code": one.code, "tag": one.tag, "description": one.description, "rule": one.rule or one.code}
+        for one in reply.faults
+    ]
     facts = {"file": file, "outcome": outcome.removeprefix("OUTCOME_").lower(), "code": reply.code, "nuop": reply.nuop}
     return json.dumps(facts | {"faults": faults} | ({"xml": reply.xml} if with_xml else {}))

@@ -57,22 +57,26 @@ class Fault(_message.Message):
     CODE_FIELD_NUMBER: _builtins.int
     TAG_FIELD_NUMBER: _builtins.int
     DESCRIPTION_FIELD_NUMBER: _builtins.int
+    RULE_FIELD_NUMBER: _builtins.int
     code: _builtins.str
     """The code that the reply carries, such as EGEN1010."""
     tag: _builtins.str
     """The path of the offending tag, such as EvtRDE.VlrMoedaRDE. Empty if no field is at fault."""
     description: _builtins.str
     """The cause, in words."""
+    rule: _builtins.str
+    """The code that names the broken rule, such as ECAM9012. Many rules may go out under one official code."""
     def __init__(
         self,
         *,
         code: _builtins.str = ...,
         tag: _builtins.str = ...,
         description: _builtins.str = ...,
+        rule: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "description", b"description", "tag", b"tag"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "description", b"description", "rule", b"rule", "tag", b"tag"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
