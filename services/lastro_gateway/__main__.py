@@ -8,6 +8,10 @@ from lastro.api.runtime.v1.world_pb2_grpc import add_WorldServiceServicer_to_ser
 from lastro_gateway import markets
 from lastro_gateway.channels import http
 from lastro_gateway.channels.drop_folders import DropFolders
+from lastro_gateway.channels.http.days import DayRoutes
+from lastro_gateway.channels.http.faults import FaultRoutes
+from lastro_gateway.channels.http.messages import MessageRoutes
+from lastro_gateway.channels.http.worlds import WorldRoutes
 from lastro_gateway.channels.rpc import GatewayServicer
 from lastro_gateway.control.day import SystemDay
 from lastro_gateway.control.faults.api import FaultServicer
@@ -33,8 +37,9 @@ async def build(runtime: Runtime) -> None:
     routes = [late.recovering(route) for route in markets.routes(runtime)]
     admission = Admission(runtime.world, routes)
     desk, outboxes = _desk(runtime, admission), Outboxes(store, admission.roles)
-    day = _lead_the_system(runtime, desk)
-    await _serve_faults(runtime, FaultServicer(runtime, {route.layout.code for route in routes}, admission.roles), late)
+    day, world = _lead_the_system(runtime, desk)
+    faults = FaultServicer(runtime, {route.layout.code for route in routes}, admission.roles)
+    await _serve_faults(runtime, faults, late)
     changing = {route.layout.code for route in routes if route.binding and route.binding.changes}
     runtime.checks.append(partial(audit.check, changing=changing))
 
@@ -42,7 +47,13 @@ async def build(runtime: Runtime) -> None:
     add(add_GatewayServiceServicer_to_server, GatewayServicer(desk, outboxes, late), guard=access.participants_only)
     add(add_TrafficServiceServicer_to_server, TrafficServicer(store), guard=access.operator_or_services)
     DropFolders(runtime, desk, outboxes, late).start()
-    application = http.Routes(desk, outboxes, Files(store), day, late).application()
+    application = http.application(
+        runtime.settings,
+        MessageRoutes(desk, outboxes, Files(store), late),
+        DayRoutes(day),
+        WorldRoutes(world, runtime.world),
+        FaultRoutes(faults),
+    )
     await runtime.resources.enter_async_context(web_server.serving(application, runtime.settings))
 
 
@@ -57,7 +68,7 @@ def _desk(runtime: Runtime, admission: Admission) -> Desk:
     return desk
 
 
-def _lead_the_system(runtime: Runtime, desk: Desk) -> SystemDay:
+def _lead_the_system(runtime: Runtime, desk: Desk) -> tuple[SystemDay, SystemWorld]:
     """The gateway's day, world and status stand for every service's."""
     day, world = SystemDay(runtime, desk), SystemWorld(runtime, desk)
     runtime.day.move, runtime.day.guard, runtime.day.advance_guard = day.move, access.anyone, access.operator_only
@@ -66,7 +77,7 @@ def _lead_the_system(runtime: Runtime, desk: Desk) -> SystemDay:
     add = partial(runtime.server.add, traced=False)
     add(add_WorldServiceServicer_to_server, world, guard=access.anyone)
     add(add_StatusServiceServicer_to_server, SystemStatus(runtime), guard=access.operator_or_services)
-    return day
+    return day, world
 
 
 async def _serve_faults(runtime: Runtime, faults: FaultServicer, late: LateReplies) -> None:

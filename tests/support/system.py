@@ -121,16 +121,21 @@ class System:
     def client(self):
         return Client(port=self.port, certificate=self.certificate and self.certificate.path, timeout=120)
 
-    def http(self, path, body=None, headers=None):
+    def http(self, path, body=None, headers=None, method=None):
         """The status, body and headers of a GET or, with a body, a POST."""
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
         if self.certificate:
             context = self.certificate.context(ssl.Purpose.SERVER_AUTH)
             connection = http.client.HTTPSConnection("127.0.0.1", self.port, timeout=120, context=context)
         with contextlib.closing(connection):
-            connection.request("GET" if body is None else "POST", path, body, headers or {})
+            connection.request(method or ("GET" if body is None else "POST"), path, body, headers or {})
             response = connection.getresponse()
             return response.status, response.read(), response.headers
+
+    def json(self, method, path, body=None):
+        """The status and answer of a route that speaks JSON."""
+        status, answer, _ = self.http(path, None if body is None else json.dumps(body).encode(), method=method)
+        return status, json.loads(answer)
 
     def cli(self, *words, stdin=None, port=True):
         command = [BIN / "lastro", *map(str, words), *(["--port", str(self.port)] if port else [])]

@@ -47,8 +47,11 @@ class SystemWorld(WorldServicer):
 
     async def LoadWorld(self, request: pb.LoadWorldRequest, context: Context) -> pb.LoadWorldResponse:
         access.operator_only(access.caller_of(context))
+        return await self.load(request.text, dry_run=request.dry_run)
+
+    async def load(self, text: str, *, dry_run: bool) -> pb.LoadWorldResponse:
         with refusing_mistakes():
-            given = await asyncio.to_thread(World.read, request.text)
+            given = await asyncio.to_thread(World.read, text)
         if not any(given.entries()):
             raise refusal_of(["it has no entries"])
         async with self._runtime.day.advancing:
@@ -58,7 +61,7 @@ class SystemWorld(WorldServicer):
             change = await asyncio.to_thread(lambda: Change(base, merged(base, given)))
             if change.edits:
                 await self._check(change, given)
-            if not request.dry_run and (change.edits or recorded):
+            if not dry_run and (change.edits or recorded):
                 async with self._desk.paused():
                     if change.edits:
                         version += 1

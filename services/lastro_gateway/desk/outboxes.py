@@ -1,5 +1,7 @@
 """Writes to the participants' outboxes, and reads them."""
 
+import asyncio
+import contextlib
 from collections.abc import AsyncGenerator, Container
 from functools import partial
 
@@ -52,11 +54,26 @@ class Outboxes:
     def __init__(self, store: Store, participants: Container[str]) -> None:
         self._store, self._participants = store, participants
 
-    async def page(self, ispb: str, beyond: int, size: int = DEFAULT_PAGE, *, newest_first: bool = False) -> list[Sent]:
+    async def page(
+        self, ispb: str, beyond: int, size: int = DEFAULT_PAGE, *, newest_first: bool = False, code: str = ""
+    ) -> list[Sent]:
         """The messages after a seq or, newest first, before it. 0 is where either order begins."""
         if ispb not in self._participants:
             raise Refusal(Fault.UNKNOWN_SENDER, field="ispb")
-        return await self._store.read(partial(_page, ispb=ispb, beyond=beyond, size=size, newest_first=newest_first))
+        query = partial(_page, ispb=ispb, beyond=beyond, size=size, newest_first=newest_first, code=code)
+        return await (self._store.scan if code else self._store.read)(query)
+
+    async def wait_for(self, ispb: str, after: int, code: str, seconds: float) -> list[Sent]:
+        """The next page of one code or of any. It is empty only if nothing came within so many seconds."""
+        deadline = asyncio.get_running_loop().time() + seconds
+        with self._store.watch(f"outbox/{ispb}") as next_commit, contextlib.suppress(TimeoutError):
+            while not (page := await self.page(ispb, after, code=code)) and seconds:
+                async with asyncio.timeout_at(deadline):
+                    await next_commit()
+                if asyncio.get_running_loop().time() > deadline:  # a busy outbox never leaves it waiting
+                    break
+            return page
+        return []
 
     async def follow(self, ispb: str, after: int) -> AsyncGenerator[Sent, None]:
         with self._store.watch(f"outbox/{ispb}") as next_commit:
@@ -69,8 +86,10 @@ class Outboxes:
                     await next_commit()
 
 
-def _page(tx: Transaction, ispb: str, beyond: int, size: int, newest_first: bool) -> list[Sent]:
+def _page(tx: Transaction, ispb: str, beyond: int, size: int, newest_first: bool, code: str) -> list[Sent]:
     wanted = [_columns.ispb == ispb]
+    if code:
+        wanted.append(_columns.code == code)
     if beyond:
         wanted.append(_columns.seq < beyond if newest_first else _columns.seq > beyond)
     order = _columns.seq.desc() if newest_first else _columns.seq.asc()

@@ -31,26 +31,35 @@ class FaultServicer(faults_pb2_grpc.FaultServiceServicer):
 
     async def AddFault(self, request: pb.AddFaultRequest, context: Context) -> pb.AddFaultResponse:
         access.operator_only(access.caller_of(context))
-        outage.require_allowed(self._runtime.settings, "gateway")
-        refuse_any(checks.violations(request.fault, self._codes, self._participants))
-        request.fault.duration_seconds = request.fault.duration_seconds or checks.LONGEST_DURATION
-        fault = await self._store.write(partial(in_force.add, asked=request.fault))
-        if fault.kind == pb.KIND_DOWN:
-            await self._take_down(fault)
-        log.warning("a fault is in force", extra={"fault_id": fault.id, "fault": describe(fault)})
-        return pb.AddFaultResponse(fault=fault)
+        return pb.AddFaultResponse(fault=await self.add(request.fault))
 
     async def ListFaults(self, request: pb.ListFaultsRequest, context: Context) -> pb.ListFaultsResponse:
-        faults = await self._store.read(in_force.listed)
-        return pb.ListFaultsResponse(faults=faults, allowed=self._runtime.settings.allow_faults)
+        return pb.ListFaultsResponse(faults=await self.listed(), allowed=self._runtime.settings.allow_faults)
 
     async def ClearFaults(self, request: pb.ClearFaultsRequest, context: Context) -> pb.ClearFaultsResponse:
         access.operator_only(access.caller_of(context))
-        if request.id and not 0 < request.id <= await self._store.read(lambda tx: tx.mark("fault")):
+        return pb.ClearFaultsResponse(faults=await self.end(request.id))
+
+    async def add(self, asked: pb.Fault) -> pb.Fault:
+        outage.require_allowed(self._runtime.settings, "gateway")
+        refuse_any(checks.violations(asked, self._codes, self._participants))
+        asked.duration_seconds = asked.duration_seconds or checks.LONGEST_DURATION
+        fault = await self._store.write(partial(in_force.add, asked=asked))
+        if fault.kind == pb.KIND_DOWN:
+            await self._take_down(fault)
+        log.warning("a fault is in force", extra={"fault_id": fault.id, "fault": describe(fault)})
+        return fault
+
+    async def listed(self) -> list[pb.Fault]:
+        return await self._store.read(in_force.listed)
+
+    async def end(self, number: int = 0) -> list[pb.Fault]:
+        """Clear a fault, or with 0 all of them, and wait for the services that were down."""
+        if number and not 0 < number <= await self._store.read(lambda tx: tx.mark("fault")):
             raise Refusal(Fault.UNKNOWN_FAULT, "id")
-        cleared = await self.clear(request.id)
+        cleared = await self.clear(number)
         await asyncio.gather(*(self._until_serving(one.service) for one in cleared if one.kind == pb.KIND_DOWN))
-        return pb.ClearFaultsResponse(faults=cleared)
+        return cleared
 
     async def clear(self, number: int = 0) -> list[pb.Fault]:
         cleared = await self._store.write(partial(in_force.remove, number=number))

@@ -1,0 +1,66 @@
+"""The system's health and its business day."""
+
+from datetime import date
+from typing import Annotated, Any
+
+from pydantic import Field, model_validator
+
+from lastro_gateway.channels.http.table import Json, route
+from lastro_gateway.control.day import SystemDay
+from lastro_market.errors.general import Fault
+from lastro_market.failures import Unavailable
+from lastro_market.formats import DATE
+from lastro_market.refusal import Refusal
+from lastro_runtime.rpc import access
+
+Date = Annotated[str, Field(json_schema_extra={"format": "date"})]
+
+
+class Health(Json):
+    status: str
+    business_day: Date
+
+
+class Day(Json):
+    date: Date
+
+
+class Advance(Json, json_schema_extra={"example": {"date": "2011-10-05"}, "additionalProperties": True}):
+    date: Date = Field(default_factory=str)
+    """The day to open. With no key at all, the next business day."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _date_alone(cls, given: Any) -> Any:
+        """Other keys may stand beside a date. Without one they are a misspelling of it, which must move nothing."""
+        return {"date": given["date"]} if isinstance(given, dict) and "date" in given else given
+
+
+class DayRoutes:
+    def __init__(self, day: SystemDay) -> None:
+        self._day = day
+
+    @route("GET", "/healthz", access.anyone)
+    async def get_health(self) -> Health:
+        """Answer 200 once every service can do its work."""
+        if trouble := await self._day.trouble():
+            raise Unavailable(trouble)
+        return Health(status="ok", business_day=str(await self._day.today()))
+
+    @route("GET", "/day", access.anyone)
+    async def get_day(self) -> Day:
+        """Read the open business day."""
+        return Day(date=str(await self._day.today()))
+
+    @route("POST", "/day", access.operator_only)
+    async def advance_day(self, body: Advance) -> Day:
+        """Close and open each business day up to a date, or open the next one."""
+        return Day(date=str(await self._day.advance(_date_of(body.date) if body.model_fields_set else None)))
+
+
+def _date_of(text: str) -> date:
+    try:
+        DATE.check(text)
+        return date.fromisoformat(text)
+    except (Refusal, ValueError):
+        raise Refusal(Fault.BAD_FORMAT, "date", 'expected a body like {"date": "2011-10-05"}') from None

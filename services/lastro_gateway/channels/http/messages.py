@@ -1,0 +1,113 @@
+"""Messages in, and what was sent out."""
+
+from http import HTTPStatus
+from typing import Annotated
+
+from aiohttp import web
+from pydantic import Field
+
+from lastro.api.gateway.v1 import gateway_pb2 as pb
+from lastro_gateway.channels.http.table import Json, route
+from lastro_gateway.desk.desk import Desk, words_of
+from lastro_gateway.desk.faults.late import LateReplies
+from lastro_gateway.desk.faults.replies import is_held
+from lastro_gateway.desk.files import FILE_ENCODING, Files
+from lastro_gateway.desk.outboxes import Outboxes
+from lastro_market.failures import Unavailable
+from lastro_rsfn import encoding
+from lastro_rsfn.envelope import LARGEST_DOCUMENT
+from lastro_runtime.rpc import access
+from lastro_runtime.rpc.web_server import Uploads, caller_of, error_header
+from lastro_runtime.telemetry import tracing
+
+_STATUSES = {pb.OUTCOME_ACCEPTED: HTTPStatus.OK, pb.OUTCOME_REFUSED: HTTPStatus.UNPROCESSABLE_ENTITY}
+_XML = "application/xml"
+_REPLIES = {
+    200: (_XML, "An R1."),
+    202: ("", "A part of a message that continues."),
+    413: (_XML, "A GEN0004: the message is past the size limit."),
+    422: (_XML, "An E reply or a GEN0004. The Lastro-Error header has the cause."),
+}
+
+Ispb = Annotated[str, Field(description="The participant's ISPB.", examples=["11111111"])]
+FileName = Annotated[str, Field(description="As a reply's IdentdArq has it.")]
+After = Annotated[int, Field(ge=0, lt=10**18, description="Only the messages after this seq.")]
+Code = Annotated[str, Field(pattern="^([A-Z]{3}[0-9]{4}(R[1-3]|E)?)?$", description="Only the messages of this code.")]
+Wait = Annotated[float, Field(ge=0, le=300, description="If there is none yet, wait up to so many seconds for one.")]
+
+
+class Message(Json):
+    seq: int
+    """Its place in the outbox, from 1."""
+    code: str
+    xml: str
+
+
+class Page(Json):
+    messages: list[Message]
+
+
+class MessageRoutes:
+    def __init__(self, desk: Desk, outboxes: Outboxes, files: Files, late: LateReplies) -> None:
+        self._desk, self._outboxes, self._files, self._late = desk, outboxes, files, late
+        self._uploads = Uploads()
+
+    @route("POST", "/rsfn", access.participants_only, takes=_XML, gives=_REPLIES)
+    async def send_message(self, request: web.Request) -> web.Response:
+        """Send one message, and get the reply to its sender.
+
+        After a 503 the message is kept and completed later. Send it again for its reply.
+        """
+        document = await self._uploads.body_of(request, LARGEST_DOCUMENT)
+        reply = await self._desk.submit(document, caller_of(request), tracing.incoming(request.headers))
+        if reply.outcome == pb.OUTCOME_PENDING:
+            if not is_held(reply):
+                raise Unavailable(words_of(reply))
+            if not (late := await self._late.wait_for(reply)):
+                return _no_response(request)
+            reply = late
+        if reply.outcome == pb.OUTCOME_PART_TAKEN:
+            return web.Response(status=HTTPStatus.ACCEPTED)
+        charset = "utf-16be" if encoding.is_utf16(document) else "utf-8"
+        return web.Response(
+            body=reply.xml.encode(charset),
+            status=HTTPStatus.REQUEST_ENTITY_TOO_LARGE
+            if len(document) > LARGEST_DOCUMENT
+            else _STATUSES[reply.outcome],
+            headers=error_header(words_of(reply)) if reply.faults else None,
+            content_type=_XML,
+            charset=charset,
+        )
+
+    @route("GET", "/rsfn/outbox/{ispb}", access.participants_only)
+    async def read_outbox(self, ispb: Ispb, after: After = 0, code: Code = "", wait: Wait = 0) -> Page:
+        """Read what a participant was sent, replies included, oldest first.
+
+        Ask again from the last seq until the page is empty.
+        """
+        page = await self._outboxes.wait_for(ispb, after, code, wait)
+        return Page(messages=[Message(seq=sent.seq, code=sent.code, xml=sent.xml) for sent in page])
+
+    @route("GET", "/rsfn/files/{ispb}/{name}", access.participants_only, gives={200: (_XML, "The file, in UTF-16BE.")})
+    async def read_file(self, request: web.Request, ispb: Ispb, name: FileName) -> web.StreamResponse:
+        """Read the file that answers a query."""
+        parts = self._files.read(ispb, name)
+        first = await anext(parts)
+        response = web.StreamResponse(headers={"Content-Type": f"{_XML}; charset={FILE_ENCODING}"})
+        await response.prepare(request)
+        if request.method == "HEAD":
+            return response
+        try:
+            await response.write(first)
+            async for part in parts:
+                await response.write(part)
+        except (Unavailable, ConnectionError):
+            if request.transport:
+                request.transport.abort()  # the status is sent, so only a broken connection can say "incomplete"
+        return response
+
+
+def _no_response(request: web.Request) -> web.Response:
+    if request.transport:
+        request.transport.close()
+    return web.Response()
