@@ -30,7 +30,7 @@ x-lastro: &lastro
   # A published port reaches only a listener on the container's own address, hence --host and --insecure.
   entrypoint: >-
     lastro serve --host 0.0.0.0 --insecure
-    ${LASTRO_DATE:+--date=${LASTRO_DATE}} ${LASTRO_WORLD:+--world=/world.toml}
+    ${LASTRO_DATE:+--date=${LASTRO_DATE:-}} ${LASTRO_WORLD:+--world=/world.toml}
   environment:
     LASTRO_ALLOWED_HOSTS: gateway,console
     LASTRO_ALLOW_FAULTS: "${LASTRO_ALLOW_FAULTS:-false}"

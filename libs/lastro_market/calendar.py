@@ -5,6 +5,7 @@ from functools import cache
 
 import holidays
 
+LAST_DAY = date(2100, 12, 31)  # of the holiday table
 _DAY = timedelta(days=1)
 _OPTIONAL_DAYS_THAT_CLOSE_BANKS = {"Carnival", "Corpus Christi"}
 

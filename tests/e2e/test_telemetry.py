@@ -10,7 +10,6 @@ from opentelemetry.proto.collector.metrics.v1.metrics_service_pb2 import ExportM
 from opentelemetry.proto.collector.trace.v1.trace_service_pb2 import ExportTraceServiceRequest
 
 from lastro.topology import SERVICES
-from lastro_market.errors.cambio import Reason
 from lastro_world import demo_world_text
 from tests.support.fx import Bank, fx_world
 from tests.support.messages import Message, accepted
@@ -72,7 +71,9 @@ def collector():
 @pytest.fixture(scope="module")
 def system(tmp_path_factory, collector):
     env = {
-        "OTEL_EXPORTER_OTLP_PROTOCOL": "http/protobuf",
+        "OTEL_EXPORTER_OTLP_PROTOCOL": "HTTP/Protobuf",
+        "OTEL_PROPAGATORS": "TraceContext,b3",
+        "LASTRO_ALLOWED_HOSTS": "lastro.example",
         "OTEL_EXPORTER_OTLP_ENDPOINT": f"http://127.0.0.1:{collector.server_port}",
         "OTEL_METRIC_EXPORT_INTERVAL": "300",
         "no_proxy": "127.0.0.1",
@@ -97,7 +98,7 @@ def test_a_message_is_counted_by_its_outcome_in_the_gateway_and_the_service(syst
     duration = collector.point("gateway", "lastro.request.duration", operation="CAM0028")
     assert duration.count == sum(duration.bucket_counts) == 3
     assert 0 < duration.min <= duration.sum / 3 <= duration.max
-    refused = values(collector.span("CAM0028", refusal=Reason.EXCEEDS_OPEN_BALANCE.code).attributes)
+    refused = values(collector.span("CAM0028", refusal="ECAM0519").attributes)
     assert (refused["ispb"], refused["contract"], refused["reply"]) == (bank.ispb, int(contract), "CAM0028E")
 
 
@@ -109,6 +110,36 @@ def test_the_second_command_of_a_selic_operation_links_to_the_first(system, coll
 
     later = collector.linked_to(collector.span("SEL1054", nuop=first["NUOp"], operation=int(first["NumOpSEL"])))
     assert later.trace_id == collector.span("SEL1054", nuop=second["NUOp"]).trace_id
+
+
+def test_a_callers_tracestate_reaches_every_span_of_its_trace(system, collector):
+    bank, trace_id, state = Bank(system), "ab" * 16, "vendor=one two,other=2"
+    headers = {"traceparent": f"00-{trace_id}-{'cd' * 8}-01", "tracestate": state}
+    accepted(system.post(bank.write("CAM0021", **bank.terms()), headers))
+
+    def states():
+        return {span.name: span.trace_state for span in collector.spans if span.trace_id.hex() == trace_id}
+
+    eventually(lambda: {"CAM0021", "ContractService/RegisterContract"} < set(states()))
+    eventually(lambda: any(name.startswith("follow") for name in states()))
+    assert set(states().values()) == {state}
+    assert "OTEL_PROPAGATORS: 'b3' is not supported" in system.log()
+
+
+@pytest.mark.parametrize(
+    ("host", "origin", "status"),
+    [
+        ("lastro.example", "https://lastro.example", 200),
+        ("lastro.example:8443", "https://lastro.example:8443", 200),
+        ("127.0.0.1", "https://lastro.example", 200),
+        ("lastro.example", "https://lastro.example:8443", 403),
+        ("lastro.example", "https://page.example", 403),
+        ("localhost", "https://localhost", 403),
+    ],
+)
+def test_a_proxy_that_ends_tls_posts_only_from_an_allowed_host(system, host, origin, status):
+    document = Bank(system).write("CAM0050").encode()
+    assert system.http("/rsfn", document, {"Host": host, "Origin": origin})[0] == status
 
 
 def test_a_message_completed_after_an_outage_links_to_its_first_attempt(system, collector):

@@ -36,6 +36,8 @@ def explained(error: grpc.RpcError, service: str) -> LastroError:
         return Unavailable(f"{service} did not answer in time; {_IN_DOUBT}")
     if code is grpc.StatusCode.UNAVAILABLE and not _status_of(error):
         return Unavailable(f"{service} stopped before it answered ({words}); {_IN_DOUBT}")
+    if code is grpc.StatusCode.RESOURCE_EXHAUSTED and "larger than max" in words and not _status_of(error):
+        return Refused(f"the request or its answer is too large for one call to {service}: {words}")
     if code in _UNANSWERED:
         return Unavailable(words)
     return LastroError(f"{service}: {words}") if code in _BROKEN else Refused(words)

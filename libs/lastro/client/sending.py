@@ -8,6 +8,7 @@ import grpc
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro.api.gateway.v1 import gateway_pb2_grpc
 from lastro.client.examples import Examples
+from lastro_rsfn.envelope import LARGEST_DOCUMENT
 
 _DOCUMENTS_A_REQUEST = 64
 _BYTES_A_REQUEST = 2**20
@@ -36,7 +37,7 @@ def replies_to(channel: grpc.Channel, documents: Iterable[bytes], timeout: float
             if example := examples.read(document):
                 yield from exchange(leaving=0)  # it may need a value from the replies before it
                 document = examples.fill(example)
-            batch.append(document)
+            batch.append(document[: LARGEST_DOCUMENT + 1])  # enough to be refused as too large, and no more
             if len(batch) >= _DOCUMENTS_A_REQUEST or sum(map(len, batch)) >= _BYTES_A_REQUEST:
                 yield from exchange(leaving=_MOST_UNANSWERED)
         yield from exchange(leaving=0)

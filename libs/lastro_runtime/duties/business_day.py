@@ -27,6 +27,8 @@ def check_target(today: date, target: date) -> None:
         raise Refusal(Fault.DAY_IN_THE_PAST, field="date", business_day=today)
     if (target - today).days > _LONGEST_ADVANCE_DAYS:
         raise Refusal(Fault.DAY_TOO_FAR, field="date", business_day=today)
+    if target > calendar.LAST_DAY:
+        raise Refusal(Fault.DAY_TOO_FAR, field="date", hint=f"the table of holidays ends on {calendar.LAST_DAY}")
     if not calendar.is_business_day(target):
         raise Refusal(Fault.NOT_A_BUSINESS_DAY, field="date", next=calendar.next_business_day(target))
 

@@ -68,6 +68,8 @@ def lock(folder: Path, name: str) -> IO[bytes]:
 
 def _new_origin(settings: Settings) -> Origin:
     day = settings.first_day
+    if day and day > calendar.LAST_DAY:
+        raise StartupError(f"--date {day} is past the table of holidays, which ends on {calendar.LAST_DAY}")
     if day and not calendar.is_business_day(day):
         raise StartupError(f"--date {day} is not a business day; the next is {calendar.next_business_day(day)}")
     text = read_world_file(settings.world) if settings.world else demo_world_text()

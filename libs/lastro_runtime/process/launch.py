@@ -17,6 +17,7 @@ from setproctitle import setproctitle
 
 from lastro_market.failures import StartupError
 from lastro_runtime.settings import VARIABLE, Settings
+from lastro_runtime.telemetry import environment, logs
 
 # Importing these is most of a service's start, so the supervisor does it once and forks. macOS's system libraries do
 # not survive a fork, so there each service starts afresh.
@@ -36,6 +37,8 @@ def become(service: str, settings: Settings) -> None:
     gc.disable()  # while importing there is nothing to collect; `run_process` turns it on again
     os.environ[VARIABLE] = settings.model_dump_json()
     setproctitle(f"lastro_{service}")
+    logs.configure(service)
+    environment.tidy(os.environ)
     runpy.run_module(f"lastro_{service}", run_name="__main__", alter_sys=True)
 
 
@@ -44,6 +47,7 @@ class Launcher:
 
     def __init__(self, lock: IO[bytes], world: str = "") -> None:
         """`world` is the one that the services are likely to have, which is then parsed once for all of them."""
+        environment.tidy(os.environ)
         self._lifeline = multiprocessing.Pipe(duplex=False)
         self._complaints, self._complain = multiprocessing.Pipe(duplex=False)
         self._context = multiprocessing.get_context("fork") if FORKS else multiprocessing.get_context("spawn")

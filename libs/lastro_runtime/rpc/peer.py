@@ -58,8 +58,7 @@ class Peer:
                 await link.connect()
             except TimeoutError:
                 raise Unavailable(f"{self.name} is down") from None
-            metadata = [("traceparent", parent)] if (parent := tracing.traceparent()) else []
-            stream = link.channel.unary_stream(method, **codecs)(request, timeout=timeout, metadata=metadata)
+            stream = link.channel.unary_stream(method, **codecs)(request, timeout=timeout, metadata=tracing.outgoing())
             try:
                 async for response in stream:
                     yield response

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import re
 import ssl
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, nullcontext
@@ -108,10 +109,17 @@ def _guard(hosts: set[str] | None) -> Middleware:
 def _refuse_web_pages(request: web.Request, hosts: set[str] | None) -> None:
     """A page from elsewhere shows in Origin or, if its name was pointed at loopback, in Host."""
     host, origin = request.headers.get("Host"), request.headers.get("Origin")
-    if origin is not None and origin != f"{request.scheme}://{host}":
+    if origin is not None and origin != f"{request.scheme}://{host}" and not _is_a_proxys(origin, host, hosts):
         raise Refusal(Fault.FOREIGN_ORIGIN, field="Origin")
     if hosts is not None and host is not None and not _is_among(host, hosts):
         raise Refusal(Fault.FOREIGN_ORIGIN, field="Host")
+
+
+def _is_a_proxys(origin: str, host: str | None, hosts: set[str] | None) -> bool:
+    """Whether a page came through a proxy that ends TLS for an allowed name. It may or may not pass Host on."""
+    scheme, _, authority = origin.partition("://")
+    name = re.sub(r":\d+$", "", authority) if authority == host else authority
+    return scheme == "https" and name.strip("[]") in (hosts or ())
 
 
 def _is_among(host: str, hosts: set[str]) -> bool:

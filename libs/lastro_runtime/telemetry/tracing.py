@@ -1,21 +1,34 @@
-"""Spans, and the W3C traceparent that joins them across calls, queues and the event log."""
+"""Spans, and the W3C traceparent that joins them across calls, queues and the event log.
+
+A caller's tracestate follows the traceparent in the same string, after a space, so it goes wherever that goes.
+"""
 
 import random
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextvars import ContextVar
 from types import TracebackType
 
-from opentelemetry import propagate, trace
+from opentelemetry import trace
 from opentelemetry.context import Context
-from opentelemetry.trace import INVALID_SPAN, NonRecordingSpan, Span, SpanContext, SpanKind, StatusCode, TraceFlags
+from opentelemetry.propagators.textmap import TextMapPropagator
+from opentelemetry.trace import (
+    INVALID_SPAN,
+    NonRecordingSpan,
+    Span,
+    SpanContext,
+    SpanKind,
+    StatusCode,
+    TraceFlags,
+    TraceState,
+)
 
 from lastro_market.failures import Unavailable
 from lastro_market.refusal import Refusal
 
-_TRACEPARENT = re.compile(r"00-([0-9a-f]{32})-([0-9a-f]{16})-([0-9a-f]{2})")
-# HTTP headers are found in any case, and gRPC's are in lower case.
-_PROPAGATED = tuple(name.lower() for name in propagate.get_global_textmap().fields)
+_TRACEPARENT = re.compile(r"00-([0-9a-f]{32})-([0-9a-f]{16})-([0-9a-f]{2})(?: ([ -~]+))?")
+_LONGEST_STATE = 512  # the least that W3C asks to be passed on
+_propagators: list[tuple[set[str], TextMapPropagator]] = []  # each with the headers that it reads
 _tracer = trace.get_tracer("lastro")
 # A traceparent and, if it is being recorded, its span and the attributes to give it at its end.
 _Scope = tuple[str, Span, dict[str, str | int]]
@@ -29,8 +42,13 @@ def record_when(may_record: Callable[[str], bool]) -> None:
     _may_record = may_record
 
 
+def propagate_with(propagators: Iterable[TextMapPropagator]) -> None:
+    # HTTP headers are found in any case, and gRPC's are in lower case.
+    _propagators[:] = [({name.lower() for name in one.fields}, one) for one in propagators]
+
+
 def is_sampled(parent: str) -> bool:
-    return parent[-1:] in ("1", "3")  # the other flag that W3C defines says that the trace id is random
+    return parent[54:55] in ("1", "3")  # the other flag that W3C defines says that the trace id is random
 
 
 def traceparent() -> str:
@@ -45,9 +63,17 @@ def continuing(parent: str) -> str:
 
 def incoming(headers: Mapping[str, str]) -> str:
     """The traceparent that an outside caller sent, read as OTEL_PROPAGATORS says."""
-    if not any(name in headers for name in _PROPAGATED):
-        return ""
-    return _traceparent_of(trace.get_current_span(propagate.extract(headers, Context())))
+    context = Context()
+    for names, propagator in _propagators:
+        if any(name in headers for name in names):
+            context = propagator.extract(headers, context)
+    return _traceparent_of(trace.get_current_span(context)) if context else ""
+
+
+def outgoing() -> list[tuple[str, str]]:
+    """The current span, as the headers of a call."""
+    parent, _, state = traceparent().partition(" ")
+    return [(name, text) for name, text in (("traceparent", parent), ("tracestate", state)) if text]
 
 
 class span:
@@ -114,9 +140,15 @@ def link_to(cause: str, why: str) -> None:
 def _traceparent_of(one: Span) -> str:
     if not (context := one.get_span_context()).is_valid:
         return ""
-    return f"00-{context.trace_id:032x}-{context.span_id:016x}-{context.trace_flags & 3:02x}"
+    parent = f"00-{context.trace_id:032x}-{context.span_id:016x}-{context.trace_flags & 3:02x}"
+    if not context.trace_state:
+        return parent
+    state = f"{context.trace_state.to_header()},"[: _LONGEST_STATE + 1].rpartition(",")[0]  # whole entries only
+    return f"{parent} {state}".rstrip()
 
 
 def _context_of(parent: str) -> SpanContext | None:
-    parts = _TRACEPARENT.fullmatch(parent)
-    return SpanContext(int(parts[1], 16), int(parts[2], 16), True, TraceFlags(int(parts[3], 16))) if parts else None
+    if not (parts := _TRACEPARENT.fullmatch(parent)):
+        return None
+    state = TraceState.from_header([parts[4]]) if parts[4] else None
+    return SpanContext(int(parts[1], 16), int(parts[2], 16), True, TraceFlags(int(parts[3], 16)), state)
