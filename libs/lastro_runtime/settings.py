@@ -24,6 +24,7 @@ class Settings(BaseModel, frozen=True):
     certs: Path | None = None
     insecure: bool = False
     allow_faults: bool = False
+    allow_reset: bool = False
     codes: Literal["official", "own"] = "official"  # the error codes that messages carry
     peers: dict[str, list[str]] = {}  # the addresses of services that are not on this host's usual ports
     # These two only set up a new data folder.

@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import tomllib
 from concurrent.futures import ThreadPoolExecutor
 
 import grpc
@@ -11,7 +12,7 @@ from typer.testing import CliRunner
 
 from lastro.cli import application
 from lastro.topology import address_of
-from tests.support.system import BIN, free_ports
+from tests.support.system import BIN, ROOT, free_ports
 from tests.unit.test_admission import PLAIN
 
 APP = application()
@@ -109,3 +110,18 @@ def test_bash_completes_codes_and_services():
     assert offered("lastro sample sel105") == ["sel1052", "sel1054", "sel1056"]
     assert offered("lastro explain ECAM9012") == ["ECAM9012"]
     assert offered("lastro serve con") == ["contracts", "console"]
+
+
+def test_the_version_is_the_projects():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+
+    assert lastro("--version").stdout == f"lastro {version}\n"
+
+
+def test_the_protos_that_are_written_compile_by_themselves(tmp_path):
+    files = json.loads(lastro("protos", "--out", tmp_path / "out", "--json").stdout)["files"]
+
+    words = ["-m", "grpc_tools.protoc", f"--proto_path={tmp_path / 'out'}", f"--descriptor_set_out={tmp_path / 'set'}"]
+    subprocess.run([BIN / "python", *words, *files], check=True)
+    assert len(files) == len([*ROOT.glob("protos/**/*.proto")])
+    assert "cannot write" in lastro("protos", "--out", tmp_path / "set").stderr

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 from lastro_market.wording import fault_in_words
 
+NOT_ON_WINDOWS = "on Windows Lastro is a client only; run the services in WSL or in Docker, and connect to them"
+
 
 @dataclass(frozen=True, slots=True)
 class Fault:

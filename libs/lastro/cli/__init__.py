@@ -14,11 +14,22 @@ from lastro.topology import HOST
 from lastro_market.discovery import modules_of
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"lastro {version('lastro')}")
+        raise typer.Exit
+
+
 def _remote(
     host: Annotated[str, typer.Option("--connect", envvar="LASTRO_HOST", help="The host that Lastro runs on.")] = HOST,
     cert: Annotated[
         Path | None, typer.Option(envvar="LASTRO_CERT", help="Call with this certificate, whose ca.pem is beside it.")
     ] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version and exit.")
+    ] = False,
 ) -> None:
     REMOTE.host, REMOTE.certificate = host, cert
 
@@ -42,4 +53,11 @@ def main() -> None:
         command = typer.main.get_command(application())
         completion.offer_by_name(command)
         command(prog_name="lastro")
-    application()(prog_name="lastro")
+    try:
+        application()(prog_name="lastro")
+    except ModuleNotFoundError as error:
+        if sys.platform != "win32" or error.name not in ("fcntl", "uvloop"):
+            raise
+        from lastro.calling.errors import NOT_ON_WINDOWS
+
+        sys.exit(f"lastro: {NOT_ON_WINDOWS}")

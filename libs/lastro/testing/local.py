@@ -16,7 +16,7 @@ from typing import Self
 
 import psutil
 
-from lastro.calling.errors import CannotStart
+from lastro.calling.errors import NOT_ON_WINDOWS, CannotStart
 from lastro.calling.web import is_healthy
 from lastro.tls import SERVICE, Certificate
 from lastro.topology import HOST, PORTS_A_REPLICA, SERVICES, address_of, port_of
@@ -72,6 +72,8 @@ class Local:
 
     def start(self) -> Self:
         """Start it and wait until it is healthy, or raise CannotStart."""
+        if sys.platform == "win32":
+            raise CannotStart(NOT_ON_WINDOWS)
         self.folder.mkdir(parents=True, exist_ok=True)
         with contextlib.ExitStack() as started:
             if self._chosen_port:

@@ -34,8 +34,9 @@ def demo(port: Port = DEFAULT_PORT) -> None:
                 _play_on(client)
             return
         typer.echo(f"No Lastro runs on port {port}, so the demo starts one. Its data is thrown away at the end.\n")
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):  # a shell starts background jobs deaf to SIGINT
-            signal.signal(number, signal.default_int_handler)
+        for number in signal.Signals:  # a shell starts background jobs deaf to SIGINT, and Windows has no SIGHUP
+            if number.name in ("SIGINT", "SIGTERM", "SIGHUP"):
+                signal.signal(number, signal.default_int_handler)
         with contextlib.suppress(KeyboardInterrupt), own_system(port=port) as client:
             _play_on(client)
             typer.echo("Ctrl-C stops it.")

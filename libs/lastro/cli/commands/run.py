@@ -43,6 +43,10 @@ Codes = Annotated[
     Literal["official", "own"],
     typer.Option(envvar="LASTRO_CODES", help="The error codes that replies carry: the official ones, or Lastro's own."),
 ]
+AllowReset = Annotated[
+    bool,
+    typer.Option("--allow-reset", envvar="LASTRO_ALLOW_RESET", help="Let a reset or a restore discard the data."),
+]
 Peers = Annotated[
     list[str] | None,
     typer.Option(
@@ -70,6 +74,7 @@ def up(
     certs: Certs = None,
     insecure: Insecure = False,
     allow_faults: AllowFaults = False,
+    allow_reset: AllowReset = False,
     codes: Codes = "official",
 ) -> None:
     """Run every service, each in its own process, until Ctrl-C."""
@@ -90,6 +95,7 @@ def up(
         certs=certs,
         insecure=insecure,
         allow_faults=allow_faults,
+        allow_reset=allow_reset,
         codes=codes,
     )
     ignored = (first_day or world) and is_set_up(data)
@@ -120,6 +126,7 @@ def serve(
     certs: Certs = None,
     insecure: Insecure = False,
     allow_faults: AllowFaults = False,
+    allow_reset: AllowReset = False,
     codes: Codes = "official",
 ) -> None:
     """Run one service alone, on the port that it has under `lastro up`."""
@@ -139,6 +146,7 @@ def serve(
         certs=certs,
         insecure=insecure,
         allow_faults=allow_faults,
+        allow_reset=allow_reset,
         codes=codes,
         peers=addresses,
     )
