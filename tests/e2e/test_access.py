@@ -18,6 +18,7 @@ from lastro.api.runtime.v1 import (
     world_pb2_grpc,
 )
 from lastro.tls import Certificate
+from lastro_world.visibility import seen_by
 from tests.support.messages import Message, accepted, bounced
 from tests.support.system import BIN, ROOT, System
 
@@ -111,11 +112,13 @@ def test_internal_rpcs_take_only_the_services_certificate(secured, holder):
         assert code_of(calls[0]) is grpc.StatusCode.NOT_FOUND
 
 
-def test_any_certificate_reads_the_world_at_the_gateway_only(secured):
+def test_a_participant_reads_its_own_part_of_the_world_at_the_gateway_only(secured):
     def world_at(service):
         with secured(BANK).channel(service) as channel:
             return world_pb2_grpc.WorldServiceStub(channel).GetWorld(world_pb2.GetWorldRequest()).text
 
+    with secured("operator").client() as operator:
+        assert world_at("gateway") == seen_by(operator.world, BANK).text != operator.world.text
     assert f'ispb = "{OTHER_BANK}"' in world_at("gateway")
     assert code_of(lambda: world_at("selic")) is grpc.StatusCode.PERMISSION_DENIED
 

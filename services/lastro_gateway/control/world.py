@@ -7,6 +7,7 @@ from functools import partial
 
 from lastro.api.runtime.v1 import world_pb2 as pb
 from lastro.api.runtime.v1.world_pb2_grpc import WorldServiceStub
+from lastro.tls import OPERATOR, SERVICE
 from lastro.topology import DOMAIN_SERVICES
 from lastro_gateway.control import unfinished
 from lastro_gateway.desk.desk import Desk
@@ -22,6 +23,7 @@ from lastro_runtime.storage import Transaction
 from lastro_world import LARGEST_TEXT, Objection, World, writing
 from lastro_world.change import Change, Edit, merged
 from lastro_world.row import Row
+from lastro_world.visibility import seen_by
 
 log = logging.getLogger(__name__)
 
@@ -44,6 +46,17 @@ class SystemWorld(WorldServicer):
     def __init__(self, runtime: Runtime, desk: Desk) -> None:
         super().__init__(runtime.world, runtime.stored_world)
         self._runtime, self._store, self._desk = runtime, runtime.store, desk
+
+    async def GetWorld(self, request: pb.GetWorldRequest, context: Context) -> pb.GetWorldResponse:
+        version = self._served.version
+        text = "" if request.version_only else await self.text_for(access.caller_of(context))
+        return pb.GetWorldResponse(text=text, version=version)
+
+    async def text_for(self, caller: str | None) -> str:
+        """The world as a caller may read it."""
+        if caller is None or caller in (OPERATOR, SERVICE):
+            return self._served.text
+        return (await asyncio.to_thread(seen_by, World(self._served.tables), caller)).text
 
     async def LoadWorld(self, request: pb.LoadWorldRequest, context: Context) -> pb.LoadWorldResponse:
         access.operator_only(access.caller_of(context))
