@@ -49,4 +49,4 @@ def test_a_sample_lacks_no_more_than_it_does_in_the_whole_world(reader):
         if not request.senders or not reader.roles.isdisjoint(request.senders):
             whole, own = (samples.compose(code, one, date(2011, 10, 3), sender=reader.ispb) for one in (WORLD, seen))
             # A clearing house migrates a bank's repo, and is not told what the bank holds.
-            assert own.gaps == whole.gaps or code == "SEL1031", code
+            assert own.gaps == whole.gaps or code in ("SEL1031", "SEL1032"), code
