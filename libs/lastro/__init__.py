@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from lastro.client.connection import Client
     from lastro.client.messages import Fields, Message, Reply
     from lastro.client.outbox import Outbox
+    from lastro.client.seals import Seals
     from lastro.testing.local import Local
 
 __all__ = [
@@ -25,10 +26,11 @@ __all__ = [
     "Outbox",
     "Refused",
     "Reply",
+    "Seals",
     "Unavailable",
 ]
 # The lightest first.
-_HOMES = ("calling.errors", "client.messages", "testing.local", "client.outbox", "client.connection")
+_HOMES = ("calling.errors", "client.messages", "testing.local", "client.seals", "client.outbox", "client.connection")
 
 _moved.install()
 

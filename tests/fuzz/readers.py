@@ -1,5 +1,6 @@
 """Every reader of outside input, each with a valid sample. Any input must give a result or a refusal."""
 
+import gzip
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
@@ -15,8 +16,13 @@ from lastro.cli import ptax
 from lastro_gateway import markets
 from lastro_gateway.desk import refusals
 from lastro_gateway.desk.admission import Admission, Admitted
+from lastro_market.refusal import Refusal
 from lastro_rsfn import parsing
+from lastro_rsfn.security import compression, explaining
+from lastro_rsfn.security.opening import open_message
+from lastro_rsfn.security.sealing import seal_message
 from lastro_world import World, demo_world_text
+from tests.support.certificates import certificate
 from tests.support.system import ROOT
 
 EXAMPLES = ROOT / "examples"
@@ -39,6 +45,17 @@ def read_message(content):
     return isinstance(message, Admitted)
 
 
+def read_sealed(content):
+    known = {one.serial: one for one in (certificate("bank"), certificate("central"))}.get
+    opened = open_message(content, known, known)
+    return bool(opened.header and explaining.explain(opened.header)) and not opened.faults
+
+
+def _sealed(version, treatment):
+    xml = (EXAMPLES / "fx/1-contract.xml").read_text("utf-8")
+    return seal_message(xml, certificate("bank"), certificate("central"), version, treatment)
+
+
 def _file_reader(read, refusal=BadFile):
     def was_read(content):
         with suppress(refusal):
@@ -46,6 +63,9 @@ def _file_reader(read, refusal=BadFile):
         return False
 
     return was_read
+
+
+read_compressed = _file_reader(partial(compression.expand, most=2**16), Refusal)  # no damage gets past a signature
 
 
 def _record(layout):
@@ -65,6 +85,8 @@ def _sheet(name):
 
 SAMPLES = [
     (read_message, DIALECT),
+    *((read_sealed, _sealed(version, treatment)) for version in (2, 3) for treatment in (0, 8)),
+    *((read_compressed, compress(DIALECT)) for compress in (compression.compress, gzip.compress)),
     *((read_message, path.read_bytes()) for path in sorted(EXAMPLES.rglob("*.xml"))),
     (read_message, (EXAMPLES / "fx/1-contract.xml").read_text("utf-8").encode("utf-16-be")),
     *((_sheet(path.stem.partition("-")[2]), path.read_bytes()) for path in sorted(EXAMPLES.glob("guarantees/*.csv"))),

@@ -1,6 +1,7 @@
-"""A certificate authority for development."""
+"""Certificates for development: a CA for mutual TLS, and those of the security header."""
 
 import ipaddress
+import itertools
 import os
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
@@ -12,6 +13,8 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from lastro.tls import AUTHORITY
+from lastro_market.participants import CENTRAL_BANK
+from lastro_rsfn.security import issuing
 
 _NAME = "Lastro development CA"
 _LIFETIME = timedelta(days=825)
@@ -68,6 +71,23 @@ class Authority:
             .add_extension(x509.SubjectKeyIdentifier.from_public_key(key.public_key()), critical=False)
             .add_extension(x509.AuthorityKeyIdentifier.from_issuer_public_key(self._key.public_key()), critical=False)
         )
+
+
+def issue_for_rsfn(folder: Path, participants: Sequence[str], *, spare: bool) -> list[Path]:
+    """Write the <ispb>.pem that are missing. A spare, <ispb>-2.pem and so on, is for GEN0006 to activate."""
+    if (folder / AUTHORITY).exists():  # a participant's file would have the same name
+        raise ValueError("it has the certificates for mutual TLS; choose another folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    written = []
+    for ispb in dict.fromkeys((CENTRAL_BANK, *participants)):
+        paths = [] if (first := folder / f"{ispb}.pem").exists() else [first]
+        if spare and ispb != CENTRAL_BANK:
+            numbered = (folder / f"{ispb}-{number}.pem" for number in itertools.count(2))
+            paths.append(next(path for path in numbered if not path.exists()))
+        for path in paths:
+            _write_secret(path, issuing.issue(ispb))
+        written += paths
+    return written
 
 
 def _host_name(host: str) -> x509.GeneralName:

@@ -30,9 +30,11 @@ from lastro.client.traces import settled_trace
 from lastro.faults import Faults
 from lastro.tls import Certificate
 from lastro.topology import DEFAULT_PORT, HOST, address_of, console_page_port, join_address
+from lastro_rsfn.security import header
 
 if TYPE_CHECKING:
     from lastro.api.console.v1.console_pb2 import Span
+    from lastro.client.seals import Seals
     from lastro_world import World
 
 Stub = TypeVar("Stub")
@@ -46,6 +48,7 @@ class Client:
     """Talks to the Lastro whose gateway has HTTP on `port`. It connects when it is first used.
 
     `certificate` is a PEM file with ca.pem beside it, for a system that runs with --certs. `timeout` is in seconds.
+    With `seals`, which may also be set later, each message is sealed, and each reply's signature is verified.
     """
 
     def __init__(
@@ -55,8 +58,9 @@ class Client:
         certificate: str | os.PathLike[str] | None = None,
         *,
         timeout: float = 30.0,
+        seals: "Seals | None" = None,
     ) -> None:
-        self.host, self.port, self.timeout = host, port, timeout
+        self.host, self.port, self.timeout, self.seals = host, port, timeout, seals
         try:
             self._certificate = Certificate.checked(certificate)
         except ValueError as error:
@@ -142,7 +146,8 @@ class Client:
             raise BadInput("send_many takes a list of documents; send takes one")
         contents = list(map(_bytes_of, documents))  # all before any is sent, in case one cannot be read
         with self._calling("gateway"):
-            return list(map(_reply, replies_to(self.channel("gateway"), contents, timeout)))
+            replies = list(replies_to(self.channel("gateway"), contents, timeout, self._seal))
+        return [_reply(reply, self._xml_of(reply)) for reply in replies]
 
     def build(self, code: str, sender: str, /, **fields: Value) -> str:
         """A request's XML. The envelope, NUOp, control number, sender's tag and DtMovto are filled in unless given.
@@ -182,6 +187,10 @@ class Client:
         if status != HTTPStatus.OK:
             failure = Unavailable if status == HTTPStatus.SERVICE_UNAVAILABLE else Refused
             raise failure(f"{name}: {body.decode(errors='replace').strip()}")
+        if header.begins(body):
+            if not self.seals:
+                raise BadInput(f"{name} is sealed, as its query was; give the client its seals")
+            return self.seals.unseal(body)
         return Message(body.decode("utf-16-be"), reply.code)
 
     def trace(self, nuop: str) -> Sequence["Span"]:
@@ -213,6 +222,12 @@ class Client:
             self._channels[service] = open_channel(address_of(service, self.port, self.host), self._certificate)
         return self._channels[service]
 
+    def _seal(self, document: bytes) -> bytes:
+        return self.seals.seal(document) if self.seals and not header.begins(document) else document
+
+    def _xml_of(self, reply: gateway_pb2.Reply) -> str:
+        return self.seals.unseal(reply.sealed).xml if self.seals and reply.sealed else reply.xml
+
     def _url_of(self, port: int) -> str:
         return f"http{'s' if self._certificate else ''}://{join_address(self.host, port)}"
 
@@ -236,6 +251,6 @@ def _bytes_of(document: Document) -> bytes:
         raise BadInput(f"{document}: cannot read it: {error.strerror}") from None
 
 
-def _reply(reply: gateway_pb2.Reply) -> Reply:
+def _reply(reply: gateway_pb2.Reply, xml: str) -> Reply:
     faults = [Fault(one.code, one.tag, one.description, one.rule or one.code) for one in reply.faults]
-    return Reply(reply.xml, reply.code, reply.nuop, faults, pending=reply.outcome == gateway_pb2.OUTCOME_PENDING)
+    return Reply(xml, reply.code, reply.nuop, faults, pending=reply.outcome == gateway_pb2.OUTCOME_PENDING)

@@ -1,7 +1,7 @@
 """Sends documents down the gateway's stream."""
 
 import queue
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import grpc
 
@@ -15,7 +15,12 @@ _BYTES_A_REQUEST = 2**20
 _MOST_UNANSWERED = 512
 
 
-def replies_to(channel: grpc.Channel, documents: Iterable[bytes], timeout: float | None = None) -> Iterator[pb.Reply]:
+def replies_to(
+    channel: grpc.Channel,
+    documents: Iterable[bytes],
+    timeout: float | None = None,
+    seal: Callable[[bytes], bytes] = bytes,
+) -> Iterator[pb.Reply]:
     """The reply to each document, in order. Documents are read only as fast as they are answered."""
     requests: queue.SimpleQueue[pb.SubmitStreamRequest | None] = queue.SimpleQueue()
     responses = gateway_pb2_grpc.GatewayServiceStub(channel).SubmitStream(iter(requests.get, None), timeout=timeout)
@@ -37,7 +42,7 @@ def replies_to(channel: grpc.Channel, documents: Iterable[bytes], timeout: float
             if example := examples.read(document):
                 yield from exchange(leaving=0)  # it may need a value from the replies before it
                 document = examples.fill(example)
-            batch.append(document[: LARGEST_DOCUMENT + 1])  # enough to be refused as too large, and no more
+            batch.append(seal(document)[: LARGEST_DOCUMENT + 1])  # enough to be refused as too large, and no more
             if len(batch) >= _DOCUMENTS_A_REQUEST or sum(map(len, batch)) >= _BYTES_A_REQUEST:
                 yield from exchange(leaving=_MOST_UNANSWERED)
         yield from exchange(leaving=0)

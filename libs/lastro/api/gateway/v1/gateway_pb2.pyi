@@ -93,6 +93,7 @@ class Reply(_message.Message):
     XML_FIELD_NUMBER: _builtins.int
     NUOP_FIELD_NUMBER: _builtins.int
     FAULTS_FIELD_NUMBER: _builtins.int
+    SEALED_FIELD_NUMBER: _builtins.int
     outcome: Global___Outcome.ValueType
     """Whether the message was accepted."""
     code: _builtins.str
@@ -101,6 +102,8 @@ class Reply(_message.Message):
     """The reply document."""
     nuop: _builtins.str
     """The request's NUOp, if it could be read."""
+    sealed: _builtins.bytes
+    """The reply under a security header, if the request came under one."""
     @_builtins.property
     def faults(self) -> _containers.RepeatedCompositeFieldContainer[Global___Fault]:
         """Why the message was refused or is pending."""
@@ -113,10 +116,11 @@ class Reply(_message.Message):
         xml: _builtins.str = ...,
         nuop: _builtins.str = ...,
         faults: _abc.Iterable[Global___Fault] | None = ...,
+        sealed: _builtins.bytes = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "faults", b"faults", "nuop", b"nuop", "outcome", b"outcome", "xml", b"xml"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "faults", b"faults", "nuop", b"nuop", "outcome", b"outcome", "sealed", b"sealed", "xml", b"xml"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
