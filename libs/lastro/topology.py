@@ -27,6 +27,9 @@ CHANNEL_OPTIONS = (
     # A restarted service is found again at once, where gRPC's own back-off would grow to two minutes.
     ("grpc.initial_reconnect_backoff_ms", 100),
     ("grpc.max_reconnect_backoff_ms", 250),
+    # So is one at a new address, where gRPC would try the old for 20 seconds and look the name up after 30.
+    ("grpc.min_reconnect_backoff_ms", 3_000),
+    ("grpc.dns_min_time_between_resolutions_ms", 1_000),
 )
 
 

@@ -27,7 +27,7 @@ from lastro_runtime.rpc import access
 from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.rpc.server import Server
 from lastro_runtime.settings import Settings
-from lastro_runtime.storage import Store, Transaction
+from lastro_runtime.storage import Store, Transaction, lineage
 from lastro_runtime.storage.database import open_database
 from lastro_runtime.storage.migrate import upgrade
 from lastro_runtime.telemetry import exporting
@@ -46,7 +46,7 @@ class Runtime:
         self, name: str, settings: Settings, store: Store, world: ServedWorld, stored_world: StoredWorld
     ) -> None:
         self.settings, self.store, self.world, self.stored_world = settings, store, world, stored_world
-        self.server = Server(name, settings)
+        self.server = Server(name, settings, store.lineage)
         self.day = BusinessDay(store)
         self.status = StatusServicer(name, store, world)
         self.checks: list[Check] = []  # for `lastro audit`
@@ -101,27 +101,37 @@ class Runtime:
         await asyncio.gather(*self._tasks, return_exceptions=True)
         for peer in self._peers.values():
             await peer.close()
+        with contextlib.suppress(Unavailable):
+            await self.store.save_lineage()
 
     def _peer_at(self, service: str, *addresses: str) -> Peer:
         if (key := (service, *addresses)) not in self._peers:
-            self._peers[key] = Peer(service, addresses, self.settings.certificate)
+            self._peers[key] = Peer(service, addresses, self.settings.certificate, self.store.lineage)
         return self._peers[key]
 
 
 Build = Callable[[Runtime], Awaitable[None]]
 
 
-def run(name: str, build: Build, seed: Seed | None = None, loading: Loading = NOTHING_TO_LOAD) -> NoReturn:
+def run(
+    name: str, build: Build, seed: Seed | None = None, loading: Loading = NOTHING_TO_LOAD, *, rebuildable: bool = False
+) -> NoReturn:
     """Run the service in package lastro_<name>.
 
-    `build` adds servicers and work, `seed` fills a new database, and `loading` brings it up to a later world.
+    `build` adds servicers and work, `seed` fills a new database, and `loading` brings it up to a later world. A
+    `rebuildable` service only folds logs, so a new database may take the place of its old one.
     """
-    run_process(name, partial(serving, name, build, seed, loading=loading))
+    run_process(name, partial(serving, name, build, seed, loading=loading, rebuildable=rebuildable))
 
 
 @contextlib.asynccontextmanager
 async def serving(
-    name: str, build: Build, seed: Seed | None, settings: Settings, loading: Loading = NOTHING_TO_LOAD
+    name: str,
+    build: Build,
+    seed: Seed | None,
+    settings: Settings,
+    loading: Loading = NOTHING_TO_LOAD,
+    rebuildable: bool = False,
 ) -> AsyncIterator[None]:
     async with contextlib.AsyncExitStack() as stack:
         origin = data_folder.origin_of(settings)
@@ -132,7 +142,8 @@ async def serving(
         store = Store(database)
         stack.push_async_callback(store.close)
         await upgrade(database, f"lastro_{name}")
-        world = await store.write(partial(_set_up, origin=origin, seed=seed))
+        world = await store.write(partial(_set_up, origin=origin, seed=seed, rebuildable=rebuildable))
+        await store.lineage.open(name, rebuildable=rebuildable)
         new_runtime = partial(Runtime, name, settings, store, world, StoredWorld(store, loading))
         serve = partial(_built, name, build, new_runtime)
         await stack.enter_async_context(Lifecycle(name, settings, store, world, serve))
@@ -145,6 +156,7 @@ async def _built(name: str, build: Build, new_runtime: Callable[[], Runtime]) ->
     add = partial(runtime.server.add, traced=False)
     try:
         await build(runtime)
+        runtime.repeat(runtime.store.save_lineage, pause=1.0)
         add(day_pb2_grpc.add_DayServiceServicer_to_server, runtime.day, guard=runtime.day.guard)
         add(audit_pb2_grpc.add_AuditServiceServicer_to_server, AuditServicer(runtime.store, runtime.checks))
         if name != "gateway":  # which has its own of these, for the whole system
@@ -157,7 +169,7 @@ async def _built(name: str, build: Build, new_runtime: Callable[[], Runtime]) ->
         await runtime.stop()
 
 
-def _set_up(tx: Transaction, origin: data_folder.Origin, seed: Seed | None) -> ServedWorld:
+def _set_up(tx: Transaction, origin: data_folder.Origin, seed: Seed | None, rebuildable: bool) -> ServedWorld:
     """Fill a new database from the folder's origin. An existing one keeps its own world and day."""
     if (text := stored.text_in(tx)) is not None:
         return ServedWorld(stored.parse(text), stored.version_in(tx))
@@ -165,6 +177,8 @@ def _set_up(tx: Transaction, origin: data_folder.Origin, seed: Seed | None) -> S
     stored.put(tx, origin.world, origin.world_version)
     tx.today = origin.first_day
     tx.set_mark(FOLLOWS_CLOCK, int(origin.follows_clock))
+    if rebuildable:
+        lineage.begin_anew(tx)
     if seed:
         seed(tx, world)
     return ServedWorld(world, origin.world_version)

@@ -15,6 +15,7 @@ from lastro_gateway.channels.http.worlds import WorldRoutes
 from lastro_gateway.channels.rpc import GatewayServicer
 from lastro_gateway.control.day import SystemDay
 from lastro_gateway.control.faults.api import FaultServicer
+from lastro_gateway.control.health import Health
 from lastro_gateway.control.loading import LOADING
 from lastro_gateway.control.status import SystemStatus
 from lastro_gateway.control.traffic import TrafficServicer
@@ -37,7 +38,7 @@ async def build(runtime: Runtime) -> None:
     routes = [late.recovering(route) for route in markets.routes(runtime)]
     admission = Admission(runtime.world, routes)
     desk, outboxes = _desk(runtime, admission), Outboxes(store, admission.roles)
-    day, world = _lead_the_system(runtime, desk)
+    day, world, health = _lead_the_system(runtime, desk)
     faults = FaultServicer(runtime, {route.layout.code for route in routes}, admission.roles)
     await _serve_faults(runtime, faults, late)
     changing = {route.layout.code for route in routes if route.binding and route.binding.changes}
@@ -50,7 +51,7 @@ async def build(runtime: Runtime) -> None:
     application = http.application(
         runtime.settings,
         MessageRoutes(desk, outboxes, Files(store), late),
-        DayRoutes(day),
+        DayRoutes(day, health),
         WorldRoutes(world, runtime.world),
         FaultRoutes(faults),
     )
@@ -68,16 +69,16 @@ def _desk(runtime: Runtime, admission: Admission) -> Desk:
     return desk
 
 
-def _lead_the_system(runtime: Runtime, desk: Desk) -> tuple[SystemDay, SystemWorld]:
+def _lead_the_system(runtime: Runtime, desk: Desk) -> tuple[SystemDay, SystemWorld, Health]:
     """The gateway's day, world and status stand for every service's."""
-    day, world = SystemDay(runtime, desk), SystemWorld(runtime, desk)
+    day, world, status = SystemDay(runtime, desk), SystemWorld(runtime, desk), SystemStatus(runtime)
     runtime.day.move, runtime.day.guard, runtime.day.advance_guard = day.move, access.anyone, access.operator_only
     runtime.repeat(day.keep_up, pause=1.0)
     runtime.repeat(world.keep_up, pause=1.0)
     add = partial(runtime.server.add, traced=False)
     add(add_WorldServiceServicer_to_server, world, guard=access.anyone)
-    add(add_StatusServiceServicer_to_server, SystemStatus(runtime), guard=access.operator_or_services)
-    return day, world
+    add(add_StatusServiceServicer_to_server, status, guard=access.operator_or_services)
+    return day, world, Health(runtime, status, day)
 
 
 async def _serve_faults(runtime: Runtime, faults: FaultServicer, late: LateReplies) -> None:

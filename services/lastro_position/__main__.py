@@ -12,9 +12,9 @@ from lastro_runtime.service import Runtime, run
 async def build(runtime: Runtime) -> None:
     contracts = runtime.follow("contracts", *fold.HANDLERS)
     runtime.server.add(add_PositionServiceServicer_to_server, PositionServicer(runtime, contracts))
-    runtime.server.add(add_PerformanceServiceServicer_to_server, PerformanceServicer(runtime, contracts))
+    runtime.server.add(add_PerformanceServiceServicer_to_server, PerformanceServicer(runtime, contracts), bulk=True)
     runtime.checks.append(partial(audit.check, world=runtime.world))
 
 
 if __name__ == "__main__":
-    run("position", build, seed, LOADING)
+    run("position", build, seed, LOADING, rebuildable=True)

@@ -9,6 +9,7 @@ import grpc
 
 from lastro.api.runtime.v1.multiplex_pb2 import ExchangeRequest, ExchangeResponse
 from lastro.topology import CHANNEL_OPTIONS
+from lastro_runtime.rpc.keepalive import SERVER_OPTIONS
 
 
 @dataclass
@@ -49,7 +50,11 @@ class Proxies:
         self._thread.join()
 
     async def _start(self, address):
-        channel, server, proxies = grpc.aio.insecure_channel(address, CHANNEL_OPTIONS), grpc.aio.server(), self
+        channel, server, proxies = (
+            grpc.aio.insecure_channel(address, CHANNEL_OPTIONS),
+            grpc.aio.server(options=SERVER_OPTIONS),
+            self,
+        )
 
         class Handler(grpc.GenericRpcHandler):
             def service(self, details):
@@ -91,8 +96,10 @@ class Proxies:
             call.cancel()
 
     def _hold_calls(self, raw, trapped):
-        passing = []
-        for call in ExchangeRequest.FromString(raw).calls:
+        passing, request = [], ExchangeRequest.FromString(raw)
+        if not request.calls:
+            return raw
+        for call in request.calls:
             waiting = [trap for trap in self.traps if call.method.endswith(f"/{trap.method}")]
             trap = next((t for wanted in (call.request, None) for t in waiting if t.request == wanted), None)
             if trap:
@@ -100,7 +107,7 @@ class Proxies:
                 trap.sprung |= not trap.carried_out
             if not trap or trap.carried_out:
                 passing.append(call)
-        return ExchangeRequest(calls=passing).SerializeToString()
+        return ExchangeRequest(calls=passing, stamp=request.stamp).SerializeToString()
 
     @staticmethod
     def _hold_results(raw, trapped):

@@ -38,14 +38,9 @@ class Status:
         down = [one for one in self.services if not one.up]
         if len(down) == len(self.services):
             return ["no service answers"]
-        troubles = [f"{one.name} does not answer at {one.address}" for one in down]
-        gateway = self.services[0]
-        for one in self.services if gateway.up and not self.unfinished else ():
-            if one.business_day and one.business_day != gateway.business_day:
-                troubles.append(f"{one.name} is on {one.business_day}, and the gateway on {gateway.business_day}")
-            if one.business_day and one.world_version != gateway.world_version:
-                troubles.append(f"{one.name} has another version of the world than the gateway")
-        return troubles + self.unfinished
+        troubles = [f"{one.name} does not answer at {one.address}" for one in down if not one.troubles]
+        troubles += (words for one in self.services for words in one.troubles)
+        return list(dict.fromkeys(troubles)) + self.unfinished
 
 
 def status_of(channel_to: ChannelTo, address_of: Callable[[str], str]) -> Status:
@@ -53,7 +48,6 @@ def status_of(channel_to: ChannelTo, address_of: Callable[[str], str]) -> Status
     gateway = channel_to("gateway")
     try:
         whole = status_pb2_grpc.StatusServiceStub(gateway).GetStatus(pb.GetStatusRequest(), timeout=_GATEWAY_SECONDS)
-        faults = faults_pb2_grpc.FaultServiceStub(gateway).ListFaults(faults_pb2.ListFaultsRequest(), timeout=_SECONDS)
     except grpc.RpcError as error:
         if error.code() not in _NO_ANSWER:
             raise
@@ -61,7 +55,16 @@ def status_of(channel_to: ChannelTo, address_of: Callable[[str], str]) -> Status
             others = pool.map(partial(_alone, channel_to, address_of), SERVICES[1:])
             return Status([pb.ServiceStatus(name="gateway", address=address_of("gateway")), *others])
     whole.services[0].address = address_of("gateway")
-    return Status(list(whole.services), whole.open_messages, list(whole.unfinished), faults)
+    return Status(list(whole.services), whole.open_messages, list(whole.unfinished), _faults(gateway))
+
+
+def _faults(gateway: grpc.Channel) -> faults_pb2.ListFaultsResponse | None:
+    try:
+        return faults_pb2_grpc.FaultServiceStub(gateway).ListFaults(faults_pb2.ListFaultsRequest(), timeout=_SECONDS)
+    except grpc.RpcError as error:
+        if error.code() not in _NO_ANSWER:
+            raise
+        return None
 
 
 def _alone(channel_to: ChannelTo, address_of: Callable[[str], str], service: str) -> pb.ServiceStatus:

@@ -41,13 +41,12 @@ class LogServicer(log_pb2_grpc.LogServiceServicer):
                     await next_commit()
 
     async def GetLogHead(self, request: log_pb2.GetLogHeadRequest, context: Context) -> log_pb2.GetLogHeadResponse:
-        def head(tx: Transaction) -> int:
-            if not request.types:
-                return tx.mark("log")
-            newest = select(func.max(_columns.log_offset))
-            return max(tx.execute(newest.where(_columns.type == name)).scalar() or 0 for name in request.types)
+        def head(tx: Transaction) -> log_pb2.GetLogHeadResponse:
+            newest, end = select(func.max(_columns.log_offset)), tx.mark("log")
+            offsets = (tx.execute(newest.where(_columns.type == name)).scalar() or 0 for name in set(request.types))
+            return log_pb2.GetLogHeadResponse(offset=max(offsets, default=end), end=end)
 
-        return log_pb2.GetLogHeadResponse(offset=await self._store.read(head))
+        return await self._store.read(head)
 
 
 def _page(tx: Transaction, after: int, types: Sequence[str]) -> list[Entry]:

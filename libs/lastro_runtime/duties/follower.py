@@ -1,7 +1,9 @@
 """Follows another service's log."""
 
 import asyncio
+import contextlib
 import logging
+import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
@@ -15,6 +17,7 @@ from lastro_runtime.rpc import DEFAULT_DEADLINE
 from lastro_runtime.rpc.deadlines import Deadlines
 from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.storage import Need, Store, Transaction
+from lastro_runtime.storage.lineage import behind_in_words
 from lastro_runtime.telemetry import metrics, tracing
 
 log = logging.getLogger(__name__)
@@ -23,6 +26,8 @@ M = TypeVar("M", bound=Message)
 _RETRY_SECONDS = 0.2
 _LAG_SECONDS = 2.0
 _HEAD_SECONDS = 1.0  # for a lag, which a status waits for
+_STALLED_SECONDS = 3.0  # without progress while there is a lag: the stream is opened anew, at another replica if any
+_STUCK_SECONDS = 7.0
 _LONGEST_WAIT = 8.0  # below a call's deadline, so that the caller learns what was late
 
 
@@ -46,24 +51,33 @@ class Follower:
         self._cursor = 0
         self._waiting: dict[asyncio.Future[None], int] = {}  # and the offset that each waits for
         self._deadlines = Deadlines(self._give_up)
+        self.lag: int | None = None  # in offsets, when last measured; None if the source did not answer
+        self._head: int | None = None  # as last heard
+        self._first_head = 0
+        self._asked = asyncio.Event()  # whether the source was asked for it, in vain or not
+        self._stalled: float | None = None  # since when it has had a lag and not moved
+        self._listening: asyncio.Timeout | None = None
+        self._failure = self._source_is_behind = ""
 
     async def run(self) -> None:
-        measuring = asyncio.create_task(self._measure_lag())
+        watching = asyncio.create_task(self._watch())
         try:
             while True:
                 try:
-                    self._move_to(await self._stored_cursor())
-                    request = log_pb2.FollowLogRequest(after=self._cursor, types=self._handlers)
-                    async for response in self._log.FollowLog(request):
-                        await self._apply(response.entries)
-                except Unavailable as error:
+                    await self._follow()
+                except (Unavailable, TimeoutError) as error:
                     log.debug("lost the log of %s: %s", self.source, error)
                 await asyncio.sleep(_RETRY_SECONDS)
+        except Exception as error:
+            self._failure = f"cannot apply the log of {self.source} after entry {self._cursor} ({type(error).__name__})"
+            raise
         finally:
-            measuring.cancel()
+            watching.cancel()
 
     async def reached(self, offset: int) -> None:
         """Wait until the entry at this offset is applied. It must be of a type that is followed."""
+        if self._source_is_behind:
+            raise Unavailable(self._source_is_behind)
         if self._cursor < offset:
             arrival = asyncio.get_running_loop().create_future()
             self._waiting[arrival] = offset
@@ -72,26 +86,85 @@ class Follower:
 
     async def catch_up(self) -> None:
         """Wait until everything that the source has committed so far is applied."""
-        await self.reached(await self._head())
+        await self.reached(await self._ask(DEFAULT_DEADLINE))
 
-    async def lag(self) -> int | None:
-        """How many offsets it is behind, if that can be told. It asks, since a follower that is stuck hears nothing."""
+    async def current(self) -> None:
+        """Before a query: wait for all that the source is known to have. It costs no call, and needs no source."""
+        if self._head is None:
+            await self._asked.wait()
+            if self._head is None and self._store.lineage.replaces:
+                raise Unavailable(self._rebuilding)
+        await self.reached(self._head or 0)
+
+    async def measure(self) -> None:
+        """Ask the source how far its log goes, since a follower that is stuck hears nothing."""
         try:
-            return max(0, await self._head(_HEAD_SECONDS) - await self._stored_cursor())
-        except Unavailable:
-            return None
+            async with asyncio.timeout(_HEAD_SECONDS + 0.5):
+                await self._ask(_HEAD_SECONDS)
+        except (Unavailable, TimeoutError):
+            self.lag = self._stalled = None
 
-    async def _head(self, seconds: float = DEFAULT_DEADLINE) -> int:
-        return (await self._log.GetLogHead(log_pb2.GetLogHeadRequest(types=self._handlers), timeout=seconds)).offset
+    @property
+    def trouble(self) -> str:
+        """What keeps it from being level with its source, other than the source being down."""
+        if words := self._source_is_behind or self._failure:
+            return words
+        if self._stalled_for() > _STUCK_SECONDS:
+            return f"stuck at entry {self._cursor} of the log of {self.source}"
+        if self._cursor < self._first_head or (self._head is None and self._store.lineage.replaces):
+            return self._rebuilding
+        return ""
 
-    async def _stored_cursor(self) -> int:
-        return await self._store.read(lambda tx: tx.mark(self._mark))
+    @property
+    def _rebuilding(self) -> str:
+        return f"still catching up with the log of {self.source}"
 
-    async def _measure_lag(self) -> None:
+    def _stalled_for(self) -> float:
+        return time.monotonic() - self._stalled if self._stalled else 0
+
+    async def _follow(self) -> None:
+        await self._ask(DEFAULT_DEADLINE)
+        stream: Any = self._log.FollowLog(log_pb2.FollowLogRequest(after=self._cursor, types=self._handlers))
+        async with contextlib.aclosing(stream):
+            while True:
+                try:
+                    async with asyncio.timeout(None) as self._listening:
+                        response = await anext(stream, None)
+                finally:
+                    self._listening = None
+                if response is None:
+                    return
+                await self._apply(response.entries)
+
+    async def _ask(self, seconds: float) -> int:
+        """The offset of the source's newest entry of a type that is followed."""
+        try:
+            cursor = await self._store.read(lambda tx: tx.mark(self._mark))  # first, so that it is never ahead
+            head = await self._log.GetLogHead(log_pb2.GetLogHeadRequest(types=self._handlers), timeout=seconds)
+        finally:
+            self._asked.set()
+        if head.end < cursor and not self._source_is_behind:  # in data from before databases had stamps
+            self._source_is_behind = behind_in_words(self.source, "a follower of its log")
+            log.error(self._source_is_behind)
+        if self._source_is_behind:
+            raise Unavailable(self._source_is_behind)
+        if self._head is None:
+            self._first_head = head.offset
+        self._head = head.offset
+        self._move_to(cursor)
+        metrics.LAGS[self._name] = self.lag = max(0, head.offset - self._cursor)
+        if not self.lag:
+            self._store.lineage.filled()
+        elif not self._stalled:
+            self._stalled = time.monotonic()
+        return head.offset
+
+    async def _watch(self) -> None:
         while True:
             await asyncio.sleep(_LAG_SECONDS)
-            if (lag := await self.lag()) is not None:
-                metrics.LAGS[self._name] = lag
+            await self.measure()
+            if self._listening and not self._listening.expired() and self._stalled_for() > _STALLED_SECONDS:
+                self._listening.reschedule(0)
 
     async def _apply(self, entries: Sequence[log_pb2.LogEntry]) -> None:
         work = []
@@ -114,7 +187,9 @@ class Follower:
         self._move_to(entries[-1].offset)
 
     def _move_to(self, offset: int) -> None:
-        self._cursor = offset
+        if offset <= self._cursor:
+            return
+        self._cursor, self._stalled, self._failure = offset, None, ""
         for arrival in [arrival for arrival, wanted in self._waiting.items() if wanted <= offset]:
             del self._waiting[arrival]
             self._deadlines.remove(arrival)

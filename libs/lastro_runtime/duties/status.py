@@ -4,10 +4,13 @@ import asyncio
 
 from lastro.api.runtime.v1 import status_pb2 as pb
 from lastro.api.runtime.v1 import status_pb2_grpc
+from lastro_market.failures import Unavailable
 from lastro_runtime.duties.follower import Follower
 from lastro_runtime.duties.world.served import ServedWorld
 from lastro_runtime.rpc import Context
 from lastro_runtime.storage import Store
+
+_DATABASE_SECONDS = 1.5  # below the time that the gateway gives a status
 
 
 class StatusServicer(status_pb2_grpc.StatusServiceServicer):
@@ -17,19 +20,27 @@ class StatusServicer(status_pb2_grpc.StatusServiceServicer):
         self.followers: list[Follower] = []
 
     async def GetStatus(self, request: pb.GetStatusRequest, context: Context) -> pb.GetStatusResponse:
-        return pb.GetStatusResponse(services=[await self.own()])
+        return pb.GetStatusResponse(services=[await self.own(passive=request.passive)])
 
-    async def own(self) -> pb.ServiceStatus:
-        today, head = await self._store.read(lambda tx: (tx.today, tx.mark("log")))
-        return pb.ServiceStatus(
-            name=self._name,
-            up=True,
-            business_day=str(today),
-            world_version=self._world.version,
-            log_head=head if self.publishes else None,
-            followers=await asyncio.gather(*map(_status_of, self.followers)),
-        )
+    async def own(self, *, passive: bool = False) -> pb.ServiceStatus:
+        status = pb.ServiceStatus(name=self._name, up=True, world_version=self._world.version)
+        measuring = [] if passive else [follower.measure() for follower in self.followers]
+        await asyncio.gather(self._ask_the_database(status, passive), *measuring)
+        for follower in self.followers:
+            status.followers.add(source=follower.source, lag=follower.lag)
+            if follower.trouble:
+                status.troubles.append(f"{self._name}: {follower.trouble}")
+        return status
 
-
-async def _status_of(follower: Follower) -> pb.FollowerStatus:
-    return pb.FollowerStatus(source=follower.source, lag=await follower.lag())
+    async def _ask_the_database(self, status: pb.ServiceStatus, passive: bool) -> None:
+        try:
+            async with asyncio.timeout(_DATABASE_SECONDS):
+                today, head = await self._store.read(lambda tx: (tx.today, tx.mark("log")))
+                status.business_day = str(today)
+                if self.publishes:
+                    status.log_head = head
+                await self._store.prove_writable(only_after_failure=passive)
+        except Unavailable as error:
+            status.troubles.append(self._store.lineage.behind or f"{self._name}: {error}")
+        except TimeoutError:
+            status.troubles.append(f"{self._name}: the database does not answer")

@@ -1,6 +1,7 @@
 """Calls from one service to another, balanced over its replicas."""
 
 import asyncio
+import contextlib
 import itertools
 from collections.abc import AsyncGenerator, Awaitable, Callable, Sequence
 from contextvars import ContextVar
@@ -15,6 +16,7 @@ from lastro_market.failures import Unavailable
 from lastro_runtime.rpc import DEFAULT_DEADLINE
 from lastro_runtime.rpc.link import Broken, Link
 from lastro_runtime.rpc.status import error_of, status_in
+from lastro_runtime.rpc.witness import Witness
 from lastro_runtime.telemetry import tracing
 
 # Tasks that share a number here call the same replica, so their calls start in the order made.
@@ -28,9 +30,15 @@ class Peer:
     made again on another replica if its link breaks, so it must carry a request id or be harmless to repeat.
     """
 
-    def __init__(self, name: str, addresses: Sequence[str], certificate: Certificate | None = None) -> None:
+    def __init__(
+        self,
+        name: str,
+        addresses: Sequence[str],
+        certificate: Certificate | None = None,
+        witness: Witness | None = None,
+    ) -> None:
         self.name = name
-        self._links = [Link(address, certificate) for address in addresses]
+        self._links = [Link(address, certificate, name, witness, alone=len(addresses) == 1) for address in addresses]
         self._turns = itertools.count()
         self.stream_unary = self._links[0].channel.stream_unary
         self.stream_stream = self._links[0].channel.stream_stream
@@ -53,11 +61,7 @@ class Peer:
 
     def unary_stream(self, method: str, **codecs: Any) -> Callable[..., AsyncGenerator[Any, None]]:
         async def call(request: object, timeout: float | None = None) -> AsyncGenerator[Any, None]:
-            link = self._in_turn()[0]
-            try:
-                await link.connect()
-            except TimeoutError:
-                raise Unavailable(f"{self.name} is down") from None
+            link = await self._connected()
             stream = link.channel.unary_stream(method, **codecs)(request, timeout=timeout, metadata=tracing.outgoing())
             try:
                 async for response in stream:
@@ -77,8 +81,15 @@ class Peer:
         for link in self._links:
             await link.close()
 
+    async def _connected(self) -> Link:
+        for link in self._in_turn():
+            with contextlib.suppress(TimeoutError):
+                await link.connect()
+                return link
+        raise Unavailable(f"{self.name} is down")
+
     def _in_turn(self) -> list[Link]:
-        """The links in the order to try them: round robin, with those that broke of late last."""
+        """The links in the order to try them: round robin, with the suspect ones last."""
         if len(self._links) == 1:
             return self._links
         first = (next(self._turns) if (affinity := AFFINITY.get()) is None else affinity) % len(self._links)

@@ -18,10 +18,11 @@ from lastro.api.runtime.v1 import multiplex_pb2, multiplex_pb2_grpc
 from lastro_market.errors.general import Fault
 from lastro_market.failures import StartupError, Unavailable
 from lastro_market.refusal import Refusal
-from lastro_runtime.rpc import DEFAULT_DEADLINE, Context, access
+from lastro_runtime.rpc import DEFAULT_DEADLINE, Context, access, bounds, keepalive
 from lastro_runtime.rpc.deadlines import Deadlines
 from lastro_runtime.rpc.outlet import Outlet
 from lastro_runtime.rpc.status import DETAILS_KEY, GRPC_CODES, status_of
+from lastro_runtime.rpc.witness import Witness
 from lastro_runtime.settings import Settings
 from lastro_runtime.telemetry import metrics, tracing
 
@@ -32,6 +33,7 @@ _MOST_CALLS_A_STREAM = 10_000
 _OPTIONS = (
     ("grpc.so_reuseport", 0),  # or a second Lastro would silently share the port
     ("grpc.max_receive_message_length", 16 * 2**20),
+    *keepalive.SERVER_OPTIONS,
 )
 _NO_SPAN = contextlib.nullcontext()
 
@@ -42,13 +44,14 @@ class _Method:
     handler: Any
     traced: bool
     guard: access.Guard
+    bulk: bool
 
 
 class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
     """Wraps each handler once, at registration. gRPC's interceptors would cost about half as much again a call."""
 
-    def __init__(self, name: str, settings: Settings) -> None:
-        self._name, self._secured = name, settings.certs is not None
+    def __init__(self, name: str, settings: Settings, witness: Witness | None = None) -> None:
+        self._name, self._secured, self._witness = name, settings.certs is not None, witness
         address = settings.listening_address(name)
         self._server = grpc.aio.server(options=_OPTIONS)
         try:
@@ -64,7 +67,7 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
         self._deadlines = Deadlines[asyncio.Task[None]](asyncio.Task.cancel)
         self._running = 0
         self._stopping = False
-        self._adding: tuple[bool, access.Guard] = True, access.services_only
+        self._adding: tuple[bool, access.Guard, bool] = True, access.services_only, False
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
         self.add(multiplex_pb2_grpc.add_MultiplexServiceServicer_to_server, self)
 
@@ -75,9 +78,10 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
         *,
         traced: bool = True,
         guard: access.Guard = access.services_only,
+        bulk: bool = False,
     ) -> None:
-        """Serve a servicer, given its generated add_..._to_server function."""
-        self._adding = traced, guard
+        """Serve a servicer, given its generated add_..._to_server function. A `bulk` one bounds its own lists."""
+        self._adding = traced, guard, bulk
         add_to_server(servicer, self)
 
     def add_generic_rpc_handlers(self, handlers: object) -> None:
@@ -116,6 +120,8 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
         async def streaming(request: Any, context: Context) -> AsyncIterator[Any]:
             try:
                 method.guard(access.caller_of(context))
+                if handler.unary_stream:
+                    bounds.check_lists(request)
                 responses = (handler.unary_stream or handler.stream_stream)(request, context)
                 async with contextlib.aclosing(responses):
                     async for response in responses:
@@ -143,6 +149,8 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
         began, outcome = time.perf_counter(), metrics.OK
         with tracing.span(method.name, parent, SpanKind.SERVER) if method.traced else _NO_SPAN:
             try:
+                if method.handler.unary_unary and not method.bulk:
+                    bounds.check_lists(request)
                 return await (method.handler.unary_unary or method.handler.stream_unary)(request, context)
             except BaseException as error:
                 outcome = metrics.outcome_of(error)
@@ -158,24 +166,36 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
     ) -> AsyncIterator[multiplex_pb2.ExchangeResponse]:
         results: Outlet[multiplex_pb2.Result] = Outlet()
         room = asyncio.Semaphore(_MOST_CALLS_A_STREAM)
+        request_iterator = aiter(request_iterator)
+        if (first := await anext(request_iterator, None)) is None:
+            return
+        caller = first.greeting.service
+        if witness := self._witness if caller else None:
+            await witness.answer_for(caller, first.greeting.seen)
+        if caller:
+            seen = witness.seen(caller) if witness else 0
+            yield multiplex_pb2.ExchangeResponse(greeting=multiplex_pb2.Greeting(service=self._name, seen=seen))
 
         async def answer(call: multiplex_pb2.Call) -> None:
             results.put(await self._result_of(call, context))
 
-        async def start_calls() -> None:
+        async def start_calls(request: multiplex_pb2.ExchangeRequest | None) -> None:
             try:
                 async with asyncio.TaskGroup() as calls:
-                    async for request in request_iterator:
+                    while request is not None:
+                        if witness:
+                            witness.witness(caller, request.stamp)
                         for call in request.calls:
                             await room.acquire()
                             calls.create_task(answer(call))
+                        request = await anext(request_iterator, None)
             finally:
                 results.close()
 
-        starter = asyncio.create_task(start_calls())
+        starter = asyncio.create_task(start_calls(first))
         try:
             while ended := await results.take():
-                yield multiplex_pb2.ExchangeResponse(results=ended)
+                yield multiplex_pb2.ExchangeResponse(results=ended, stamp=witness.stamp if witness else 0)
                 for _ in ended:
                     room.release()
         finally:

@@ -1,7 +1,9 @@
 """The unit of work: whatever commands are waiting share one transaction and one commit."""
 
 import asyncio
+import logging
 import sqlite3
+import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -16,10 +18,12 @@ from lastro_market.errors.general import Fault
 from lastro_market.failures import Overloaded, Unavailable
 from lastro_market.refusal import Refusal
 from lastro_runtime.storage.database import Database
+from lastro_runtime.storage.lineage import Lineage
 from lastro_runtime.storage.records import Need
 from lastro_runtime.storage.transaction import Transaction, WriteFailed
 from lastro_runtime.telemetry import tracing
 
+log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 LARGEST_BATCH = 64  # with more, a stream moves in a few lumps, and each service idles while another has them
@@ -46,8 +50,17 @@ class Batcher:
     """
 
     def __init__(
-        self, database: Database, *, writing: bool, committed: Callable[[set[str]], None], lengthy: bool = False
+        self,
+        database: Database,
+        lineage: Lineage,
+        *,
+        writing: bool,
+        committed: Callable[[set[str]], None],
+        lengthy: bool = False,
     ) -> None:
+        self.failing = False  # whether the last change met an outage
+        self.wrote_at = 0.0
+        self._lineage = lineage
         self._session = database.session(writing=writing, lengthy=lengthy)
         self._writing, self._committed = writing, committed
         self._queue: deque[_Job] = deque()
@@ -95,17 +108,21 @@ class Batcher:
         if not (jobs := [job for job in jobs if not job.future.done()]):
             return
         try:
-            outcomes, topics = await self._session.transact(partial(self._decide, jobs))
+            outcomes, topics, wrote = await self._session.transact(partial(self._decide, jobs))
         except Exception as error:
             cause = error.__cause__ if isinstance(error, WriteFailed) else error
             if outage := _outage(cause):
                 outcomes, topics = [(None, outage)] * len(jobs), set()
+                self._note_outage(outage)
             elif len(jobs) == 1:
                 outcomes, topics = [(None, _refusal(cause) or cause)], set()
             else:  # One command has spoiled the batch. Alone, each answers only for itself.
                 for job in jobs:
                     await self._run([job])
                 return
+        else:
+            if wrote:
+                self._note_commit()
         if topics:
             self._committed(topics)
         for job, (result, failure) in zip(jobs, outcomes, strict=True):
@@ -116,10 +133,25 @@ class Batcher:
             else:
                 job.future.set_exception(failure)
 
+    def _note_outage(self, outage: Unavailable) -> None:
+        if self._writing and not self.failing:
+            self.failing = True
+            log.warning(str(outage))
+
+    def _note_commit(self) -> None:
+        self._lineage.committed()
+        if self.failing:
+            log.info("the database is available again")
+        self.failing, self.wrote_at = False, time.monotonic()
+
     def _decide(
         self, jobs: Sequence[_Job], connection: Connection
-    ) -> tuple[list[tuple[Any, BaseException | None]], set[str]]:
+    ) -> tuple[list[tuple[Any, BaseException | None]], set[str], bool]:
         tx = Transaction(connection)
+        if self._writing:
+            self._lineage.check(tx)
+        if behind := self._lineage.behind:
+            return [(None, Unavailable(behind)) for _ in jobs], set(), False
         tx.prefetch(need for job in jobs for need in job.needs)
         outcomes: list[tuple[Any, BaseException | None]] = []
         for job in jobs:
@@ -133,8 +165,9 @@ class Batcher:
             except Exception as error:
                 outcomes.append((None, error))
         if self._writing:
+            tx.attempt(self._lineage.sign)
             tx.flush()
-        return outcomes, tx.topics
+        return outcomes, tx.topics, self._writing and tx.has_changes
 
 
 def _refusal(error: BaseException | None) -> Refusal | None:

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import hashlib
+import time
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from typing import Protocol, TypeVar
 
@@ -14,6 +15,7 @@ from lastro_market.refusal import Refusal
 from lastro_runtime.rpc.status import error_of, status_of
 from lastro_runtime.storage.batcher import Batcher
 from lastro_runtime.storage.database import Database
+from lastro_runtime.storage.lineage import Lineage
 from lastro_runtime.storage.records import Need
 from lastro_runtime.storage.tables import ANSWERS, Answer
 from lastro_runtime.storage.transaction import Transaction
@@ -23,6 +25,7 @@ M = TypeVar("M", bound=Message)
 
 LONGEST_REQUEST_ID = 200
 _POLL_SECONDS = 0.1
+_PROOF_SECONDS = 1.0  # how long a commit shows that the database can be written to
 
 
 class ChangeRequest(Protocol):
@@ -38,9 +41,11 @@ class Store:
     def __init__(self, database: Database) -> None:
         self._database = database
         self._watchers: dict[asyncio.Event, frozenset[str]] = {}
-        self._writer = Batcher(database, writing=True, committed=self._wake)
-        self._reader = Batcher(database, writing=False, committed=self._wake)
-        self._scanner = Batcher(database, writing=False, committed=self._wake, lengthy=True)
+        self.lineage = Lineage(self.read)
+        self.gate: Callable[[Transaction], None] = lambda tx: None  # raises Unavailable to hold changing RPCs back
+        self._writer = Batcher(database, self.lineage, writing=True, committed=self._wake)
+        self._reader = Batcher(database, self.lineage, writing=False, committed=self._wake)
+        self._scanner = Batcher(database, self.lineage, writing=False, committed=self._wake, lengthy=True)
 
     def write(self, command: Callable[[Transaction], T], needs: Sequence[Need] = ()) -> Awaitable[T]:
         """Run a command. Its result comes once its changes are on disk."""
@@ -64,6 +69,7 @@ class Store:
         request_id, day = checked_id(request), getattr(request, "business_day", "")
 
         def dated(tx: Transaction) -> M:
+            self.gate(tx)
             require_day(tx, day)
             return command(tx)
 
@@ -91,6 +97,19 @@ class Store:
         if outcome.refusal is not None:
             raise error_of(status_pb2.Status.FromString(outcome.refusal))
         return response.FromString(outcome.response or b"")
+
+    async def prove_writable(self, *, only_after_failure: bool = False) -> None:
+        """Raise Unavailable unless a commit has just succeeded or does now."""
+        if self._writer.failing or not (
+            only_after_failure or time.monotonic() < self._writer.wrote_at + _PROOF_SECONDS
+        ):
+            self.lineage.touch()
+            await self.save_lineage()
+
+    async def save_lineage(self) -> None:
+        """Store what was heard from other services, for when no other commit comes to take it along."""
+        if self.lineage.has_news:
+            await self.write(lambda tx: None)
 
     @contextlib.contextmanager
     def watch(self, *topics: str) -> Iterator[Callable[[], Awaitable[None]]]:

@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 from google.protobuf.message import Message
 from sqlalchemy import ColumnElement, Connection, Executable, NestedTransaction, Result
 
+from lastro_market.errors.general import Fault
+from lastro_market.refusal import Refusal
 from lastro_runtime.storage.prepared import Prepared
 from lastro_runtime.storage.records import Bodies, Need, Records
 from lastro_runtime.storage.tables import LOG, MARKS, Entry, Mark
@@ -15,6 +17,8 @@ from lastro_runtime.storage.tables import LOG, MARKS, Entry, Mark
 K = TypeVar("K")
 V = TypeVar("V")
 T = TypeVar("T")
+
+LARGEST_ENTRY = 16 * 2**20  # bytes, so that a page of the log fits the 32 MiB that a client takes
 
 _Values = dict[Need, Any]  # None for a key that has no value
 
@@ -35,7 +39,7 @@ class Transaction:
         self._draft: _Values = {}  # the running command's changes
         self._bodies: Bodies = {}
         self._savepoint: NestedTransaction | None = None
-        self._marks_loaded = False
+        self._marks_loaded = self._wrote = False
 
     def get(self, records: Records[K, V], key: K) -> V | None:
         need = records, key
@@ -98,6 +102,11 @@ class Transaction:
         mark: Mark | None = self._draft.get(need) or self._known.get(need)
         return mark.value if mark else 0
 
+    def marks_under(self, prefix: str) -> dict[str, int]:
+        """The marks whose names begin so, by the rest of their names."""
+        found = self.select(MARKS, MARKS.table.c.name.startswith(prefix))
+        return {mark.name.removeprefix(prefix): mark.value for mark in found}
+
     def set_mark(self, name: str, value: int) -> None:
         self._draft[MARKS, name] = Mark(name, value)
 
@@ -119,6 +128,8 @@ class Transaction:
     def publish(self, event: Message) -> int:
         """Append an event to the service's log. Returns its offset."""
         entry = Entry(self.next_number("log"), event.DESCRIPTOR.full_name, event.SerializeToString(), self.traceparent)
+        if len(entry.event) > LARGEST_ENTRY:
+            raise Refusal(Fault.TOO_LARGE, hint=f"its entry in the log would pass {LARGEST_ENTRY // 2**20} MiB")
         self.put(LOG, entry)
         self.topics |= {"log", entry.type}
         return entry.log_offset
@@ -136,14 +147,21 @@ class Transaction:
             raise
         if savepoint := self._take_savepoint():
             savepoint.commit()
+            self._wrote = True
         if draft := self._draft:
             self._known.update(draft)
             self._unwritten.update(draft)
             draft.clear()
         return result
 
+    @property
+    def has_changes(self) -> bool:
+        """Whether a command that has ended changed anything."""
+        return self._wrote or bool(self._unwritten)
+
     def flush(self) -> None:
         """Write the changes of the commands that have ended."""
+        self._wrote |= bool(self._unwritten)
         self._write(self._unwritten)
 
     def _write_out(self, changing: bool) -> None:

@@ -1,7 +1,7 @@
 """The gateway's business day, which takes every service's with it."""
 
 import asyncio
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 
 from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc
@@ -17,6 +17,7 @@ from lastro_runtime.storage import Transaction
 
 _OPENING_SECONDS = 300.0
 _DAYS_A_STAGE = 20
+_LONG_WAY = timedelta(days=3_000)  # less than one advance may go
 # Opening a day in these needs that day open in the others. It does no harm if the others are further on.
 _OPEN_LAST = ("liquidation", "guarantees")
 
@@ -27,31 +28,23 @@ class SystemDay:
     def __init__(self, runtime: Runtime, desk: Desk) -> None:
         self._runtime, self._store, self._desk, self._day = runtime, runtime.store, desk, runtime.day
         self._days = {name: day_pb2_grpc.DayServiceStub(runtime.peer(name).channel) for name in DOMAIN_SERVICES}
-        self._in_step = False
+        self.in_step = False  # whether every service is known to have reached the gateway's day
+        self.failure = ""  # why the last advance did not end
         self.today, self.advance = self._day.today, self._day.advance
-
-    async def trouble(self) -> str:
-        """What keeps the system from being ready, if anything does."""
-        if down := await self._runtime.down((*DOMAIN_SERVICES, "console")):
-            return f"waiting for {', '.join(down)}"
-        if await self._store.read(unfinished.load):
-            return "a world is being loaded"
-        if not self._in_step:
-            try:
-                await self.keep_up()
-            except Unavailable as error:
-                return str(error)
-        return ""
 
     async def keep_up(self) -> None:
         """Bring the services to the gateway's day, finish an interrupted advance, and follow the clock if asked to."""
         async with self._day.advancing:
             today, target = await self._store.read(_today_and_target)
             if target > today:
-                await self.move(today, target)
-            elif not self._in_step:
+                try:
+                    await self.move(today, target)
+                except Exception as error:
+                    self.failure = str(error)
+                    raise
+            elif not self.in_step:
                 await self._open_everywhere(today)
-            self._in_step = True
+            self.in_step, self.failure = True, ""
 
     async def move(self, today: date, target: date) -> None:
         if down := await self._runtime.down(DOMAIN_SERVICES):
@@ -72,7 +65,10 @@ class SystemDay:
         try:
             await self._days[service].AdvanceDay(day_pb2.AdvanceDayRequest(date=str(day)), timeout=_OPENING_SECONDS)
         except Refusal as refusal:
-            if refusal.reason is not Fault.DAY_IN_THE_PAST:  # one that was moved on its own is waited for
+            if refusal.reason is Fault.DAY_TOO_FAR and day <= calendar.LAST_DAY:  # it was made anew, many years on
+                await self._open(service, calendar.next_business_day(day - _LONG_WAY))
+                await self._open(service, day)
+            elif refusal.reason is not Fault.DAY_IN_THE_PAST:  # one that was moved on its own is waited for
                 raise
 
 

@@ -7,6 +7,7 @@ from lastro_runtime.duties.world import stored
 from lastro_runtime.storage import Transaction
 from lastro_runtime.storage.tables import DOCUMENTS, Document
 
+LOADING = "a world is being loaded"
 _TARGET_DAY, _TARGET_VERSION = "target_day", "target_world_version"  # marks
 _TARGET_WORLD = "target_world"  # a document
 
@@ -44,4 +45,4 @@ def load(tx: Transaction) -> Load | None:
 
 def in_words(tx: Transaction) -> list[str]:
     words = [f"the business day is moving to {target}"] if (target := advance(tx)) else []
-    return words + (["a world is being loaded"] if load(tx) else [])
+    return words + ([LOADING] if load(tx) else [])

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 from pydantic import Field, model_validator
 
 from lastro_gateway.channels.http.table import Json, route
+from lastro_gateway.control import health
 from lastro_gateway.control.day import SystemDay
 from lastro_market.errors.general import Fault
-from lastro_market.failures import Unavailable
 from lastro_market.formats import DATE
 from lastro_market.refusal import Refusal
 from lastro_runtime.rpc import access
@@ -19,6 +19,8 @@ Date = Annotated[str, Field(json_schema_extra={"format": "date"})]
 class Health(Json):
     status: str
     business_day: Date
+    absent: list[str] = Field(default_factory=list, exclude_if=lambda value: not value)
+    """The replicas that are gone, while another of their service does the work."""
 
 
 class Day(Json):
@@ -37,15 +39,14 @@ class Advance(Json, json_schema_extra={"example": {"date": "2011-10-05"}, "addit
 
 
 class DayRoutes:
-    def __init__(self, day: SystemDay) -> None:
-        self._day = day
+    def __init__(self, day: SystemDay, system: health.Health) -> None:
+        self._day, self._system = day, system
 
     @route("GET", "/healthz", access.anyone)
     async def get_health(self) -> Health:
         """Answer 200 once every service can do its work."""
-        if trouble := await self._day.trouble():
-            raise Unavailable(trouble)
-        return Health(status="ok", business_day=str(await self._day.today()))
+        absent = await self._system.require()
+        return Health(status="ok", business_day=str(await self._day.today()), absent=absent)
 
     @route("GET", "/day", access.anyone)
     async def get_day(self) -> Day:

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import any_pb2 as google_dot_protobuf_dot_any__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1flastro/api/runtime/v1/log.proto\x12\x15lastro.api.runtime.v1\x1a\x19google/protobuf/any.proto\"T\n\x08LogEntry\x12\x0e\n\x06offset\x18\x01 \x01(\x03\x12#\n\x05\x65vent\x18\x02 \x01(\x0b\x32\x14.google.protobuf.Any\x12\x13\n\x0btraceparent\x18\x03 \x01(\t\"0\n\x10\x46ollowLogRequest\x12\r\n\x05\x61\x66ter\x18\x01 \x01(\x03\x12\r\n\x05types\x18\x02 \x03(\t\"E\n\x11\x46ollowLogResponse\x12\x30\n\x07\x65ntries\x18\x01 \x03(\x0b\x32\x1f.lastro.api.runtime.v1.LogEntry\"\"\n\x11GetLogHeadRequest\x12\r\n\x05types\x18\x01 \x03(\t\"$\n\x12GetLogHeadResponse\x12\x0e\n\x06offset\x18\x01 \x01(\x03\x32\xd1\x01\n\nLogService\x12`\n\tFollowLog\x12\'.lastro.api.runtime.v1.FollowLogRequest\x1a(.lastro.api.runtime.v1.FollowLogResponse0\x01\x12\x61\n\nGetLogHead\x12(.lastro.api.runtime.v1.GetLogHeadRequest\x1a).lastro.api.runtime.v1.GetLogHeadResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1flastro/api/runtime/v1/log.proto\x12\x15lastro.api.runtime.v1\x1a\x19google/protobuf/any.proto\"T\n\x08LogEntry\x12\x0e\n\x06offset\x18\x01 \x01(\x03\x12#\n\x05\x65vent\x18\x02 \x01(\x0b\x32\x14.google.protobuf.Any\x12\x13\n\x0btraceparent\x18\x03 \x01(\t\"0\n\x10\x46ollowLogRequest\x12\r\n\x05\x61\x66ter\x18\x01 \x01(\x03\x12\r\n\x05types\x18\x02 \x03(\t\"E\n\x11\x46ollowLogResponse\x12\x30\n\x07\x65ntries\x18\x01 \x03(\x0b\x32\x1f.lastro.api.runtime.v1.LogEntry\"\"\n\x11GetLogHeadRequest\x12\r\n\x05types\x18\x01 \x03(\t\"1\n\x12GetLogHeadResponse\x12\x0e\n\x06offset\x18\x01 \x01(\x03\x12\x0b\n\x03\x65nd\x18\x02 \x01(\x03\x32\xd1\x01\n\nLogService\x12`\n\tFollowLog\x12\'.lastro.api.runtime.v1.FollowLogRequest\x1a(.lastro.api.runtime.v1.FollowLogResponse0\x01\x12\x61\n\nGetLogHead\x12(.lastro.api.runtime.v1.GetLogHeadRequest\x1a).lastro.api.runtime.v1.GetLogHeadResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -41,7 +41,7 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GETLOGHEADREQUEST']._serialized_start=292
   _globals['_GETLOGHEADREQUEST']._serialized_end=326
   _globals['_GETLOGHEADRESPONSE']._serialized_start=328
-  _globals['_GETLOGHEADRESPONSE']._serialized_end=364
-  _globals['_LOGSERVICE']._serialized_start=367
-  _globals['_LOGSERVICE']._serialized_end=576
+  _globals['_GETLOGHEADRESPONSE']._serialized_end=377
+  _globals['_LOGSERVICE']._serialized_start=380
+  _globals['_LOGSERVICE']._serialized_end=589
 # @@protoc_insertion_point(module_scope)

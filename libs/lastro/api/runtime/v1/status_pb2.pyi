@@ -22,12 +22,17 @@ DESCRIPTOR: _descriptor.FileDescriptor
 class GetStatusRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
+    PASSIVE_FIELD_NUMBER: _builtins.int
+    passive: _builtins.bool
+    """Reports what is known already. Otherwise an idle service first tries a write, and asks its sources for their logs."""
     def __init__(
         self,
+        *,
+        passive: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["passive", b"passive"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -78,6 +83,7 @@ class ServiceStatus(_message.Message):
     WORLD_VERSION_FIELD_NUMBER: _builtins.int
     LOG_HEAD_FIELD_NUMBER: _builtins.int
     FOLLOWERS_FIELD_NUMBER: _builtins.int
+    TROUBLES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The service."""
     address: _builtins.str
@@ -94,6 +100,10 @@ class ServiceStatus(_message.Message):
     def followers(self) -> _containers.RepeatedCompositeFieldContainer[Global___FollowerStatus]:
         """The logs that it follows."""
 
+    @_builtins.property
+    def troubles(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What keeps it from doing its work, in words: a full disk, a stuck follower or a database that is behind."""
+
     def __init__(
         self,
         *,
@@ -104,10 +114,11 @@ class ServiceStatus(_message.Message):
         world_version: _builtins.int = ...,
         log_head: _builtins.int | None = ...,
         followers: _abc.Iterable[Global___FollowerStatus] | None = ...,
+        troubles: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_log_head", b"_log_head", "log_head", b"log_head"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_log_head", b"_log_head", "address", b"address", "business_day", b"business_day", "followers", b"followers", "log_head", b"log_head", "name", b"name", "up", b"up", "world_version", b"world_version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_log_head", b"_log_head", "address", b"address", "business_day", b"business_day", "followers", b"followers", "log_head", b"log_head", "name", b"name", "troubles", b"troubles", "up", b"up", "world_version", b"world_version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__log_head: _TypeAlias = _typing.Literal["log_head"]  # noqa: Y015
     _WhichOneofArgType__log_head: _TypeAlias = _typing.Literal["_log_head", b"_log_head"]  # noqa: Y015
