@@ -1,17 +1,19 @@
 """The only ways in which a contract changes. Each stores the events, journals them and publishes them."""
 
+import contextlib
 from collections.abc import Sequence
 from functools import partial
 
 from lastro.api.contracts.v1 import contract_pb2
 from lastro.api.fx.v1 import fx_pb2
-from lastro_contracts.domain import annulling, contracting, reports, settling
+from lastro_contracts.domain import annulling, contracting, partners, reports, settling
 from lastro_contracts.domain.checks import Finder, Market
 from lastro_contracts.domain.contract import Contract
 from lastro_contracts.domain.events import Event
 from lastro_contracts.domain.terms import Terms
 from lastro_contracts.store import CONTRACTS, EVENTS, JOURNAL
 from lastro_market.fx import EventKind
+from lastro_market.refusal import Refusal
 from lastro_runtime.rpc.mapping import to_proto
 from lastro_runtime.storage import Transaction
 
@@ -29,11 +31,16 @@ def history(tx: Transaction, number: int) -> list[Event]:
     return tx.select(EVENTS, EVENTS.table.c.contract == number)
 
 
+def admit(tx: Transaction, contract: Contract, events: Sequence[Event]) -> Contract:
+    """The contract as new events would leave it, unless its links forbid them. Nothing is stored."""
+    return partners.admit(contract, events, _register(tx))
+
+
 def append(
     tx: Transaction, contract: Contract, events: Sequence[Event], undone: Sequence[Event] = ()
 ) -> tuple[Contract, contract_pb2.Receipt]:
     """Add events to a contract. Returns the contract after them, and the receipt of the first."""
-    contract = contract.after(events)
+    contract = admit(tx, contract, events)
     changed = contract_pb2.ContractChanged(
         contract=to_proto(contract_pb2.Contract, contract),
         events=map(message_of, events),
@@ -67,9 +74,17 @@ def register(
     return contract, receipt
 
 
+def settle_what_waited_for(tx: Transaction, sale: Contract) -> None:
+    """A linked purchase's automatic settlement waits for its sale (II.2.4). With no RDE, it follows at once."""
+    for other in _register(tx).beside(sale, sale.paired_with):
+        if settling.is_due(other, tx.today) and not other.terms.rde:
+            with contextlib.suppress(Refusal):  # it still has a sale to wait for
+                append(tx, other, [settling.settle_automatically(other, tx.today)])
+
+
 def annul(tx: Transaction, contract: Contract, sequence: int) -> tuple[list[Event], contract_pb2.Receipt]:
     """Annul an event, free the other end of a link, and tell liquidation what it has to undo."""
-    annulment = annulling.annul(contract, sequence, partial(history, tx), tx.today)
+    annulment = annulling.annul(contract, sequence, _register(tx), tx.today)
     after, receipt = append(tx, contract, annulment.events, annulment.undone)
     for number in annulment.unlinked:
         tx.put(CONTRACTS, known(tx, number).without_link(contract.number, sequence))
@@ -95,3 +110,7 @@ def message_of(event: Event) -> contract_pb2.Event:
     if (amount := event.amount) is not None:
         message.amount = f"{amount:f}"
     return message
+
+
+def _register(tx: Transaction) -> partners.Register:
+    return partners.Register(finder(tx), partial(history, tx))

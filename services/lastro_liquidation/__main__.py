@@ -30,7 +30,7 @@ async def build(runtime: Runtime) -> None:
     runtime.day.catch_ups.append(settle_what_is_due)
     runtime.repeat(sagas.resume, pause=0.5)
     runtime.repeat(refunds.keep_paying, pause=0.5)
-    runtime.server.add(add_LiquidationServiceServicer_to_server, LiquidationServicer(runtime.store, sagas))
+    runtime.server.add(add_LiquidationServiceServicer_to_server, LiquidationServicer(runtime.store, sagas, refunds))
     runtime.checks.append(audit.check)
 
 

@@ -8,6 +8,7 @@ from sqlalchemy import select
 
 from lastro.api.liquidation.v1 import liquidation_pb2 as pb
 from lastro.api.liquidation.v1 import liquidation_pb2_grpc
+from lastro_liquidation.refunds import Refunds
 from lastro_liquidation.sagas import Sagas
 from lastro_liquidation.store import SAGAS, Saga
 from lastro_market.errors.general import Fault
@@ -30,8 +31,8 @@ class _Settle:
 
 
 class LiquidationServicer(liquidation_pb2_grpc.LiquidationServiceServicer):
-    def __init__(self, store: Store, sagas: Sagas) -> None:
-        self._store, self._sagas = store, sagas
+    def __init__(self, store: Store, sagas: Sagas, refunds: Refunds) -> None:
+        self._store, self._sagas, self._refunds = store, sagas, refunds
 
     async def SettleContract(self, request: pb.SettleContractRequest, context: Context) -> pb.SettleContractResponse:
         parse(_Settle, request)
@@ -51,6 +52,11 @@ class LiquidationServicer(liquidation_pb2_grpc.LiquidationServiceServicer):
         if saga.response is None:
             raise error_of(saga.refusal)
         return saga.response
+
+    async def CatchUp(self, request: pb.CatchUpRequest, context: Context) -> pb.CatchUpResponse:
+        await self._refunds.catch_up()
+        await self._sagas.settle_if_due(request.contract)
+        return pb.CatchUpResponse()
 
     async def ListOpenSettlements(
         self, request: pb.ListOpenSettlementsRequest, context: Context

@@ -33,6 +33,11 @@ class Refunds:
             await self._pay_all()
             self._paid_through = max(self._paid_through, offset)
 
+    async def catch_up(self) -> None:
+        """Wait until the contracts service's log is followed to its end, and the RDE has back all that it annuls."""
+        await self._contracts.catch_up()
+        await self._pay_all()
+
     async def keep_paying(self) -> None:
         with self._store.watch(_TOPIC) as next_commit:
             while True:

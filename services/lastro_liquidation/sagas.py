@@ -49,6 +49,12 @@ class Sagas:
             task.add_done_callback(partial(self._forget, saga.id))
         return await asyncio.shield(task)
 
+    async def settle_if_due(self, contract: int) -> None:
+        """Take a contract's automatic settlement as far as it goes today, if it has one."""
+        saga, today = await self._store.read(lambda tx: (tx.get(SAGAS, _automatic_id(contract)), tx.today))
+        if saga and saga.due_on:
+            await self._resume(saga, today)
+
     async def resume(self, *, wait_for_all: bool = False) -> None:
         """Drive each saga that is due and that no call is driving. Raises the first failure, after trying them all."""
         after, failures = (date.min, ""), []

@@ -36,6 +36,8 @@ class Steps:
         try:
             return await (self._carry_out(saga, today) if saga.record else self._plan(saga))
         except Refusal as refusal:
+            if saga.automatic and refusal.reason is Reason.SALE_SETTLES_FIRST:
+                return _postponed(saga, refusal, today)
             return replace(saga, due_on=None, reserve=None, record=None, refusal=status_of(refusal))
 
     async def _plan(self, saga: Saga) -> Saga:
@@ -85,8 +87,7 @@ class Steps:
             except Refusal as refusal:
                 if not saga.automatic:
                     raise _in_the_callers_terms(refusal) from None
-                log.warning("automatic settlement of contract %s waits a day: %s", record.contract, refusal)
-                return replace(saga, due_on=calendar.next_business_day(today), reserve=None, record=None)
+                return _postponed(saga, refusal, today)
         try:
             recorded = await self._contracts.RecordSettlement(record)
         except Refusal as refusal:
@@ -108,6 +109,11 @@ class Steps:
             broker_cnpj=recorded.contract.terms.broker_cnpj,
         )
         return replace(saga, due_on=None, reserve=None, record=None, response=response)
+
+
+def _postponed(saga: Saga, refusal: Refusal, today: date) -> Saga:
+    log.warning("automatic settlement of contract %s waits a day: %s", saga.request.contract, refusal)
+    return replace(saga, due_on=calendar.next_business_day(today), reserve=None, record=None)
 
 
 def _whole_balance(contract: contract_pb2.Contract) -> fx_pb2.Settlement:

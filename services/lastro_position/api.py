@@ -1,6 +1,8 @@
 """The PositionService and PerformanceService servicers."""
 
 from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
 from typing import Annotated
 
 from lastro.api.position.v1 import performance_pb2, performance_pb2_grpc, position_pb2_grpc
@@ -40,6 +42,12 @@ class _Performance:
 @dataclass(frozen=True, slots=True)
 class _Import:
     rates: tuple[performance.Rate, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class _LastRate:
+    currency: Currency
+    before: date
 
 
 class PositionServicer(position_pb2_grpc.PositionServiceServicer):
@@ -101,6 +109,19 @@ class PerformanceServicer(performance_pb2_grpc.PerformanceServiceServicer):
         await self._contracts.catch_up()  # the reply to a settlement does not wait for this service
         months = [to_proto(performance_pb2.Month, month) for month in await self._store.scan(total)]
         return performance_pb2.GetExporterPerformanceResponse(months=months)
+
+    async def GetLastRate(
+        self, request: performance_pb2.GetLastRateRequest, context: Context
+    ) -> performance_pb2.GetLastRateResponse:
+        query, columns = parse(_LastRate, request), RATES.table.c
+        wanted = columns.currency == query.currency, columns.day < query.before
+        if query.currency == performance.DOLLAR:
+            found = [performance.Rate(query.currency, query.before, Decimal(1), Decimal(1))]
+        else:
+            found = await self._store.read(lambda tx: tx.select(RATES, *wanted, order_by=[columns.day.desc()], limit=1))
+        if not found:
+            raise Refusal(Reason.MISSING_RATE, field="currency", before=query.before)
+        return performance_pb2.GetLastRateResponse(rate=to_proto(performance_pb2.Rate, found[0]))
 
     async def ImportRates(
         self, request: performance_pb2.ImportRatesRequest, context: Context

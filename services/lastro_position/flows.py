@@ -27,8 +27,11 @@ def record(tx: Transaction, change: ContractChanged, steps: Sequence[Step]) -> N
             assert written_off, "a restoration came before its write-off"
             tx.put(FLOWS, replace(written_off, sequence=event.sequence, amount=-step.amount))
         elif event.HasField("amended"):
+            # Only what the amendment names: an annulment may have left the contract with another nature (table II.36).
+            changes = event.amended.amendment.classification
+            nature = {name: value for name, value in _nature(terms).items() if getattr(changes, name)}
             for flow in tx.select(FLOWS, FLOWS.table.c.contract == event.contract):
-                tx.put(FLOWS, replace(flow, **_amendable(terms), **({} if flow.reclassified else _nature(terms))))
+                tx.put(FLOWS, replace(flow, **_amendable(terms), **({} if flow.reclassified else nature)))
 
 
 def _flow(terms: Terms, event: Event, step: Step) -> Flow:

@@ -1,14 +1,16 @@
 """The RdeService servicer."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 from lastro.api.rde.v1 import rde_pb2 as pb
 from lastro.api.rde.v1 import rde_pb2_grpc
 from lastro_market.errors.rde import RdeReason
 from lastro_market.fx import RdeNumber
 from lastro_market.refusal import Refusal, within
-from lastro_rde.domain.drawing import Claim, draws_for
-from lastro_rde.domain.registration import Registration, Reservation, confirm, release
+from lastro_rde.domain.drawing import Claim, draws_for, needs_parity
+from lastro_rde.domain.registration import Draw, Registration, Reservation, confirm, release
+from lastro_rde.parities import Parities
 from lastro_rde.store import REGISTRATIONS, RESERVATIONS
 from lastro_runtime.rpc import Context
 from lastro_runtime.rpc.mapping import parse, to_proto
@@ -27,23 +29,28 @@ class _Reserve:
 
 
 class RdeServicer(rde_pb2_grpc.RdeServiceServicer):
-    def __init__(self, store: Store) -> None:
-        self._store = store
+    def __init__(self, store: Store, parities: Parities) -> None:
+        self._store, self._parities = store, parities
 
     async def GetRegistration(self, request: pb.GetRegistrationRequest, context: Context) -> pb.GetRegistrationResponse:
         number = parse(_Get, request).rde
         registration = await self._store.read(lambda tx: _registration(tx, number), [REGISTRATIONS.need(number)])
         return pb.GetRegistrationResponse(registration=to_proto(pb.Registration, registration))
 
+    async def CheckClaim(self, request: pb.CheckClaimRequest, context: Context) -> pb.CheckClaimResponse:
+        claim = parse(_Reserve, request).claim
+        parity = await self._parity(claim)
+        await self._store.read(lambda tx: _draws(tx, claim, parity), [REGISTRATIONS.need(claim.rde)])
+        return pb.CheckClaimResponse()
+
     async def Reserve(self, request: pb.ReserveRequest, context: Context) -> pb.ReserveResponse:
         claim = parse(_Reserve, request).claim
         tracing.annotate(rde=claim.rde)
+        parity = await self._parity(claim)
 
         def reserve(tx: Transaction) -> pb.ReserveResponse:
-            with within("claim"):
-                registration = _registration(tx, claim.rde)
-                draws = draws_for(registration, claim)
-            tx.put(REGISTRATIONS, registration.less(draws))
+            draws = _draws(tx, claim, parity)
+            tx.put(REGISTRATIONS, _registration(tx, claim.rde).less(draws))
             held = Reservation(id=tx.next_number("reservation"), rde=claim.rde, draws=draws)
             return pb.ReserveResponse(reservation=_saved(tx, held))
 
@@ -63,6 +70,17 @@ class RdeServicer(rde_pb2_grpc.RdeServiceServicer):
             return pb.ReleaseResponse(reservation=_saved(tx, released))
 
         return await self._store.once(request, pb.ReleaseResponse, command, [RESERVATIONS.need(request.reservation)])
+
+    async def _parity(self, claim: Claim) -> Fraction | None:
+        found = await self._store.read(lambda tx: tx.get(REGISTRATIONS, claim.rde), [REGISTRATIONS.need(claim.rde)])
+        if found and needs_parity(found, claim):
+            return await self._parities.between(claim.currency, found.currency, claim.settlement.event_date)
+        return None
+
+
+def _draws(tx: Transaction, claim: Claim, parity: Fraction | None) -> tuple[Draw, ...]:
+    with within("claim"):
+        return draws_for(_registration(tx, claim.rde), claim, parity)
 
 
 def _registration(tx: Transaction, number: str) -> Registration:

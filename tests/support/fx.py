@@ -8,6 +8,7 @@ from tests.support.messages import Message, accepted, cnpj
 
 BROKER, OTHER_BROKER, LETTERED_BANK = "80000001", "80000002", "12ABC345"
 CLEARING = "80000009"
+INVESTMENT = "IA000001"  # an IED with USD 50 to send out
 BANKS = 300
 PAYER = {"CodPaisPagdr_RecbdrExtr": "US", "NomPagdr_RecbdrExtr": "Acme Inc", "TpRelcVinc": "20"}
 INTERBANK_NATURE = {"CodFatoNatu": "90302", "CodCliNatu": "90", "CodPagdr_RecbdrExtrNatu": "90", "CodGrpNatu": "90"}
@@ -23,6 +24,7 @@ def fx_world(more=""):
             instalments = [{{ date = 2011-10-03, amount = "100.00" }}]
             events = [{{ type = "6241", date = 2011-09-30, amount = "300.00" }}]
             authorisations = [{{ amount = "50.00" }}]\n"""
+    text += f'[[rde]]\nnumber = "{INVESTMENT}"\nkind = "IED"\ncurrency = "USD"\namount = "50.00"\navailable = "50.00"\n'
     return text + more
 
 

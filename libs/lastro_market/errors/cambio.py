@@ -5,6 +5,7 @@ from lastro_market.refusal import Rule
 
 _INVALID = "INVALID_ARGUMENT"
 _UNKNOWN = "NOT_FOUND"
+_TITLE = "the official list"
 
 
 class Reason(Rule):
@@ -21,7 +22,7 @@ class Reason(Rule):
     NATURE_NOT_REGISTERED_HERE = "ECAM9011", "nature 63102 is not registered in this system", "Câmbio II.1", _INVALID
     EXCEEDS_OPEN_BALANCE = "ECAM9012", "the amount exceeds the contract's open balance", "Câmbio II.2"
     NATURE_AGAINST_SIDE = "ECAM9013", "the nature does not suit the contract's side", "Câmbio II.3.1", _INVALID
-    FOREIGN_PARTY_REQUIRED = "ECAM9014", "a simplified contract must name the foreign payer or payee", "Câmbio II.1.1"
+    FOREIGN_PARTY_REQUIRED = "ECAM9014", "a settlement, automatic or not, must name the foreign party", "Câmbio II.1.1"
     FOREIGN_PARTY_TOO_EARLY = "ECAM9015", "only a simplified contract names the foreign payer or payee", "Câmbio II.1.1"
     SIMPLIFIED_SETTLES_LATE = "ECAM9016", "a simplified contract of this nature must settle sooner", "Câmbio II.1.1"
     CLIENT_NOT_FOREIGN = "ECAM9017", "only a foreign client may go without a CPF or CNPJ", "RCAM0005", _INVALID
@@ -43,6 +44,7 @@ class Reason(Rule):
         "Câmbio II.2.4",
     )
     SALE_SETTLES_FIRST = "ECAM9031", "the sale linked to this purchase must settle first", "Câmbio II.2.4"
+    GROUP_NOT_AUTOMATIC = "ECAM1028", "a contract of group 46 or 47 cannot settle automatically", "Câmbio II.2.4"
 
     NOT_THE_BROKER = "ECAM9032", "the broker did not broker such a contract", "Câmbio II.1.2", _UNKNOWN
     UNKNOWN_DRAFT = "ECAM9033", "the broker has no such draft open for this bank today", "Câmbio II.1.2", _UNKNOWN
@@ -108,6 +110,28 @@ class Reason(Rule):
     NOT_THE_OTHER_LEG = "ECAM9081", "the two numbers are not the legs of one arbitrage", "Câmbio I.2"
     UNKNOWN_INSTRUCTION = "ECAM9082", "the bank has no payment instruction with this number", "Câmbio I.2", _UNKNOWN
     INSTRUCTION_CURRENCY = "ECAM9083", "the payment instruction is not for the currency bought", "Câmbio I.2"
+
+    KEY_IN_USE = "ECAM0903", "the clearing house has already used this ChACAM", "CAM0053"
+    UNKNOWN_KEY = "ECAM0216", "the clearing house reported no deal of the bank's with this ChACAM", "CAM0054", _UNKNOWN
+    NOT_AS_REPORTED = "ECAM9084", "the value is not the one that the clearing house reported", "CAM0054"
+    ALREADY_CONFIRMED = "ECAM0901", "the bank has already confirmed the deal", "CAM0054"
+    DEAL_LAPSED = "ECAM0904", "the deal lapsed before it was confirmed", "CAM0054"
+    NOT_LAPSED = "ECAM0912", "only a deal that lapsed can be reactivated", "CAM0005"
+    NOT_THE_REACTIVATOR = "ECAM9085", "a deal is reactivated by its buyer, and an arbitrage by its reporter", "CAM0005"
+    BOTH_LEGS_REQUIRED = "ECAM0923", "an arbitrage is reactivated with both its numbers", "CAM0005"
+
+    # The manual is silent on these. Their source is the title of the official code.
+    BROKER_AND_CORRESPONDENT = "ECAM0512", "a contract made by a correspondent has no broker", _TITLE, _INVALID
+    ADVANCE_ON_A_SALE = "ECAM1009", "only a purchase has an advance", _TITLE, _INVALID
+    DRAFT_OVERTAKEN = "ECAM0659", "the contract has had events since the draft", _TITLE
+    PAIR_ON_ONE_SIDE = "ECAM0415", "a pair of group 46 or 47 is a sale and a purchase", _TITLE
+    PAIR_IN_TWO_CURRENCIES = "ECAM0413", "a pair of group 46 or 47 is in one currency", _TITLE
+    PAIR_OF_TWO_AMOUNTS = "ECAM0414", "a pair of group 46 or 47 is for one amount", _TITLE
+    PASS_THROUGH_AND_LINE = "ECAM0119", "IndrGiro and IndrLinha cannot both be S", _TITLE, _INVALID
+    HOUSE_IS_A_PARTY = "ECAM0103", "the clearing house cannot be the buyer or the seller", _TITLE, _INVALID
+    DATES_DIFFER = "ECAM0587", "a cleared deal delivers both currencies on the day it settles", _TITLE, _INVALID
+    NOT_THE_LAST_DELIVERY = "ECAM0588", "a deal settles on the later of its two deliveries", _TITLE, _INVALID
+    NOT_THE_LAST_LEG = "ECAM0586", "an arbitrage settles on the later of its legs' deliveries", _TITLE, _INVALID
 
 
 OFFICIAL = {
@@ -194,4 +218,15 @@ OFFICIAL = {
     Reason.NOT_THE_OTHER_LEG: exact("ECAM0922"),
     Reason.UNKNOWN_INSTRUCTION: exact("ECAM0909"),
     Reason.INSTRUCTION_CURRENCY: exact("ECAM0911"),
+    Reason.NOT_AS_REPORTED: exact(
+        "ECAM0902",
+        CodMoedaISO="ECAM0203",
+        DtEntrME="ECAM0205",
+        DtEntrMN="ECAM0206",
+        DtLiquid="ECAM0207",
+        TaxCam="ECAM0211",
+        VlrME="ECAM0212",
+        VlrMN="ECAM0213",
+    ),
+    Reason.NOT_THE_REACTIVATOR: nearest("ECAM0900"),
 }

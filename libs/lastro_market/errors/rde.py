@@ -27,6 +27,12 @@ class RdeReason(Rule):
     RDE_AMOUNT_REQUIRED = "ERDE9017", "the RDE is in another currency, so VlrMoedaDenRDE is needed", _SETTLEMENT
     UNKNOWN_RESERVATION = "ERDE9018", "there is no reservation with this id", "Lastro", "NOT_FOUND"
     RESERVATION_RELEASED = "ERDE9019", "the reservation was already released", "Lastro"
+    RDE_AMOUNT_NOT_ALLOWED = "ECAM7201", "only a settlement under a ROF gives VlrMoedaDenRDE", "RCAM0009"
+    NO_PARITY = (
+        "ECAM7019",
+        "the RDE is in another currency, and a closing rate is missing; load it with `lastro rates import`",
+        _SETTLEMENT,
+    )
 
 
 OFFICIAL = {

@@ -3,11 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from lastro.api.rde.v1 import rde_pb2, rde_pb2_grpc
 from lastro_contracts.domain.checks import Market
-from lastro_market.fx import NO_RDE
+from lastro_contracts.rde import Rde
 from lastro_market.participants import Role
-from lastro_market.refusal import Refusal
 from lastro_runtime.rpc import paging
 from lastro_runtime.service import Runtime
 from lastro_world import World
@@ -29,18 +27,7 @@ def market_of(world: World) -> Market:
 
 class Servicer:
     def __init__(self, runtime: Runtime, market: Market) -> None:
-        self._store, self._market = runtime.store, market
-        self._rde = rde_pb2_grpc.RdeServiceStub(runtime.peer("rde").channel)
-
-    async def _rde_exists(self, number: str | None) -> bool:
-        """The rde service is called only for a real number, so everything else goes on while it is down."""
-        if number in (None, NO_RDE):
-            return False
-        try:
-            await self._rde.GetRegistration(rde_pb2.GetRegistrationRequest(rde=number))
-        except Refusal:
-            return False
-        return True
+        self._store, self._market, self._rde = runtime.store, market, Rde(runtime)
 
 
 class Page:

@@ -20,7 +20,7 @@ from lastro_market.errors.cambio import Reason
 from lastro_market.errors.general import Fault
 from lastro_market.formats import Amount, Ispb
 from lastro_market.fx import Changes, Settlement
-from lastro_market.refusal import Refusal
+from lastro_market.refusal import Refusal, refuse_any
 from lastro_market.tax_ids import cnpj_base
 from lastro_runtime.rpc import Context
 from lastro_runtime.rpc.mapping import parse, to_proto
@@ -100,10 +100,11 @@ class ContractServicer(Servicer, contracts_pb2_grpc.ContractServiceServicer):
         self, request: pb.RegisterContractRequest, context: Context
     ) -> pb.RegisterContractResponse:
         order = parse(_Register, request)
-        rde_exists = await self._rde_exists(order.terms.rde)
+        rde_exists, objections = await self._rde.exists(order.terms.rde), await self._rde.objections(order.terms)
 
         def register(tx: Transaction) -> pb.RegisterContractResponse:
             contract, receipt = ledger.register(tx, order.bank, order.terms, self._market, rde_exists=rde_exists)
+            refuse_any(objections)
             return pb.RegisterContractResponse(
                 contract=contract.number,
                 sequence=receipt.sequence,
@@ -113,11 +114,12 @@ class ContractServicer(Servicer, contracts_pb2_grpc.ContractServiceServicer):
 
         response = await self._store.once(request, pb.RegisterContractResponse, register)
         tracing.annotate(contract=response.contract)
+        await self._rde.settle_if_due(response.contract, order.terms, request.request_id)
         return response
 
     async def AmendContract(self, request: pb.AmendContractRequest, context: Context) -> pb.AmendContractResponse:
         asked = parse(_Amend, request).amendment or Amendment()
-        rde_exists = await self._rde_exists(asked.classification.rde)
+        rde_exists = await self._rde.exists(asked.classification.rde)
 
         def amend(tx: Transaction, contract: Contract) -> list[Event]:
             history = ledger.history(tx, contract.number)
@@ -199,7 +201,7 @@ class ContractServicer(Servicer, contracts_pb2_grpc.ContractServiceServicer):
 
         def check(tx: Transaction) -> tuple[Contract, int]:
             contract = _to_settle(tx, order)
-            _settlement_events(tx, contract, order)
+            ledger.admit(tx, contract, _settlement_events(tx, contract, order))
             return contract, tx.mark(ledger.SETTLEMENTS_ANNULLED)
 
         contract, offset = await self._store.read(check, [CONTRACTS.need(order.contract)])
@@ -216,10 +218,12 @@ class ContractServicer(Servicer, contracts_pb2_grpc.ContractServiceServicer):
             if contract.revision != order.revision:
                 raise Refusal(Reason.TERMS_CHANGED, field="revision")
             events = _settlement_events(tx, contract, order, order.amendment, order.rde_reservation)
+            contract, _ = ledger.append(tx, contract, events)
+            ledger.settle_what_waited_for(tx, contract)
             return pb.RecordSettlementResponse(
                 sequence=events[-1].sequence,
                 amendment_sequence=events[0].sequence if len(events) > 1 else 0,
-                contract=to_proto(contract_pb2.Contract, ledger.append(tx, contract, events)[0]),
+                contract=to_proto(contract_pb2.Contract, contract),
             )
 
         return await self._store.once(request, pb.RecordSettlementResponse, record, [CONTRACTS.need(order.contract)])
@@ -262,5 +266,4 @@ def _settlement_events(
         return [settling.settle_automatically(contract, tx.today, reservation)]
     if order.settlement is None:
         raise Refusal(Fault.MISSING_FIELD, field="settlement")
-    partners = [ledger.known(tx, number) for number in contract.paired_with]
-    return settling.settle(contract, order.settlement, tx.today, amendment, reservation, partners)
+    return settling.settle(contract, order.settlement, tx.today, amendment, reservation)

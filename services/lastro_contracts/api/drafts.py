@@ -14,8 +14,9 @@ from lastro_contracts.domain.events import Event
 from lastro_contracts.domain.terms import Amendment, Cancellation, Terms
 from lastro_contracts.store import CONTRACTS, DRAFTS
 from lastro_market.formats import Ispb
+from lastro_market.refusal import Refusal, refuse_any
 from lastro_runtime.rpc import Context
-from lastro_runtime.rpc.mapping import parse, to_proto
+from lastro_runtime.rpc.mapping import from_proto, parse, to_proto
 from lastro_runtime.storage import Transaction
 
 T = TypeVar("T")
@@ -62,11 +63,12 @@ def discard_drafts(tx: Transaction) -> None:
 class DraftServicer(Servicer, drafts_pb2_grpc.DraftServiceServicer):
     async def DraftContract(self, request: pb.DraftContractRequest, context: Context) -> pb.DraftContractResponse:
         order = parse(_DraftContract, request)
-        rde_exists = await self._rde_exists(order.terms.rde)
+        rde_exists, objections = await self._rde.exists(order.terms.rde), await self._rde.objections(order.terms)
 
         def command(tx: Transaction) -> pb.DraftContractResponse:
             draft = drafts.draft_contract(tx.next_number(_DRAFT), order.bank, order.broker, order.terms)
             contracting.check(order.bank, drafts.as_stored(order.terms), self._market, tx.today, rde_exists=rde_exists)
+            refuse_any(objections)
             tx.put(DRAFTS, draft)
             return pb.DraftContractResponse(draft=draft.number)
 
@@ -77,25 +79,38 @@ class DraftServicer(Servicer, drafts_pb2_grpc.DraftServiceServicer):
         changes = order.terms or TermsChanges()
         rde_exists = await self._rde_still_exists(changes.rde)
 
+        def merged(tx: Transaction) -> Terms:
+            draft, drafted = drafts.open_draft(tx.get(DRAFTS, request.draft), order.bank, order.broker, Terms)
+            return drafts.confirmed_terms(drafted, changes, named_foreign_party=draft.named_foreign_party)
+
+        try:
+            objections = await self._rde.objections(await self._store.read(merged, [DRAFTS.need(request.draft)]))
+        except Refusal:  # the command gives it, or else the answer that it stored before
+            objections = []
+
         def command(tx: Transaction) -> pb.ConfirmContractResponse:
-            draft, drafted = _take(tx, order, request.draft, Terms)
-            terms = drafts.confirmed_terms(drafted, changes, named_foreign_party=draft.named_foreign_party)
+            terms = merged(tx)
+            tx.delete(DRAFTS, request.draft)
             contract, receipt = ledger.register(tx, order.bank, terms, self._market, rde_exists=rde_exists)
+            refuse_any(objections)
             return pb.ConfirmContractResponse(
                 receipt=receipt,
                 settlement_sequence=contract.scheduled_sequence or 0,
                 terms=to_proto(contract_pb2.Terms, terms),
             )
 
-        return await self._store.once(request, pb.ConfirmContractResponse, command, [DRAFTS.need(request.draft)])
+        response = await self._store.once(request, pb.ConfirmContractResponse, command, [DRAFTS.need(request.draft)])
+        await self._rde.settle_if_due(response.receipt.contract, from_proto(Terms, response.terms), request.request_id)
+        return response
 
     async def DraftAmendment(self, request: pb.DraftAmendmentRequest, context: Context) -> pb.DraftAmendmentResponse:
         order = parse(_Amendment, request)
         amendment = order.amendment or Amendment()
-        rde_exists = await self._rde_exists(amendment.classification.rde)
+        rde_exists = await self._rde.exists(amendment.classification.rde)
 
         def command(tx: Transaction) -> pb.DraftAmendmentResponse:
-            self._amend(tx, _contract(tx, order, request.contract), amendment, rde_exists=rde_exists)
+            contract = _contract(tx, order, request.contract)
+            ledger.admit(tx, contract, self._amend(tx, contract, amendment, rde_exists=rde_exists))
             return pb.DraftAmendmentResponse(draft=_keep(tx, order, request.contract, amendment))
 
         return await self._store.once(request, pb.DraftAmendmentResponse, command, [CONTRACTS.need(request.contract)])
@@ -145,7 +160,7 @@ class DraftServicer(Servicer, drafts_pb2_grpc.DraftServiceServicer):
 
     async def _rde_still_exists(self, replacement: str | None) -> bool:
         """The draft's own RDE was checked when it was drafted, and a registration never goes away."""
-        return replacement is None or await self._rde_exists(replacement)
+        return replacement is None or await self._rde.exists(replacement)
 
     def _amend(self, tx: Transaction, contract: Contract, amendment: Amendment, *, rde_exists: bool) -> list[Event]:
         history = ledger.history(tx, contract.number)

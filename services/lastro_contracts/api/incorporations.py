@@ -11,6 +11,7 @@ from lastro_contracts import deals, ledger
 from lastro_contracts.api.base import Page, Servicer
 from lastro_contracts.domain import incorporating
 from lastro_contracts.domain.contract import Contract
+from lastro_contracts.domain.deal import DealState
 from lastro_contracts.domain.incorporating import Incorporation, Scope
 from lastro_contracts.store import CONTRACTS, DEAL_SIDES, DEALS, HANDOVERS, INCORPORATIONS, Handover
 from lastro_market.formats import Ispb
@@ -86,14 +87,15 @@ class IncorporationServicer(Servicer, incorporations_pb2_grpc.IncorporationServi
     ) -> pb.ListIncorporatedContractsResponse:
         page = Page(request.page_size, request.page_token)
 
-        def query(tx: Transaction) -> list[int]:
+        def query(tx: Transaction) -> tuple[list[int], str]:
             incorporation = tx.get(INCORPORATIONS, request.incorporation)
             if not incorporation or not incorporation.involves(request.bank):
-                return []
+                return [], ""
             wanted = _handovers.incorporation == incorporation.number, _handovers.contract > page.after
-            return [one.contract for one in tx.select(HANDOVERS, *wanted, limit=page.limit)]
+            moved, token = page.cut([one.contract for one in tx.select(HANDOVERS, *wanted, limit=page.limit)], int)
+            return _contracts_among(tx, moved), token
 
-        numbers, token = page.cut(await self._store.scan(query), int)
+        numbers, token = await self._store.scan(query)
         return pb.ListIncorporatedContractsResponse(contracts=numbers, next_page_token=token)
 
     async def ListContractIncorporations(
@@ -103,9 +105,13 @@ class IncorporationServicer(Servicer, incorporations_pb2_grpc.IncorporationServi
         moved_it = _incorporations.number.in_(
             select(_handovers.incorporation).where(_handovers.contract == request.contract)
         )
-        chain = await self._store.scan(
-            lambda tx: tx.select(INCORPORATIONS, moved_it, order_by=[_incorporations.log_offset])
-        )
+
+        def query(tx: Transaction) -> list[Incorporation]:
+            if not _contracts_among(tx, [request.contract]):
+                return []
+            return tx.select(INCORPORATIONS, moved_it, order_by=[_incorporations.log_offset])
+
+        chain = await self._store.scan(query)
         later = [one for one in incorporating.chain_seen_by(request.bank, chain) if one.log_offset > page.after]
         rows, token = page.cut(later, lambda one: one.log_offset)
         return pb.ListContractIncorporationsResponse(incorporations=_messages(rows), next_page_token=token)
@@ -143,6 +149,12 @@ def _hand_over_deals(tx: Transaction, offer: Incorporation) -> None:
         assert deal, "a side outlived its deal"
         deals.save(tx, deal.handed_over(one.side, offer.acquirer))
         tx.put(HANDOVERS, Handover(offer.number, deal.number))
+
+
+def _contracts_among(tx: Transaction, moved: Sequence[int]) -> list[int]:
+    """A deal moves whatever its state, since it may yet be contracted. Until it is, it is no contract."""
+    tx.prefetch(map(DEALS.need, moved))
+    return [number for number in moved if not (deal := tx.get(DEALS, number)) or deal.state is DealState.CONTRACTED]
 
 
 def _messages(incorporations: Sequence[Incorporation]) -> list[pb.Incorporation]:

@@ -8,7 +8,6 @@ from typing import Any
 from lastro_contracts.domain import checks
 from lastro_contracts.domain.checks import Market
 from lastro_contracts.domain.contract import PAIRED_GROUPS, Contract
-from lastro_contracts.domain.contracting import NATURE_OF_ANOTHER_SYSTEM
 from lastro_contracts.domain.events import Amended, Event, Settled, WrittenOff, standing
 from lastro_contracts.domain.terms import Amendment, Terms, given
 from lastro_market.errors.cambio import Reason
@@ -49,8 +48,8 @@ def _repeated(current: object, asked: object) -> dict[str, Any]:
 
 def _fact(terms: Terms, fact: str | None, market: Market) -> Iterator[Violation]:
     """An export stays an export, an import an import, and a transfer keeps its direction (II.3.1)."""
-    if fact == NATURE_OF_ANOTHER_SYSTEM:
-        yield violation(Reason.NATURE_NOT_REGISTERED_HERE, "fact")
+    if fact == checks.NATURE_OF_ANOTHER_SYSTEM:
+        yield from checks.registered_here(fact, "fact")
     elif fact:
         old, new = (kind_of(one, terms.side, market.natures) for one in (terms.nature.fact, fact))
         if new is not old:

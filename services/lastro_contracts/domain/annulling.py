@@ -1,11 +1,11 @@
 """Annulling an event, or a whole contract (Câmbio manual II.8)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
 from lastro_contracts.domain import checks
-from lastro_contracts.domain.contract import PAIRED_GROUPS, Contract
+from lastro_contracts.domain.contract import PAIRED_GROUPS, Contract, Link
 from lastro_contracts.domain.events import (
     Amended,
     Annulled,
@@ -20,14 +20,13 @@ from lastro_contracts.domain.events import (
     restorations_of,
     standing,
 )
+from lastro_contracts.domain.partners import Register
 from lastro_contracts.domain.terms import given
 from lastro_market.errors.cambio import Reason
 from lastro_market.fx import Changes
 from lastro_market.refusal import Refusal
 
 CONTRACTING = 1  # the number of every contract's first event
-
-Histories = Callable[[int], Sequence[Event]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,17 +46,21 @@ class Annulment:
         return original.linked if isinstance(original, Linked) else ()
 
 
-def annul(contract: Contract, sequence: int, history_of: Histories, today: date) -> Annulment:
+def annul(contract: Contract, sequence: int, register: Register, today: date) -> Annulment:
     checks.require_standing(contract)
-    history = history_of(contract.number)
+    history = register.history(contract.number)
     events = standing(history)
     original = _annullable(history, events, sequence)
     if isinstance(original.detail, Contracted):
         _require_no_link(contract)
         undone = events
+    elif isinstance(original.detail, Linked):
+        for end in (contract, *register.beside(contract, original.detail.linked)):
+            _require_nothing_after_link(original, end, register)
+        undone = [original]
     else:
         _require_nothing_later(original, events)
-        _require_unsettled_partner(contract, original, history_of)
+        _require_no_later_link(contract, original, register)
         undone = [original]
     return Annulment(contract.next_events(*_details(contract, original), on=today, today=today), undone)
 
@@ -84,22 +87,50 @@ def _require_nothing_later(original: Event, events: Sequence[Event]) -> None:
     """Events are annulled last first, but restorations in any order among themselves."""
     if restorations_of(original, events):
         raise Refusal(Reason.RESTORATION_STANDS, field="sequence")
-    later = [event for event in events if event.sequence > original.sequence]
+    later = [event for event in events if event.sequence > original.sequence and not isinstance(event.detail, Linked)]
     if isinstance(original.detail, Restored):
         later = [event for event in later if not isinstance(event.detail, Restored)]
     if later:
         raise Refusal(Reason.LATER_EVENT_STANDS, field="sequence", event=later[-1].sequence)
 
 
-def _require_unsettled_partner(contract: Contract, original: Event, history_of: Histories) -> None:
-    """The settlement of a pair's linked contract came after the link, and rests on it (II.2.4)."""
-    paired_by = PAIRED_GROUPS.get(contract.terms.nature.group)
-    if not isinstance(original.detail, Linked) or original.detail.reason is not paired_by:
-        return
-    for number in original.detail.linked:
-        for event in standing(history_of(number)):
-            if isinstance(event.detail, Settled) and not event.detail.automatic:
-                raise Refusal(Reason.LATER_EVENT_STANDS, field="sequence", contract=number, event=event.sequence)
+def _require_no_later_link(contract: Contract, original: Event, register: Register) -> None:
+    """A link is an event at both its ends."""
+    for link in reversed(contract.links):
+        if _came_after(original, link, contract) is False and _binds(link, contract, register):
+            raise Refusal(Reason.LATER_EVENT_STANDS, field="sequence", contract=link.linking, event=link.sequence)
+
+
+def _require_nothing_after_link(original: Event, end: Contract, register: Register) -> None:
+    """A contract holds its links in the order in which they were made."""
+    place = next(n for n, link in enumerate(end.links) if link.is_event(original.contract, original.sequence))
+    later = [(link.linking, link.sequence) for link in end.links[place + 1 :] if _binds(link, end, register)]
+    later += [
+        (end.number, event.sequence)
+        for event in standing(register.history(end.number))
+        if not isinstance(event.detail, Linked) and _came_after(event, end.links[place], end)
+    ]
+    if later:
+        raise Refusal(Reason.LATER_EVENT_STANDS, field="sequence", contract=later[-1][0], event=later[-1][1])
+
+
+def _binds(link: Link, end: Contract, register: Register) -> bool:
+    """Whether the bank that holds this end could annul the link."""
+    return any(register.beside(end, [link.linking]))
+
+
+def _came_after(event: Event, link: Link, end: Contract) -> bool | None:
+    """Whether a contract's event took place after one of its links. None if the link does not say.
+
+    The order is that of occurrence: an automatic settlement is numbered with its contract, and takes place later.
+    """
+    settled = event.detail if isinstance(event.detail, Settled) else None
+    if settled and settled.automatic and link.before_automatic_settlement:
+        return True
+    if follows := link.sequence if link.linking == end.number else link.follows:
+        return event.sequence > follows
+    # Release 0.2.0 kept no place for a link at its linked end. A pair settles only after its link (II.2.4).
+    return True if settled and link.reason is PAIRED_GROUPS.get(end.terms.nature.group) else None
 
 
 def _details(contract: Contract, original: Event) -> list[Detail]:

@@ -95,6 +95,7 @@ def _violations(
     arbitrage: Arbitrage, instruction: PaymentInstruction | None, market: Market, today: date
 ) -> Iterator[Violation]:
     yield from checks.own_branch(arbitrage.bank, arbitrage.bank_cnpj, "bank_cnpj")
+    yield from checks.registered_here(arbitrage.nature.fact)
     if arbitrage.partner_cnpj and arbitrage.partner:
         yield violation(Fault.BAD_CONTENT, "partner", "the partner is either in Brazil or abroad")
     elif arbitrage.partner_cnpj:

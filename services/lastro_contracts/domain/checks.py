@@ -8,9 +8,11 @@ from decimal import Decimal
 from lastro_contracts.domain.contract import Contract, held_by
 from lastro_market import money
 from lastro_market.errors.cambio import Reason
-from lastro_market.fx import NatureKind
+from lastro_market.fx import ForeignParty, NatureKind
 from lastro_market.refusal import Refusal, Violation, violation
 from lastro_market.tax_ids import cnpj_base, is_cnpj
+
+NATURE_OF_ANOTHER_SYSTEM = "63102"
 
 Finder = Callable[[int], Contract | None]
 
@@ -64,6 +66,20 @@ def own_branch(bank: str, cnpj: str, field: str) -> Iterator[Violation]:
 def currency(code: str, market: Market) -> Iterator[Violation]:
     if code not in market.currencies:
         yield violation(Reason.UNKNOWN_CURRENCY, "currency")
+
+
+def registered_here(fact: str, field: str = "nature.fact") -> Iterator[Violation]:
+    """Câmbio manual II.1, which holds for both markets."""
+    if fact == NATURE_OF_ANOTHER_SYSTEM:
+        yield violation(Reason.NATURE_NOT_REGISTERED_HERE, field)
+
+
+def named(party: ForeignParty) -> Iterator[Violation]:
+    """A settlement names who pays or is paid abroad (II.1.1). The catalogue lets a Cademp code stand in."""
+    if party.name and party.cademp:
+        yield violation(Reason.NAME_AND_CADEMP, "foreign_party.cademp")
+    elif not (party.name or party.cademp):
+        yield violation(Reason.FOREIGN_PARTY_REQUIRED, "foreign_party.name")
 
 
 def positive(**values: Decimal | None) -> Iterator[Violation]:

@@ -16,6 +16,7 @@ from lastro_market.tax_ids import cnpj_base
 
 # The nature groups whose contracts come in pairs, and the reason that links a pair (Câmbio manual II.2.4).
 PAIRED_GROUPS = {"46": LinkReason.CREDIT_CONVERSION, "47": LinkReason.CREDIT_MODALITY}
+REFUND_GROUP = "49"
 
 _BALANCE_SIGNS = {
     EventKind.CONTRACT: 1,
@@ -33,6 +34,11 @@ class Link:
     sequence: int
     reason: LinkReason
     partners: tuple[int, ...]
+    follows: int | None = None  # at a linked contract, its highest event number at the time
+    before_automatic_settlement: bool = False
+
+    def is_event(self, linking: int, sequence: int) -> bool:
+        return (self.linking, self.sequence) == (linking, sequence)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -61,9 +67,7 @@ class Contract:
         return any(link.reason is reason for link in self.links)
 
     def without_link(self, linking: int, sequence: int) -> "Contract":
-        return replace(
-            self, links=tuple(one for one in self.links if (one.linking, one.sequence) != (linking, sequence))
-        )
+        return replace(self, links=tuple(one for one in self.links if not one.is_event(linking, sequence)))
 
     def next_events(self, *details: Detail, on: date, today: date) -> list[Event]:
         return [
@@ -84,7 +88,8 @@ def _apply(contract: Contract, event: Event) -> Contract:
             # The automatic settlement is numbered now, and takes place on its date (Câmbio manual II.2.1).
             return replace(contract, last_sequence=event.sequence + 1, scheduled_sequence=event.sequence + 1)
         case Settled(automatic=True):
-            return replace(contract, scheduled_sequence=None)
+            links = tuple(replace(link, before_automatic_settlement=True) for link in contract.links)
+            return replace(contract, scheduled_sequence=None, links=links)
         case Amended(amendment=amendment):
             return replace(contract, terms=contract.terms.amended(amendment), revision=contract.revision + 1)
         case Linked(reason=reason, linked=linked):

@@ -5,18 +5,17 @@ from datetime import date
 
 from lastro_contracts.domain import checks
 from lastro_contracts.domain.checks import Market
-from lastro_contracts.domain.contract import Contract
+from lastro_contracts.domain.contract import PAIRED_GROUPS, Contract
 from lastro_contracts.domain.events import Contracted, Event
 from lastro_contracts.domain.terms import ForeignClient, PersonKind, Terms
 from lastro_market import calendar
 from lastro_market.errors.cambio import Reason
 from lastro_market.errors.rde import RdeReason
-from lastro_market.fx import kind_of
+from lastro_market.fx import NatureKind, kind_of
 from lastro_market.refusal import Violation, nested, refuse_any, violation
 from lastro_market.tax_ids import cnpj_base, is_cnpj, is_cpf
 
-NATURE_OF_ANOTHER_SYSTEM = "63102"
-BUSINESS_DAYS_TO_SETTLE_SIMPLIFIED = {"10409": 0, "15802": 2, "15806": 2}
+BUSINESS_DAYS_TO_SETTLE_SIMPLIFIED = {NatureKind.EXPORT: 0, NatureKind.IMPORT: 2}
 
 
 def register(
@@ -42,7 +41,7 @@ def _violations(bank: str, terms: Terms, market: Market, today: date, *, rde_exi
     yield from _amounts(terms, market)
     yield from _client(terms)
     yield from _nature(terms, market)
-    yield from _simplified(terms)
+    yield from _simplified(terms, market)
 
 
 def _institutions(bank: str, terms: Terms, market: Market) -> Iterator[Violation]:
@@ -85,13 +84,12 @@ def _client(terms: Terms) -> Iterator[Violation]:
 
 def _nature(terms: Terms, market: Market) -> Iterator[Violation]:
     kind = kind_of(terms.nature.fact, terms.side, market.natures)
-    if terms.nature.fact == NATURE_OF_ANOTHER_SYSTEM:
-        yield violation(Reason.NATURE_NOT_REGISTERED_HERE, "nature.fact")
-    elif kind.side is not terms.side:
+    yield from checks.registered_here(terms.nature.fact)
+    if kind.side is not terms.side:
         yield violation(Reason.NATURE_AGAINST_SIDE, "nature.fact", kind=kind)
 
 
-def _simplified(terms: Terms) -> Iterator[Violation]:
+def _simplified(terms: Terms, market: Market) -> Iterator[Violation]:
     """Câmbio manual II.1.1."""
     if not terms.settles_automatically:
         if terms.foreign_party:
@@ -99,6 +97,10 @@ def _simplified(terms: Terms) -> Iterator[Violation]:
         return
     if not terms.foreign_party:
         yield violation(Reason.FOREIGN_PARTY_REQUIRED, "settles_automatically")
-    days = BUSINESS_DAYS_TO_SETTLE_SIMPLIFIED.get(terms.nature.fact)
+    else:
+        yield from checks.named(terms.foreign_party)
+    if terms.nature.group in PAIRED_GROUPS:  # II.2.4: these settle only after a link
+        yield violation(Reason.GROUP_NOT_AUTOMATIC, "nature.group")
+    days = BUSINESS_DAYS_TO_SETTLE_SIMPLIFIED.get(kind_of(terms.nature.fact, terms.side, market.natures))
     if days is not None and terms.settle_by > (latest := calendar.add_business_days(terms.event_date, days)):
         yield violation(Reason.SIMPLIFIED_SETTLES_LATE, "settle_by", latest=latest)

@@ -27,6 +27,7 @@ def check_report(deal: Deal, market: Market) -> None:
             *counterparty(deal.buyer.bank, deal.seller.cnpj, market, "seller_cnpj"),
             *_clearing_house(deal.clearing_cnpj, market),
             *nested("terms", _terms(deal, market)),
+            *checks.registered_here(deal.nature.fact),
             *paid_by(deal.instruction, deal.terms.currency),
         ]
     )

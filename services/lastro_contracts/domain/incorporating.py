@@ -54,8 +54,8 @@ def listed(offer: Incorporation, find: checks.Finder) -> list[Contract]:
     contracts = checks.listed_contracts(offer.transferor, offer.contracts, find, "contracts")
     numbers = set(offer.contracts)
     for field, contract in contracts.items():
-        if left := set(contract.paired_with) - numbers:
-            raise Refusal(Reason.PARTNER_LEFT_BEHIND, field=field, partner=min(left))
+        if not numbers.issuperset(contract.paired_with):  # the acquirer may read this, so the partner goes unnamed
+            raise Refusal(Reason.PARTNER_LEFT_BEHIND, field=field)
     return list(contracts.values())
 
 

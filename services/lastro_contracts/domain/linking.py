@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from lastro_contracts.domain import checks
-from lastro_contracts.domain.contract import PAIRED_GROUPS, Contract, Link
+from lastro_contracts.domain.contract import PAIRED_GROUPS, REFUND_GROUP, Contract, Link
 from lastro_contracts.domain.events import Event, Linked, LinkReason
 from lastro_market.errors.cambio import Reason
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal, refuse_any, violation
 
-REFUND_GROUP = "49"
 _GROUP_PAIRED_BY = {reason: group for group, reason in PAIRED_GROUPS.items()}
 
 
@@ -35,7 +34,8 @@ def link(contract: Contract, numbers: Sequence[int], reason: LinkReason, find: c
     )
     events = contract.next_events(Linked(reason=reason, linked=tuple(numbers)), on=today, today=today)
     far_end = Link(linking=contract.number, sequence=events[0].sequence, reason=reason, partners=(contract.number,))
-    return Linking(events, [replace(other, links=(*other.links, far_end)) for other in others.values()])
+    linked = [replace(one, links=(*one.links, replace(far_end, follows=one.last_sequence))) for one in others.values()]
+    return Linking(events, linked)
 
 
 def _broken_rules(contract: Contract, other: Contract, reason: LinkReason, count: int) -> Iterator[Reason]:

@@ -1,13 +1,14 @@
 """What a contract asks of a settlement (Câmbio manual II.2). Its RDE and amendment are liquidation's to judge."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import date
 
 from lastro_contracts.domain import checks
 from lastro_contracts.domain.contract import PAIRED_GROUPS, Contract
 from lastro_contracts.domain.events import AutomaticallyAmended, Event, Settled
+from lastro_contracts.domain.terms import Terms
 from lastro_market.errors.cambio import Reason
-from lastro_market.fx import Changes, Settlement, Side
+from lastro_market.fx import Changes, Settlement
 from lastro_market.refusal import Refusal, Violation, nested, refuse_any, violation
 
 
@@ -17,18 +18,14 @@ def settle(
     today: date,
     amendment: Changes | None = None,
     rde_reservation: int | None = None,
-    partners: Iterable[Contract] = (),
 ) -> list[Event]:
-    """Settle all or part of the open balance, after the automatic amendment if there is one.
-
-    `partners` are the contracts that `contract.paired_with` names.
-    """
+    """Settle all or part of the open balance, after the automatic amendment if there is one."""
     checks.require_standing(contract)
     # A simplified contract is settled by hand only once its automatic settlement has been annulled.
     reopened = contract.open_balance and not contract.scheduled_sequence
     if contract.terms.settles_automatically and (amendment or not reopened):
         raise Refusal(Reason.SIMPLIFIED_CONTRACT, field="contract", settles_on=contract.terms.settle_by)
-    _require_link(contract, amendment, partners)
+    _require_link(contract, amendment)
     refuse_any(nested("settlement", _violations(contract, settlement, today)))
 
     fact = (amendment and amendment.fact) or contract.terms.nature.fact
@@ -41,13 +38,19 @@ def is_due(contract: Contract, today: date) -> bool:
     return contract.scheduled_sequence is not None and contract.terms.settle_by <= today
 
 
+def automatic_settlement(terms: Terms) -> Settlement:
+    """Of the whole amount, since no event lowers a simplified contract's balance before it."""
+    assert terms.foreign_party
+    return Settlement(event_date=terms.settle_by, amount=terms.amount, foreign_party=terms.foreign_party)
+
+
 def settle_automatically(contract: Contract, today: date, rde_reservation: int | None = None) -> Event:
     """Settle a simplified contract. The event keeps the contract's movement date (II.2.1, table II.9)."""
     terms = contract.terms
     if not is_due(contract, today):
         raise Refusal(Reason.NO_SETTLEMENT_DUE, field="contract")
-    assert terms.foreign_party and contract.scheduled_sequence
-    settlement = Settlement(event_date=terms.settle_by, amount=contract.open_balance, foreign_party=terms.foreign_party)
+    assert contract.scheduled_sequence
+    settlement = automatic_settlement(terms)
     return Event(
         contract=contract.number,
         sequence=contract.scheduled_sequence,
@@ -57,7 +60,7 @@ def settle_automatically(contract: Contract, today: date, rde_reservation: int |
     )
 
 
-def _require_link(contract: Contract, amendment: Changes | None, partners: Iterable[Contract]) -> None:
+def _require_link(contract: Contract, amendment: Changes | None) -> None:
     """Câmbio manual II.2.4."""
     group = contract.terms.nature.group
     if group in PAIRED_GROUPS and not contract.linked_for(PAIRED_GROUPS[group]):
@@ -66,9 +69,6 @@ def _require_link(contract: Contract, amendment: Changes | None, partners: Itera
         raise Refusal(Reason.LINK_REQUIRED, field="changes.group")
     if amendment and amendment.group and group in PAIRED_GROUPS:  # II.3.3
         raise Refusal(Reason.LINK_FIXES_GROUP, field="changes.group")
-    for partner in partners:
-        if contract.terms.side is Side.PURCHASE and partner.terms.side is Side.SALE and partner.open_balance:
-            raise Refusal(Reason.SALE_SETTLES_FIRST, field="contract", sale=partner.number)
 
 
 def _violations(contract: Contract, settlement: Settlement, today: date) -> Iterator[Violation]:
@@ -77,8 +77,7 @@ def _violations(contract: Contract, settlement: Settlement, today: date) -> Iter
     yield from checks.within_balance(contract, settlement.amount)
     if contract.terms.nature.group in PAIRED_GROUPS and 0 < settlement.amount < contract.open_balance:
         yield violation(Reason.WHOLE_BALANCE_REQUIRED, "amount", open_balance=f"{contract.open_balance:.2f}")
-    if settlement.foreign_party.name and settlement.foreign_party.cademp:
-        yield violation(Reason.NAME_AND_CADEMP, "foreign_party.cademp")
+    yield from checks.named(settlement.foreign_party)
     if settlement.rde_event and settlement.rde_event.amount <= 0:
         yield violation(Reason.NOT_POSITIVE, "rde_event.amount")
     if settlement.rde_amount == 0:

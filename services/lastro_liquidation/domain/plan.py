@@ -47,5 +47,5 @@ def _nature_violations(terms: Terms, changes: Changes, natures: Mapping[str, Nat
 
 
 def _stray_rde_data(settlement: Settlement, rde: str | None) -> Iterator[Violation]:
-    given = [name for name in ("rde_type", "rde_event") if getattr(settlement, name) and rde is None]
+    given = [name for name in ("rde_type", "rde_event", "rde_amount") if getattr(settlement, name) and rde is None]
     yield from (violation(Reason.RDE_DATA_WITHOUT_RDE, f"settlement.{name}") for name in given)

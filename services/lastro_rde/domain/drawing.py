@@ -1,9 +1,15 @@
-"""What a settlement draws from its RDE (Câmbio manual II.2.3)."""
+"""What a settlement draws from its RDE (Câmbio manual II.2.3).
 
+Any bank may name any RDE, so a refusal does not say what the registration holds.
+"""
+
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
+from fractions import Fraction
 
 from lastro_market.errors.cambio import Reason
 from lastro_market.errors.rde import RdeReason
@@ -41,33 +47,47 @@ class Claim:
     automatic: bool = False
 
 
-def draws_for(registration: Registration, claim: Claim) -> tuple[Draw, ...]:
+def needs_parity(registration: Registration, claim: Claim) -> bool:
+    """Only under a ROF may the bank state the amount in the RDE's currency (RCAM0009)."""
+    return registration.kind is not RegistrationKind.ROF and registration.currency != claim.currency
+
+
+def draws_for(registration: Registration, claim: Claim, parity: Fraction | None = None) -> tuple[Draw, ...]:
+    """`parity` is the units of the RDE's currency for one of the claim's, where `needs_parity` says so."""
     if claim.settlement.amount <= 0:
         raise Refusal(Reason.NOT_POSITIVE, field="settlement.amount")
     if registration.kind is not RegistrationKind.ROF:
-        return _under_an_investment(registration, claim)
+        return _under_an_investment(registration, claim, parity)
     if claim.side is Side.PURCHASE:
         return _purchase_under_a_rof(registration, claim)
     return _sale_under_a_rof(registration, claim)
 
 
-def _under_an_investment(registration: Registration, claim: Claim) -> tuple[Draw, ...]:
+def _under_an_investment(registration: Registration, claim: Claim, parity: Fraction | None) -> tuple[Draw, ...]:
     """A sale gives type 2 and nothing else. The manual asks nothing of a purchase."""
     if claim.side is Side.SALE or claim.settlement.rde_type:
         _require_type(claim, RdeSettlementType.SELECTION)
     if claim.settlement.rde_event:
         raise Refusal(RdeReason.EVENT_NOT_ALLOWED, field="settlement.rde_event")
-    return _select(registration, claim, AllowanceKind.FUNDS if claim.side is Side.SALE else AllowanceKind.INFLOW)
+    if claim.settlement.rde_amount is not None:
+        raise Refusal(RdeReason.RDE_AMOUNT_NOT_ALLOWED, field="settlement.rde_amount")
+    kind = AllowanceKind.FUNDS if claim.side is Side.SALE else AllowanceKind.INFLOW
+    if not needs_parity(registration, claim):
+        return _select(registration, claim, kind)
+    if parity is None:
+        raise Refusal(RdeReason.NO_PARITY, field="settlement.amount", before=claim.settlement.event_date)
+    cents = math.ceil(Fraction(claim.settlement.amount) * parity * 100)  # up, so that nothing leaves undrawn
+    return _select(registration, claim, kind, Decimal(f"{cents}E-2"))
 
 
 def _purchase_under_a_rof(rof: Registration, claim: Claim) -> tuple[Draw, ...]:
-    if claim.automatic:
-        return _select(rof, claim, AllowanceKind.INFLOW)
     _require_type(claim, RdeSettlementType.EVENT)
-    event = _required_event(claim)
     modalities, event_types = PURCHASES_UNDER_A_ROF.get(claim.group, (None, ()))
     if not modalities or not modalities.fullmatch(rof.modality or ""):
-        raise Refusal(RdeReason.GROUP_NOT_FOR_MODALITY, field="group", group=claim.group, modality=rof.modality)
+        raise Refusal(RdeReason.GROUP_NOT_FOR_MODALITY, field="group", group=claim.group)
+    if claim.automatic and NEW_MONEY in event_types:  # the one event that follows from the settlement itself
+        return _select(rof, claim, AllowanceKind.INFLOW)
+    event = _required_event(claim)
     if event.type not in event_types:
         raise Refusal(RdeReason.WRONG_EVENT_TYPE, "settlement.rde_event.type", expected=" or ".join(event_types))
     if event.type != NEW_MONEY:
@@ -121,21 +141,22 @@ def _registered_event(rof: Registration, claim: Claim, event: RdeEvent) -> Draw:
     return Draw(unused[0], event.amount)
 
 
-def _select(registration: Registration, claim: Claim, kind: AllowanceKind) -> tuple[Draw, ...]:
+def _select(
+    registration: Registration, claim: Claim, kind: AllowanceKind, converted: Decimal | None = None
+) -> tuple[Draw, ...]:
     """Draw the amount from the allowances of a kind that are due, oldest first, the last of them in part."""
     settlement = claim.settlement
     stated = settlement.rde_amount or (settlement.rde_event.amount if settlement.rde_event else None)
-    wanted = settlement.amount if registration.currency == claim.currency else stated
+    wanted = settlement.amount if registration.currency == claim.currency else converted or stated
     if not wanted:
-        raise Refusal(RdeReason.RDE_AMOUNT_REQUIRED, field="settlement.amount", rde_currency=registration.currency)
+        raise Refusal(RdeReason.RDE_AMOUNT_REQUIRED, field="settlement.amount")
     due = sorted(
         (one.date or date.min, index, one.left)
         for index, one in enumerate(registration.allowances)
         if one.kind is kind and one.left and (one.date or date.min) <= settlement.event_date
     )
-    available = sum((left for _, _, left in due), ZERO)
-    if wanted > available:
-        raise Refusal(_SHORTFALLS[kind], field="settlement.amount", left=f"{registration.currency} {available}")
+    if wanted > sum((left for _, _, left in due), ZERO):
+        raise Refusal(_SHORTFALLS[kind], field="settlement.amount")
     draws = []
     for _, index, left in due:
         if taken := min(wanted, left):

@@ -68,6 +68,18 @@ def test_an_annulled_contract_does_not_settle_and_one_handed_over_does(fx, bank)
     )
 
 
+def test_an_automatic_purchase_follows_the_sale_that_it_is_linked_to(fx, bank):
+    due, sale = in_days(fx, 1), bank.contract("V")
+    purchase = accepted(bank.send("CAM0021", **bank.simplified("C", "70016", due)))["RegOpCaml"]
+    accepted(bank.link(sale, [purchase], 1))
+
+    fx.advance(due)
+
+    assert bank.open_balances() == {sale: 100, purchase: 100}
+    accepted(bank.settle(sale, 100))
+    assert bank.open_balances() == {}
+
+
 def test_a_cleared_deal_settles_on_its_day_and_unconfirmed_ones_lapse(fx, bank):
     seller, traded, due = Bank(fx), fx.today, in_days(fx, 2)
     cleared, uncleared = (accepted(bank.buy_through_clearing(seller, DtLiquid=due))["RegOpCaml"] for _ in range(2))

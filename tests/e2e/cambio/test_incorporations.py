@@ -1,6 +1,6 @@
 """CAM0037, CAM0039 to CAM0041 and CAM0047 to CAM0049."""
 
-from tests.support.fx import Bank, signed_position
+from tests.support.fx import CLEARING, Bank, signed_position
 from tests.support.messages import accepted, cnpj
 
 
@@ -39,6 +39,20 @@ def test_type_t_moves_every_contract_and_the_whole_position(fx, bank):
     for found in (bank.ask("CAM0048", NumSeqIncorpc=number), acquirer.download("CAM0048", NumSeqIncorpc=number)):
         assert [one.element.text for one in found.all("RegOpCaml")] == [contract, euros, dollars]
     assert Bank(fx).ask("CAM0048", NumSeqIncorpc=number)["SitCons"] == "3"
+
+
+def test_a_deal_is_listed_as_incorporated_only_once_it_is_a_contract(fx, bank):
+    acquirer, buyer = Bank(fx), Bank(fx)
+    rejected, waiting = accepted(buyer.buy_through_clearing(bank))["RegOpCaml"], accepted(buyer.buy(bank))["RegOpCaml"]
+    accepted(bank.send("CAM0007", RegOpCaml=rejected))
+    accepted(fx.send("CAM0008", CLEARING, NumCtrlCamr="1", CNPJBaseCamr=CLEARING, RegOpCaml=rejected, IndrActe="N"))
+    accepted(answer(acquirer, number := offer(bank, acquirer)))
+    assert bank.ask("CAM0048", NumSeqIncorpc=number)["SitCons"] == "3"
+
+    accepted(acquirer.send("CAM0010", RegOpCaml=waiting))
+
+    assert [one.element.text for one in bank.ask("CAM0048", NumSeqIncorpc=number).all("RegOpCaml")] == [waiting]
+    assert bank.ask("CAM0049", RegOpCaml=rejected)["SitCons"] == "3"
 
 
 def test_type_p_moves_the_listed_contracts_and_their_open_balances(fx, bank):

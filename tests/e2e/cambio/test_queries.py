@@ -156,3 +156,14 @@ def test_imported_rates_convert_the_performance(fx, bank):
     assert fx.cli("rates", "import", "-", stdin=rates).stdout == "Imported 2 rates for 2011-09-30.\n"
 
     assert performance(bank) == {"10007": [256, 0, 0, 0]}
+
+
+def test_a_note_added_by_amendment_does_not_reclassify_what_was_settled(bank):
+    contract = bank.contract(CliComCadRFB={"TpPessoaCli": "J", "CNPJ_CPFCli": cnpj(bank.ispb)})
+    accepted(bank.settle(contract, 80))
+    accepted(bank.annul(contract, accepted(bank.settle(contract, 20, CodFatoNatu="10306"))["NumSeqEvtCAMLiquid"]))
+
+    accepted(bank.send("CAM0024", RegOpCaml=contract, TxtOtrEspecc="a note"))
+
+    reply = bank.ask("CAM0057", CNPJBaseCli=bank.ispb, AnoMesIni="2011-10", AnoMesFim="2011-10", TpDesemphCaml="1")
+    assert (reply["CtFatoNatu"], reply["VlrTotLiqdd"]) == ("10007", "80.00")

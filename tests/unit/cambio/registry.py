@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from lastro_contracts.domain import amending, annulling, contracting, linking, reducing, settling
+from lastro_contracts.domain import amending, annulling, contracting, linking, partners, reducing, settling
 from lastro_contracts.domain.events import LinkReason
 from lastro_contracts.domain.terms import Amendment
 from lastro_market.fx import Changes, Side
@@ -14,6 +14,7 @@ class Registry:
 
     def __init__(self):
         self.contracts, self.histories, self.log = {}, {}, []
+        self.register = partners.Register(self.contracts.get, self.histories.__getitem__)
 
     def __getitem__(self, number):
         return self.contracts[number]
@@ -28,11 +29,10 @@ class Registry:
     def sale(self, **changes):
         return self.contract(**{"side": Side.SALE, "fact": "15002"} | changes)
 
-    def settle(self, number, amount=100, **changes):
-        partners = [self[other] for other in self[number].paired_with]
+    def settle(self, number, amount=100, on=TODAY, **changes):
         amendment = Changes(**changes) if changes else None
         return self._append(
-            number, settling.settle(self[number], a_settlement(amount), TODAY, amendment, None, partners)
+            number, settling.settle(self[number], a_settlement(amount, event_date=on), TODAY, amendment)
         )
 
     def settle_automatically(self, number):
@@ -55,16 +55,16 @@ class Registry:
 
     def link(self, number, linked, reason):
         made = linking.link(self[number], linked, LinkReason(reason), self.contracts.get, TODAY)
-        self.contracts |= {other.number: other for other in made.linked}
-        return self._append(number, made.events)
+        return self._append(number, made.events, others=made.linked)
 
     def annul(self, number, sequence=1):
-        annulment = annulling.annul(self[number], sequence, self.histories.__getitem__, TODAY)
-        self.contracts |= {other: self[other].without_link(number, sequence) for other in annulment.unlinked}
-        return self._append(number, annulment.events, annulment.undone)
+        annulment = annulling.annul(self[number], sequence, self.register, TODAY)
+        freed = [self[other].without_link(number, sequence) for other in annulment.unlinked]
+        return self._append(number, annulment.events, annulment.undone, freed)
 
-    def _append(self, number, events, undone=()):
-        self.contracts[number] = self[number].after(events)
+    def _append(self, number, events, undone=(), others=()):
+        self.contracts[number] = partners.admit(self[number], events, self.register)
+        self.contracts |= {other.number: other for other in others}
         self.histories[number] = sorted(self.histories[number] + events, key=lambda event: event.sequence)
         self.log.append((self[number], events, undone))
         return events[-1].sequence

@@ -1,5 +1,6 @@
 """Câmbio manual II.8."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -8,7 +9,7 @@ from lastro_contracts.domain.events import AutomaticallyAmended
 from lastro_market.errors.cambio import Reason
 from lastro_market.fx import NO_RDE, Changes, EventKind, Side
 from tests.support.refusals import refused
-from tests.unit.cambio.builders import TODAY, simplified
+from tests.unit.cambio.builders import OTHER_BANK, TODAY, simplified
 
 
 def test_events_are_annulled_last_first_table_34(registry):
@@ -129,7 +130,7 @@ def test_a_pairs_link_stays_while_its_linked_contract_is_settled(registry):
     assert registry[sale].links == ()
 
 
-def test_outside_a_pair_a_settlement_of_the_linked_contract_does_not_hold_the_link(registry):
+def test_an_earlier_settlement_of_the_linked_contract_does_not_hold_the_link(registry):
     linking, linked = registry.contract(), registry.sale()
     registry.settle(linked)
     registry.annul(linking, registry.link(linking, [linked], 1))
@@ -157,3 +158,60 @@ def test_once_its_automatic_settlement_is_annulled_a_contract_is_settled_by_hand
         registry.settle(number, fact="10306")
     registry.settle(number)
     assert registry[number].open_balance == 0
+
+
+@pytest.mark.parametrize(("group", "reason"), [("46", 1), ("47", 5)])
+def test_a_pairs_sale_stays_settled_while_its_purchase_is(registry, group, reason):
+    sale, purchase = registry.sale(group=group), registry.contract(group=group)
+    registry.link(sale, [purchase], reason)
+    sold, bought = registry.settle(sale), registry.settle(purchase)
+    with refused(Reason.LATER_EVENT_STANDS):
+        registry.annul(sale, sold)
+    registry.annul(purchase, bought)
+    registry.annul(sale, sold)
+    assert registry[sale].open_balance == 100
+
+
+def test_a_link_takes_its_turn_at_the_linked_end_too(registry):
+    linking, linked = registry.sale(), registry.contract()
+    before, link, after = registry.settle(linked, 1), registry.link(linking, [linked], 4), registry.settle(linked, 1)
+    with refused(Reason.LATER_EVENT_STANDS):
+        registry.annul(linking, link)
+    registry.annul(linked, after)
+    with refused(Reason.LATER_EVENT_STANDS):
+        registry.annul(linked, before)
+    registry.annul(linking, link)
+    registry.annul(linked, before)
+    assert registry[linked].open_balance == 100
+
+
+def test_a_link_does_not_bind_contracts_that_an_incorporation_has_parted(registry):
+    linking, linked = registry.sale(), registry.contract()
+    before, link = registry.settle(linked, 1), registry.link(linking, [linked], 4)
+    registry.contracts[linked] = replace(registry[linked], bank=OTHER_BANK)
+    registry.annul(linked, before)
+    registry.settle(linked)
+    registry.annul(linking, link)
+    assert registry[linked].links == ()
+
+
+def test_an_automatic_settlement_is_annulled_in_its_order_of_occurrence(registry):
+    number = registry.contract(**simplified("10409", Side.PURCHASE, TODAY))
+    link, settlement = registry.link(number, [registry.sale()], 4), registry.settle_automatically(number)
+    assert settlement < link
+    with refused(Reason.LATER_EVENT_STANDS):
+        registry.annul(number, link)
+    registry.annul(number, settlement)
+    registry.annul(number, link)
+    assert (registry[number].open_balance, registry[number].links) == (100, ())
+
+
+def test_a_pair_linked_by_release_0_2_keeps_its_order(registry):
+    purchase, sale = registry.contract(group="46"), registry.sale(group="46")
+    link = registry.link(purchase, [sale], 1)
+    registry.contracts[sale] = replace(registry[sale], links=(replace(registry[sale].links[0], follows=None),))
+    settlement = registry.settle(sale)
+    with refused(Reason.LATER_EVENT_STANDS):
+        registry.annul(purchase, link)
+    registry.annul(sale, settlement)
+    assert registry.annul(purchase, link)

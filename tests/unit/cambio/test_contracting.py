@@ -79,7 +79,19 @@ def test_a_contract_opens_with_its_whole_amount(changes):
         ({"fact": "15002"}, Reason.NATURE_AGAINST_SIDE, "nature.fact"),
         ({"fact": "10007", "side": Side.SALE}, Reason.NATURE_AGAINST_SIDE, "nature.fact"),
         ({"foreign_party": PAYER}, Reason.FOREIGN_PARTY_TOO_EARLY, "foreign_party"),
-        ({"settles_automatically": True}, Reason.FOREIGN_PARTY_REQUIRED, "settles_automatically"),
+        ({"settles_automatically": True, "settle_by": TODAY}, Reason.FOREIGN_PARTY_REQUIRED, "settles_automatically"),
+        (simplified("10409", Side.PURCHASE, TODAY, group="46"), Reason.GROUP_NOT_AUTOMATIC, "nature.group"),
+        (simplified("15806", Side.SALE, TODAY, group="47"), Reason.GROUP_NOT_AUTOMATIC, "nature.group"),
+        (
+            simplified("10409", Side.PURCHASE, TODAY, foreign_party=replace(PAYER, name=None)),
+            Reason.FOREIGN_PARTY_REQUIRED,
+            "foreign_party.name",
+        ),
+        (
+            simplified("10409", Side.PURCHASE, TODAY, foreign_party=replace(PAYER, cademp="123456")),
+            Reason.NAME_AND_CADEMP,
+            "foreign_party.cademp",
+        ),
     ],
 )
 def test_a_broken_rule_names_its_field(changes, reason, field):
@@ -104,6 +116,8 @@ def test_the_world_can_reclassify_a_nature():
     ("fact", "side", "contracted", "latest", "too_late"),
     [
         ("10409", Side.PURCHASE, TODAY, TODAY, date(2011, 10, 4)),
+        ("10007", Side.PURCHASE, TODAY, TODAY, date(2011, 10, 4)),
+        ("12005", Side.SALE, TODAY, date(2011, 10, 5), date(2011, 10, 6)),
         ("15802", Side.SALE, TODAY, date(2011, 10, 5), date(2011, 10, 6)),
         ("15806", Side.SALE, date(2011, 9, 6), date(2011, 9, 9), date(2011, 9, 12)),  # over Independence Day
     ],

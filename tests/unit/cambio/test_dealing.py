@@ -61,6 +61,7 @@ def legs(*given, instruction=None, **changes):
         ({"terms": replace(TERMS, amount_brl=Decimal(301))}, Reason.REAIS_MISMATCH),
         ({"terms": replace(TERMS, currency="BRL")}, Reason.UNKNOWN_CURRENCY),
         ({"terms": replace(TERMS, settles_on=FRIDAY)}, Reason.DATE_IN_THE_PAST),
+        ({"nature": a_nature("63102")}, Reason.NATURE_NOT_REGISTERED_HERE),
         ({"instruction": FOR_EUROS}, Reason.INSTRUCTION_CURRENCY),
     ],
 )
@@ -119,6 +120,11 @@ def test_an_arbitrage_buys_one_thing_and_sells_another():
         with refused(Reason.BAD_LEGS):
             legs(*faulty)
     assert len(legs(replace(bought, delivery_form="50"), DOLLARS)) == 2
+
+
+def test_an_arbitrage_does_not_take_nature_63102():
+    with refused(Reason.NATURE_NOT_REGISTERED_HERE):
+        legs(nature=a_nature("63102"))
 
 
 def test_the_reais_of_an_arbitrage_agree_with_one_leg():

@@ -2,11 +2,13 @@
 
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 
 import pytest
 
 from lastro_market.errors.rde import RdeReason
 from lastro_market.fx import RdeEvent, RdeSettlementType, Side
+from lastro_market.refusal import Refusal
 from lastro_rde.domain.drawing import Claim, draws_for
 from lastro_rde.domain.registration import (
     Allowance,
@@ -158,6 +160,33 @@ def test_in_another_currency_the_bank_states_the_equivalent():
 def test_an_automatic_settlement_draws_by_selection():
     rof = an_rde(allowance("INSTALMENT", 100, TODAY))
     assert (left(rof, purchase(automatic=True)), left(rof, sale(automatic=True))) == ([900, 100], [1000, 0])
+
+
+@pytest.mark.parametrize(
+    ("group", "modality", "reason"),
+    [("90", "5101", RdeReason.GROUP_NOT_FOR_MODALITY), ("49", "2101", RdeReason.EVENT_REQUIRED)],
+)
+def test_an_automatic_settlement_is_held_to_table_13(group, modality, reason):
+    with refused(reason):
+        draws_for(an_rde(modality=modality), purchase(automatic=True, group=group))
+
+
+@pytest.mark.parametrize("kind", ["IED", "PORTFOLIO"])
+def test_an_investment_in_another_currency_is_drawn_at_the_parity(kind):
+    investment = an_rde(allowance("FUNDS", 150), kind=kind, currency="EUR")
+
+    assert [draw.amount for draw in draws_for(investment, sale(2), Fraction(1, 3))] == [Decimal("33.34")]
+    with refused(RdeReason.NO_PARITY):
+        draws_for(investment, sale(2))
+    with refused(RdeReason.RDE_AMOUNT_NOT_ALLOWED):
+        draws_for(investment, sale(2, rde_amount=Decimal(70)), Fraction(1, 3))
+
+
+@pytest.mark.parametrize("claimed", [sale(2), sale(2, rde_amount=Decimal(99)), purchase(3, event())])
+def test_a_refusal_does_not_say_what_the_registration_holds(claimed):
+    with pytest.raises(Refusal) as caught:
+        draws_for(an_rde(allowance("INSTALMENT", "43.21", TODAY), modality="5678", currency="EUR"), claimed)
+    assert [secret for secret in ("43.21", "5678", "EUR") if secret in str(caught.value)] == []
 
 
 def test_a_release_gives_back_once_and_is_final():

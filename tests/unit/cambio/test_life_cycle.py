@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import Bundle, RuleBasedStateMachine, initialize, invariant, multiple, rule
 
-from lastro_contracts.domain.events import Annulled
+from lastro_contracts.domain.events import Annulled, Linked, LinkReason
 from lastro_market.fx import EventKind, Side
 from lastro_market.refusal import Refusal
 from lastro_position.domain.position import Book, Step, shift
@@ -18,6 +18,7 @@ from tests.unit.cambio.registry import Registry
 
 SETTLING = (EventKind.SETTLEMENT, EventKind.AUTOMATIC_SETTLEMENT)
 GIVING_UP = (EventKind.CANCELLATION, EventKind.WRITE_OFF)
+ANNULLABLE = (*SETTLING, *GIVING_UP, EventKind.RESTORATION, EventKind.LINK)
 
 amounts = st.sampled_from(["0.01", "7.35", "25", "50", "100"]).map(Decimal)
 groups = st.sampled_from(["90", "90", "90", "46", "47", "49"])
@@ -28,6 +29,10 @@ def total(history, *kinds):
     """Counted apart from the product's fold: every event of these kinds that no annulment names."""
     annulled = {event.detail.original for event in history if isinstance(event.detail, Annulled)}
     return sum(event.amount for event in history if event.kind in kinds and not {1, event.sequence} & annulled)
+
+
+def ends_of(event):
+    return {event.contract, *(event.detail.linked if isinstance(event.detail, Linked) else ())}
 
 
 def in_force(history):
@@ -53,6 +58,18 @@ class LifeCycle(RuleBasedStateMachine):
     def state(self):
         return self.position(), {n: (c.open_balance, c.links) for n, c in self.registry.contracts.items()}
 
+    def standing(self):
+        """The events that could be annulled, of all contracts, in their order of occurrence."""
+        undone = {(event.contract, event.sequence) for _, _, events in self.registry.log for event in events}
+        done = (event for _, events, _ in self.registry.log for event in events if event.kind in ANNULLABLE)
+        return [event for event in done if (event.contract, event.sequence) not in undone]
+
+    def pairs(self, *reasons):
+        contracts = self.registry.contracts
+        links = ((one, link) for one in contracts.values() for link in one.links if link.reason in reasons)
+        found = ((one, contracts[number]) for one, link in links for number in link.partners)
+        return [(one, other) for one, other in found if not one.annulled and not other.annulled]
+
     def attempt(self, event, number, *arguments, undo=False, **changes):
         """Try an event. With `undo`, annul it at once, which must always be allowed and restore what came before."""
         before = self.state()
@@ -68,7 +85,9 @@ class LifeCycle(RuleBasedStateMachine):
     @initialize(target=contracts)
     def two_ordinary_contracts_and_a_pair(self):
         make = self.registry
-        return multiple(make.contract(), make.sale(), make.contract(group="47"), make.sale(group="47"))
+        numbers = make.contract(), make.sale(), make.contract(group="47"), make.sale(group="47")
+        make.link(numbers[2], [numbers[3]], 5)
+        return multiple(*numbers)
 
     @rule(target=contracts, sale=st.booleans(), group=groups, currency=st.sampled_from(["USD", "EUR"]))
     def contract(self, sale, **changes):
@@ -80,6 +99,16 @@ class LifeCycle(RuleBasedStateMachine):
         if settled:
             self.registry.settle_automatically(number)
         return number
+
+    @rule(target=events, number=contracts, undo=st.booleans())
+    def settle_automatically(self, number, undo):
+        return self.attempt("settle_automatically", number, undo=undo)
+
+    @rule(target=events)
+    def settle_the_pair(self):
+        """Left to chance, a pair is seldom settled at both ends."""
+        tried = [self.attempt("settle", number, self.registry[number].open_balance) for number in (4, 3)]
+        return multiple(*(one for one in tried if isinstance(one, tuple)))
 
     @rule(
         target=events, event=st.sampled_from(["settle", "cancel"]), number=contracts, amount=amounts, undo=st.booleans()
@@ -111,10 +140,9 @@ class LifeCycle(RuleBasedStateMachine):
         restorations = [self.attempt("restore", number, write_off, amount, undo=each) for each in (False, undo)]
         return multiple((number, write_off), *restorations)
 
-    @rule(target=events, number=contracts, other=contracts, reason=st.integers(1, 5))
-    def link(self, number, other, reason):
-        unsettled = not total(self.registry.histories[other], *SETTLING)
-        return self.attempt("link", number, [other], reason, undo=unsettled and number % 2)
+    @rule(target=events, number=contracts, other=contracts, reason=st.integers(1, 5), undo=st.booleans())
+    def link(self, number, other, reason, undo):
+        return self.attempt("link", number, [other], reason, undo=undo)
 
     @rule(number=contracts, fact=facts, group=groups)
     def amend(self, number, **changes):
@@ -122,7 +150,19 @@ class LifeCycle(RuleBasedStateMachine):
 
     @rule(event=events)
     def annul_an_event(self, event):
-        self.attempt("annul", *event)
+        """It goes if and only if nothing came after it at any of its ends, unless a settled purchase holds it."""
+        standing = self.standing()
+        place = next((n for n, one in enumerate(standing) if (one.contract, one.sequence) == event), None)
+        annulled = isinstance(self.attempt("annul", *event), tuple)
+        if place is None:
+            assert not annulled
+            return
+        original = standing[place]
+        ends = {number for number in ends_of(original) if not self.registry[number].annulled}
+        later = {one.kind for one in standing[place + 1 :] if ends & ends_of(one)}
+        later -= {EventKind.RESTORATION} & {original.kind}
+        purchases = [n for n in self.registry[event[0]].paired_with if total(self.registry.histories[n], *SETTLING)]
+        assert annulled == (not later) or (purchases and not annulled)
 
     @rule(number=contracts)
     def annul_a_contract(self, number):
@@ -145,6 +185,18 @@ class LifeCycle(RuleBasedStateMachine):
         for number, contract in self.registry.contracts.items():
             expected[contract.terms.currency] += contract.side.signed(in_force(self.registry.histories[number]))
         assert self.position() == dict(expected)
+
+    @invariant()
+    def a_linked_purchase_is_settled_only_while_its_sale_is(self):
+        for one, other in self.pairs(LinkReason.CREDIT_CONVERSION, LinkReason.CREDIT_MODALITY):
+            bought, sold = (total(self.registry.histories[end.number], *SETTLING) for end in (one, other))
+            if (one.side, other.side) == (Side.PURCHASE, Side.SALE) and bought:
+                assert sold and not other.open_balance
+
+    @invariant()
+    def a_refund_never_joins_two_contracts_of_group_49(self):
+        for pair in self.pairs(LinkReason.REFUND):
+            assert {one.terms.nature.group for one in pair} != {"49"}
 
     @invariant()
     def both_ends_of_a_link_know_it(self):

@@ -117,3 +117,44 @@ def test_simplified_contracts_may_be_linked(registry):
     one, other = (registry.contract(**simplified("10409", Side.PURCHASE, TODAY)) for _ in range(2))
     assert registry.link(one, [other], 4) == 3
     assert registry.settle_automatically(one) == 2
+
+
+def test_a_sale_that_was_cancelled_is_not_settled(registry):
+    sale, purchase = registry.sale(group="47"), registry.contract(group="47")
+    registry.link(sale, [purchase], 5)
+    registry.cancel(sale, 100)
+    with refused(Reason.SALE_SETTLES_FIRST):
+        registry.settle(purchase)
+
+
+def test_the_sale_comes_first_by_date_too(registry):
+    friday = date(2011, 9, 30)
+    sale, purchase = registry.sale(group="46"), registry.contract(group="46", event_date=friday)
+    registry.link(sale, [purchase], 1)
+    registry.settle(sale)
+    with refused(Reason.SALE_SETTLES_FIRST):
+        registry.settle(purchase, on=friday)
+
+
+def test_an_automatic_purchase_waits_for_its_sale(registry):
+    sale, purchase = registry.sale(), registry.contract(**simplified("10409", Side.PURCHASE, TODAY))
+    registry.link(sale, [purchase], 1)
+    with refused(Reason.SALE_SETTLES_FIRST):
+        registry.settle_automatically(purchase)
+    registry.settle(sale)
+    assert registry.settle_automatically(purchase) == 2
+
+
+def test_a_settled_purchase_is_not_paired_with_an_open_sale(registry):
+    sale, purchase = registry.sale(), registry.contract()
+    registry.settle(purchase, 1)
+    with refused(Reason.SALE_SETTLES_FIRST):
+        registry.link(sale, [purchase], 5)
+
+
+def test_no_amendment_puts_both_ends_of_a_refund_in_group_49(registry):
+    original = registry.contract()
+    registry.link(registry.sale(group="49"), [original], 4)
+    for attempt in (registry.amend, registry.settle):
+        with refused(Reason.BOTH_IN_GROUP_49):
+            attempt(original, group="49")

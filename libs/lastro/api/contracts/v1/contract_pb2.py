@@ -25,17 +25,17 @@ _sym_db = _symbol_database.Default()
 from lastro.api.fx.v1 import fx_pb2 as lastro_dot_api_dot_fx_dot_v1_dot_fx__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n&lastro/api/contracts/v1/contract.proto\x12\x17lastro.api.contracts.v1\x1a\x19lastro/api/fx/v1/fx.proto\"U\n\x10RegisteredClient\x12\x31\n\x04kind\x18\x01 \x01(\x0e\x32#.lastro.api.contracts.v1.PersonKind\x12\x0e\n\x06tax_id\x18\x02 \x01(\t\"@\n\rForeignClient\x12\x10\n\x08\x64ocument\x18\x01 \x01(\t\x12\x0f\n\x07\x63ountry\x18\x02 \x01(\t\x12\x0c\n\x04name\x18\x03 \x01(\t\"\x97\x05\n\x05Terms\x12\x11\n\tbank_cnpj\x18\x01 \x01(\t\x12\x13\n\x0b\x62roker_cnpj\x18\x02 \x01(\t\x12\x1a\n\x12\x63orrespondent_cnpj\x18\x03 \x01(\t\x12\x12\n\nevent_date\x18\x04 \x01(\t\x12\x0b\n\x03rde\x18\x05 \x01(\t\x12\x10\n\x08\x63urrency\x18\x06 \x01(\t\x12\x0e\n\x06\x61mount\x18\x07 \x01(\t\x12\x0c\n\x04rate\x18\x08 \x01(\t\x12\x12\n\namount_brl\x18\t \x01(\t\x12\x1c\n\x14total_effective_rate\x18\n \x01(\t\x12$\n\x04side\x18\x0b \x01(\x0e\x32\x16.lastro.api.fx.v1.Side\x12\x46\n\x11registered_client\x18\x0c \x01(\x0b\x32).lastro.api.contracts.v1.RegisteredClientH\x00\x12@\n\x0e\x66oreign_client\x18\r \x01(\x0b\x32&.lastro.api.contracts.v1.ForeignClientH\x00\x12\x17\n\x0f\x61\x64vance_percent\x18\x0e \x01(\t\x12(\n\x06nature\x18\x0f \x01(\x0b\x32\x18.lastro.api.fx.v1.Nature\x12\x15\n\rdelivery_form\x18\x10 \x01(\t\x12\x11\n\tsettle_by\x18\x11 \x01(\t\x12\x1d\n\x15settles_automatically\x18\x12 \x01(\x08\x12\x1a\n\rreais_in_cash\x18\x13 \x01(\x08H\x01\x88\x01\x01\x12\x35\n\rforeign_party\x18\x14 \x01(\x0b\x32\x1e.lastro.api.fx.v1.ForeignParty\x12\x1c\n\x14other_specifications\x18\x15 \x01(\tB\x08\n\x06\x63lientB\x10\n\x0e_reais_in_cash\"\xa6\x01\n\tAmendment\x12\x31\n\x0e\x63lassification\x18\x01 \x01(\x0b\x32\x19.lastro.api.fx.v1.Changes\x12\x1c\n\x14total_effective_rate\x18\x02 \x01(\t\x12\x17\n\x0f\x61\x64vance_percent\x18\x03 \x01(\t\x12\x11\n\tsettle_by\x18\x04 \x01(\t\x12\x1c\n\x14other_specifications\x18\x05 \x01(\t\"\x86\x01\n\x0c\x43\x61ncellation\x12\x12\n\nevent_date\x18\x01 \x01(\t\x12\x0e\n\x06\x61mount\x18\x02 \x01(\t\x12\x0c\n\x04rate\x18\x03 \x01(\t\x12\x12\n\namount_brl\x18\x04 \x01(\t\x12\x12\n\ndispatches\x18\x05 \x03(\t\x12\x1c\n\x14other_specifications\x18\x06 \x01(\t\"p\n\x04Link\x12\x0f\n\x07linking\x18\x01 \x01(\x03\x12\x10\n\x08sequence\x18\x02 \x01(\x05\x12\x33\n\x06reason\x18\x03 \x01(\x0e\x32#.lastro.api.contracts.v1.LinkReason\x12\x10\n\x08partners\x18\x04 \x03(\x03\"\x89\x02\n\x08\x43ontract\x12\x0e\n\x06number\x18\x01 \x01(\x03\x12\x0c\n\x04\x62\x61nk\x18\x02 \x01(\t\x12-\n\x05terms\x18\x03 \x01(\x0b\x32\x1e.lastro.api.contracts.v1.Terms\x12\x15\n\rregistered_on\x18\x04 \x01(\t\x12\x14\n\x0copen_balance\x18\x05 \x01(\t\x12\x15\n\rlast_sequence\x18\x06 \x01(\x05\x12\x10\n\x08revision\x18\x07 \x01(\x05\x12\x1a\n\x12scheduled_sequence\x18\x08 \x01(\x05\x12,\n\x05links\x18\t \x03(\x0b\x32\x1d.lastro.api.contracts.v1.Link\x12\x10\n\x08\x61nnulled\x18\n \x01(\x08\";\n\nContracted\x12-\n\x05terms\x18\x01 \x01(\x0b\x32\x1e.lastro.api.contracts.v1.Terms\"R\n\x14\x41utomaticallyAmended\x12\x0e\n\x06\x61mount\x18\x01 \x01(\t\x12*\n\x07\x63hanges\x18\x02 \x01(\x0b\x32\x19.lastro.api.fx.v1.Changes\"\xa1\x01\n\x07Settled\x12\x30\n\nsettlement\x18\x01 \x01(\x0b\x32\x1c.lastro.api.fx.v1.Settlement\x12\x11\n\tautomatic\x18\x02 \x01(\x08\x12\x17\n\x0frde_reservation\x18\x03 \x01(\x03\x12*\n\x07\x63hanges\x18\x04 \x01(\x0b\x32\x19.lastro.api.fx.v1.Changes\x12\x0c\n\x04\x66\x61\x63t\x18\x05 \x01(\t\"@\n\x07\x41mended\x12\x35\n\tamendment\x18\x01 \x01(\x0b\x32\".lastro.api.contracts.v1.Amendment\"H\n\tCancelled\x12;\n\x0c\x63\x61ncellation\x18\x01 \x01(\x0b\x32%.lastro.api.contracts.v1.Cancellation\"0\n\nWrittenOff\x12\x0e\n\x06\x61mount\x18\x01 \x01(\t\x12\x12\n\ndispatches\x18\x02 \x03(\t\"-\n\x08Restored\x12\x11\n\twrite_off\x18\x01 \x01(\x05\x12\x0e\n\x06\x61mount\x18\x02 \x01(\t\"M\n\x06Linked\x12\x33\n\x06reason\x18\x01 \x01(\x0e\x32#.lastro.api.contracts.v1.LinkReason\x12\x0e\n\x06linked\x18\x02 \x03(\x03\"\x83\x01\n\x08\x41nnulled\x12\x10\n\x08original\x18\x01 \x01(\x05\x12)\n\x04kind\x18\x02 \x01(\x0e\x32\x1b.lastro.api.fx.v1.EventKind\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\x12*\n\x07\x61\x64opted\x18\x04 \x01(\x0b\x32\x19.lastro.api.fx.v1.Changes\"\xa6\x05\n\x05\x45vent\x12\x10\n\x08\x63ontract\x18\x01 \x01(\x03\x12\x10\n\x08sequence\x18\x02 \x01(\x05\x12\x12\n\nevent_date\x18\x03 \x01(\t\x12\x15\n\rmovement_date\x18\x04 \x01(\t\x12\x39\n\ncontracted\x18\x05 \x01(\x0b\x32#.lastro.api.contracts.v1.ContractedH\x00\x12N\n\x15\x61utomatically_amended\x18\x06 \x01(\x0b\x32-.lastro.api.contracts.v1.AutomaticallyAmendedH\x00\x12\x33\n\x07settled\x18\x07 \x01(\x0b\x32 .lastro.api.contracts.v1.SettledH\x00\x12\x33\n\x07\x61mended\x18\x08 \x01(\x0b\x32 .lastro.api.contracts.v1.AmendedH\x00\x12\x37\n\tcancelled\x18\t \x01(\x0b\x32\".lastro.api.contracts.v1.CancelledH\x00\x12:\n\x0bwritten_off\x18\n \x01(\x0b\x32#.lastro.api.contracts.v1.WrittenOffH\x00\x12\x35\n\x08restored\x18\x0b \x01(\x0b\x32!.lastro.api.contracts.v1.RestoredH\x00\x12\x31\n\x06linked\x18\x0c \x01(\x0b\x32\x1f.lastro.api.contracts.v1.LinkedH\x00\x12\x35\n\x08\x61nnulled\x18\r \x01(\x0b\x32!.lastro.api.contracts.v1.AnnulledH\x00\x12)\n\x04kind\x18\x0e \x01(\x0e\x32\x1b.lastro.api.fx.v1.EventKind\x12\x0e\n\x06\x61mount\x18\x0f \x01(\tB\x08\n\x06\x64\x65tail\"\xa6\x01\n\x0f\x43ontractChanged\x12\x33\n\x08\x63ontract\x18\x01 \x01(\x0b\x32!.lastro.api.contracts.v1.Contract\x12.\n\x06\x65vents\x18\x02 \x03(\x0b\x32\x1e.lastro.api.contracts.v1.Event\x12.\n\x06undone\x18\x03 \x03(\x0b\x32\x1e.lastro.api.contracts.v1.Event\"E\n\x13SettlementScheduled\x12\x10\n\x08\x63ontract\x18\x01 \x01(\x03\x12\x0c\n\x04\x62\x61nk\x18\x02 \x01(\t\x12\x0e\n\x06\x64ue_on\x18\x03 \x01(\t\"V\n\x13SettlementsAnnulled\x12\x10\n\x08\x63ontract\x18\x01 \x01(\x03\x12\x18\n\x10rde_reservations\x18\x02 \x03(\x03\x12\x13\n\x0bunscheduled\x18\x03 \x01(\x08\"\x80\x01\n\x07Receipt\x12\x10\n\x08\x63ontract\x18\x01 \x01(\x03\x12\x10\n\x08sequence\x18\x02 \x01(\x05\x12\x12\n\nevent_date\x18\x03 \x01(\t\x12\x14\n\x0copen_balance\x18\x04 \x01(\t\x12\x13\n\x0b\x62roker_cnpj\x18\x05 \x01(\t\x12\x12\n\nlog_offset\x18\x06 \x01(\x03*^\n\nPersonKind\x12\x1b\n\x17PERSON_KIND_UNSPECIFIED\x10\x00\x12\x1a\n\x16PERSON_KIND_INDIVIDUAL\x10\x01\x12\x17\n\x13PERSON_KIND_COMPANY\x10\x02*\xb7\x01\n\nLinkReason\x12\x1b\n\x17LINK_REASON_UNSPECIFIED\x10\x00\x12!\n\x1dLINK_REASON_CREDIT_CONVERSION\x10\x01\x12\x15\n\x11LINK_REASON_ERROR\x10\x02\x12\x19\n\x15LINK_REASON_DUPLICATE\x10\x03\x12\x16\n\x12LINK_REASON_REFUND\x10\x04\x12\x1f\n\x1bLINK_REASON_CREDIT_MODALITY\x10\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n&lastro/api/contracts/v1/contract.proto\x12\x17lastro.api.contracts.v1\x1a\x19lastro/api/fx/v1/fx.proto\"U\n\x10RegisteredClient\x12\x31\n\x04kind\x18\x01 \x01(\x0e\x32#.lastro.api.contracts.v1.PersonKind\x12\x0e\n\x06tax_id\x18\x02 \x01(\t\"@\n\rForeignClient\x12\x10\n\x08\x64ocument\x18\x01 \x01(\t\x12\x0f\n\x07\x63ountry\x18\x02 \x01(\t\x12\x0c\n\x04name\x18\x03 \x01(\t\"\x97\x05\n\x05Terms\x12\x11\n\tbank_cnpj\x18\x01 \x01(\t\x12\x13\n\x0b\x62roker_cnpj\x18\x02 \x01(\t\x12\x1a\n\x12\x63orrespondent_cnpj\x18\x03 \x01(\t\x12\x12\n\nevent_date\x18\x04 \x01(\t\x12\x0b\n\x03rde\x18\x05 \x01(\t\x12\x10\n\x08\x63urrency\x18\x06 \x01(\t\x12\x0e\n\x06\x61mount\x18\x07 \x01(\t\x12\x0c\n\x04rate\x18\x08 \x01(\t\x12\x12\n\namount_brl\x18\t \x01(\t\x12\x1c\n\x14total_effective_rate\x18\n \x01(\t\x12$\n\x04side\x18\x0b \x01(\x0e\x32\x16.lastro.api.fx.v1.Side\x12\x46\n\x11registered_client\x18\x0c \x01(\x0b\x32).lastro.api.contracts.v1.RegisteredClientH\x00\x12@\n\x0e\x66oreign_client\x18\r \x01(\x0b\x32&.lastro.api.contracts.v1.ForeignClientH\x00\x12\x17\n\x0f\x61\x64vance_percent\x18\x0e \x01(\t\x12(\n\x06nature\x18\x0f \x01(\x0b\x32\x18.lastro.api.fx.v1.Nature\x12\x15\n\rdelivery_form\x18\x10 \x01(\t\x12\x11\n\tsettle_by\x18\x11 \x01(\t\x12\x1d\n\x15settles_automatically\x18\x12 \x01(\x08\x12\x1a\n\rreais_in_cash\x18\x13 \x01(\x08H\x01\x88\x01\x01\x12\x35\n\rforeign_party\x18\x14 \x01(\x0b\x32\x1e.lastro.api.fx.v1.ForeignParty\x12\x1c\n\x14other_specifications\x18\x15 \x01(\tB\x08\n\x06\x63lientB\x10\n\x0e_reais_in_cash\"\xa6\x01\n\tAmendment\x12\x31\n\x0e\x63lassification\x18\x01 \x01(\x0b\x32\x19.lastro.api.fx.v1.Changes\x12\x1c\n\x14total_effective_rate\x18\x02 \x01(\t\x12\x17\n\x0f\x61\x64vance_percent\x18\x03 \x01(\t\x12\x11\n\tsettle_by\x18\x04 \x01(\t\x12\x1c\n\x14other_specifications\x18\x05 \x01(\t\"\x86\x01\n\x0c\x43\x61ncellation\x12\x12\n\nevent_date\x18\x01 \x01(\t\x12\x0e\n\x06\x61mount\x18\x02 \x01(\t\x12\x0c\n\x04rate\x18\x03 \x01(\t\x12\x12\n\namount_brl\x18\x04 \x01(\t\x12\x12\n\ndispatches\x18\x05 \x03(\t\x12\x1c\n\x14other_specifications\x18\x06 \x01(\t\"\xa6\x01\n\x04Link\x12\x0f\n\x07linking\x18\x01 \x01(\x03\x12\x10\n\x08sequence\x18\x02 \x01(\x05\x12\x33\n\x06reason\x18\x03 \x01(\x0e\x32#.lastro.api.contracts.v1.LinkReason\x12\x10\n\x08partners\x18\x04 \x03(\x03\x12\x0f\n\x07\x66ollows\x18\x05 \x01(\x05\x12#\n\x1b\x62\x65\x66ore_automatic_settlement\x18\x06 \x01(\x08\"\x89\x02\n\x08\x43ontract\x12\x0e\n\x06number\x18\x01 \x01(\x03\x12\x0c\n\x04\x62\x61nk\x18\x02 \x01(\t\x12-\n\x05terms\x18\x03 \x01(\x0b\x32\x1e.lastro.api.contracts.v1.Terms\x12\x15\n\rregistered_on\x18\x04 \x01(\t\x12\x14\n\x0copen_balance\x18\x05 \x01(\t\x12\x15\n\rlast_sequence\x18\x06 \x01(\x05\x12\x10\n\x08revision\x18\x07 \x01(\x05\x12\x1a\n\x12scheduled_sequence\x18\x08 \x01(\x05\x12,\n\x05links\x18\t \x03(\x0b\x32\x1d.lastro.api.contracts.v1.Link\x12\x10\n\x08\x61nnulled\x18\n \x01(\x08\";\n\nContracted\x12-\n\x05terms\x18\x01 \x01(\x0b\x32\x1e.lastro.api.contracts.v1.Terms\"R\n\x14\x41utomaticallyAmended\x12\x0e\n\x06\x61mount\x18\x01 \x01(\t\x12*\n\x07\x63hanges\x18\x02 \x01(\x0b\x32\x19.lastro.api.fx.v1.Changes\"\xa1\x01\n\x07Settled\x12\x30\n\nsettlement\x18\x01 \x01(\x0b\x32\x1c.lastro.api.fx.v1.Settlement\x12\x11\n\tautomatic\x18\x02 \x01(\x08\x12\x17\n\x0frde_reservation\x18\x03 \x01(\x03\x12*\n\x07\x63hanges\x18\x04 \x01(\x0b\x32\x19.lastro.api.fx.v1.Changes\x12\x0c\n\x04\x66\x61\x63t\x18\x05 \x01(\t\"@\n\x07\x41mended\x12\x35\n\tamendment\x18\x01 \x01(\x0b\x32\".lastro.api.contracts.v1.Amendment\"H\n\tCancelled\x12;\n\x0c\x63\x61ncellation\x18\x01 \x01(\x0b\x32%.lastro.api.contracts.v1.Cancellation\"0\n\nWrittenOff\x12\x0e\n\x06\x61mount\x18\x01 \x01(\t\x12\x12\n\ndispatches\x18\x02 \x03(\t\"-\n\x08Restored\x12\x11\n\twrite_off\x18\x01 \x01(\x05\x12\x0e\n\x06\x61mount\x18\x02 \x01(\t\"M\n\x06Linked\x12\x33\n\x06reason\x18\x01 \x01(\x0e\x32#.lastro.api.contracts.v1.LinkReason\x12\x0e\n\x06linked\x18\x02 \x03(\x03\"\x83\x01\n\x08\x41nnulled\x12\x10\n\x08original\x18\x01 \x01(\x05\x12)\n\x04kind\x18\x02 \x01(\x0e\x32\x1b.lastro.api.fx.v1.EventKind\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\x12*\n\x07\x61\x64opted\x18\x04 \x01(\x0b\x32\x19.lastro.api.fx.v1.Changes\"\xa6\x05\n\x05\x45vent\x12\x10\n\x08\x63ontract\x18\x01 \x01(\x03\x12\x10\n\x08sequence\x18\x02 \x01(\x05\x12\x12\n\nevent_date\x18\x03 \x01(\t\x12\x15\n\rmovement_date\x18\x04 \x01(\t\x12\x39\n\ncontracted\x18\x05 \x01(\x0b\x32#.lastro.api.contracts.v1.ContractedH\x00\x12N\n\x15\x61utomatically_amended\x18\x06 \x01(\x0b\x32-.lastro.api.contracts.v1.AutomaticallyAmendedH\x00\x12\x33\n\x07settled\x18\x07 \x01(\x0b\x32 .lastro.api.contracts.v1.SettledH\x00\x12\x33\n\x07\x61mended\x18\x08 \x01(\x0b\x32 .lastro.api.contracts.v1.AmendedH\x00\x12\x37\n\tcancelled\x18\t \x01(\x0b\x32\".lastro.api.contracts.v1.CancelledH\x00\x12:\n\x0bwritten_off\x18\n \x01(\x0b\x32#.lastro.api.contracts.v1.WrittenOffH\x00\x12\x35\n\x08restored\x18\x0b \x01(\x0b\x32!.lastro.api.contracts.v1.RestoredH\x00\x12\x31\n\x06linked\x18\x0c \x01(\x0b\x32\x1f.lastro.api.contracts.v1.LinkedH\x00\x12\x35\n\x08\x61nnulled\x18\r \x01(\x0b\x32!.lastro.api.contracts.v1.AnnulledH\x00\x12)\n\x04kind\x18\x0e \x01(\x0e\x32\x1b.lastro.api.fx.v1.EventKind\x12\x0e\n\x06\x61mount\x18\x0f \x01(\tB\x08\n\x06\x64\x65tail\"\xa6\x01\n\x0f\x43ontractChanged\x12\x33\n\x08\x63ontract\x18\x01 \x01(\x0b\x32!.lastro.api.contracts.v1.Contract\x12.\n\x06\x65vents\x18\x02 \x03(\x0b\x32\x1e.lastro.api.contracts.v1.Event\x12.\n\x06undone\x18\x03 \x03(\x0b\x32\x1e.lastro.api.contracts.v1.Event\"E\n\x13SettlementScheduled\x12\x10\n\x08\x63ontract\x18\x01 \x01(\x03\x12\x0c\n\x04\x62\x61nk\x18\x02 \x01(\t\x12\x0e\n\x06\x64ue_on\x18\x03 \x01(\t\"V\n\x13SettlementsAnnulled\x12\x10\n\x08\x63ontract\x18\x01 \x01(\x03\x12\x18\n\x10rde_reservations\x18\x02 \x03(\x03\x12\x13\n\x0bunscheduled\x18\x03 \x01(\x08\"\x80\x01\n\x07Receipt\x12\x10\n\x08\x63ontract\x18\x01 \x01(\x03\x12\x10\n\x08sequence\x18\x02 \x01(\x05\x12\x12\n\nevent_date\x18\x03 \x01(\t\x12\x14\n\x0copen_balance\x18\x04 \x01(\t\x12\x13\n\x0b\x62roker_cnpj\x18\x05 \x01(\t\x12\x12\n\nlog_offset\x18\x06 \x01(\x03*^\n\nPersonKind\x12\x1b\n\x17PERSON_KIND_UNSPECIFIED\x10\x00\x12\x1a\n\x16PERSON_KIND_INDIVIDUAL\x10\x01\x12\x17\n\x13PERSON_KIND_COMPANY\x10\x02*\xb7\x01\n\nLinkReason\x12\x1b\n\x17LINK_REASON_UNSPECIFIED\x10\x00\x12!\n\x1dLINK_REASON_CREDIT_CONVERSION\x10\x01\x12\x15\n\x11LINK_REASON_ERROR\x10\x02\x12\x19\n\x15LINK_REASON_DUPLICATE\x10\x03\x12\x16\n\x12LINK_REASON_REFUND\x10\x04\x12\x1f\n\x1bLINK_REASON_CREDIT_MODALITY\x10\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.contracts.v1.contract_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_PERSONKIND']._serialized_start=3500
-  _globals['_PERSONKIND']._serialized_end=3594
-  _globals['_LINKREASON']._serialized_start=3597
-  _globals['_LINKREASON']._serialized_end=3780
+  _globals['_PERSONKIND']._serialized_start=3555
+  _globals['_PERSONKIND']._serialized_end=3649
+  _globals['_LINKREASON']._serialized_start=3652
+  _globals['_LINKREASON']._serialized_end=3835
   _globals['_REGISTEREDCLIENT']._serialized_start=94
   _globals['_REGISTEREDCLIENT']._serialized_end=179
   _globals['_FOREIGNCLIENT']._serialized_start=181
@@ -46,36 +46,36 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_AMENDMENT']._serialized_end=1080
   _globals['_CANCELLATION']._serialized_start=1083
   _globals['_CANCELLATION']._serialized_end=1217
-  _globals['_LINK']._serialized_start=1219
-  _globals['_LINK']._serialized_end=1331
-  _globals['_CONTRACT']._serialized_start=1334
-  _globals['_CONTRACT']._serialized_end=1599
-  _globals['_CONTRACTED']._serialized_start=1601
-  _globals['_CONTRACTED']._serialized_end=1660
-  _globals['_AUTOMATICALLYAMENDED']._serialized_start=1662
-  _globals['_AUTOMATICALLYAMENDED']._serialized_end=1744
-  _globals['_SETTLED']._serialized_start=1747
-  _globals['_SETTLED']._serialized_end=1908
-  _globals['_AMENDED']._serialized_start=1910
-  _globals['_AMENDED']._serialized_end=1974
-  _globals['_CANCELLED']._serialized_start=1976
-  _globals['_CANCELLED']._serialized_end=2048
-  _globals['_WRITTENOFF']._serialized_start=2050
-  _globals['_WRITTENOFF']._serialized_end=2098
-  _globals['_RESTORED']._serialized_start=2100
-  _globals['_RESTORED']._serialized_end=2145
-  _globals['_LINKED']._serialized_start=2147
-  _globals['_LINKED']._serialized_end=2224
-  _globals['_ANNULLED']._serialized_start=2227
-  _globals['_ANNULLED']._serialized_end=2358
-  _globals['_EVENT']._serialized_start=2361
-  _globals['_EVENT']._serialized_end=3039
-  _globals['_CONTRACTCHANGED']._serialized_start=3042
-  _globals['_CONTRACTCHANGED']._serialized_end=3208
-  _globals['_SETTLEMENTSCHEDULED']._serialized_start=3210
-  _globals['_SETTLEMENTSCHEDULED']._serialized_end=3279
-  _globals['_SETTLEMENTSANNULLED']._serialized_start=3281
-  _globals['_SETTLEMENTSANNULLED']._serialized_end=3367
-  _globals['_RECEIPT']._serialized_start=3370
-  _globals['_RECEIPT']._serialized_end=3498
+  _globals['_LINK']._serialized_start=1220
+  _globals['_LINK']._serialized_end=1386
+  _globals['_CONTRACT']._serialized_start=1389
+  _globals['_CONTRACT']._serialized_end=1654
+  _globals['_CONTRACTED']._serialized_start=1656
+  _globals['_CONTRACTED']._serialized_end=1715
+  _globals['_AUTOMATICALLYAMENDED']._serialized_start=1717
+  _globals['_AUTOMATICALLYAMENDED']._serialized_end=1799
+  _globals['_SETTLED']._serialized_start=1802
+  _globals['_SETTLED']._serialized_end=1963
+  _globals['_AMENDED']._serialized_start=1965
+  _globals['_AMENDED']._serialized_end=2029
+  _globals['_CANCELLED']._serialized_start=2031
+  _globals['_CANCELLED']._serialized_end=2103
+  _globals['_WRITTENOFF']._serialized_start=2105
+  _globals['_WRITTENOFF']._serialized_end=2153
+  _globals['_RESTORED']._serialized_start=2155
+  _globals['_RESTORED']._serialized_end=2200
+  _globals['_LINKED']._serialized_start=2202
+  _globals['_LINKED']._serialized_end=2279
+  _globals['_ANNULLED']._serialized_start=2282
+  _globals['_ANNULLED']._serialized_end=2413
+  _globals['_EVENT']._serialized_start=2416
+  _globals['_EVENT']._serialized_end=3094
+  _globals['_CONTRACTCHANGED']._serialized_start=3097
+  _globals['_CONTRACTCHANGED']._serialized_end=3263
+  _globals['_SETTLEMENTSCHEDULED']._serialized_start=3265
+  _globals['_SETTLEMENTSCHEDULED']._serialized_end=3334
+  _globals['_SETTLEMENTSANNULLED']._serialized_start=3336
+  _globals['_SETTLEMENTSANNULLED']._serialized_end=3422
+  _globals['_RECEIPT']._serialized_start=3425
+  _globals['_RECEIPT']._serialized_end=3553
 # @@protoc_insertion_point(module_scope)

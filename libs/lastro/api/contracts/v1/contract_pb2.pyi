@@ -343,12 +343,18 @@ class Link(_message.Message):
     SEQUENCE_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     PARTNERS_FIELD_NUMBER: _builtins.int
+    FOLLOWS_FIELD_NUMBER: _builtins.int
+    BEFORE_AUTOMATIC_SETTLEMENT_FIELD_NUMBER: _builtins.int
     linking: _builtins.int
     """The contract that holds the link's event."""
     sequence: _builtins.int
     """That event's number."""
     reason: Global___LinkReason.ValueType
     """Why the contracts are linked."""
+    follows: _builtins.int
+    """At a linked contract, its highest event number when the link was made. Release 0.2.0 did not keep it."""
+    before_automatic_settlement: _builtins.bool
+    """Whether the contract's automatic settlement took place after the link."""
     @_builtins.property
     def partners(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The contracts at the other end."""
@@ -360,10 +366,12 @@ class Link(_message.Message):
         sequence: _builtins.int = ...,
         reason: Global___LinkReason.ValueType = ...,
         partners: _abc.Iterable[_builtins.int] | None = ...,
+        follows: _builtins.int = ...,
+        before_automatic_settlement: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["linking", b"linking", "partners", b"partners", "reason", b"reason", "sequence", b"sequence"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["before_automatic_settlement", b"before_automatic_settlement", "follows", b"follows", "linking", b"linking", "partners", b"partners", "reason", b"reason", "sequence", b"sequence"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

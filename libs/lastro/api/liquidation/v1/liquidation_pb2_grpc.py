@@ -45,6 +45,11 @@ class LiquidationServiceStub:
                 request_serializer=lastro_dot_api_dot_liquidation_dot_v1_dot_liquidation__pb2.ListOpenSettlementsRequest.SerializeToString,
                 response_deserializer=lastro_dot_api_dot_liquidation_dot_v1_dot_liquidation__pb2.ListOpenSettlementsResponse.FromString,
                 _registered_method=True)
+        self.CatchUp = channel.unary_unary(
+                '/lastro.api.liquidation.v1.LiquidationService/CatchUp',
+                request_serializer=lastro_dot_api_dot_liquidation_dot_v1_dot_liquidation__pb2.CatchUpRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_liquidation_dot_v1_dot_liquidation__pb2.CatchUpResponse.FromString,
+                _registered_method=True)
 
 
 class LiquidationServiceServicer:
@@ -66,6 +71,14 @@ class LiquidationServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def CatchUp(self, request, context):
+        """Returns once the RDEs have back what was annulled so far, and a contract's automatic settlement has been tried if
+        it is due. Both happen anyway: this only waits for them.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_LiquidationServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -78,6 +91,11 @@ def add_LiquidationServiceServicer_to_server(servicer, server):
                     servicer.ListOpenSettlements,
                     request_deserializer=lastro_dot_api_dot_liquidation_dot_v1_dot_liquidation__pb2.ListOpenSettlementsRequest.FromString,
                     response_serializer=lastro_dot_api_dot_liquidation_dot_v1_dot_liquidation__pb2.ListOpenSettlementsResponse.SerializeToString,
+            ),
+            'CatchUp': grpc.unary_unary_rpc_method_handler(
+                    servicer.CatchUp,
+                    request_deserializer=lastro_dot_api_dot_liquidation_dot_v1_dot_liquidation__pb2.CatchUpRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_liquidation_dot_v1_dot_liquidation__pb2.CatchUpResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -135,6 +153,33 @@ class LiquidationService:
             '/lastro.api.liquidation.v1.LiquidationService/ListOpenSettlements',
             lastro_dot_api_dot_liquidation_dot_v1_dot_liquidation__pb2.ListOpenSettlementsRequest.SerializeToString,
             lastro_dot_api_dot_liquidation_dot_v1_dot_liquidation__pb2.ListOpenSettlementsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CatchUp(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.liquidation.v1.LiquidationService/CatchUp',
+            lastro_dot_api_dot_liquidation_dot_v1_dot_liquidation__pb2.CatchUpRequest.SerializeToString,
+            lastro_dot_api_dot_liquidation_dot_v1_dot_liquidation__pb2.CatchUpResponse.FromString,
             options,
             channel_credentials,
             insecure,

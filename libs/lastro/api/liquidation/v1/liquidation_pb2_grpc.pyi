@@ -39,6 +39,10 @@ class LiquidationServiceStub:
     """
     ListOpenSettlements: _grpc.UnaryUnaryMultiCallable[_liquidation_pb2.ListOpenSettlementsRequest, _liquidation_pb2.ListOpenSettlementsResponse]
     """Lists the settlements that are under way or scheduled."""
+    CatchUp: _grpc.UnaryUnaryMultiCallable[_liquidation_pb2.CatchUpRequest, _liquidation_pb2.CatchUpResponse]
+    """Returns once the RDEs have back what was annulled so far, and a contract's automatic settlement has been tried if
+    it is due. Both happen anyway: this only waits for them.
+    """
 
 @_typing.type_check_only
 class LiquidationServiceAsyncStub(LiquidationServiceStub):
@@ -51,6 +55,10 @@ class LiquidationServiceAsyncStub(LiquidationServiceStub):
     """
     ListOpenSettlements: _aio.UnaryUnaryMultiCallable[_liquidation_pb2.ListOpenSettlementsRequest, _liquidation_pb2.ListOpenSettlementsResponse]  # type: ignore[assignment]
     """Lists the settlements that are under way or scheduled."""
+    CatchUp: _aio.UnaryUnaryMultiCallable[_liquidation_pb2.CatchUpRequest, _liquidation_pb2.CatchUpResponse]  # type: ignore[assignment]
+    """Returns once the RDEs have back what was annulled so far, and a contract's automatic settlement has been tried if
+    it is due. Both happen anyway: this only waits for them.
+    """
 
 class LiquidationServiceServicer(metaclass=_abc_1.ABCMeta):
     """Settles FX contracts, keeping the contracts and rde services in step."""
@@ -72,5 +80,15 @@ class LiquidationServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_liquidation_pb2.ListOpenSettlementsResponse, _abc.Awaitable[_liquidation_pb2.ListOpenSettlementsResponse]]:
         """Lists the settlements that are under way or scheduled."""
+
+    @_abc_1.abstractmethod
+    def CatchUp(
+        self,
+        request: _liquidation_pb2.CatchUpRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_liquidation_pb2.CatchUpResponse, _abc.Awaitable[_liquidation_pb2.CatchUpResponse]]:
+        """Returns once the RDEs have back what was annulled so far, and a contract's automatic settlement has been tried if
+        it is due. Both happen anyway: this only waits for them.
+        """
 
 def add_LiquidationServiceServicer_to_server(servicer: LiquidationServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -45,6 +45,11 @@ class PerformanceServiceStub:
                 request_serializer=lastro_dot_api_dot_position_dot_v1_dot_performance__pb2.ImportRatesRequest.SerializeToString,
                 response_deserializer=lastro_dot_api_dot_position_dot_v1_dot_performance__pb2.ImportRatesResponse.FromString,
                 _registered_method=True)
+        self.GetLastRate = channel.unary_unary(
+                '/lastro.api.position.v1.PerformanceService/GetLastRate',
+                request_serializer=lastro_dot_api_dot_position_dot_v1_dot_performance__pb2.GetLastRateRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_position_dot_v1_dot_performance__pb2.GetLastRateResponse.FromString,
+                _registered_method=True)
 
 
 class PerformanceServiceServicer:
@@ -65,6 +70,13 @@ class PerformanceServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetLastRate(self, request, context):
+        """Returns a currency's last closing rate before a day. Refused if there is none.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_PerformanceServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -77,6 +89,11 @@ def add_PerformanceServiceServicer_to_server(servicer, server):
                     servicer.ImportRates,
                     request_deserializer=lastro_dot_api_dot_position_dot_v1_dot_performance__pb2.ImportRatesRequest.FromString,
                     response_serializer=lastro_dot_api_dot_position_dot_v1_dot_performance__pb2.ImportRatesResponse.SerializeToString,
+            ),
+            'GetLastRate': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetLastRate,
+                    request_deserializer=lastro_dot_api_dot_position_dot_v1_dot_performance__pb2.GetLastRateRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_position_dot_v1_dot_performance__pb2.GetLastRateResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -134,6 +151,33 @@ class PerformanceService:
             '/lastro.api.position.v1.PerformanceService/ImportRates',
             lastro_dot_api_dot_position_dot_v1_dot_performance__pb2.ImportRatesRequest.SerializeToString,
             lastro_dot_api_dot_position_dot_v1_dot_performance__pb2.ImportRatesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetLastRate(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.position.v1.PerformanceService/GetLastRate',
+            lastro_dot_api_dot_position_dot_v1_dot_performance__pb2.GetLastRateRequest.SerializeToString,
+            lastro_dot_api_dot_position_dot_v1_dot_performance__pb2.GetLastRateResponse.FromString,
             options,
             channel_credentials,
             insecure,

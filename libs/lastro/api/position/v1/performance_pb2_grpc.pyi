@@ -37,6 +37,8 @@ class PerformanceServiceStub:
     """Totals a client's export contracts by month (CAM0057). Refused if a rate that it needs is missing."""
     ImportRates: _grpc.UnaryUnaryMultiCallable[_performance_pb2.ImportRatesRequest, _performance_pb2.ImportRatesResponse]
     """Stores closing rates, replacing any of the same currency and day. All are stored or none."""
+    GetLastRate: _grpc.UnaryUnaryMultiCallable[_performance_pb2.GetLastRateRequest, _performance_pb2.GetLastRateResponse]
+    """Returns a currency's last closing rate before a day. Refused if there is none."""
 
 @_typing.type_check_only
 class PerformanceServiceAsyncStub(PerformanceServiceStub):
@@ -47,6 +49,8 @@ class PerformanceServiceAsyncStub(PerformanceServiceStub):
     """Totals a client's export contracts by month (CAM0057). Refused if a rate that it needs is missing."""
     ImportRates: _aio.UnaryUnaryMultiCallable[_performance_pb2.ImportRatesRequest, _performance_pb2.ImportRatesResponse]  # type: ignore[assignment]
     """Stores closing rates, replacing any of the same currency and day. All are stored or none."""
+    GetLastRate: _aio.UnaryUnaryMultiCallable[_performance_pb2.GetLastRateRequest, _performance_pb2.GetLastRateResponse]  # type: ignore[assignment]
+    """Returns a currency's last closing rate before a day. Refused if there is none."""
 
 class PerformanceServiceServicer(metaclass=_abc_1.ABCMeta):
     """What exporters contracted with all banks, in US dollars, and the rates that convert it."""
@@ -66,5 +70,13 @@ class PerformanceServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_performance_pb2.ImportRatesResponse, _abc.Awaitable[_performance_pb2.ImportRatesResponse]]:
         """Stores closing rates, replacing any of the same currency and day. All are stored or none."""
+
+    @_abc_1.abstractmethod
+    def GetLastRate(
+        self,
+        request: _performance_pb2.GetLastRateRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_performance_pb2.GetLastRateResponse, _abc.Awaitable[_performance_pb2.GetLastRateResponse]]:
+        """Returns a currency's last closing rate before a day. Refused if there is none."""
 
 def add_PerformanceServiceServicer_to_server(servicer: PerformanceServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -40,6 +40,11 @@ class RdeServiceStub:
                 request_serializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.GetRegistrationRequest.SerializeToString,
                 response_deserializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.GetRegistrationResponse.FromString,
                 _registered_method=True)
+        self.CheckClaim = channel.unary_unary(
+                '/lastro.api.rde.v1.RdeService/CheckClaim',
+                request_serializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.CheckClaimRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.CheckClaimResponse.FromString,
+                _registered_method=True)
         self.Reserve = channel.unary_unary(
                 '/lastro.api.rde.v1.RdeService/Reserve',
                 request_serializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.ReserveRequest.SerializeToString,
@@ -63,6 +68,13 @@ class RdeServiceServicer:
 
     def GetRegistration(self, request, context):
         """Returns a registration, or NOT_FOUND. This is the check made at contracting.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CheckClaim(self, request, context):
+        """Refuses a claim as Reserve would, but holds nothing. This is the check made of a simplified contract.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -96,6 +108,11 @@ def add_RdeServiceServicer_to_server(servicer, server):
                     servicer.GetRegistration,
                     request_deserializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.GetRegistrationRequest.FromString,
                     response_serializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.GetRegistrationResponse.SerializeToString,
+            ),
+            'CheckClaim': grpc.unary_unary_rpc_method_handler(
+                    servicer.CheckClaim,
+                    request_deserializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.CheckClaimRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.CheckClaimResponse.SerializeToString,
             ),
             'Reserve': grpc.unary_unary_rpc_method_handler(
                     servicer.Reserve,
@@ -141,6 +158,33 @@ class RdeService:
             '/lastro.api.rde.v1.RdeService/GetRegistration',
             lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.GetRegistrationRequest.SerializeToString,
             lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.GetRegistrationResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CheckClaim(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.rde.v1.RdeService/CheckClaim',
+            lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.CheckClaimRequest.SerializeToString,
+            lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.CheckClaimResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -1,0 +1,66 @@
+"""What this service asks of others about a contract's RDE (Câmbio manual II.1.4). One with no RDE asks nothing."""
+
+import contextlib
+from dataclasses import replace
+
+from lastro.api.fx.v1 import fx_pb2
+from lastro.api.liquidation.v1 import liquidation_pb2, liquidation_pb2_grpc
+from lastro.api.rde.v1 import rde_pb2, rde_pb2_grpc
+from lastro_contracts.domain import settling
+from lastro_contracts.domain.terms import Terms
+from lastro_contracts.ledger import SETTLEMENTS_ANNULLED
+from lastro_market.failures import Unavailable
+from lastro_market.fx import NO_RDE
+from lastro_market.refusal import Refusal, Violation
+from lastro_runtime.rpc.mapping import to_proto
+from lastro_runtime.service import Runtime
+
+
+class Rde:
+    def __init__(self, runtime: Runtime) -> None:
+        self._store = runtime.store
+        self._rde = rde_pb2_grpc.RdeServiceStub(runtime.peer("rde").channel)
+        self._liquidation = liquidation_pb2_grpc.LiquidationServiceStub(runtime.peer("liquidation").channel)
+
+    async def exists(self, number: str | None) -> bool:
+        if number in (None, NO_RDE):
+            return False
+        try:
+            await self._rde.GetRegistration(rde_pb2.GetRegistrationRequest(rde=number))
+        except Refusal:
+            return False
+        return True
+
+    async def objections(self, terms: Terms) -> list[Violation]:
+        """Why the RDE would refuse a simplified contract's settlement, which no later message can mend."""
+        if not (terms.rde and terms.settles_automatically and terms.foreign_party):
+            return []
+        claim = rde_pb2.Claim(
+            rde=terms.rde,
+            side=fx_pb2.Side.Value(f"SIDE_{terms.side.name}"),
+            currency=terms.currency,
+            group=terms.nature.group,
+            settlement=to_proto(fx_pb2.Settlement, settling.automatic_settlement(terms)),
+            automatic=True,
+        )
+        annulments = await self._store.read(lambda tx: tx.mark(SETTLEMENTS_ANNULLED))
+        if (found := await self._against(claim)) and annulments:  # what they give back may still be on its way
+            await self._liquidation.CatchUp(liquidation_pb2.CatchUpRequest())
+            return await self._against(claim)
+        return found
+
+    async def settle_if_due(self, contract: int, terms: Terms, request_id: str) -> None:
+        """Wait for a new contract's automatic settlement, if it is today's and draws on an RDE (II.2.1).
+
+        The contract is stored by now, so a failure is passed on only to a caller who can safely try again.
+        """
+        if terms.rde and terms.settles_automatically and terms.settle_by <= await self._store.read(lambda tx: tx.today):
+            with contextlib.suppress(*() if request_id else (Unavailable,)):
+                await self._liquidation.CatchUp(liquidation_pb2.CatchUpRequest(contract=contract))
+
+    async def _against(self, claim: rde_pb2.Claim) -> list[Violation]:
+        try:
+            await self._rde.CheckClaim(rde_pb2.CheckClaimRequest(claim=claim))
+        except Refusal as refusal:
+            return [replace(one, field="terms.rde") for one in refusal.violations]
+        return []
