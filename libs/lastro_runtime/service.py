@@ -3,19 +3,28 @@
 import asyncio
 import contextlib
 import logging
-from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, NoReturn
 
 from lastro.api.faults.v1.faults_pb2_grpc import add_OutageServiceServicer_to_server
-from lastro.api.runtime.v1 import audit_pb2_grpc, day_pb2_grpc, log_pb2_grpc, status_pb2_grpc, world_pb2_grpc
+from lastro.api.runtime.v1 import (
+    audit_pb2_grpc,
+    clock_pb2_grpc,
+    day_pb2_grpc,
+    log_pb2_grpc,
+    status_pb2_grpc,
+    world_pb2_grpc,
+)
 from lastro_market.failures import Unavailable
+from lastro_market.hours import Schedule
 from lastro_runtime.duties.audit import AuditServicer, Check
 from lastro_runtime.duties.business_day import BusinessDay
 from lastro_runtime.duties.event_log import LogServicer
 from lastro_runtime.duties.follower import Follower, Handler
 from lastro_runtime.duties.outage import OutageServicer
 from lastro_runtime.duties.status import StatusServicer
+from lastro_runtime.duties.time_of_day import FOLLOWS_CLOCK, Duty, TimeOfDay
 from lastro_runtime.duties.world import stored
 from lastro_runtime.duties.world.served import ServedWorld
 from lastro_runtime.duties.world.servicer import WorldServicer
@@ -36,7 +45,6 @@ from lastro_world import World
 log = logging.getLogger(__name__)
 
 Seed = Callable[[Transaction, World], None]
-FOLLOWS_CLOCK = "follows_clock"  # a mark
 
 
 class Runtime:
@@ -70,6 +78,18 @@ class Runtime:
         """Serve the events that commands publish."""
         self.server.add(log_pb2_grpc.add_LogServiceServicer_to_server, LogServicer(self.store), traced=False)
         self.status.publishes = True
+
+    async def keep_time(
+        self, hours: Iterable[Schedule], *duties: Duty, guard: access.Guard = access.services_only
+    ) -> TimeOfDay:
+        """Run a clock by the world's hours, and do the duties as they fall due. `guard` says who may read it."""
+        clock = TimeOfDay(self.store, tuple(hours), duties)
+        self.day.on_close.insert(0, clock.end_day)
+        self.day.on_open.insert(0, clock.begin_day)
+        self.server.add(clock_pb2_grpc.add_ClockServiceServicer_to_server, clock, traced=False, guard=guard)
+        await clock.start()
+        self.repeat(clock.tick, pause=1.0)
+        return clock
 
     def follow(self, service: str, *handlers: Handler[Any], name: str = "") -> Follower:
         """Apply another service's events from now on. A second follower of the same service needs a name."""

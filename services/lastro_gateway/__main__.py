@@ -8,11 +8,13 @@ from lastro.api.runtime.v1.world_pb2_grpc import add_WorldServiceServicer_to_ser
 from lastro_gateway import markets
 from lastro_gateway.channels import http
 from lastro_gateway.channels.drop_folders import DropFolders
+from lastro_gateway.channels.http.clock import ClockRoutes
 from lastro_gateway.channels.http.days import DayRoutes
 from lastro_gateway.channels.http.faults import FaultRoutes
 from lastro_gateway.channels.http.messages import MessageRoutes
 from lastro_gateway.channels.http.worlds import WorldRoutes
 from lastro_gateway.channels.rpc import GatewayServicer
+from lastro_gateway.control.clock import SystemClock
 from lastro_gateway.control.day import SystemDay
 from lastro_gateway.control.faults.api import FaultServicer
 from lastro_gateway.control.health import Health
@@ -29,8 +31,10 @@ from lastro_gateway.desk.faults.late import LateReplies
 from lastro_gateway.desk.files import Files
 from lastro_gateway.desk.inbox import Inbox
 from lastro_gateway.desk.outboxes import Outboxes
+from lastro_runtime.duties.time_of_day import TimeOfDay
 from lastro_runtime.rpc import access, web_server
 from lastro_runtime.service import Runtime, run
+from lastro_world.tables.hours import schedules_of
 
 
 async def build(runtime: Runtime) -> None:
@@ -52,6 +56,7 @@ async def build(runtime: Runtime) -> None:
         runtime.settings,
         MessageRoutes(desk, outboxes, Files(store), late),
         DayRoutes(day, health),
+        ClockRoutes(await _lead_the_clock(runtime, desk)),
         WorldRoutes(world, runtime.world),
         FaultRoutes(faults),
     )
@@ -79,6 +84,14 @@ def _lead_the_system(runtime: Runtime, desk: Desk) -> tuple[SystemDay, SystemWor
     add(add_WorldServiceServicer_to_server, world, guard=access.anyone)
     add(add_StatusServiceServicer_to_server, status, guard=access.operator_or_services)
     return day, world, Health(runtime, status, day)
+
+
+async def _lead_the_clock(runtime: Runtime, desk: Desk) -> TimeOfDay:
+    own = await runtime.keep_time(schedules_of(runtime.world).values(), guard=access.anyone)
+    clock = SystemClock(runtime, desk, own)
+    own.move, own.set_guard = clock.move, access.operator_only
+    runtime.repeat(clock.keep_up, pause=1.0)
+    return own
 
 
 async def _serve_faults(runtime: Runtime, faults: FaultServicer, late: LateReplies) -> None:

@@ -62,6 +62,14 @@ class Continuation:
     expires_at: int | None  # in seconds since 1970; None once the last part has come
 
 
+@dataclass(frozen=True, slots=True)
+class Claim:
+    """Something that only one accepted message may have, such as a control number."""
+
+    name: str
+    holder: str  # the key of the last message to claim it
+
+
 _OPEN = text("verdict IS NULL")
 
 INBOX: Records[str, Received] = Records(
@@ -128,4 +136,8 @@ CONTINUATIONS: Records[str, Continuation] = Records(
         Index("continuations_by_expiry", "expires_at"),
     ),
     Continuation,
+)
+
+CLAIMS: Records[str, Claim] = Records(
+    Table("claims", metadata, Column("name", Text, primary_key=True), Column("holder", Text, nullable=False)), Claim
 )

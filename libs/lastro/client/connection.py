@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
-from datetime import date
+from datetime import date, datetime, time, timedelta
 from http import HTTPStatus
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVar
@@ -13,7 +13,8 @@ from urllib.parse import quote
 import grpc
 
 from lastro.api.gateway.v1 import gateway_pb2
-from lastro.api.runtime.v1 import day_pb2, world_pb2
+from lastro.api.runtime.v1 import clock_pb2, day_pb2, world_pb2
+from lastro.api.runtime.v1.clock_pb2_grpc import ClockServiceStub
 from lastro.api.runtime.v1.day_pb2_grpc import DayServiceStub
 from lastro.api.runtime.v1.world_pb2_grpc import WorldServiceStub
 from lastro.calling import web
@@ -115,6 +116,25 @@ class Client:
         request = day_pb2.AdvanceDayRequest(date=str(self.business_day(to) if isinstance(to, int) else to))
         with self._calling("gateway"):
             return date.fromisoformat(self.stub(DayServiceStub).AdvanceDay(request, timeout=_LONG_WORK).date)
+
+    @property
+    def now(self) -> datetime:
+        """The business day and its time of day, as messages are stamped."""
+        with self._calling("gateway"):
+            clock = self.stub(ClockServiceStub).GetClock(clock_pb2.GetClockRequest(), timeout=self.timeout).clock
+        return datetime.fromisoformat(f"{clock.date}T{clock.time}")
+
+    def set_clock(self, to: time | str | timedelta) -> datetime:
+        """Move the clock forward to a time, or by so long. Returns the time, once all that fell due has happened."""
+        request = clock_pb2.SetClockRequest(time=str(to).partition(".")[0])
+        if isinstance(to, timedelta):
+            now = self.now
+            if (then := now + to).date() != now.date():
+                raise BadInput(f"{to} after {now.time()} is on another day; use advance()")
+            request = clock_pb2.SetClockRequest(time=f"{then:%H:%M:%S}", business_day=str(now.date()))
+        with self._calling("gateway"):
+            clock = self.stub(ClockServiceStub).SetClock(request, timeout=_LONG_WORK).clock
+        return datetime.fromisoformat(f"{clock.date}T{clock.time}")
 
     # The world
 

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from google.protobuf.message import Message
 from sqlalchemy import ColumnElement, Connection, Executable, NestedTransaction, Result
 
+from lastro_market.clock import Clock
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
 from lastro_runtime.storage.prepared import Prepared
@@ -124,6 +125,16 @@ class Transaction:
     @today.setter
     def today(self, day: date) -> None:
         self.set_mark("day", day.toordinal())
+
+    @property
+    def clock(self) -> Clock:
+        """The open day's clock. Every time stamp comes from it."""
+        return Clock(self.today, self.mark("clock"), self.mark("clock_wound_at"))
+
+    @clock.setter
+    def clock(self, clock: Clock) -> None:
+        self.set_mark("clock", clock.reading)
+        self.set_mark("clock_wound_at", clock.wound_at)
 
     def publish(self, event: Message) -> int:
         """Append an event to the service's log. Returns its offset."""

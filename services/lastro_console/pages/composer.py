@@ -21,6 +21,7 @@ from lastro_rsfn import served
 from lastro_runtime.settings import Settings
 from lastro_world import World
 
+_CONTROL_NUMBER = re.compile(r"(<(?:\w+:)?NumCtrlIF>)[^<]*")
 _NUOP = re.compile(r"(<(?:\w+:)?NUOp>\s*+\w{8})\w*")
 
 
@@ -76,4 +77,5 @@ def _sample(settings: Settings, code: str, sender: str, world: World, today: dat
 def _renumbered(xml: str, today: date, request_id: str) -> str:
     """The serial comes from the form's id, so that a double click still sends one message."""
     serial = int.from_bytes(hashlib.blake2b(request_id.encode(), digest_size=8).digest()) % 10**9
+    xml = _CONTROL_NUMBER.sub(rf"\g<1>C{serial:09}", xml, count=1)  # which registers only one event a day
     return _NUOP.sub(rf"\g<1>{today:%y%m%d}{serial:09}", xml, count=1)

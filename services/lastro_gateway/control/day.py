@@ -12,7 +12,8 @@ from lastro_market import calendar, clock
 from lastro_market.errors.general import Fault
 from lastro_market.failures import Unavailable
 from lastro_market.refusal import Refusal
-from lastro_runtime.service import FOLLOWS_CLOCK, Runtime
+from lastro_runtime.duties.time_of_day import FOLLOWS_CLOCK
+from lastro_runtime.service import Runtime
 from lastro_runtime.storage import Transaction
 
 _OPENING_SECONDS = 300.0

@@ -6,8 +6,8 @@ from sqlalchemy import ColumnElement
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro_gateway.desk.admission import Admission, Admitted
-from lastro_gateway.desk.inbox import Inbox
-from lastro_gateway.store import CONTINUATIONS, INBOX, Continuation, Received
+from lastro_gateway.desk.inbox import Inbox, Taken
+from lastro_gateway.store import CONTINUATIONS, INBOX, Continuation
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
 from lastro_rsfn import codec, envelope
@@ -22,7 +22,7 @@ class Continuations:
     def __init__(self, admission: Admission, inbox: Inbox) -> None:
         self._admission, self._inbox = admission, inbox
 
-    def take(self, tx: Transaction, part: Admitted) -> tuple[Admitted, Received | pb.Reply]:
+    def take(self, tx: Transaction, part: Admitted) -> tuple[Admitted, Taken | pb.Reply]:
         """Store a part. The last one completes the message, which the inbox then takes like any other."""
         so_far = tx.get(CONTINUATIONS, part.key)
         try:

@@ -7,19 +7,21 @@ import sys
 import time
 import typing
 from collections import defaultdict
-from collections.abc import AsyncIterator, Mapping, Sequence
+from collections.abc import AsyncIterator, Awaitable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 from opentelemetry.trace import SpanKind
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
+from lastro_gateway.desk import claims
 from lastro_gateway.desk.admission import Admission, Admitted, Bounced
 from lastro_gateway.desk.continuation import Continuations
 from lastro_gateway.desk.faults.replies import is_held
-from lastro_gateway.desk.inbox import Inbox
+from lastro_gateway.desk.inbox import Inbox, Taken
 from lastro_gateway.desk.routes import Outgoing, Request
 from lastro_gateway.store import INBOX, OUTBOXES, Received
+from lastro_market.clock import Clock
 from lastro_market.errors.general import Fault
 from lastro_market.failures import Overloaded, Unavailable
 from lastro_market.refusal import Refusal
@@ -162,14 +164,17 @@ class Desk:
         if message.envelope.is_part:
             message, taken = await self._store.write(partial(self._continuations.take, part=message))
         else:
-            taken = await self._store.write(partial(self._inbox.take, message=message), [INBOX.need(message.key)])
+            taken = await self._take(message)
+        while isinstance(taken, Taken) and taken.awaits:
+            await self._wait_for(taken.awaits)
+            taken = await self._take(message)
         if isinstance(taken, pb.Reply):
             return taken
-        if taken.traceparent != tracing.traceparent():
-            tracing.link_to(taken.traceparent, "first attempt")
-        needs = [INBOX.need(message.key), OUTBOXES.need(taken.sender)]
+        if taken.received.traceparent != tracing.traceparent():
+            tracing.link_to(taken.received.traceparent, "first attempt")
+        needs = [INBOX.need(message.key), OUTBOXES.need(taken.received.sender)]
         try:
-            outgoing = await self._carry_out(message, taken)
+            outgoing = await self._carry_out(message, taken.clock)
         except Refusal as refusal:
             violations = [replace(one, field=message.route.tag_of(one.field)) for one in refusal.violations]
             return await self._store.write(partial(self._inbox.refuse, message=message, violations=violations), needs)
@@ -178,10 +183,22 @@ class Desk:
         needs += [OUTBOXES.need(one.to) for one in outgoing]
         return await self._store.write(partial(self._inbox.answer, message=message, outgoing=outgoing), needs)
 
+    def _take(self, message: Admitted) -> Awaitable[Taken | pb.Reply]:
+        needs = [INBOX.need(message.key), *claims.needs_of(message)]
+        return self._store.write(partial(self._inbox.take, message=message), needs)
+
+    async def _wait_for(self, other: Received) -> None:
+        """Until it has its verdict, if it is in this process's hands. Otherwise the sweep ends both, in order."""
+        if (task := self._in_progress.get((other.key, other.digest))) in self._working:
+            await asyncio.wait([task])
+        stored = await self._store.read(lambda tx: tx.get(INBOX, other.key))
+        if stored and not stored.verdict:
+            raise Unavailable(f"message {other.nuop}, which has the same control number, has no reply yet")
+
     @staticmethod
-    async def _carry_out(message: Admitted, received: Received) -> Sequence[Outgoing]:
+    async def _carry_out(message: Admitted, clock: Clock) -> Sequence[Outgoing]:
         opened = message.envelope
-        request = Request(message.key, opened.header, message.fields, received.business_day, opened.user_message)
+        request = Request(message.key, opened.header, message.fields, clock, opened.user_message)
         for attempt in range(1, _ATTEMPTS + 1):
             try:
                 return await message.route.handle(request)

@@ -1,15 +1,16 @@
 """The transactions in a message's life: taking it in, and closing it together with all that answers it."""
 
 from collections.abc import Container, Iterable, Sequence
+from dataclasses import dataclass, replace
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
-from lastro_gateway.desk import outboxes, refusals, verdicts
+from lastro_gateway.desk import claims, outboxes, refusals, verdicts
 from lastro_gateway.desk.admission import Admitted, Bounced, digest_of
 from lastro_gateway.desk.error_codes import ErrorCodes
 from lastro_gateway.desk.faults import in_force, replies
 from lastro_gateway.desk.routes import Outgoing
 from lastro_gateway.store import INBOX, Received, Sent
-from lastro_market import clock
+from lastro_market.clock import Clock
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal, Violation, violation
 from lastro_runtime.storage import Transaction
@@ -17,24 +18,39 @@ from lastro_runtime.storage import Transaction
 _KEPT_OF_A_BOUNCE = 40_000  # characters
 
 
+@dataclass(frozen=True, slots=True)
+class Taken:
+    """A stored message that has to be carried out."""
+
+    received: Received
+    clock: Clock
+    awaits: Received | None  # an open message whose verdict decides whether this one may be
+
+
 class Inbox:
     def __init__(self, codes: ErrorCodes, participants: Container[str]) -> None:
         self._codes, self._participants = codes, participants
 
-    def take(self, tx: Transaction, message: Admitted) -> Received | pb.Reply:
+    def take(self, tx: Transaction, message: Admitted) -> Taken | pb.Reply:
         """Store a message. Returns it if it has to be carried out, and otherwise its reply."""
         if earlier := tx.get(INBOX, message.key):
             if earlier.digest != message.digest:
                 tag = "NumCtrlIF" if message.in_dialect else "NUOp"
                 return self.bounce(tx, message.bounced(Refusal(Fault.NUOP_REUSED, tag)))
-            return _stored_reply(tx, earlier) or earlier
+            return _stored_reply(tx, earlier) or self._claim(tx, message, earlier)
         header, code = message.envelope.header, message.route.layout.code
         received = _receive(tx, message.key, message.digest, header.sender, header.nuop, code, message.text)
         faults = list(message.faults)
         day = message.fields.get("DtMovto") if message.route.dated else None
         if day and day != tx.today.isoformat() and all(fault.field != "DtMovto" for fault in faults):
             faults.append(violation(Fault.WRONG_DAY, "DtMovto", business_day=tx.today))
-        return self.refuse(tx, message, faults) if faults else received
+        return self.refuse(tx, message, faults) if faults else self._claim(tx, message, received)
+
+    def _claim(self, tx: Transaction, message: Admitted, received: Received) -> Taken | pb.Reply:
+        rival, once = claims.rival(tx, message, received), message.route.once
+        if rival and rival.verdict and once:
+            return self.refuse(tx, message, [violation(once.rule, once.tag, NUOp=rival.nuop)])
+        return Taken(received, replace(tx.clock, day=received.business_day), rival)
 
     def answer(self, tx: Transaction, message: Admitted, outgoing: Sequence[Outgoing]) -> pb.Reply:
         received = _received(tx, message.key)
@@ -80,7 +96,7 @@ def _receive(tx: Transaction, key: str, digest: bytes, sender: str, nuop: str, c
         nuop=nuop,
         code=code,
         business_day=tx.today,
-        received_at=clock.timestamp(tx.today),
+        received_at=tx.clock.timestamp(),
         document=document,
         traceparent=tx.traceparent,
     )

@@ -5,8 +5,9 @@ from dataclasses import KW_ONLY, dataclass
 from datetime import date
 from typing import Any, Protocol
 
-from lastro_market import clock
+from lastro_market.clock import Clock
 from lastro_market.participants import CENTRAL_BANK
+from lastro_market.refusal import Rule
 from lastro_rsfn.envelope import Header
 from lastro_rsfn.layout import Fields, Layout
 
@@ -32,8 +33,12 @@ class Request:
     id: str  # the request_id for its calls, the same on every attempt
     header: Header
     fields: Fields
-    business_day: date
+    clock: Clock
     user_message: str | None
+
+    @property
+    def business_day(self) -> date:
+        return self.clock.day
 
     def reply(self, layout: Layout, fields: Mapping[str, Any]) -> Outgoing:
         """An R1. Mandatory fields that are not given are the request's own, and DtHrBC is now."""
@@ -45,7 +50,7 @@ class Request:
         return self._outgoing(ispb, layout, {**self._stamp(), **fields}, is_reply=False)
 
     def _stamp(self) -> dict[str, str]:
-        return {"DtHrBC": clock.timestamp(self.business_day), "DtMovto": str(self.business_day)}
+        return {"DtHrBC": self.clock.timestamp(), "DtMovto": str(self.business_day)}
 
     def _outgoing(self, to: str, layout: Layout, fields: Mapping[str, Any], *, is_reply: bool) -> Outgoing:
         header, user_message = self.header, None if is_reply else self.user_message
@@ -61,6 +66,15 @@ class Tags(Protocol):
 
 
 @dataclass(frozen=True, slots=True)
+class Once:
+    """Among a sender's accepted messages, no two may give the same name. A later one breaks `rule` on `tag`."""
+
+    name_of: Callable[[Fields], str]
+    rule: Rule
+    tag: str
+
+
+@dataclass(frozen=True, slots=True)
 class Route:
     """`handle` returns the replies and copies to store together; the last reply is the one the sender is given.
 
@@ -73,6 +87,7 @@ class Route:
     binding: Tags | None = None  # finds the tag of a refused field
     _: KW_ONLY
     dated: bool = True  # whether DtMovto, if there is one, must be the business day
+    once: Once | None = None
     # In a stream, neighbours with the same code that pass this test overlap. They must still take effect in order:
     # that holds when the effect is the handler's first call, and the servicer awaits nothing before its write.
     overlaps: Callable[[Fields], bool] = lambda fields: False

@@ -10,7 +10,6 @@ from lastro_gateway.desk.files import Files
 from lastro_gateway.desk.outboxes import sent_under
 from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.store import INBOX, SENT, Received, Sent
-from lastro_market import clock
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
 from lastro_rsfn.layouts import general as layouts
@@ -46,14 +45,14 @@ async def _last_message(store: Store, request: Request) -> list[Outgoing]:
         return [*tx.select(INBOX, *earlier, order_by=[columns.number.desc()], limit=1), this][0]
 
     last = await store.read(before_this_one)
-    fields = {"NumUltOp": last.nuop, "DtHrUltMsg": last.received_at, "DtHrPart": clock.timestamp(request.business_day)}
+    fields = {"NumUltOp": last.nuop, "DtHrUltMsg": last.received_at, "DtHrPart": request.clock.timestamp()}
     return [request.reply(layouts.GEN0003R1, _turned_round(request) | fields)]
 
 
 async def _copy(store: Store, request: Request) -> list[Outgoing]:
     """In USERMSG goes the last message that matches. A file has them all."""
     found = await store.scan(partial(_originals, request=request))
-    way, fields = request.fields["TpTransm"], {"DtHrPart": clock.timestamp(request.business_day)}
+    way, fields = request.fields["TpTransm"], {"DtHrPart": request.clock.timestamp()}
     if way in (AS_FILE, BOTH_WAYS):
         fields["IdentdArq"] = await Files(store).write_text(request, layouts.GEN0012R1.code, _texts(found))
     reply = request.reply(layouts.GEN0012R1, fields)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lastro_gateway.desk.routes import Route
+from lastro_gateway.markets.cambio import control_numbers
 from lastro_gateway.markets.cambio.answers import Answers
 from lastro_gateway.markets.cambio.arbitrage import Arbitrages
 from lastro_gateway.markets.cambio.contracting import Contracting
@@ -19,6 +20,10 @@ from lastro_runtime.service import Runtime
 
 
 def routes(runtime: Runtime) -> Iterator[Route]:
+    return map(control_numbers.guarded, _routes(runtime))
+
+
+def _routes(runtime: Runtime) -> Iterator[Route]:
     positions, answers = Positions(runtime), Answers(runtime)
     yield from positions.routes()
     yield from Contracting(runtime, positions).routes()

@@ -10,7 +10,6 @@ from lastro.api.guarantees.v1 import bonds_pb2 as pb
 from lastro.api.guarantees.v1 import bonds_pb2_grpc
 from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.markets.binding import Binding, Each
-from lastro_market import clock
 from lastro_market.errors.guarantees import BmfReason
 from lastro_market.refusal import Refusal, refuse_any, violation
 from lastro_rsfn.layout import Fields, Layout
@@ -98,7 +97,7 @@ def _client_of(asset: Fields) -> str:
 
 
 def _reply(request: Request, layout: Layout, response: Any, fields_of: Callable[[Any], Fields]) -> list[Outgoing]:
-    now = {"DtHrSit": clock.timestamp(request.business_day)}
+    now = {"DtHrSit": request.clock.timestamp()}
     pairs = zip(request.fields["Atv"], response.results, strict=True)
     assets = [{**asked, **now, **fields_of(result)} for asked, result in pairs]
     return [request.reply(layout, {"NumCtrlLDL": response.control, "Atv": assets})]

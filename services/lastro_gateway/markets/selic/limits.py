@@ -10,7 +10,6 @@ from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.markets.binding import Binding, Coded, Each
 from lastro_gateway.markets.selic import codes
 from lastro_gateway.markets.selic.bindings import route
-from lastro_market import clock
 from lastro_rsfn.layouts import selic as sel
 
 _PARTIES = {"IFLiqdant": "settling_bank", "IFNLiqdant": "non_settling"}
@@ -42,7 +41,7 @@ class Limits:
         change = _CHANGE.to_message(request.fields, request_id=request.id)
         limit = (await self._selic.ChangeLimit(change)).limit
         amount = limit.standing if change.scope == pb.LIMIT_SCOPE_STANDING else limit.remaining
-        fields = {"SitOpSEL": "ATU", "VlrFinanc": amount, "DtHrSit": clock.timestamp(request.business_day)}
+        fields = {"SitOpSEL": "ATU", "VlrFinanc": amount, "DtHrSit": request.clock.timestamp()}
         return [request.reply(sel.SEL1095R1, fields)]
 
     async def _list(self, request: Request) -> list[Outgoing]:
