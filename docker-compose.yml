@@ -35,6 +35,7 @@ x-lastro: &lastro
     LASTRO_ALLOWED_HOSTS: gateway,console
     LASTRO_ALLOW_FAULTS: "${LASTRO_ALLOW_FAULTS:-false}"
     LASTRO_ALLOW_RESET: "${LASTRO_ALLOW_RESET:-false}"
+    LASTRO_CODES: ${LASTRO_CODES:-official}
     LASTRO_DATABASE_URL: postgresql://lastro:${LASTRO_DATABASE_PASSWORD:-lastro}@postgres:5432/lastro
     LASTRO_LOG_LEVEL: ${LASTRO_LOG_LEVEL:-info}
     LASTRO_PEERS: >-

@@ -51,6 +51,8 @@ SEND = '[[step]]\nsend = "CAM0050"\nfrom = "11111111"\n'
         ('[[step]]\nimport = "trades"\nrows = "${client}"', "key rows: nothing before this"),
         ('[[step]]\nsend_file = "missing.xml"', "key send_file: cannot read"),
         ("[[step]]\nadvance = 0", "key advance: expected a number of business days"),
+        ("[[step]]\nclock = 0", "key clock: expected a number of minutes, or a time"),
+        ('[[step]]\nclock = "18h30"', "key clock: expected a number of minutes, or a time"),
     ],
 )
 def test_a_mistake_is_named_by_its_place(tmp_path, text, words):

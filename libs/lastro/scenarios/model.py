@@ -8,7 +8,7 @@ from typing import Literal
 
 from lastro.calling.values import Value
 
-Action = Literal["send", "send_file", "outbox", "call", "import", "advance"]
+Action = Literal["send", "send_file", "outbox", "call", "import", "advance", "clock"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +16,7 @@ class Step:
     number: int
     name: str
     action: Action
-    subject: Value  # what the action's key holds: a code, a file, an ISPB, an RPC, a kind of import or a day
+    subject: Value  # what the action's key holds: a code, a file, an ISPB, an RPC, a kind of import, a day or a time
     sender: str = ""
     code: str = ""  # of the message waited for
     fields: Mapping[str, Value] = field(default_factory=dict)

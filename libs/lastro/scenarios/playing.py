@@ -4,7 +4,7 @@ import random
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Literal
 from xml.etree.ElementTree import Element
 
@@ -91,6 +91,9 @@ class _Player:
                 self._got = counted(client.import_sheet(name, content), "row")
             case "advance":
                 self._got = str(client.advance(_day(subject)))
+            case "clock":
+                is_minutes = name.isdecimal() and len(name) < 5
+                self._got = str(client.set_clock(timedelta(minutes=int(name)) if is_minutes else name).time())
         return None
 
     def _call(self, step: Step, rpc: str, fields: dict[str, Value]) -> Fields:

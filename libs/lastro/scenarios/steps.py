@@ -16,6 +16,7 @@ from lastro.client import calls, sheets
 from lastro.scenarios import placeholders
 from lastro.scenarios.model import Action, Step
 from lastro.scenarios.table import Table, bytes_of
+from lastro_market.hours import time_of
 from lastro_market.refusal import Refusal
 from lastro_rsfn import encoding
 from lastro_rsfn.served import layouts
@@ -27,8 +28,10 @@ _KEYS: dict[Action, str] = {
     "call": "using fields expect refused capture within",
     "import": "rows file",
     "advance": "",
+    "clock": "",
 }
 _LONGEST_WAIT = 3_600
+_MINUTES_A_DAY = 1_440
 
 
 @dataclass
@@ -102,6 +105,8 @@ def _subject(action: Action, table: Table) -> Value:
     if action == "outbox":
         return table.ispb(action)
     given = table.content[action]
+    if action == "clock":
+        return _time(given, table)
     if action != "advance":
         if given == "":
             table.complain(action, "it is empty")
@@ -110,6 +115,17 @@ def _subject(action: Action, table: Table) -> Value:
         table.complain(action, "expected a number of business days, or a date such as 2011-10-05, unquoted")
     day: Value = given
     return day
+
+
+def _time(given: object, table: Table) -> Value:
+    if type(given) is int and 0 < given < _MINUTES_A_DAY:
+        return given
+    if "${" not in (text := str(given)):
+        try:
+            time_of(text)
+        except Refusal:
+            table.complain("clock", 'expected a number of minutes, or a time such as "18:31"')
+    return text
 
 
 def _check_subject(step: Step, subject: str, table: Table, context: Context) -> None:

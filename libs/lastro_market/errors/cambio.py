@@ -28,6 +28,7 @@ class Reason(Rule):
     CLIENT_NOT_FOREIGN = "ECAM9017", "only a foreign client may go without a CPF or CNPJ", "RCAM0005", _INVALID
     CASH_INDICATOR_REQUIRED = "ECAM9018", "with a correspondent, IndrFormaEntrMNEsp is required", "RCAM0011", _INVALID
     ADVANCE_OVER_100 = "ECAM9019", "the advance is more than 100 percent", "Câmbio II.1", _INVALID
+    CONTROL_NUMBER_USED = "ECAM0515", "the control number was already used on this event date", "List of errors"
     UNKNOWN_CONTRACT = "ECAM9020", "the institution has no contract with this number", "Câmbio II.2", _UNKNOWN
     SIMPLIFIED_CONTRACT = "ECAM9021", "a simplified contract settles by itself and takes no such event", "Câmbio II.2.1"
     EVENT_BEFORE_CONTRACT = "ECAM9022", "the event date is before the contract's", "Câmbio II.2"

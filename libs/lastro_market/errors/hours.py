@@ -10,4 +10,3 @@ class HoursReason(Rule):
     SELIC_CLOSED = "ESEL0001", "Selic is closed", _HOURS
     STR_CLOSED = "EGEN0300", "the STR is closed, so no reserves can move", _HOURS
     TIME_HAS_PASSED = "EGEN9201", "the clock cannot move back; advance the day to begin again", "Lastro"
-    CONTROL_NUMBER_USED = "ECAM0515", "the control number was already used on this event date", "List of errors"

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from lastro_gateway.desk.routes import Once, Route
-from lastro_market.errors.hours import HoursReason
+from lastro_market.errors.cambio import Reason
 from lastro_rsfn.layout import Fields
 
 # The requests that register an event: of an interbank deal, and of a contract.
@@ -15,5 +15,5 @@ def _name_of(fields: Fields) -> str:
 
 
 def guarded(route: Route) -> Route:
-    once = Once(_name_of, HoursReason.CONTROL_NUMBER_USED, "NumCtrlIF")
+    once = Once(_name_of, Reason.CONTROL_NUMBER_USED, "NumCtrlIF")
     return replace(route, once=once) if route.layout.code in _EVENTS else route
