@@ -7,19 +7,19 @@ from decimal import Decimal
 from enum import Enum, StrEnum, auto
 from typing import Annotated
 
-from lastro_market.formats import Amount, Country, Name, Text, alphanumeric, digits
+from lastro_market.formats import Amount, Country, LongName, Text, alphanumeric, digits, official
 
-FACT = digits(5)
-TWO_DIGITS = digits(2)
-RDE_NUMBER = alphanumeric(8)
-RDE_EVENT_TYPE = digits(4)
-RELATIONSHIP = digits(1, 2)
-CADEMP = alphanumeric(1, 14)
-CLIENT_DOCUMENT = Text(50)
-SPECIFICATIONS = Text(4000)
-DISPATCH = Text(30)
-TRADE_ID = Text(50)
-SWIFT = Text(20)
+FACT = official.CodFatoNatu
+TWO_DIGITS = digits(2)  # the other parts of a nature, and the form of delivery
+RDE_NUMBER = official.RDE.within(alphanumeric(8))
+RDE_EVENT_TYPE = official.TpEvtRDE.within(digits(4))
+RELATIONSHIP = official.TpRelcVinc.unsigned()
+CADEMP = official.CodCademp.unsigned()
+CLIENT_DOCUMENT = official.IdentdPessoa
+SPECIFICATIONS = official.Txt4000
+DISPATCH = official.NumDespc
+TRADE_ID = official.ControleIF
+SWIFT = official.CodSwift
 ACCOUNT = Text(50)
 
 Fact = Annotated[str, FACT]
@@ -111,7 +111,7 @@ class Changes:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ForeignParty:
     country: Country
-    name: Name | None = None
+    name: LongName | None = None
     cademp: Annotated[str, CADEMP] | None = None
     relationship: Annotated[str, RELATIONSHIP]
 

@@ -3,7 +3,7 @@
 from enum import Enum, StrEnum, auto
 from typing import Annotated
 
-from lastro_market.formats import Code, alphanumeric, digits
+from lastro_market.formats import alphanumeric, digits, official
 
 
 class AccountKind(StrEnum):
@@ -35,21 +35,16 @@ class State(Enum):
     CANCELLED = "CAN"
 
 
-class _OperationNumber(Code):
-    def write(self, text: str) -> str:
-        return text.zfill(self.longest)
-
-
 FIRST_RETURN_NUMBER = 900_000  # from here up, Selic issues the numbers
 LAST_NUMBER = 999_999
 LARGEST_QUANTITY = 10**15 - 1
 
-OPERATION_NUMBER = _OperationNumber("0-9", "digits", 1, 6)
-ACCOUNT = digits(9)
+OPERATION_NUMBER = official.OpSEL.unsigned()
+ACCOUNT = official.CtSEL.unsigned()
 INSTITUTION = alphanumeric(8, 9)  # an ISPB, or the number of one of its accounts
-SECURITY_CODE = digits(6)
-ISIN = alphanumeric(12)
-QUANTITY = digits(1, 15)
+SECURITY_CODE = official.IdentdTitSEL.within(digits(6))
+ISIN = official.CodISIN.within(alphanumeric(12))
+QUANTITY = digits(1, 15)  # in a world file
 
 AccountNumber = Annotated[str, ACCOUNT]
 Institution = Annotated[str, INSTITUTION]

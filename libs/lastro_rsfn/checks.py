@@ -8,7 +8,7 @@ from lastro_market.refusal import Refusal, Violation, violation
 from lastro_rsfn import catalogue, envelope
 from lastro_rsfn.envelope import Envelope, Header
 from lastro_rsfn.layout import Fields
-from lastro_rsfn.served import Served
+from lastro_rsfn.served import Served, layouts
 
 T = TypeVar("T")
 
@@ -17,10 +17,10 @@ def served(code: str, requests: Mapping[str, T]) -> T:
     """What is known of a request, or the reason why no participant can send this code."""
     if code in requests:
         return requests[code]
-    if not catalogue.is_listed(code):
-        raise Refusal(Fault.UNKNOWN_MESSAGE, hint=code[:60])
-    if not catalogue.is_request(code):
+    if code in layouts():
         raise Refusal(Fault.SENDER_NOT_ALLOWED, hint=f"only Lastro sends {code}")
+    if not catalogue.is_listed(code) or code[:7] in layouts():
+        raise Refusal(Fault.UNKNOWN_MESSAGE, hint=code[:60])
     raise Refusal(Fault.NOT_SERVED, hint=code)
 
 
@@ -32,8 +32,9 @@ def envelope_faults(opened: Envelope, code: str, recipients: Collection[str]) ->
         yield violation(Fault.WRONG_RECIPIENT, "IdentdDestinatario", expected=" or ".join(sorted(recipients)))
     if header.domain not in catalogue.domains(code):
         yield violation(Fault.WRONG_DOMAIN, "DomSist", expected=" or ".join(catalogue.domains(code)))
-    if not envelope.is_nuop(header.nuop):
-        yield violation(Fault.NUOP_MALFORMED, "NUOp")
+    if not envelope.is_nuop(header.nuop, header.domain):
+        form = f"in {header.domain} the ISPB is followed by a real date as {envelope.nuop_form(header.domain)}"
+        yield violation(Fault.NUOP_MALFORMED, "NUOp", form)
     elif not header.nuop.startswith(header.sender):
         yield violation(Fault.NUOP_OF_ANOTHER, "NUOp", sender=header.sender)
     if opened.part < 1:
@@ -43,8 +44,9 @@ def envelope_faults(opened: Envelope, code: str, recipients: Collection[str]) ->
 
 
 def body_faults(header: Header, request: Served, fields: Fields, malformed: Collection[str]) -> Iterator[Violation]:
-    """Where the body disagrees with its own tag or with the envelope. A malformed value gets an E reply instead."""
-    yield from code_faults(request.code, fields)
+    """Where the body disagrees with its own tag or with the envelope. A malformed value has its own fault."""
+    if "CodMsg" not in malformed:
+        yield from code_faults(request.code, fields)
     for tag, ispb, fault in (
         (request.institution, header.sender, Fault.SENDER_MISMATCH),
         (request.addressee, header.recipient, Fault.WRONG_RECIPIENT),

@@ -9,8 +9,10 @@ from typing import Any
 from lxml.etree import _Element as Element
 
 from lastro_market.errors.general import Fault
-from lastro_market.formats import Format, Moment, Number
+from lastro_market.formats import Format
+from lastro_market.formats.xsd import Malformed, Moment, Numeric
 from lastro_market.refusal import Refusal, Violation
+from lastro_market.selic import INSTITUTION
 from lastro_rsfn import codec
 from lastro_rsfn.layout import Field, Fields, Layout
 
@@ -30,35 +32,44 @@ _SETTLING_BANKS = {"D": "IFLiqdantCed", "C": "IFLiqdantCes"}
 
 
 class _Respelled(Format):
-    """A date or number format as the dialect spells it."""
+    """A format as the dialect spells it. With no schema to break, any bad value gets an E reply."""
 
-    def __init__(self, standard: Moment | Number) -> None:
+    def __init__(self, standard: Format) -> None:
         self._standard = standard
+        self._is_decimal = isinstance(standard, Numeric) and standard.places > 0
 
     def standard(self, text: str) -> str:
-        if isinstance(self._standard, Number):
+        if self._is_decimal:
             if not re.fullmatch(r"[+-]?[0-9]+(,[0-9]+)?", text):
                 raise Refusal(Fault.BAD_FORMAT, hint="expected digits with a decimal comma")
             return text.replace(",", ".")
+        if not isinstance(self._standard, Moment):
+            return text
         shape = self._standard.shape
         if len(text) != len(re.sub("[-T:]", "", shape)) or not re.fullmatch("[0-9]+", text):
             raise Refusal(Fault.BAD_FORMAT, hint=f"expected {re.sub('[-T:]', '', shape).replace('Y', 'A')}")
         return re.sub("[YMDhms]", "{}", shape).format(*text)
 
     def check(self, text: str) -> None:
-        self._standard.check(self.standard(text))
+        try:
+            self._standard.check(self.standard(text))
+        except Malformed as error:
+            raise Refusal.of(error.violations) from None
 
     def write(self, text: str) -> str:
         text = self._standard.write(text)
-        return text.replace(".", ",") if isinstance(self._standard, Number) else re.sub("[-T:]", "", text)
+        if isinstance(self._standard, Moment):
+            return re.sub("[-T:]", "", text)
+        return text.replace(".", ",") if self._is_decimal else text
 
 
 def read(root: Element, layout: Layout) -> tuple[Fields, list[Violation]]:
     """The fields as the catalogue's layout has them, and what is wrong with their values."""
     old = layout_of(layout)
-    for child in list(root):  # a form's optional fields are sent blank
+    for child in list(root):  # a form's fields are padded with blanks, and its optional ones sent blank
+        child.text = (child.text or "").strip(codec.BLANKS + "\xa0")
         known = old.by_name.get(codec.local_name(child))
-        if known and not known.least and not len(child) and not (child.text or "").strip():
+        if known and not known.least and not len(child) and not child.text:
             root.remove(child)
     fields, faults = codec.read(root, old)
     malformed = {fault.field for fault in faults}
@@ -90,8 +101,8 @@ def layout_of(layout: Layout) -> Layout:
     fields: list[Field] = []
     for field in layout.fields:
         if field.name == _SETTLING_BANK:
-            fields += (replace(field, name=tag, tag=tag) for tag in _SETTLING_BANKS.values())
-        elif isinstance(field.content, Moment | Number):
+            fields += (replace(field, name=tag, tag=tag, content=INSTITUTION) for tag in _SETTLING_BANKS.values())
+        elif isinstance(field.content, Format):
             fields.append(replace(field, content=_Respelled(field.content)))
         else:
             fields.append(field)

@@ -39,7 +39,7 @@ def _in_the_fields(element: Element, layout: Layout) -> Iterator[Finding]:
             continue
         path = field.name if field.most == 1 else f"{field.name}[{seen[field.name]}]"
         seen[field.name] += 1
-        if strayed := _verdict(_holding(element, [_hollow(child, child.tag)]), _in_any_number(layout)):
+        if strayed := _verdict(_holding(element, [_hollow(child, child)]), _in_any_number(layout)):
             yield child, strayed[0]  # into another namespace
         elif isinstance(field.content, Layout):
             yield from ((culprit, nested(path, [fault])[0]) for culprit, fault in faults_in(child, field.content))
@@ -52,7 +52,7 @@ def _in_their_number(element: Element, layout: Layout) -> Iterator[Finding]:
     for fields in (*((field,) for field in layout.fields if field.choice is None), *layout.choices):
         given = [child for field in fields for child in element if codec.local_name(child) == field.tag]
         for fault in _verdict(
-            _holding(element, [_hollow(child) for child in given]), _part(layout, *map(_blind, fields))
+            _holding(element, [_hollow(child, element) for child in given]), _part(layout, *map(_blind, fields))
         ):
             yield given[-1] if given else element, fault
 
@@ -60,7 +60,7 @@ def _in_their_number(element: Element, layout: Layout) -> Iterator[Finding]:
 def _in_their_order(element: Element, layout: Layout) -> Iterator[Finding]:
     """Only the first field out of order, since one that came too early puts all that follow it in the wrong."""
     known = [child for child in element if codec.local_name(child) in layout.by_tag]
-    for fault in _verdict(_holding(element, [_hollow(child) for child in known]), _in_any_number(layout)):
+    for fault in _verdict(_holding(element, [_hollow(child, element) for child in known]), _in_any_number(layout)):
         yield (
             next(child for child in reversed(known) if codec.local_name(child) == layout.by_name[fault.field].tag),
             fault,
@@ -85,9 +85,9 @@ def _holding(parent: Element, children: Sequence[Element]) -> Element:
     return holder
 
 
-def _hollow(element: Element, tag: str = "") -> Element:
-    """A stand-in that `_blind` accepts. Without a tag it has no namespace to be wrong."""
-    hollow = etree.Element(tag or codec.local_name(element))
+def _hollow(element: Element, beside: Element) -> Element:
+    """A stand-in that `_blind` accepts, in the namespace of `beside`."""
+    hollow = etree.Element(beside.tag.removesuffix(codec.local_name(beside)) + codec.local_name(element))
     hollow.text = "x"
     return hollow
 

@@ -39,4 +39,4 @@ def decode(raw: bytes) -> str:
         if encoding == "utf-8":
             hint += '; a Latin-1 message must declare encoding="ISO-8859-1"'
         raise Refusal(Fault.NOT_WELL_FORMED, hint=hint) from None
-    return text.lstrip("\ufeff").rstrip("\0\x1a \t\r\n")
+    return text.removeprefix("\ufeff").rstrip("\0 \t\r\n")

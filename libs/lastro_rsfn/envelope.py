@@ -12,10 +12,9 @@ from lxml import etree
 from lxml.etree import _Element as Element
 
 from lastro_market.errors.general import Fault
-from lastro_market.formats import INDICATOR, Text, digits
 from lastro_market.refusal import Refusal
 from lastro_rsfn import catalogue, codec
-from lastro_rsfn.layout import Layout, segment
+from lastro_rsfn.layout import Fields, Layout, segment
 
 # In characters: the catalogue counts bytes of an 8-bit encoding, tags included.
 SEGMENT_LIMITS = {"BCMSG": 2_768, "SISMSG": 30_000, "USERMSG": 2**20}
@@ -24,22 +23,20 @@ LARGEST_DOCUMENT = 2 * (sum(SEGMENT_LIMITS.values()) + 4_096)
 
 CONTROL = segment(
     "BCMSG",
-    """IdentdEmissor IdentdDestinatario IdentdContg? IdentdOperad? IdentdOperadConfc?
-    Seq[NumSeq IndrCont]? DomSist NUOp""",
-    dict.fromkeys(("IdentdEmissor", "IdentdDestinatario", "IdentdContg", "DomSist", "NUOp"), Text(50))
-    | {"IdentdOperad": Text(50), "IdentdOperadConfc": Text(50), "NumSeq": digits(1, 9), "IndrCont": INDICATOR},
+    "IdentdEmissor IdentdDestinatario IdentdContg? IdentdOperad? IdentdOperadConfc? Seq[NumSeq IndrCont]? DomSist NUOp",
     group_prefix="Grupo_",
 )
 _SEQUENCE = typing.cast(Layout, CONTROL.by_name["Seq"].content)
-# A bad value in one of these is the same fault as a wrong one.
-_CONTROL_FAULTS = {
-    "IdentdEmissor": Fault.UNKNOWN_SENDER,
-    "IdentdDestinatario": Fault.WRONG_RECIPIENT,
-    "DomSist": Fault.WRONG_DOMAIN,
-    "NUOp": Fault.NUOP_MALFORMED,
-    "Seq.NumSeq": Fault.BAD_PART_NUMBER,
+TOO_LARGE = {
+    "BCMSG": Fault.TOO_LARGE,
+    "SISMSG": Fault.SYSTEM_SEGMENT_TOO_LARGE,
+    "USERMSG": Fault.USER_SEGMENT_TOO_LARGE,
 }
+_SHORT_DATES = "SPB02"  # the domain whose NUOps have AAMMDD and nine digits, where the others have AAAAMMDD and seven
 _NUOP = re.compile(r"[0-9A-Z]{8}([0-9]{8})[0-9]{7}")
+_WITH_ATTRIBUTES = etree.XPath("descendant-or-self::*/@*/..")
+_XSI = "{http://www.w3.org/2001/XMLSchema-instance}"
+_SCHEMA_LOCATIONS = (f"{_XSI}schemaLocation", f"{_XSI}noNamespaceSchemaLocation")
 _START_TAG = re.compile(r"""<(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""")
 
 
@@ -73,22 +70,39 @@ def read(root: Element, length: int) -> Envelope:
             length > SEGMENT_LIMITS[name]
             and (size := 2 * len(name) + 5 + len(_content(element))) > SEGMENT_LIMITS[name]
         ):
-            raise Refusal(Fault.TOO_LARGE, hint=f"{name} has {size} characters, and may have {SEGMENT_LIMITS[name]}")
-    control, faults = codec.read(segments["BCMSG"], CONTROL)
-    if faults:
-        raise Refusal(_CONTROL_FAULTS.get(faults[0].field, Fault.BAD_LAYOUT), faults[0].field, faults[0].words)
+            raise Refusal(TOO_LARGE[name], hint=f"{name} has {size} characters, and may have {SEGMENT_LIMITS[name]}")
+    namespace = codec.namespace_of(root)
+    for name, element in segments.items():
+        codec.require_namespace(element, namespace, name)
+    _require_no_attributes(root, is_refusal=namespace.endswith("E.xsd"))
+    control = codec.reading_of(segments["BCMSG"], CONTROL).fields
+    if "IdentdContg" in control:
+        raise Refusal(Fault.CONTINGENCY, "IdentdContg", "leave it out")
     if len(segments["SISMSG"]) != 1:
         fault = Fault.BAD_LAYOUT if len(segments["SISMSG"]) else Fault.NO_SYSTEM_SEGMENT
         raise Refusal(fault, hint="SISMSG must hold exactly one message")
-    body, namespace = segments["SISMSG"][0], codec.namespace_of(root)
-    for element in (*segments.values(), body):
-        if codec.namespace_of(element) not in (namespace, ""):
-            raise Refusal(Fault.WRONG_NAMESPACE, hint=f"{codec.local_name(element)[:60]} is not in DOC's")
+    body = segments["SISMSG"][0]
+    codec.require_namespace(body, namespace, codec.local_name(body)[:60])
+    for holder in (root, segments["SISMSG"]):
+        if "".join([holder.text or "", *(child.tail or "" for child in holder)]).strip(codec.BLANKS):
+            raise Refusal(Fault.BAD_LAYOUT, hint=f"{codec.local_name(holder)} holds text outside its elements")
+    if "USERMSG" in segments and len(segments["USERMSG"]):
+        raise Refusal(Fault.BAD_LAYOUT, "USERMSG", "it holds only text; put XML in a CDATA section")
+    return _opened(segments, control)
+
+
+def read_unchecked(root: Element) -> Envelope:
+    """Open a document that may break the schema, as long as it has the segments and their mandatory fields."""
+    segments = _segments(root)
+    return _opened(segments, codec.as_written(segments["BCMSG"], CONTROL))
+
+
+def _opened(segments: Mapping[str, Element], control: Fields) -> Envelope:
     sequence = control.get("Seq", {"NumSeq": "1", "IndrCont": "N"})
     return Envelope(
         Header(control["IdentdEmissor"], control["IdentdDestinatario"], control["DomSist"], control["NUOp"]),
-        namespace,
-        body,
+        codec.namespace_of(segments["SISMSG"]),
+        segments["SISMSG"][0],
         _content(segments["USERMSG"]) if "USERMSG" in segments else None,
         int(sequence["NumSeq"]),
         sequence["IndrCont"] == "S",
@@ -127,11 +141,22 @@ def write_in_parts(header: Header, layout: Layout, fields: Mapping[str, Any], us
     return documents
 
 
-def is_nuop(text: str) -> bool:
-    """Whether it is an ISPB and then AAAAMMDD with seven digits, or AAMMDD with nine."""
+def is_nuop(text: str, domain: str = "") -> bool:
+    """Whether it is an ISPB, a real date and a serial, in the form of this domain or else of any."""
     if not (parts := _NUOP.fullmatch(text)):
         return False
-    return _is_date(parts[1]) or _is_date("20" + parts[1][:6])
+    in_long_form = domain != _SHORT_DATES and _is_date(parts[1])
+    return in_long_form or (domain in ("", _SHORT_DATES) and _is_date("20" + parts[1][:6]))
+
+
+def nuop(ispb: str, day: date, serial: int, domain: str) -> str:
+    if domain == _SHORT_DATES:
+        return f"{ispb}{day:%y%m%d}{serial % 10**9:09}"
+    return f"{ispb}{day:%Y%m%d}{serial % 10**7:07}"
+
+
+def nuop_form(domain: str) -> str:
+    return "AAMMDD and nine digits" if domain == _SHORT_DATES else "AAAAMMDD and seven digits"
 
 
 def salvage(text: str, tag: str) -> str:
@@ -157,6 +182,15 @@ def _segments(root: Element) -> dict[str, Element]:
     if codec.local_name(root) != "DOC" or names != list(SEGMENT_LIMITS)[: len(names)]:
         raise Refusal(Fault.BAD_LAYOUT, hint="expected DOC with BCMSG, SISMSG and perhaps USERMSG, in that order")
     return dict(zip(names, root, strict=True))
+
+
+def _require_no_attributes(root: Element, *, is_refusal: bool) -> None:
+    for element in typing.cast(list[Element], _WITH_ATTRIBUTES(root)):
+        for name in map(str, element.attrib):
+            if name not in _SCHEMA_LOCATIONS and not (is_refusal and name == "CodErro"):
+                cure = "leave out a field that has no value" if name == f"{_XSI}nil" else "remove it"
+                hint = f"the attribute {name.rpartition('}')[2][:30]} is not allowed; {cure}"
+                raise Refusal(Fault.BAD_LAYOUT, codec.local_name(element)[:60], hint)
 
 
 def _content(element: Element) -> str:

@@ -4,17 +4,15 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
+from lxml import etree
 from lxml.etree import _Element as Element
 
 from lastro_market.errors.general import Fault
-from lastro_market.formats import ISPB
-from lastro_market.refusal import Refusal, Violation, violation
+from lastro_market.refusal import Refusal, Violation
 from lastro_rsfn import catalogue, checks, codec, dialect, encoding, envelope, parsing, places, served
 from lastro_rsfn.dissection import Finding, faults_in
 from lastro_rsfn.envelope import Envelope, Header
-from lastro_rsfn.layout import Fields, Layout
-
-_OF_A_VALUE = (Fault.BAD_FORMAT, Fault.BAD_LENGTH, Fault.BAD_CONTENT)
+from lastro_rsfn.layout import Fields, Layout, refused
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +46,7 @@ def _in_document(root: Element, text: str) -> Iterator[Finding]:
     except Refusal as refusal:
         yield _in_control(root, refusal.violations[0])
         # The body may be of any size, and placing each of its faults would take hours.
-        if refusal.reason is Fault.TOO_LARGE or len(text) > envelope.SEGMENT_LIMITS["SISMSG"]:
+        if refusal.reason in envelope.TOO_LARGE.values() or len(text) > envelope.SEGMENT_LIMITS["SISMSG"]:
             return
     for body in root.findall("{*}SISMSG/*")[:1]:
         try:
@@ -70,28 +68,16 @@ def _in_envelope(opened: Envelope, code: str) -> Iterator[Violation]:
     for fault in checks.envelope_faults(opened, code, recipients):
         if request or fault.reason is not Fault.NUOP_OF_ANOTHER:  # a reply keeps the NUOp of its request
             yield fault
-    if not _is_ispb(header.sender):
-        yield violation(Fault.UNKNOWN_SENDER, "IdentdEmissor", ISPB.hint)
-    if header.recipient in recipients and not _is_ispb(header.recipient):
-        yield violation(Fault.WRONG_RECIPIENT, "IdentdDestinatario", ISPB.hint)
-
-
-def _is_ispb(text: str) -> bool:
-    with suppress(Refusal):
-        ISPB.check(text)
-        return True
-    return False
 
 
 def _in_body(body: Element, layout: Layout, code: str, header: Header | None) -> Iterator[Finding]:
-    findings = list(faults_in(body, layout))
-    # An E reply is the request sent back, so it has the request's bad values.
-    yield from (one for one in findings if not (code.endswith("E") and one[1].reason in _OF_A_VALUE))
+    findings = list(faults_in(body, refused(layout) if code.endswith("E") else layout))
+    yield from findings
     values, malformed = _values(body), {fault.field for _, fault in findings}
     if header and code in served.REQUESTS:
         faults = checks.body_faults(header, served.REQUESTS[code], values, malformed)
     else:
-        faults = checks.code_faults(code, values)
+        faults = checks.code_faults(code, {} if "CodMsg" in malformed else values)
     for fault in faults:
         yield body.findall(f"{{*}}{fault.field}")[0], fault
 
@@ -114,10 +100,10 @@ def _values(body: Element) -> Fields:
 
 
 def _in_control(root: Element, fault: Violation) -> Finding:
-    """The field of BCMSG that a fault names, or else the segment that it is about."""
+    """The field of BCMSG or other element that a fault names, or else the segment that it is about."""
     name = fault.field.rpartition(".")[2]
-    named = [one for one in root.iterfind("{*}BCMSG//*") if codec.local_name(one) in (name, f"Grupo_{name}")]
+    named = [one for one in root.iter(etree.Element) if codec.local_name(one) in (name, f"Grupo_{name}")]
     segments = (
         root.findall("{*}BCMSG") if name else [one for one in root if f"({codec.local_name(one)} " in fault.words]
     )
-    return next(iter(named[-1:] + segments), root), fault
+    return next(iter([one for one in named if one.attrib] + named[-1:] + segments), root), fault

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from lastro_market.formats import Code, Format, Moment, Number, OneOf, Text
 from lastro_rsfn.layout import UNLIMITED, Field, Layout
 
 
@@ -28,23 +27,8 @@ def outline(layout: Layout, depth: int = 0) -> Iterator[Row]:
             yield Row(field.tag, depth, field.least, most, "", _rivals(field, layout))
             yield from outline(field.content, depth + 1)
         else:
-            yield Row(field.tag, depth, field.least, most, _in_words(field.content), _rivals(field, layout))
+            yield Row(field.tag, depth, field.least, most, field.content.words, _rivals(field, layout))
 
 
 def _rivals(field: Field, layout: Layout) -> tuple[str, ...]:
     return tuple(one.tag for choice in layout.choices if field in choice for one in choice if one is not field)
-
-
-def _in_words(format_: Format) -> str:
-    match format_:
-        case Text():
-            return f"text, up to {format_.longest} characters"
-        case Code():
-            return format_.hint.removeprefix("expected ")
-        case OneOf():
-            return " or ".join(format_.values)
-        case Number():
-            return f"{'signed ' * format_.signed}decimal, up to {format_.whole} digits and {format_.places} places"
-        case Moment():
-            return format_.shape
-    raise AssertionError(f"no words for {type(format_).__name__}")

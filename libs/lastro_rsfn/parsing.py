@@ -16,13 +16,17 @@ _PARSER = etree.XMLParser(
     remove_pis=True,
     strip_cdata=False,
 )
-_DECLARATION = re.compile(r"\s*+<\?xml\s[^>]{0,200}\?>")
+_DECLARATION = re.compile(
+    r"""<\?xml \s+version\s*=\s*(["'])1\.[0-9]\1 (?:\s+encoding\s*=\s*(["'])[A-Za-z][\w.-]*\2)?
+    (?:\s+standalone\s*=\s*(["'])(?:yes|no)\3)? \s*\?>""",
+    re.VERBOSE | re.ASCII,
+)
 _DOCTYPE = re.compile(r"(?:\s++|(?><\?.*?\?>)|(?><!--.*?-->))*+<!DOCTYPE", re.DOTALL)
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def parse(text: str) -> etree._Element:
-    if declaration := _DECLARATION.match(text):
+    if declaration := _DECLARATION.match(text := text.removeprefix("\ufeff")):
         # The text is decoded already. Blanks in the declaration's place keep lines and columns true.
         text = "\n".join([" " * len(line) for line in declaration[0].split("\n")]) + text[declaration.end() :]
     if _DOCTYPE.match(text):
@@ -33,6 +37,8 @@ def parse(text: str) -> etree._Element:
         return etree.fromstring(text.encode(), _PARSER)
     except etree.XMLSyntaxError as error:
         _require_xml_characters(text)
+        if "declaration allowed only at the start" in str(error.msg):
+            raise Refusal(Fault.NOT_WELL_FORMED, hint="nothing may come before <?xml, not even a blank line") from None
         # The parser's first line names tags and the place. Any other would quote the message.
         raise Refusal(Fault.NOT_WELL_FORMED, hint=str(error.msg).splitlines()[0][:150]) from None
 

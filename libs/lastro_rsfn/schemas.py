@@ -1,17 +1,18 @@
-"""XML Schemas written from the layouts, one for each namespace."""
+"""XML Schemas written from the layouts, one for each namespace. Their types have the official names."""
 
+from collections.abc import Iterator
 from itertools import groupby
 
 from lxml import etree
 from lxml.etree import _Element as Element
 
-from lastro_market.formats import ISPB, Code, Format, Moment, Number, OneOf, Text
+from lastro_market.formats import official
+from lastro_market.formats.xsd import SimpleType
 from lastro_rsfn import catalogue, envelope, served
-from lastro_rsfn.layout import UNLIMITED, Field, Layout
+from lastro_rsfn.layout import UNLIMITED, Field, Layout, refused
 
-_XS = "http://www.w3.org/2001/XMLSchema"
-_CHARACTER_SET = "[ -~\x85\xa0-\xff]*"  # tabs and line ends have become spaces by the time that a pattern applies
-_MOMENTS = {"YYYY-MM": "gYearMonth", "YYYY-MM-DD": "date", "YYYY-MM-DDThh:mm:ss": "dateTime"}
+XS = "http://www.w3.org/2001/XMLSchema"
+_MARKED_VALUE = "TagErroComplexType"  # in an E reply: the request's value, however wrong, and perhaps a code
 
 
 def file_names(code: str) -> list[str]:
@@ -21,93 +22,90 @@ def file_names(code: str) -> list[str]:
 
 def schema(code: str) -> str:
     """The schema of the namespace that a message travels in, such as CAM0021's, CAM0021R1's or CAM0021E's."""
-    event, namespace, refused = code[:7], catalogue.namespace(code), code.endswith("E")
-    replies = served.REQUESTS[event].replies if event in served.REQUESTS and not refused else []
-    bodies = (_message(served.layouts()[one], refused=refused) for one in (event, *replies))
-    anything = _xs("sequence", _xs("any", processContents="skip", minOccurs="0", maxOccurs="unbounded"))
-    segments = _xs(
-        "sequence",
-        _xs("element", _control(event), name="BCMSG"),
-        _xs("element", _xs("complexType", _xs("choice", *bodies)), name="SISMSG"),
-        _xs("element", _xs("complexType", anything, mixed="true"), name="USERMSG", minOccurs="0"),
-    )
+    event, namespace, marked = code[:7], catalogue.namespace(code), code.endswith("E")
+    replies = served.REQUESTS[event].replies if event in served.REQUESTS and not marked else []
+    messages = [refused(served.layouts()[one]) if marked else served.layouts()[one] for one in (event, *replies)]
     root = etree.Element(
-        f"{{{_XS}}}schema", nsmap={"xs": _XS}, targetNamespace=namespace, elementFormDefault="qualified"
+        f"{{{XS}}}schema",
+        nsmap={"xs": XS, None: namespace},  # type: ignore[dict-item]
+        targetNamespace=namespace,
+        elementFormDefault="qualified",
     )
     documentation = _xs("documentation")
     documentation.text = (
-        f"{event}{'E' * refused}, {served.names()[event + 'E' * refused]}. Written from Lastro's layouts."
+        f"{event}{'E' * marked}, {served.names()[event + 'E' * marked]}. Written from Lastro's layouts."
     )
-    root.extend([_xs("annotation", documentation), _xs("element", _xs("complexType", segments), name="DOC")])
+    root.extend([_xs("annotation", documentation), _holder("DOC"), *_envelope(messages)])
+    types = [official.USERMSGSimpleType, *_types_in(envelope.CONTROL)]
+    for layout in messages:
+        root.extend(_complex_types(layout, marked=marked))
+        types += [official.CodErro] if marked else _types_in(layout)
+    if marked:
+        value = _xs("simpleContent", _xs("extension", _error_code(), base="xs:string"))
+        root.append(_xs("complexType", value, name=_MARKED_VALUE))
+    named = {one.name: one for one in types if one.facets}
+    root.extend(_simple_type(named[name]) for name in sorted(named))
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + etree.tostring(root, pretty_print=True).decode()
 
 
-def _control(code: str) -> Element:
-    """The layout of BCMSG takes any text where the gateway has a fault of its own for a wrong value."""
-    exact = {
-        "IdentdEmissor": _type_of(ISPB),
-        "IdentdDestinatario": _type_of(ISPB),
-        "DomSist": _type_of(OneOf(*catalogue.domains(code))),
-        "NUOp": _restriction("token", ("pattern", "[0-9A-Z]{8}[0-9]{15}")),
-    }
-    return _group(envelope.CONTROL, exact, refused=False)
+def _envelope(messages: list[Layout]) -> Iterator[Element]:
+    user_segment = _xs("element", name="USERMSG", type=official.USERMSGSimpleType.name, minOccurs="0")
+    yield _complex_type("DOC", _xs("sequence", _holder("BCMSG"), _holder("SISMSG"), user_segment))
+    yield from _complex_types(envelope.CONTROL, marked=False)
+    yield _complex_type("SISMSG", _xs("choice", *(_holder(one.tag) for one in messages)))
 
 
-def _message(layout: Layout, *, refused: bool) -> Element:
-    exact = {} if refused else {"CodMsg": _type_of(OneOf(layout.code))}
-    return _xs("element", _group(layout, exact, refused=refused), name=layout.tag)
-
-
-def _group(layout: Layout, exact: dict[str, Element], *, refused: bool) -> Element:
+def _complex_types(layout: Layout, *, marked: bool) -> Iterator[Element]:
     sequence = _xs("sequence")
     for choice, fields in groupby(layout.fields, lambda field: field.choice):
-        elements = [_element(field, exact.get(field.name), refused=refused) for field in fields]
+        elements = [_element(field, layout.code, marked=marked) for field in fields]
         sequence.extend(elements if choice is None else [_xs("choice", *elements)])
-    return _xs("complexType", sequence, *([_error_code()] if refused else []))
+    yield _complex_type(layout.tag, sequence, *([_error_code()] if marked else []))
+    for field in layout.fields:
+        if isinstance(field.content, Layout):
+            yield from _complex_types(field.content, marked=marked)
 
 
-def _element(field: Field, content: Element | None, *, refused: bool) -> Element:
-    if isinstance(field.content, Layout):
-        content = _group(field.content, {}, refused=refused)
-    elif refused:  # the request's value comes back, however wrong
-        content = _xs("complexType", _xs("simpleContent", _xs("extension", _error_code(), base="xs:string")))
-    elif content is None:
-        content = _type_of(field.content)
-    occurs = {"minOccurs": str(field.least), "maxOccurs": "unbounded" if field.most == UNLIMITED else str(field.most)}
-    return _xs("element", content, name=field.tag, **{name: count for name, count in occurs.items() if count != "1"})
+def _element(field: Field, code: str, *, marked: bool) -> Element:
+    if isinstance(field.content, SimpleType):
+        element = _xs("element", name=field.tag, type=_MARKED_VALUE if marked else field.content.name)
+    else:
+        element = _holder(field.tag)
+    if field.name == "CodMsg":
+        element.set("fixed", code + "E" * marked)
+    for name, count in (("minOccurs", field.least), ("maxOccurs", field.most)):
+        if count != 1:
+            element.set(name, "unbounded" if count == UNLIMITED else str(count))
+    return element
+
+
+def _types_in(layout: Layout) -> Iterator[SimpleType]:
+    for field in layout.fields:
+        if isinstance(field.content, Layout):
+            yield from _types_in(field.content)
+        else:
+            assert isinstance(field.content, SimpleType), f"{field.tag} has no type that a schema can name"
+            yield field.content
+
+
+def _simple_type(type_: SimpleType) -> Element:
+    facets = (_xs(facet, value=value) for facet, value in type_.facets.items())
+    return _xs("simpleType", _xs("restriction", *facets, base=f"xs:{type_.base}"), name=type_.name)
+
+
+def _holder(tag: str) -> Element:
+    return _xs("element", name=tag, type=f"{tag}ComplexType")
+
+
+def _complex_type(tag: str, *content: Element) -> Element:
+    return _xs("complexType", *content, name=f"{tag}ComplexType")
 
 
 def _error_code() -> Element:
-    return _xs("attribute", _restriction("token", ("pattern", "E[A-Z]{3}[0-9]{4}")), name="CodErro")
-
-
-def _type_of(format_: Format) -> Element:
-    match format_:
-        case Text():
-            return _restriction("token", ("minLength", 1), ("maxLength", format_.longest), ("pattern", _CHARACTER_SET))
-        case Code():
-            lengths = ("minLength", format_.shortest), ("maxLength", format_.longest)
-            return _restriction("token", *lengths, ("pattern", format_.pattern.pattern))
-        case OneOf():
-            return _restriction("token", *(("enumeration", value) for value in format_.values))
-        case Number():
-            sign, places = r"[+\-]?" if format_.signed else r"\+?", rf"(\.[0-9]{{1,{format_.places}}})?"
-            return _restriction(
-                "decimal", ("pattern", f"{sign}[0-9]{{1,{format_.whole}}}{places * bool(format_.places)}")
-            )
-        case Moment():
-            pattern = "(19|2[0-9])" + format_.pattern.pattern.removeprefix("[0-9]" * 2)
-            return _restriction(_MOMENTS[format_.shape], ("pattern", pattern))
-    raise AssertionError(f"no schema type for {type(format_).__name__}")
-
-
-def _restriction(base: str, *facets: tuple[str, object]) -> Element:
-    return _xs(
-        "simpleType", _xs("restriction", *(_xs(facet, value=str(value)) for facet, value in facets), base=f"xs:{base}")
-    )
+    return _xs("attribute", name="CodErro", type=official.CodErro.name)
 
 
 def _xs(kind: str, /, *children: Element, **attributes: str) -> Element:
-    element = etree.Element(f"{{{_XS}}}{kind}", attributes)
+    element = etree.Element(f"{{{XS}}}{kind}", attributes)
     element.extend(children)
     return element

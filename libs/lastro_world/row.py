@@ -57,16 +57,16 @@ def written_as(format_: formats.Format, *also: type) -> BeforeValidator:
             raise ValueError("the value has the wrong type" if also else "write it in quotes")
         text = f"{value:f}" if isinstance(value, Decimal) else str(value).strip()
         try:
-            format_.check(text)
+            return format_.write(format_.read(text))
         except Refusal as refusal:
             raise ValueError(refusal.violations[0].words) from None
-        return format_.write(text)
 
     return BeforeValidator(check)
 
 
-Amount = Annotated[Decimal, written_as(formats.AMOUNT, int, Decimal)]
-UnitPrice = Annotated[Decimal, written_as(formats.UNIT_PRICE, int, Decimal)]
+# Not the wire's types, which would read a mistyped "1.000" as one.
+Amount = Annotated[Decimal, written_as(formats.Number(15, 2), int, Decimal)]
+UnitPrice = Annotated[Decimal, written_as(formats.Number(15, 8), int, Decimal)]
 Date = Annotated[datetime.date, written_as(formats.DATE, datetime.date)]
 Ispb = Annotated[str, written_as(formats.ISPB)]
 Currency = Annotated[str, written_as(formats.CURRENCY)]

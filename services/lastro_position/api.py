@@ -37,6 +37,8 @@ class _Performance:
     first_month: Annotated[str, MONTH]
     last_month: Annotated[str, MONTH]
     type: performance.ContractType | None
+    by_month_of_contracting: bool
+    by_account: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,8 +105,17 @@ class PerformanceServicer(performance_pb2_grpc.PerformanceServiceServicer):
         def total(tx: Transaction) -> list[performance.Month]:
             period = performance.period(query.first_month, query.last_month, tx.today)
             first, end = period.days
-            flows = tx.select(FLOWS, columns.client == client, columns.day >= first, columns.day < end, order_by=[])
-            return performance.months(period, flows, lambda *key: tx.get(RATES, key), self._natures, query.type)
+            day = columns.contracted_on if query.by_month_of_contracting else columns.day
+            flows = tx.select(FLOWS, columns.client == client, day >= first, day < end, order_by=[])
+            return performance.months(
+                period,
+                flows,
+                lambda *key: tx.get(RATES, key),
+                self._natures,
+                query.type,
+                by_month_of_contracting=query.by_month_of_contracting,
+                by_account=query.by_account,
+            )
 
         await self._contracts.catch_up()  # the reply to a settlement does not wait for this service
         months = [to_proto(performance_pb2.Month, month) for month in await self._store.scan(total)]

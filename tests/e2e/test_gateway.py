@@ -31,8 +31,8 @@ def test_the_reply_follows_the_requests_encoding(fx, bank, sent, answered):
 
 
 def test_a_wrong_day_and_a_bad_value_are_both_marked(bank):
-    reply = bank.register(DtMovto="2011-10-04", VlrME="1,00")
-    assert reply.errors == {"VlrME": "EGEN0079", "DtMovto": "EGEN1010"} and "business day: 2011-10-03" in reply.words
+    reply = bank.register(DtMovto="2011-10-04", VlrME="-1")
+    assert reply.errors == {"VlrME": "EGEN0023", "DtMovto": "EGEN1010"} and "business day: 2011-10-03" in reply.words
 
 
 def test_a_resend_gets_the_first_reply_and_has_no_second_effect(fx, bank):
@@ -120,7 +120,7 @@ def test_grpc_submits_one_and_follows_an_outbox(bank, gateway):
     followed = gateway.FollowOutbox(gateway_pb2.FollowOutboxRequest(ispb=bank.ispb), timeout=30)
     assert next(followed).message.code == "CAM0021R1"
 
-    reply = gateway.Submit(gateway_pb2.SubmitRequest(xml=bank.write("CAM0027", **bank.settlement(10**14, 1)))).reply
+    reply = gateway.Submit(gateway_pb2.SubmitRequest(xml=bank.write("CAM0027", **bank.settlement(10**11, 1)))).reply
 
     assert (reply.outcome, reply.faults[0].code, reply.faults[0].tag) == (
         gateway_pb2.OUTCOME_REFUSED,
@@ -144,24 +144,24 @@ def test_a_settlement_in_parts_takes_effect_once_with_its_last(fx, bank):
 
 
 def test_clauses_in_parts_are_joined_and_go_out_in_as_few_parts_as_fit(fx, bank):
-    def part(*codes, length=9000):
+    def part(*codes, length=2000):
         clauses = [{"CodClausEspfcoIF": code, "TxtClausEspfcoIF": "x" * length} for code in codes]
         return bank.write("CAM0036", NumCtrlIF="1", CNPJBaseCortr=BROKER, ClausEspfcoIF=clauses)
 
-    *first, last = in_parts(part("A", "B"), part("C"), part("D", "E"))
+    *first, last = in_parts(part(*"ABCDEFGH"), part("I"), part(*"JKLMNO"))
     assert [fx.http("/rsfn", one.encode())[0] for one in first] == [202, 202]
     nuop = accepted(fx.post(last))["NUOp"]
 
     copies = [copy for copy in fx.outbox(BROKER) if copy["NUOp"] == nuop]
     codes = ["".join(clause["CodClausEspfcoIF"] for clause in copy.all("ClausEspfcoIF")) for copy in copies]
-    assert (codes, [copy["NumSeq"] + copy["IndrCont"] for copy in copies]) == (["ABC", "DE"], ["1S", "2N"])
+    assert (codes, [copy["NumSeq"] + copy["IndrCont"] for copy in copies]) == (["ABCDEFGHIJKLM", "NO"], ["1S", "2N"])
     first, last = in_parts(part(*range(15), length=1), part(*range(6), length=1))
     assert (fx.http("/rsfn", first.encode())[0], bounced(fx.post(last))) == (202, "EGEN0043")
 
 
 def test_a_bad_value_in_a_part_ends_the_message(fx, bank):
-    first, _ = in_parts(*[bank.write("CAM0027", **bank.settlement(1, 30, TpRelcVinc="x"))] * 2)
-    assert fx.post(first).errors == {"TpRelcVinc": "EGEN0079"}
+    first, _ = in_parts(*[bank.write("CAM0027", **bank.settlement(1, 30, TpRelcVinc="-1"))] * 2)
+    assert fx.post(first).errors == {"TpRelcVinc": "EGEN0023"}
 
 
 def test_gen0003_reports_the_last_message_taken_in(fx, bank):

@@ -66,7 +66,7 @@ def test_every_sample_is_accepted_in_its_turn(system):
 def test_all_that_was_sent_and_received_passes_the_check_and_the_schemas(system, tmp_path):
     examples = [ROOT / "examples" / name for name in ("fx", "fx-export", "selic/repo")]
     system.cli("send", "-q", *examples)
-    system.send("CAM0050", SELLER, CodMoedaISOPos="dollar")
+    system.send("CAM0050", SELLER, CodMoedaISOPos="us$")
     system.send("CAM0050", "33333333")
     (tmp_path / "dialect.xml").write_text(system.post(DIALECT.replace("20111003", system.today.replace("-", ""))).xml)
     (tmp_path / "dialect-refused.xml").write_text(
@@ -118,7 +118,7 @@ def test_the_command_writes_for_the_running_world_and_its_past(fx, bank):
 
 def test_an_outbox_is_listed_from_a_seq_and_by_code(fx, bank):
     bank.send("GEN0001", MsgECO="one")
-    bank.send("CAM0050", CodMoedaISOPos="dollar")
+    bank.send("CAM0050", CodMoedaISOPos="us$")
     bank.send("CAM0050")
 
     table = fx.cli("outbox", bank.ispb, "--code", "cam0050").stdout.splitlines()

@@ -16,6 +16,7 @@ from tests.support.system import ROOT
 PLAIN = (ROOT / "examples/fx/1-contract.xml").read_text("utf-8")
 LATIN_1 = PLAIN.replace("UTF-8", "ISO-8859-1")
 NUOP = "11111111201110030000001"
+XSI = 'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"'
 ROUTE = Route(CAM0021, handle=None)
 admit = Admission(World.parse(demo_world_text()), [ROUTE]).admit
 
@@ -42,13 +43,13 @@ SAME_MESSAGE = {
     "UTF-8 declared as UTF-16": PLAIN.replace("UTF-8", "UTF-16").encode(),
     "UTF-8 with a BOM declared as Latin-1": LATIN_1.encode("utf-8-sig"),
     "Latin-1": LATIN_1.encode("latin-1"),
-    "accents as combining marks": unicodedata.normalize("NFD", PLAIN).encode(),
     "no declaration": PLAIN.partition("\n")[2].encode(),
-    "blank lines first, and CRLF": ("\n\n" + PLAIN).replace("\n", "\r\n").encode(),
+    "CRLF": PLAIN.replace("\n", "\r\n").encode(),
     "one line": re.sub(r">\s+<", "><", PLAIN).encode(),
     "prefixes": re.sub(r"<(/?)(?=\w)", r"<\1ns2:", PLAIN).replace("xmlns=", "xmlns:ns2=").encode(),
-    "a prefix on the root alone": PLAIN.replace("<DOC xmlns", "<a:DOC xmlns:a").replace("</DOC", "</a:DOC").encode(),
-    "comments, CDATA and references": PLAIN.replace("USD<", "\n U<!-- x --><![CDATA[S]]>&#68; <").encode(),
+    "comments, CDATA and references": PLAIN.replace("USD<", "U<!-- x --><![CDATA[S]]>&#68;<").encode(),
+    "a schema location": PLAIN.replace("<DOC ", f'<DOC {XSI} xsi:schemaLocation="a b" ').encode(),
+    "blanks around a number and a date": PLAIN.replace("</VlrME", "\n</VlrME").replace("</DtM", " </DtM").encode(),
     "a sequence group for one part": sequence(1, "N").encode(),
 }
 
@@ -71,6 +72,37 @@ BOUNCES = [
     (PLAIN.replace("<DOC ", '<!DOCTYPE DOC [<!ENTITY a "b">]><DOC '), "EGEN0001", "DTD"),
     (PLAIN.replace("USD<", "&usd;<"), "EGEN0001", "usd"),
     ("<a>" * 5000 + "</a>" * 5000, "EGEN0001", ""),
+    ("\n" + PLAIN, "EGEN0001", "nothing may come before"),
+    ("<!-- a -->" + PLAIN, "EGEN0001", "nothing may come before"),
+    (PLAIN.replace('version="1.0" ', ""), "EGEN0001", "version"),
+    (PLAIN + "\x1a", "EGEN0061", r"U\+001A"),
+    (without("IdentdEmissor"), "EGEN0004", ""),
+    (PLAIN.replace(">00038166<", "><"), "EGEN0008", ""),
+    (without("NUOp"), "EGEN0010", ""),
+    (without("CodMsg"), "EGEN0014", ""),
+    (PLAIN.replace(NUOP, "11111111111003999999999"), "EGEN0013", "AAAAMMDD"),
+    (PLAIN.replace("<CodMsg>CAM0021", "<CodMsg>contract"), "EGEN0015", "CodMsg"),
+    (PLAIN.replace("CAM0021>", "CAM0021R3>"), "EGEN0015", "CAM0021R3"),
+    (PLAIN.replace("<DOC xmlns", "<a:DOC xmlns:a").replace("</DOC", "</a:DOC"), "EGEN0035", "elementFormDefault"),
+    (PLAIN.replace("<VlrME>", '<VlrME xmlns="">'), "EGEN0035", "VlrME.*elementFormDefault"),
+    (PLAIN.replace("<VlrME>", f'<VlrME {XSI} xsi:nil="false">'), "EGEN0043", "VlrME.*nil.*leave out"),
+    (PLAIN.replace("<VlrME>", '<VlrME CodErro="ECAM0001">'), "EGEN0043", "VlrME.*CodErro"),
+    (PLAIN.replace("<DOC ", '<DOC version="5.11" '), "EGEN0043", "DOC.*version"),
+    (PLAIN.replace("<SISMSG>", "<SISMSG>x"), "EGEN0043", "SISMSG holds text"),
+    (before("SISMSG", "x"), "EGEN0043", "DOC holds text"),
+    (PLAIN.replace("Mesa 4", "<a/>"), "EGEN0043", "USERMSG.*CDATA"),
+    (PLAIN.replace("USD<", "USD <"), "EGEN0043", "CodMoedaISO.*remove those around"),
+    (PLAIN.replace("100000.00", "100\xa0000.00"), "EGEN0043", "VlrME.*no-break space"),
+    (PLAIN.replace("100000.00", "100000,00"), "EGEN0043", "VlrME.*comma"),
+    (PLAIN.replace("100000.00", "1E+5"), "EGEN0043", "VlrME.*exponent"),
+    (PLAIN.replace("100000.00", ""), "EGEN0043", "VlrME.*leave out"),
+    (PLAIN.replace("100000.00", "0.001"), "EGEN0043", "VlrME.*2 places"),
+    (PLAIN.replace("<DtMovto>2011-10-03", "<DtMovto>2011-02-29"), "EGEN0043", "DtMovto.*no such date"),
+    (sequence(1, "X"), "EGEN0047", ""),
+    (unicodedata.normalize("NFD", PLAIN), "EGEN0061", "TxtOtrEspecc.*NFC"),
+    (before("DomSist", "<IdentdContg>11111111</IdentdContg>"), "EGEN0084", "IdentdContg"),
+    (PLAIN + " " * 2**22, "EGEN0085", "document"),
+    (PLAIN.replace("CAM0021", "STR0043"), "EGEN0154", "STR0043"),
     (without("BCMSG"), "EGEN0002", ""),
     (without("SISMSG"), "EGEN0003", ""),
     (PLAIN.replace("11111111", "98765432"), "EGEN0005", "IdentdEmissor"),
@@ -98,8 +130,8 @@ BOUNCES = [
     (sequence(0, "N"), "EGEN0045", ""),
     (PLAIN.replace("Empréstimo", "&#x20AC;"), "EGEN0061", r"TxtOtrEspecc.*U\+20AC"),
     (PLAIN.replace("Empréstimo", "\x01"), "EGEN0061", r"U\+0001"),
-    (before("DtMovto", " " * 30_000), "EGEN0085", "SISMSG"),
-    (PLAIN.replace("Mesa 4", "x" * 2**20), "EGEN0085", "USERMSG"),
+    (before("DtMovto", " " * 30_000), "EGEN0086", "SISMSG"),
+    (PLAIN.replace("Mesa 4", "x" * 2**20), "EGEN0082", "USERMSG"),
     (PLAIN.replace("<CNPJBaseIF>11111111", "<CNPJBaseIF>22222222"), "EGEN0153", "CNPJBaseIF"),
     (PLAIN.replace("CAM0021", "CAM0058"), "EGEN0154", "CAM0058"),
 ]
@@ -113,26 +145,21 @@ def test_a_fault_of_transmission_is_bounced_with_its_cause(document, code, words
     assert re.search(f"^{code}.*{words}", str(bounced.refusal))
 
 
-def test_either_form_of_nuop_is_taken():
-    assert isinstance(admit(PLAIN.replace(NUOP, "11111111111003999999999")), Admitted)
-
-
 def test_bad_values_are_marked_in_the_request_sent_back():
-    clauses = f"<CodClausEspfcoIF>1</CodClausEspfcoIF><CodClausEspfcoIF>{'x' * 51}</CodClausEspfcoIF>"
-    message = admit(before("NomIFBenfcrio", clauses).replace("100000.00", "1,00 &amp;").replace(">J<", ">X<"))
+    message = admit(PLAIN.replace("100000.00", " -1").replace(">J<", ">X<").replace(">USD<", ">U&amp;D<"))
     codes = {fault.field: fault.reason.code for fault in message.faults}
 
     marked = codec.write_refused(message.envelope.body, CAM0021, codes)
 
     assert marked.startswith("<CAM0021><CodMsg>CAM0021E</CodMsg>")
-    assert re.findall(r'<(\w+) CodErro="(\w+)">([^<]{1,10})', marked) == [
-        ("VlrME", "EGEN0079", "1,00 &amp;"),
+    assert re.findall(r'<(\w+) CodErro="(\w+)">([^<]*)', marked) == [
+        ("CodMoedaISO", "EGEN0079", "U&amp;D"),
+        ("VlrME", "EGEN0023", " -1"),
         ("TpPessoaCli", "EGEN0023", "X"),
-        ("CodClausEspfcoIF", "EGEN0080", "x" * 10),
     ]
 
 
-@pytest.mark.parametrize("content", ["", " olá €\n", "<![CDATA[<a>&</a>]]>", "a &lt; <b c='>'>d</b> e"])
+@pytest.mark.parametrize("content", ["", " olá €\n", "<![CDATA[<a>&</a>]]>", "a &lt; b"])
 def test_usermsg_is_kept_as_it_came(content):
     kept = admit(PLAIN.replace("Mesa 4", content)).envelope.user_message
-    assert kept == content.replace("'>'", '"&gt;"')
+    assert kept == content

@@ -91,8 +91,9 @@ def test_the_gateway_the_check_and_the_schema_agree_on_any_damage(code):
     verdicts = []
     for root in damaged(samples.sample(code, DEMO, TODAY)):
         verdicts.append(assert_agrees(etree.tostring(root)))
-        loose_text = (root.findtext("{*}SISMSG") or "").strip()  # the gateway passes over it, and a schema cannot
-        assert schema_of(code).validate(root) == (not verdicts[-1] and not loose_text), etree.tostring(root)
+        is_bounced = isinstance(admit(etree.tostring(root)), Bounced)
+        in_character_set = "€" not in "".join(root.itertext())
+        assert (schema_of(code).validate(root) and in_character_set) != is_bounced, etree.tostring(root)
 
     assert set(verdicts) == {True, False}
 
@@ -115,7 +116,7 @@ def test_every_fault_is_given_with_its_line_and_column(encode):
 
     assert found(encode(text)) == [
         (*place_of("<DomSist", text), "EGEN0036", "DomSist"),
-        (*place_of("<VlrME", text), "EGEN0079", "VlrME"),
+        (*place_of("<VlrME", text), "EGEN0043", "VlrME"),
         (*place_of("<Grupo_CAM0021_CliComCadRFB", text), "EGEN0017", "CliComCadRFB.TpPessoaCli"),
         (*place_of("<Cor", text), "EGEN0018", "Cor"),
         (*place_of("<PercACC", text), "EGEN0043", "PercACC"),
@@ -129,7 +130,7 @@ def test_every_fault_is_given_with_its_line_and_column(encode):
         (PLAIN.replace("USD<", "U\x01D<"), "utf-8", "\x01", "EGEN0061"),
         (PLAIN.replace("<DOC ", "<!DOCTYPE DOC><DOC "), "utf-8", "<!DOCTYPE", "EGEN0001"),
         (PLAIN.replace("USD<", "U & D<"), "utf-8", " D<", "EGEN0001"),
-        (PLAIN.replace("<DtMovto>", " " * 30_000 + "<DtMovto>"), "utf-8", "<SISMSG", "EGEN0085"),
+        (PLAIN.replace("<DtMovto>", " " * 30_000 + "<DtMovto>"), "utf-8", "<SISMSG", "EGEN0086"),
     ],
     ids=range(5),
 )

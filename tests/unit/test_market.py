@@ -15,8 +15,8 @@ from tests.support.refusals import refused
 @pytest.mark.parametrize(
     ("format_", "text", "fault"),
     [
-        *((formats.AMOUNT, text, Fault.BAD_FORMAT) for text in ("1,00", "1e3", "NaN", "1.001", "1_0", "١٢", "", "1.")),
-        (formats.AMOUNT, "1" * 16, Fault.BAD_LENGTH),
+        *((formats.AMOUNT, text, Fault.BAD_FORMAT) for text in ("1,00", "1e3", "NaN", "1.001", "1_0", "١٢", "", ".")),
+        (formats.AMOUNT, "1" * 18, Fault.BAD_LENGTH),
         (formats.AMOUNT, "-1.00", Fault.BAD_CONTENT),
         (formats.UNIT_PRICE, "1.123456789", Fault.BAD_FORMAT),
         (formats.DATE, "20111003", Fault.BAD_FORMAT),
@@ -25,7 +25,7 @@ from tests.support.refusals import refused
         (formats.MONTH, "2011-13", Fault.BAD_CONTENT),
         (formats.ISPB, "1234567", Fault.BAD_LENGTH),
         (formats.ISPB, "12abc345", Fault.BAD_FORMAT),
-        (formats.INDICATOR, "Y", Fault.BAD_CONTENT),
+        (formats.INDICATOR, "Y", Fault.BAD_FORMAT),
         (formats.NAME, "x" * 81, Fault.BAD_LENGTH),
         (formats.NAME, "Łódź", Fault.BAD_CHARACTER),
     ],

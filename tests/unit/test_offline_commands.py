@@ -34,7 +34,7 @@ def test_check_names_the_file_line_and_column_of_each_fault(tmp_path):
     assert first == f"{tmp_path}/3.xml:2:3: EGEN0002 the message has no BCMSG"
     assert second.startswith(f"{tmp_path}/10.xml:1:6: EGEN0001") and summary == "2 faults in 2 of 3 files."
     assert [(one["file"], one["code"], one["tag"]) for one in json.loads(listed.stdout)["faults"]] == [
-        ("-", "EGEN0080", "CodMoedaISO")
+        ("-", "EGEN0043", "CodMoedaISO")
     ]
 
 

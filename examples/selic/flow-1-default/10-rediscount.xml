@@ -13,7 +13,7 @@
       <CodMsg>SEL1024</CodMsg>
       <NumCtrlIFOr>FLOW-1-DEFAULT-10</NumCtrlIFOr>
       <ISPBIF>22222222</ISPBIF>
-      <NumCtrlRDC>FLOW-1-DEFAULT-10</NumCtrlRDC>
+      <NumCtrlRDC>RDC20111003000000001</NumCtrlRDC>
       <NumOpSEL>811106</NumOpSEL>
       <DtOpRet>2011-10-03</DtOpRet>
       <CtCed>222200001</CtCed>

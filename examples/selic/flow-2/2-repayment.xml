@@ -13,7 +13,7 @@
       <CodMsg>SEL1026</CodMsg>
       <NumCtrlIFOr>FLOW-2-2</NumCtrlIFOr>
       <ISPBIF>11111111</ISPBIF>
-      <NumCtrlRDC>FLOW-2-2</NumCtrlRDC>
+      <NumCtrlRDC>RDC20111003000000016</NumCtrlRDC>
       <TpPgto>T</TpPgto>
       <NumOpSEL>900000</NumOpSEL>
       <DtOpRet>2011-10-03</DtOpRet>

@@ -13,7 +13,7 @@
       <CodMsg>SEL1024</CodMsg>
       <NumCtrlIFOr>FLOW-3-1</NumCtrlIFOr>
       <ISPBIF>11111111</ISPBIF>
-      <NumCtrlRDC>FLOW-3-1</NumCtrlRDC>
+      <NumCtrlRDC>RDC20111003000000021</NumCtrlRDC>
       <NumOpSEL>813001</NumOpSEL>
       <DtOpRet>2011-10-03</DtOpRet>
       <CtCed>111100001</CtCed>

@@ -7,13 +7,14 @@ from datetime import date
 
 from lastro.calling.errors import BadInput, suggestion
 from lastro.calling.values import Value, each_of, text_of
+from lastro_market.formats import official
 from lastro_market.participants import CENTRAL_BANK
 from lastro_rsfn import catalogue, codec, envelope
 from lastro_rsfn.layout import Layout
 from lastro_rsfn.served import REQUESTS, Served
 
 ENVELOPE_TAGS = ("IdentdDestinatario", "NUOp", "USERMSG")  # may be given among the fields
-_CONTROL_TAGS = ("NumCtrlIF", "NumCtrlCortr", "NumCtrlCamr", "NumCtrlIF_LDL", "NumCtrlIFOr", "NumCtrlRDC")
+_CONTROL_TAGS = ("NumCtrlIF", "NumCtrlCortr", "NumCtrlCamr", "NumCtrlIF_LDL", "NumCtrlIFOr")
 _SERIALS = 10**9
 
 
@@ -27,7 +28,7 @@ class Writer:
         request, serial = request_for(code), f"{next(self._serials) % _SERIALS:09}"
         given = dict(fields)
         to, nuop, user_message = (given.pop(tag, None) for tag in ENVELOPE_TAGS)
-        to, nuop = text_of(to or _recipient(request, given)), text_of(nuop or f"{sender}{today:%y%m%d}{serial}")
+        to, nuop = text_of(to or _recipient(request, given)), text_of(nuop or f"{sender}{today:%Y%m%d}{serial[-7:]}")
         given = usual_fields(request, sender, to, f"L{serial}", today) | given
         user_xml = None if user_message is None else codec.escape(text_of(user_message))
         return document(request.layout, sender, to, nuop, given, user_xml)
@@ -42,6 +43,7 @@ def request_for(code: str) -> Served:
 def usual_fields(request: Served, sender: str, to: str, control: str, today: date) -> dict[str, Value]:
     """The control number, the two parties and the day, under the tags that this request has for them."""
     usual: dict[str, Value] = {**dict.fromkeys(_CONTROL_TAGS, control), "DtMovto": today}
+    usual["NumCtrlRDC"] = control.ljust(official.Controle.shortest, "0")
     usual |= {request.institution: sender, request.addressee: to}
     return {tag: value for tag, value in usual.items() if tag in request.layout.by_name}
 

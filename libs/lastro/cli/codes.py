@@ -14,7 +14,7 @@ def known_code(given: str, known: Collection[str], kind: str) -> str:
 
     code = given.strip().upper()
     if code not in known:
-        if catalogue.is_request(code[:7]) and code[:7] not in known:
+        if catalogue.is_listed(code[:7]) and code[:7] not in known:
             fail(f"{code} is in the catalogue, but Lastro does not serve it")
         close = " or ".join(_nearest(code, known))
         fail(f"{given} is not {kind}" + (f"; did you mean {close}?" if close else ""))

@@ -197,7 +197,7 @@ def _about_a_contract(scene: Scene, *, as_broker: bool = False) -> Fields:
 
 def _performance(scene: Scene) -> Fields:
     months = {"AnoMesIni": f"{scene.today:%Y}-01", "AnoMesFim": f"{scene.today:%Y-%m}"}
-    return months | {"TpDesemphCaml": "1", "CNPJBaseCli": _CLIENT, "TpRet": "M"}
+    return months | {"TpDesemphCaml": "E", "CNPJBaseCli": _CLIENT, "TpRet": "M"}
 
 
 BUILDERS: dict[str, Builder] = {

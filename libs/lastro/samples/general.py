@@ -7,7 +7,7 @@ from lastro_rsfn.layout import Fields
 def _copy(scene: Scene) -> Fields:
     nuops = (message["NUOp"] for message in scene.past.messages(scene.sender) if "NUOp" in message)
     stand_in = f"{scene.sender}{scene.today:%Y%m%d}0000001"
-    return {"TpTransm": "M", "NUOpOr": scene.first(nuops, stand_in, f"{scene.sender} was sent nothing yet", "NUOpOr")}
+    return {"TpTransm": "U", "NUOpOr": scene.first(nuops, stand_in, f"{scene.sender} was sent nothing yet", "NUOpOr")}
 
 
 BUILDERS: dict[str, Builder] = {

@@ -197,7 +197,7 @@ def _query(scene: Scene) -> Fields:
 def _limit(scene: Scene) -> Fields:
     served = (profile.ispb for profile in scene.stage.profiles.values() if profile.settling_bank == scene.sender)
     other = scene.first(served, NOBODY, f"{scene.sender} settles for no other participant", "IFNLiqdant")
-    change = {"TpLim": "P", "NumReqLim": scene.control, "TpDeb_Cred": "C", "VlrFinanc": "1000.00"}
+    change = {"TpLim": "01", "NumReqLim": scene.stage.serial % 10**6, "TpDeb_Cred": "C", "VlrFinanc": "1000.00"}
     return change | {"IFLiqdant": scene.sender, "IFNLiqdant": other}
 
 

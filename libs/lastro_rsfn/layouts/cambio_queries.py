@@ -1,33 +1,16 @@
 """The CAM queries that are answered twice, by message or by file."""
 
-from lastro_market.formats import AMOUNT, DATE, ISPB, MONTH, Format, OneOf, alphanumeric, digits
-from lastro_market.fx import FACT
-from lastro_rsfn.layout import Layout, each, message
-from lastro_rsfn.layouts.cambio import FROM_BANK, FROM_BROKER, NATURE_CHANGES, PAYER_CHANGES, POSITION, STAMP, TAGS
-
-_TAGS: dict[str, Format] = {
-    **TAGS,
-    **each("DtContr DtLiquid DtMovtoCAMIncorpc", DATE),
-    **each("AnoMesIni AnoMesFim AnoMesComptc", MONTH),
-    **each("VlrSldLiqdar VlrTotContrd VlrTotLiqdd VlrTotCancel VlrTotBaixd VlrTotACC", AMOUNT),
-    "TpEvtCAM": OneOf(*map(str, range(1, 11))),
-    "TpRegCAM": OneOf("1", "2"),
-    "TpDesemphCaml": alphanumeric(1, 2),
-    "TpContrtoCAM": OneOf("1", "2", "3", "4"),
-    "TpLiquidCAM": OneOf("P", "F"),
-    "CtFatoNatu": FACT,
-    "CNPJBaseCli": ISPB,
-    "CPFCli": digits(11),
-    "CNPJ_CPFCli": alphanumeric(8, 14),
-}
+from lastro_market.formats.xsd import String
+from lastro_rsfn.layout import Layout, message
+from lastro_rsfn.layouts.cambio import FROM_BANK, FROM_BROKER, NATURE_CHANGES, PAYER_CHANGES, POSITION, STAMP
 
 
 def _query(code: str, notation: str) -> Layout:
-    return message(code, f"{notation} DtMovto", _TAGS)
+    return message(code, f"{notation} DtMovto")
 
 
 def _answer(code: str, rows: str, sender: str = FROM_BANK) -> Layout:
-    return message(code, f"{sender} SitCons {rows} IdentdArq? {STAMP}", _TAGS | {"TpPessoaCli": OneOf("F", "J", "E")})
+    return message(code, f"{sender} SitCons {rows} IdentdArq? {STAMP}", TpPessoaCli="F J E")
 
 
 CAM0042 = _query("CAM0042", f"{FROM_BANK} TpRet TpOpCAM?")
@@ -68,9 +51,13 @@ CAM0049 = _query("CAM0049", f"{FROM_BANK} TpRet RegOpCaml")
 CAM0049R1 = _answer("CAM0049R1", "Incorpc[NumSeqIncorpc DtMovtoCAMIncorpc CNPJBaseIFIncorpd CNPJBaseIFIncorpdr]{0,100}")
 
 # TpPessoaCli and CNPJ_CPFCli are not the catalogue's: they are how the manual names the client (II.9.9).
-CAM0057 = _query(
+_BASE_OR_CPF = String(8, 14, "[0-9A-Z]{8,14}")
+_BASE_OR_CPF.name = "CNPJBase_CPF"
+CAM0057 = message(
     "CAM0057",
-    f"{FROM_BANK} AnoMesIni AnoMesFim TpDesemphCaml TpContrtoCAM? TpPessoaCli? CNPJBaseCli|CPFCli|CNPJ_CPFCli TpRet",
+    f"""{FROM_BANK} AnoMesIni AnoMesFim TpDesemphCaml TpContrtoCAM? TpPessoaCli? CNPJBaseCli|CPFCli|CNPJ_CPFCli
+    TpRet DtMovto""",
+    CNPJ_CPFCli=_BASE_OR_CPF,
 )
 CAM0057R1 = _answer(
     "CAM0057R1",

@@ -1,60 +1,11 @@
 """The SEL messages, and the STR's balance query."""
 
-from lastro_market import selic
-from lastro_market.formats import (
-    AMOUNT,
-    CNPJ_OR_CPF,
-    DATE,
-    DATE_TIME,
-    INDICATOR,
-    ISPB,
-    UNIT_PRICE,
-    Format,
-    Number,
-    OneOf,
-    Text,
-    alphanumeric,
-    digits,
-    letters,
-)
-from lastro_rsfn.layout import Layout, each, message
-from lastro_rsfn.layouts.general import COMMON_TAGS, CONTROL_NUMBER
-
-TAGS: dict[str, Format] = {
-    **COMMON_TAGS,
-    **each("NumCtrlIFOr NumCtrlRDC NumCtrlSTR NumCtrlIF_LDL NumReqLim", CONTROL_NUMBER),
-    **each("NumOpSEL NumOpSELOr NumOpSELRet ChASEL", selic.OPERATION_NUMBER),
-    **each("CtCed CtCes CtCstdia", selic.ACCOUNT),
-    **each("IFLiqdant IFNLiqdant", selic.INSTITUTION),
-    **each("CNPJ_CPFCed CNPJ_CPFCes", CNPJ_OR_CPF),
-    **each("DtOp DtOpOr DtOpRet DtVenc DtRef DtIniLiquidCompr DtLiquid", DATE),
-    **each("PU PURet", UNIT_PRICE),
-    **each("VlrFinanc VlrFinancRet VlrLimFinancDft SldVlrLimFinanc", AMOUNT),
-    **each("TpInfEvtSEL TpMovtcFinanc", digits(2)),
-    "ISPBIF_LDL": ISPB,
-    "IdentdTitSEL": selic.SECURITY_CODE,
-    "CodISIN": selic.ISIN,
-    "QtdTit": selic.QUANTITY,
-    "SldRB_CL": Number(17, 2, signed=True),
-    "DtHrSit": DATE_TIME,
-    "CodOpSEL": digits(4),
-    "SitOpSEL": letters(3),
-    "TpDeb_Cred": OneOf("D", "C"),
-    "NivelPref": OneOf("B", "C", "D"),
-    "TpCompr": OneOf("01", "03", "05"),
-    "TpRetCompr": OneOf("01"),
-    "TpTransfLDL": OneOf("03"),
-    "TpLei": OneOf("01", "02"),
-    "TpLim": OneOf("P", "S"),
-    "IndrOpConvr_Recontr": INDICATOR,
-    # No rule reads these, so they are held only to a length.
-    **each("TpUnilatrdd TpPgto", alphanumeric(1, 2)),
-    **each("NumProms NumOrdemNegc NumComncdOferPubl ISelicRespCed ISelicRespCes", Text(20)),
-}
+from lastro_market.formats import Format, official
+from lastro_rsfn.layout import Layout, message
 
 
-def _message(code: str, notation: str, **formats: Format) -> Layout:
-    return message(code, f"{notation} DtMovto", TAGS | formats)
+def _message(code: str, notation: str, **formats: Format | str) -> Layout:
+    return message(code, f"{notation} DtMovto", **formats)
 
 
 _SENDER = "NumCtrlIF ISPBIF"
@@ -64,7 +15,7 @@ _STATE = "SitOpSEL DtHrSit"
 _SETTLED = f"{_SENDER} NumOpSEL NumCtrlSTR? {_STATE}"
 _SETTLED_WITH_RETURN = f"{_SENDER} NumOpSEL NumCtrlSTR? NumOpSELRet? {_STATE}"
 _MIGRATED_REPO = f"DtOpRet DtOpOr CtCed CtCes {_SECURITY} PU PURet QtdTit VlrFinanc VlrFinancRet"
-_MIGRATED_CODES = OneOf("1054", "1044")
+_MIGRATED_CODES = "1054 1044"
 _REDISCOUNTED = "CtCed CtCes IdentdTitSEL DtVenc PU QtdTit VlrFinanc"
 
 SEL1007 = _message(
@@ -121,7 +72,7 @@ SEL1080R1 = _message(
     PU? PURet? QtdTit? VlrFinanc? VlrFinancRet? NivelPref? ChASEL? NumCtrlSTR? {_STATE}""",
 )
 SEL1081 = _message("SEL1081", f"{_SENDER} CtCstdia {_SECURITY} DtRef")
-SEL1081R1 = _message("SEL1081R1", f"{_SENDER} QtdTit DtHrBC", QtdTit=Number(18, 0, signed=True))
+SEL1081R1 = _message("SEL1081R1", f"{_SENDER} QtdTit DtHrBC", QtdTit=official.QtdTit)
 STR0013 = _message("STR0013", "NumCtrlIF_LDL ISPBIF_LDL")
 STR0013R1 = _message("STR0013R1", "NumCtrlIF_LDL ISPBIF_LDL SldRB_CL DtHrBC")
 

@@ -26,6 +26,7 @@ from google.protobuf.message import Message
 
 from lastro_market.errors.general import Fault
 from lastro_market.formats import DATE, Format, Number
+from lastro_market.formats.xsd import String
 from lastro_market.refusal import Refusal, Violation, nested, refuse_any, violation
 
 T = TypeVar("T")
@@ -111,14 +112,19 @@ def _value_reader(slot: _Slot, checked: bool) -> _Convert:
     convert: _Convert = date.fromisoformat if slot.cls is date else slot.cls
     if not checked or slot.format is None:
         return convert
-    plainly_valid, check = slot.format.plainly_valid, slot.format.check
+    plainly_valid, read = slot.format.plainly_valid, slot.format.read
+    empty_is_absent = slot.optional and slot.format.takes_empty
 
     def check_and_convert(text: str) -> Any:
-        if not plainly_valid(text):
-            check(text)
-        return convert(text)
+        if plainly_valid(text):
+            return convert(text)
+        return None if empty_is_absent and not text else convert(read(text))
 
     return check_and_convert
+
+
+def _may_be_empty(format_: Format | None) -> bool:
+    return isinstance(format_, String) and format_.takes_empty and not format_.allowed
 
 
 def _each(convert: _Convert) -> _Convert:
@@ -140,7 +146,7 @@ def _reader(cls: Any, descriptor: Any, checked: bool) -> _Convert:
             unset[slot.attribute] = slot.cls()  # protobuf does not tell zero from not set
         elif slot.has_default:
             unset[slot.attribute] = cls.__dataclass_fields__[slot.attribute].default
-        elif not checked and slot.cls in (str, bytes):
+        elif slot.cls in (str, bytes) and (not checked or _may_be_empty(slot.format)):
             unset[slot.attribute] = slot.cls()
     attributes = list(dict.fromkeys(attribute for attribute, _ in readers.values()))
 

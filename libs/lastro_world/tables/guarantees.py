@@ -14,11 +14,13 @@ from lastro_world.row import Amount, Date, Ispb, Row, written_as
 
 _CommodityCode = Annotated[str, written_as(bmf.COMMODITY_CODE)]
 
+_PERCENT = formats.Number(3, 8, padded=False)
+
 
 class Cpmf(Row):
     table = "cpmf"
 
-    percent: Annotated[Decimal, Field(le=100), written_as(formats.PERCENT, int, Decimal)] = Decimal("0.38")
+    percent: Annotated[Decimal, Field(le=100), written_as(_PERCENT, int, Decimal)] = Decimal("0.38")
     cci_from: Date = datetime.date(2004, 10, 1)
     gold_transfer_taxed_until: Date = datetime.date(2006, 10, 1)
 

@@ -14,7 +14,7 @@ from lastro_market.errors.general import Fault
 from lastro_market.failures import Unavailable
 from lastro_market.participants import CENTRAL_BANK, SELIC
 from lastro_market.refusal import Refusal
-from lastro_rsfn import catalogue
+from lastro_rsfn import served
 from lastro_rsfn.envelope import is_nuop
 
 _SPANS_BESIDE_A_MESSAGE = 24
@@ -28,7 +28,7 @@ _OUTCOMES = {
 async def requests(visit: Visit) -> Page | Redirect:
     search = _search(visit)
     wanted = search["filter"]
-    if catalogue.is_listed(wanted.code) and not catalogue.is_request(wanted.code[:7]):
+    if wanted.code in served.NOTICES:
         return Redirect(address("/outbox" if wanted.participant else "/notices", **visit.given))
     outcome = _OUTCOMES.get(visit.given["outcome"], gateway_pb2.OUTCOME_UNSPECIFIED)
     page = await _listed("requests", _traffic(visit).ListReceived(pb.ListReceivedRequest(outcome=outcome, **search)))

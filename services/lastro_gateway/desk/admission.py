@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 
 from lxml.etree import _Element as Element
 
@@ -52,11 +53,18 @@ class Bounced:
     @property
     def nuop(self) -> str:
         nuop = envelope.salvage(self.text, "NUOp")
-        return nuop if len(nuop) == 23 else ""
+        return nuop if envelope.is_nuop(nuop) else ""
 
 
 def digest_of(text: str) -> bytes:
     return hashlib.blake2b(text.encode(errors="replace"), digest_size=16).digest()
+
+
+def identity_of(opened: Envelope, written: Fields) -> tuple[str, bytes]:
+    """A message's key and digest. Both are stored, so neither may change between releases."""
+    header = opened.header
+    content = header.recipient, written, (opened.user_message or "").strip()
+    return f"{header.domain}/{header.nuop}", digest_of(repr(content))
 
 
 class Admission:
@@ -96,10 +104,11 @@ class Admission:
         code = route.layout.code
         checks.refuse_first(checks.envelope_faults(opened, code, self._recipients[code]))
         self._require_role(header.sender, served := REQUESTS[code])
-        fields, faults = codec.read(opened.body, route.layout)
-        checks.refuse_first(checks.body_faults(header, served, fields, {fault.field for fault in faults}))
-        digest = digest_of(repr((header.recipient, fields, (opened.user_message or "").strip())))
-        return Admitted(text, opened, route, fields, faults, f"{header.domain}/{header.nuop}", digest)
+        reading = codec.reading_of(opened.body, route.layout)
+        fields, faults = reading.fields, reading.faults
+        checks.refuse_first(checks.body_faults(header, served, fields, ()))
+        written = codec.as_written(opened.body, route.layout) if reading.respelled else fields
+        return Admitted(text, opened, route, fields, faults, *identity_of(opened, written))
 
     def _admit_dialect(self, text: str, root: Element) -> Admitted:
         """With no envelope, the body tells the sender and the resend key, and Selic gives the NUOp."""
@@ -111,8 +120,8 @@ class Admission:
         self._require_participant(sender, served.institution)
         self._require_role(sender, served)
         identity = digest_of(repr((sender, fields["DtMovto"], fields["NumCtrlIF"])))
-        day = "000101" if "DtMovto" in malformed else fields["DtMovto"].replace("-", "")[2:]
-        nuop = f"{SELIC}{day}{int.from_bytes(identity) % 10**9:09}"
+        day = date(2000, 1, 1) if "DtMovto" in malformed else date.fromisoformat(fields["DtMovto"])
+        nuop = envelope.nuop(SELIC, day, int.from_bytes(identity), "SPB01")
         opened = Envelope(Header(sender, SELIC, "SPB01", nuop), "", root, None)
         checks.refuse_first(checks.body_faults(opened.header, served, fields, malformed))
         key, digest = f"dialect/{identity.hex()}", digest_of(repr(fields))

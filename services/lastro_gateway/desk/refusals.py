@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from lastro.api.gateway.v1.gateway_pb2 import Fault
 from lastro_gateway.desk.admission import Admitted, Bounced
 from lastro_gateway.desk.routes import Outgoing
-from lastro_market import clock
-from lastro_market.formats import OUTSIDE_CHARACTER_SET
+from lastro_market.formats import OUTSIDE_CHARACTER_SET, official
 from lastro_market.participants import CENTRAL_BANK, SELIC
 from lastro_rsfn import codec, dialect, envelope
 from lastro_rsfn.envelope import Header
-from lastro_rsfn.layouts.general import GEN0004, LONGEST_HISTORY
+from lastro_rsfn.layouts.general import GEN0004
 from lastro_runtime.storage import Transaction
 
 NOBODY = "99999999"  # the addressee of a GEN0004 when the sender cannot be read
@@ -40,8 +39,8 @@ def transmission_error(tx: Transaction, bounced: Bounced, fault: Fault) -> Outgo
         "ISPBEmissor": sender,
         "ISPBDestinatario": to,
         "NUOpOr": bounced.nuop or None,
-        "Hist": OUTSIDE_CHARACTER_SET.sub("?", words)[:LONGEST_HISTORY],
-        "DtHrPart": clock.timestamp(tx.today),
+        "Hist": OUTSIDE_CHARACTER_SET.sub("?", words)[: official.Historico.longest],
+        "DtHrPart": tx.clock.timestamp(),
     }
     domain = "SPB01" if for_selic or envelope.salvage(bounced.text, "DomSist") == "SPB01" else "MES01"
     return Outgoing(to, GEN0004, fields, sender, domain=domain, is_reply=True)

@@ -161,14 +161,21 @@ def months(
     rates: Rates,
     natures: Mapping[str, NatureKind],
     only: ContractType | None = None,
+    *,
+    by_month_of_contracting: bool = False,
+    by_account: bool = False,
 ) -> list[Month]:
-    """Every month of the period. Sums are exact, and each total is rounded once."""
+    """Every month of the period. Sums are exact, and each total is rounded once.
+
+    An account is a nature's first two digits (the catalogue's type CtFatoNatu).
+    """
     sums: dict[int, dict[Totals, dict[str, Fraction]]] = defaultdict(dict)
     for flow in flows:
         if flow.fact not in EXPORT_NATURES or only not in (None, (row := _row_of(flow, natures)).type):
             continue
         dollars = Fraction(flow.amount) * _dollars_for_one(flow, rates)
-        measures = sums[_month_of(flow.day)].setdefault(row, defaultdict(Fraction))
+        month = _month_of(flow.contracted_on if by_month_of_contracting else flow.day)
+        measures = sums[month].setdefault(replace(row, fact=row.fact[:2]) if by_account else row, defaultdict(Fraction))
         measures[flow.measure] += dollars
         if flow.measure == MEASURES[EventKind.CONTRACT] and flow.advance_percent:
             measures["advanced"] += dollars * Fraction(flow.advance_percent) / 100
@@ -197,7 +204,7 @@ def _dollars_for_one(flow: Flow, rates: Rates) -> Fraction:
 
 
 def _rounded(rows: Mapping[Totals, Mapping[str, Fraction]]) -> tuple[Totals, ...]:
-    order = sorted(rows, key=lambda row: (row.fact, row.foreign_party, row.group, row.forward))
+    order = sorted(rows, key=lambda row: (row.fact, row.foreign_party, row.group, row.forward, row.type.value))
     return tuple(replace(row, **{name: _to_cents(total) for name, total in rows[row].items()}) for row in order)  # type: ignore[arg-type]
 
 

@@ -10,8 +10,8 @@ from tests.support.system import eventually
 def test_each_event_answers_with_the_position_and_tells_the_broker(fx, bank):
     contract = bank.contract("V", CNPJCortr=cnpj(BROKER))
     replies = [
-        bank.cancel(contract, 10, NumDespc=["11", "12"], CodClausEspfcoIF=["A"]),
-        bank.write_off(contract, 50, NumDespc=["13"]),
+        bank.cancel(contract, 10, NumDespc=["1" * 11, "2" * 11], CodClausEspfcoIF=["A"]),
+        bank.write_off(contract, 50, NumDespc=["3" * 11]),
         bank.restore(contract, 3, 20),
         bank.annul(contract, 4),
         bank.annul(contract),

@@ -1,13 +1,16 @@
 """Câmbio manual II.9."""
 
+from decimal import Decimal
+
 import grpc
 import pytest
 
 from lastro.api.contracts.v1 import reports_pb2, reports_pb2_grpc
+from lastro.api.position.v1 import performance_pb2, performance_pb2_grpc
 from tests.support.fx import BROKER, OTHER_BROKER, Bank
 from tests.support.messages import accepted, cnpj
 
-OCTOBER = {"AnoMesIni": "2011-10", "AnoMesFim": "2011-10", "TpDesemphCaml": "1"}
+OCTOBER = {"AnoMesIni": "2011-10", "AnoMesFim": "2011-10", "TpDesemphCaml": "E"}
 TOTALS = ("VlrTotContrd", "VlrTotLiqdd", "VlrTotCancel", "VlrTotBaixd")
 
 
@@ -25,6 +28,18 @@ def performance(bank):
         row for row in bank.ask("CAM0057", CNPJBaseCli=bank.ispb, **OCTOBER).all("TpContrtoCAM") if len(row.element)
     ]
     return {row["CtFatoNatu"]: [row.number(tag) for tag in TOTALS] for row in rows}
+
+
+def by_nature(fx, bank):
+    """The API does not sum by account unless it is asked to."""
+    request = performance_pb2.GetExporterPerformanceRequest(
+        cnpj_base=bank.ispb, first_month="2011-10", last_month="2011-10"
+    )
+    with fx.channel("position") as channel:
+        (month,) = performance_pb2_grpc.PerformanceServiceStub(channel).GetExporterPerformance(request).months
+    return {
+        one.fact: [*map(Decimal, (one.contracted, one.settled, one.cancelled, one.written_off))] for one in month.totals
+    }
 
 
 def test_a_message_holds_the_layouts_rows_and_a_file_holds_them_all(fx, bank):
@@ -65,7 +80,8 @@ def test_the_events_of_a_day_by_either_date_and_each_filter(fx, bank):
     assert kinds(DtMovtoCAM=fx.today) == ["1", "1", "9", "3", "8", "9"]
     assert kinds(DtEvtCAM=fx.today, CodFatoNatu="10306") == ["9", "3"]
     assert kinds(DtEvtCAM=fx.today, TpOpCAM="V") == ["1"]
-    assert kinds(DtEvtCAM=fx.today, TpRegCAM="2") == []
+    assert kinds(DtEvtCAM=fx.today, TpRegCAM="A") == []
+    assert kinds(DtEvtCAM=fx.today, TpRegCAM="C") == kinds(DtEvtCAM=fx.today)
     assert bank.ask("CAM0043", DtEvtCAM=fx.today, TpEvtCAM="8")["NumSeqEvtCAMOr"] == "3"
     assert bank.send("CAM0043", TpRet="M", DtEvtCAM=fx.today, DtMovtoCAM=fx.today).code == "GEN0004"
     assert Bank(fx).ask("CAM0043", DtEvtCAM=fx.today)["SitCons"] == "3"
@@ -102,7 +118,7 @@ def test_a_contracts_events_for_its_bank_and_its_broker_only(fx, bank):
 def test_a_repetition_cut_inside_a_row_makes_the_message_incomplete(bank):
     client = {"IdentdPessoaCli": "X1", "CodPaisEmsIdentdPessoaCli": "US", "NomCli": "Ann"}
     contract = bank.contract(CliComCadRFB=None, CliSemCadRFB=client)
-    accepted(bank.write_off(contract, 10, NumDespc=list(range(11))))
+    accepted(bank.write_off(contract, 10, NumDespc=[f"{n:011}" for n in range(11)]))
 
     reply = bank.ask("CAM0045", RegOpCaml=contract)
 
@@ -127,11 +143,12 @@ def test_an_exporters_performance_follows_every_event_with_every_bank(fx, bank):
     accepted(bank.write_off(contract, 30))
     accepted(bank.restore(contract, 3, 10))
     accepted(bank.settle(contract, 20, CodFatoNatu="10306"))
-    assert performance(bank) == {"10007": [200, 0, 7, 20], "10306": [0, 20, 0, 0]}
+    assert by_nature(fx, bank) == {"10007": [200, 0, 7, 20], "10306": [0, 20, 0, 0]}
 
     accepted(bank.send("CAM0024", RegOpCaml=amended, CodFatoNatu="10306"))
 
-    assert performance(bank)["10306"] == [100, 20, 0, 0]
+    assert by_nature(fx, bank)["10306"] == [100, 20, 0, 0]
+    assert performance(bank) == {"10": [300, 20, 7, 20]}
 
 
 def test_a_broker_names_the_exporter_as_the_manual_does(fx, bank):
@@ -155,15 +172,14 @@ def test_imported_rates_convert_the_performance(fx, bank):
 
     assert fx.cli("rates", "import", "-", stdin=rates).stdout == "Imported 2 rates for 2011-09-30.\n"
 
-    assert performance(bank) == {"10007": [256, 0, 0, 0]}
+    assert performance(bank) == {"10": [256, 0, 0, 0]}
 
 
-def test_a_note_added_by_amendment_does_not_reclassify_what_was_settled(bank):
+def test_a_note_added_by_amendment_does_not_reclassify_what_was_settled(fx, bank):
     contract = bank.contract(CliComCadRFB={"TpPessoaCli": "J", "CNPJ_CPFCli": cnpj(bank.ispb)})
     accepted(bank.settle(contract, 80))
     accepted(bank.annul(contract, accepted(bank.settle(contract, 20, CodFatoNatu="10306"))["NumSeqEvtCAMLiquid"]))
 
     accepted(bank.send("CAM0024", RegOpCaml=contract, TxtOtrEspecc="a note"))
 
-    reply = bank.ask("CAM0057", CNPJBaseCli=bank.ispb, AnoMesIni="2011-10", AnoMesFim="2011-10", TpDesemphCaml="1")
-    assert (reply["CtFatoNatu"], reply["VlrTotLiqdd"]) == ("10007", "80.00")
+    assert by_nature(fx, bank) == {"10007": [100, 80, 0, 0]}

@@ -108,11 +108,11 @@ def test_a_named_settling_bank_pays_within_the_limit_that_it_gives(wire):
     seller, settler = wire.bank(), wire.bank()
 
     def buy():
-        return wire.both("SEL1052", wire.sale(seller.own, DEALER.own), IFLiqdant=settler.own)
+        return wire.both("SEL1052", wire.sale(seller.own, DEALER.own), IFLiqdant=settler.ispb)
 
     assert buy()["SitOpSEL"] == "RLF"
     parties = {"IFLiqdant": settler.ispb, "IFNLiqdant": DEALER.ispb}
-    grant = {"TpLim": "S", "NumReqLim": "1", "TpDeb_Cred": "C", "VlrFinanc": "1000000", **parties}
+    grant = {"TpLim": "02", "NumReqLim": "1", "TpDeb_Cred": "C", "VlrFinanc": "1000000", **parties}
     assert wire.send("SEL1095", DEALER.ispb, **grant).errors == {"IFLiqdant": "ESEL0106"}
     assert accepted(wire.send("SEL1095", settler.ispb, **grant))["VlrFinanc"] == "1000000.00"
 
@@ -172,7 +172,7 @@ def test_a_pre_registered_repo_hands_its_return_to_the_clearing_house(wire):
         ({"CtCes": "999999999"}, {"CtCes": "ESEL0058"}),
         ({"DtVenc": "2003-01-01"}, {"DtVenc": "ESEL0056"}),
         ({"QtdTit": "0"}, {"QtdTit": "ESEL0013"}),
-        ({"QtdTit": "1.5"}, {"QtdTit": "EGEN0079"}),
+        ({"QtdTit": "-1"}, {"QtdTit": "EGEN0023"}),
         ({"NumOpSEL": "0"}, {"NumOpSEL": "EGEN0023"}),
         ({"NivelPref": "A"}, {"NivelPref": "EGEN0023"}),
         ({"IFLiqdant": "99999999"}, {"IFLiqdant": "ESEL0104"}),

@@ -48,7 +48,7 @@ class Wire:
         """Send one side's command, from the owner of that side's account."""
         if code in ("SEL1024", "SEL1026"):
             control = f"RDC{self.number()}"
-            more |= {"NumCtrlIFOr": control, "NumCtrlRDC": control, "IndrOpConvr_Recontr": "N"}
+            more |= {"NumCtrlIFOr": control, "NumCtrlRDC": control.ljust(20, "-"), "IndrOpConvr_Recontr": "N"}
         else:
             more["TpDeb_Cred"] = side
         return self.send(code, owner_of(fields["CtCed" if side == "D" else "CtCes"]), **fields | more)

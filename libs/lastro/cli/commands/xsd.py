@@ -1,7 +1,8 @@
 """`lastro xsd`."""
 
+from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -32,16 +33,29 @@ def xsd(
         ),
     ] = None,
     as_json: AsJson = False,
+    compare: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="ZIP|FOLDER",
+            help="Write nothing, and list how Lastro's layouts differ from these official schemas. Exits with 1 if "
+            "they do, other than on purpose.",
+        ),
+    ] = None,
 ) -> None:
     """Write the XML Schemas of messages: the envelope, the request and its replies, and the E reply."""
     from lastro_rsfn import schemas, served
 
     names = served.names()
     wanted = [known_code(code, names, "a message that Lastro reads or writes") for code in codes or ()]
+    events = list(dict.fromkeys(code[:7] for code in wanted or names))
+    if compare:
+        if out:
+            fail("--compare writes nothing, so it takes no --out")
+        _compare(compare, events, whole=not wanted, as_json=as_json)
     if len(wanted) == 1 and out is None and not as_json:
         print_document(schemas.schema(wanted[0]).rstrip())
         return
-    folder, events = out or _DEFAULT_FOLDER, dict.fromkeys(code[:7] for code in wanted or names)
+    folder = out or _DEFAULT_FOLDER
     files = [folder / name for event in events for name in schemas.file_names(event)]
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -50,3 +64,19 @@ def xsd(
     except OSError as error:
         fail(f"cannot write schemas to {folder}: {error.strerror}")
     print_result({"files": files}, f"Wrote {counted(len(files), 'schema')} to {folder}.", as_json=as_json)
+
+
+def _compare(path: Path, events: list[str], *, whole: bool, as_json: bool) -> NoReturn:
+    from lastro_rsfn import comparison
+    from lastro_rsfn.schema_sets import BadSchemas, SchemaSet
+
+    try:
+        official = SchemaSet(path)
+        found = [*comparison.differences(official, events), *(comparison.new_events(official) if whole else ())]
+    except BadSchemas as error:
+        fail(str(error))
+    meant = sum(one.on_purpose for one in found)
+    total = f"{counted(len(found), 'difference')} in {counted(len(events), 'event')}, {meant} on purpose."
+    facts = {"events": len(events), "differences": [asdict(one) | {"on_purpose": one.on_purpose} for one in found]}
+    print_result(facts, "\n".join([*map(str, found), total]), as_json=as_json)
+    raise typer.Exit(1 if len(found) > meant else 0)

@@ -1,6 +1,6 @@
 """The wire codes of the FX enums."""
 
-from lastro.api.contracts.v1 import contract_pb2, incorporations_pb2, reports_pb2
+from lastro.api.contracts.v1 import contract_pb2, incorporations_pb2
 from lastro.api.fx.v1 import fx_pb2
 from lastro.api.position.v1 import performance_pb2
 
@@ -19,6 +19,8 @@ LINK_REASONS = {
     "5": contract_pb2.LINK_REASON_CREDIT_MODALITY,
 }
 REGISTERED, COMPLETE, NO_DATA, INCOMPLETE, IN_A_FILE = "12356"  # SitCons (Câmbio manual II.9)
+BY_MONTH_OF_CONTRACTING = {"C": True, "E": False}  # TpDesemphCaml
+BY_CAM_MESSAGE = "C"  # TpRegCAM. The other, A, is for what came in the monthly file, which Lastro does not take
 
 # The official dictionary of domains is not at hand, so the values from here on are Lastro's own.
 EVENT_KINDS = {
@@ -33,8 +35,6 @@ EVENT_KINDS = {
     "9": fx_pb2.EVENT_KIND_AUTOMATIC_AMENDMENT,
     "10": fx_pb2.EVENT_KIND_AUTOMATIC_SETTLEMENT,
 }
-PRIMARY_MARKET, INTERBANK_MARKET = "1", "2"
-SEGMENTS = {PRIMARY_MARKET: reports_pb2.SEGMENT_PRIMARY, INTERBANK_MARKET: reports_pb2.SEGMENT_INTERBANK}
 INCORPORATION_SCOPES = {
     "T": incorporations_pb2.INCORPORATION_SCOPE_ALL,
     "P": incorporations_pb2.INCORPORATION_SCOPE_LISTED,

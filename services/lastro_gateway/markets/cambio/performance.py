@@ -21,6 +21,7 @@ _QUERY = Binding(
     {
         "AnoMesIni": "first_month",
         "AnoMesFim": "last_month",
+        "TpDesemphCaml": Coded("by_month_of_contracting", codes.BY_MONTH_OF_CONTRACTING),
         "TpContrtoCAM": _TYPE,
         "CNPJBaseCli": "cnpj_base",
         "CPFCli": "cpf",
@@ -57,7 +58,7 @@ class Performance:
         return await self._answers.answer(request, CAM0057R1, "AnoMesComptc", self._months(request.fields))
 
     async def _months(self, fields: Fields) -> AsyncIterator[Fields]:
-        query = _QUERY.to_message(_as_in_the_catalogue(fields))
+        query = _QUERY.to_message(_as_in_the_catalogue(fields), by_account=True)
         try:
             response = await self._performance.GetExporterPerformance(query)
         except Refusal as refusal:

@@ -16,13 +16,14 @@ from lastro_rsfn.layout import Fields, Layout
 from lastro_rsfn.layouts import cambio_queries as layouts
 from lastro_runtime.service import Runtime
 
-_SIDE, _SEGMENT = Coded("side", codes.SIDES), Coded("segment", codes.SEGMENTS)
+_SIDE = Coded("side", codes.SIDES)
+_BY_MESSAGE = {"TpRegCAM": codes.BY_CAM_MESSAGE}
 _WHAT_AND_WHEN: Targets = {
     "TpEvtCAM": Coded("kind", codes.EVENT_KINDS),
     "DtEvtCAM": "event_date",
     "DtMovtoCAM": "movement_date",
 }
-_FILTERS: Targets = {**_WHAT_AND_WHEN, "CodFatoNatu": "fact", "TpOpCAM": _SIDE, "TpRegCAM": _SEGMENT}
+_FILTERS: Targets = {**_WHAT_AND_WHEN, "CodFatoNatu": "fact", "TpOpCAM": _SIDE}
 _ROW: Targets = {
     "RegOpCaml": "contract",
     "TpOpCAM": _SIDE,
@@ -80,8 +81,10 @@ class Queries:
         return await self._answers.answer(request, layouts.CAM0042R1, "Contrto", rows)
 
     async def _events_of_day(self, request: Request) -> list[Outgoing]:
+        if request.fields.get("TpRegCAM", codes.BY_CAM_MESSAGE) != codes.BY_CAM_MESSAGE:
+            return nothing_found(request, layouts.CAM0043R1)
         found = pages(request, self._reports.ListEventsOfDay, _OF_DAY.to_message(request.fields))
-        rows = (_OF_DAY_ROW.to_fields(entry) async for page in found for entry in page.entries)
+        rows = (_OF_DAY_ROW.to_fields(entry) | _BY_MESSAGE async for page in found for entry in page.entries)
         return await self._answers.answer(request, layouts.CAM0043R1, "Evt", rows)
 
     async def _events_of_contract(self, layout: Layout, request: Request) -> list[Outgoing]:
@@ -112,7 +115,7 @@ def _open_row(contract: reports_pb2.OpenContract) -> Fields:
 
 def _head(terms: contract_pb2.Terms) -> Fields:
     """Both kinds of client share one run of tags here."""
-    fields: Fields = _TERMS.to_fields(terms) | {"TpRegCAM": codes.PRIMARY_MARKET}
+    fields: Fields = _TERMS.to_fields(terms) | _BY_MESSAGE
     if registered := fields.get("CliComCadRFB"):
         return {**fields, **registered, "IdentdPessoaCli": registered["CNPJ_CPFCli"]}
     return {**fields, **fields["CliSemCadRFB"], "TpPessoaCli": codes.FOREIGN_PERSON}

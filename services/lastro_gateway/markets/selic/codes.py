@@ -10,7 +10,7 @@ STATES = {state.value: pb.State.Value(f"STATE_{state.name}") for state in State}
 REPO_TYPES = {"01": pb.REPO_TYPE_FIXED_PRICE, "03": pb.REPO_TYPE_FREE_MOVEMENT, "05": pb.REPO_TYPE_RETURN_IN_CLEARING}
 MIGRATED_REPOS = {"1054": pb.REPO_TYPE_FIXED_PRICE, "1044": pb.REPO_TYPE_FREE_MOVEMENT}
 AUCTION_TYPES = {"01": pb.AUCTION_TYPE_TREASURY, "02": pb.AUCTION_TYPE_CENTRAL_BANK}
-LIMIT_SCOPES = {"P": limits_pb2.LIMIT_SCOPE_STANDING, "S": limits_pb2.LIMIT_SCOPE_TODAY}
+LIMIT_SCOPES = {"01": limits_pb2.LIMIT_SCOPE_STANDING, "02": limits_pb2.LIMIT_SCOPE_TODAY}
 LIMIT_DIRECTIONS = {"C": limits_pb2.LIMIT_DIRECTION_RAISE, "D": limits_pb2.LIMIT_DIRECTION_LOWER}
 
 # CodOpSEL of what has no operation of its own to take a code from.

@@ -24,15 +24,15 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n(lastro/api/position/v1/performance.proto\x12\x16lastro.api.position.v1\"E\n\x04Rate\x12\x10\n\x08\x63urrency\x18\x01 \x01(\t\x12\x0b\n\x03\x64\x61y\x18\x02 \x01(\t\x12\x0f\n\x07\x64ollars\x18\x03 \x01(\t\x12\r\n\x05units\x18\x04 \x01(\t\"\xe0\x01\n\x06Totals\x12\x32\n\x04type\x18\x01 \x01(\x0e\x32$.lastro.api.position.v1.ContractType\x12\x0f\n\x07\x66orward\x18\x02 \x01(\x08\x12\x0c\n\x04\x66\x61\x63t\x18\x03 \x01(\t\x12\x15\n\rforeign_party\x18\x04 \x01(\t\x12\r\n\x05group\x18\x05 \x01(\t\x12\x12\n\ncontracted\x18\x06 \x01(\t\x12\x0f\n\x07settled\x18\x07 \x01(\t\x12\x11\n\tcancelled\x18\x08 \x01(\t\x12\x13\n\x0bwritten_off\x18\t \x01(\t\x12\x10\n\x08\x61\x64vanced\x18\n \x01(\t\"F\n\x05Month\x12\r\n\x05month\x18\x01 \x01(\t\x12.\n\x06totals\x18\x02 \x03(\x0b\x32\x1e.lastro.api.position.v1.Totals\"\x9c\x01\n\x1dGetExporterPerformanceRequest\x12\x11\n\tcnpj_base\x18\x01 \x01(\t\x12\x0b\n\x03\x63pf\x18\x02 \x01(\t\x12\x13\n\x0b\x66irst_month\x18\x03 \x01(\t\x12\x12\n\nlast_month\x18\x04 \x01(\t\x12\x32\n\x04type\x18\x05 \x01(\x0e\x32$.lastro.api.position.v1.ContractType\"O\n\x1eGetExporterPerformanceResponse\x12-\n\x06months\x18\x01 \x03(\x0b\x32\x1d.lastro.api.position.v1.Month\"U\n\x12ImportRatesRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12+\n\x05rates\x18\x02 \x03(\x0b\x32\x1c.lastro.api.position.v1.Rate\"%\n\x13ImportRatesResponse\x12\x0e\n\x06stored\x18\x01 \x01(\x05\"6\n\x12GetLastRateRequest\x12\x10\n\x08\x63urrency\x18\x01 \x01(\t\x12\x0e\n\x06\x62\x65\x66ore\x18\x02 \x01(\t\"A\n\x13GetLastRateResponse\x12*\n\x04rate\x18\x01 \x01(\x0b\x32\x1c.lastro.api.position.v1.Rate*\xaf\x01\n\x0c\x43ontractType\x12\x1d\n\x19\x43ONTRACT_TYPE_UNSPECIFIED\x10\x00\x12\x18\n\x14\x43ONTRACT_TYPE_EXPORT\x10\x01\x12\x18\n\x14\x43ONTRACT_TYPE_IMPORT\x10\x02\x12&\n\"CONTRACT_TYPE_TRANSFER_FROM_ABROAD\x10\x03\x12$\n CONTRACT_TYPE_TRANSFER_TO_ABROAD\x10\x04\x32\xee\x02\n\x12PerformanceService\x12\x87\x01\n\x16GetExporterPerformance\x12\x35.lastro.api.position.v1.GetExporterPerformanceRequest\x1a\x36.lastro.api.position.v1.GetExporterPerformanceResponse\x12\x66\n\x0bImportRates\x12*.lastro.api.position.v1.ImportRatesRequest\x1a+.lastro.api.position.v1.ImportRatesResponse\x12\x66\n\x0bGetLastRate\x12*.lastro.api.position.v1.GetLastRateRequest\x1a+.lastro.api.position.v1.GetLastRateResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n(lastro/api/position/v1/performance.proto\x12\x16lastro.api.position.v1\"E\n\x04Rate\x12\x10\n\x08\x63urrency\x18\x01 \x01(\t\x12\x0b\n\x03\x64\x61y\x18\x02 \x01(\t\x12\x0f\n\x07\x64ollars\x18\x03 \x01(\t\x12\r\n\x05units\x18\x04 \x01(\t\"\xe0\x01\n\x06Totals\x12\x32\n\x04type\x18\x01 \x01(\x0e\x32$.lastro.api.position.v1.ContractType\x12\x0f\n\x07\x66orward\x18\x02 \x01(\x08\x12\x0c\n\x04\x66\x61\x63t\x18\x03 \x01(\t\x12\x15\n\rforeign_party\x18\x04 \x01(\t\x12\r\n\x05group\x18\x05 \x01(\t\x12\x12\n\ncontracted\x18\x06 \x01(\t\x12\x0f\n\x07settled\x18\x07 \x01(\t\x12\x11\n\tcancelled\x18\x08 \x01(\t\x12\x13\n\x0bwritten_off\x18\t \x01(\t\x12\x10\n\x08\x61\x64vanced\x18\n \x01(\t\"F\n\x05Month\x12\r\n\x05month\x18\x01 \x01(\t\x12.\n\x06totals\x18\x02 \x03(\x0b\x32\x1e.lastro.api.position.v1.Totals\"\xd1\x01\n\x1dGetExporterPerformanceRequest\x12\x11\n\tcnpj_base\x18\x01 \x01(\t\x12\x0b\n\x03\x63pf\x18\x02 \x01(\t\x12\x13\n\x0b\x66irst_month\x18\x03 \x01(\t\x12\x12\n\nlast_month\x18\x04 \x01(\t\x12\x32\n\x04type\x18\x05 \x01(\x0e\x32$.lastro.api.position.v1.ContractType\x12\x1f\n\x17\x62y_month_of_contracting\x18\x06 \x01(\x08\x12\x12\n\nby_account\x18\x07 \x01(\x08\"O\n\x1eGetExporterPerformanceResponse\x12-\n\x06months\x18\x01 \x03(\x0b\x32\x1d.lastro.api.position.v1.Month\"U\n\x12ImportRatesRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12+\n\x05rates\x18\x02 \x03(\x0b\x32\x1c.lastro.api.position.v1.Rate\"%\n\x13ImportRatesResponse\x12\x0e\n\x06stored\x18\x01 \x01(\x05\"6\n\x12GetLastRateRequest\x12\x10\n\x08\x63urrency\x18\x01 \x01(\t\x12\x0e\n\x06\x62\x65\x66ore\x18\x02 \x01(\t\"A\n\x13GetLastRateResponse\x12*\n\x04rate\x18\x01 \x01(\x0b\x32\x1c.lastro.api.position.v1.Rate*\xaf\x01\n\x0c\x43ontractType\x12\x1d\n\x19\x43ONTRACT_TYPE_UNSPECIFIED\x10\x00\x12\x18\n\x14\x43ONTRACT_TYPE_EXPORT\x10\x01\x12\x18\n\x14\x43ONTRACT_TYPE_IMPORT\x10\x02\x12&\n\"CONTRACT_TYPE_TRANSFER_FROM_ABROAD\x10\x03\x12$\n CONTRACT_TYPE_TRANSFER_TO_ABROAD\x10\x04\x32\xee\x02\n\x12PerformanceService\x12\x87\x01\n\x16GetExporterPerformance\x12\x35.lastro.api.position.v1.GetExporterPerformanceRequest\x1a\x36.lastro.api.position.v1.GetExporterPerformanceResponse\x12\x66\n\x0bImportRates\x12*.lastro.api.position.v1.ImportRatesRequest\x1a+.lastro.api.position.v1.ImportRatesResponse\x12\x66\n\x0bGetLastRate\x12*.lastro.api.position.v1.GetLastRateRequest\x1a+.lastro.api.position.v1.GetLastRateResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.position.v1.performance_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_CONTRACTTYPE']._serialized_start=928
-  _globals['_CONTRACTTYPE']._serialized_end=1103
+  _globals['_CONTRACTTYPE']._serialized_start=981
+  _globals['_CONTRACTTYPE']._serialized_end=1156
   _globals['_RATE']._serialized_start=68
   _globals['_RATE']._serialized_end=137
   _globals['_TOTALS']._serialized_start=140
@@ -40,17 +40,17 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_MONTH']._serialized_start=366
   _globals['_MONTH']._serialized_end=436
   _globals['_GETEXPORTERPERFORMANCEREQUEST']._serialized_start=439
-  _globals['_GETEXPORTERPERFORMANCEREQUEST']._serialized_end=595
-  _globals['_GETEXPORTERPERFORMANCERESPONSE']._serialized_start=597
-  _globals['_GETEXPORTERPERFORMANCERESPONSE']._serialized_end=676
-  _globals['_IMPORTRATESREQUEST']._serialized_start=678
-  _globals['_IMPORTRATESREQUEST']._serialized_end=763
-  _globals['_IMPORTRATESRESPONSE']._serialized_start=765
-  _globals['_IMPORTRATESRESPONSE']._serialized_end=802
-  _globals['_GETLASTRATEREQUEST']._serialized_start=804
-  _globals['_GETLASTRATEREQUEST']._serialized_end=858
-  _globals['_GETLASTRATERESPONSE']._serialized_start=860
-  _globals['_GETLASTRATERESPONSE']._serialized_end=925
-  _globals['_PERFORMANCESERVICE']._serialized_start=1106
-  _globals['_PERFORMANCESERVICE']._serialized_end=1472
+  _globals['_GETEXPORTERPERFORMANCEREQUEST']._serialized_end=648
+  _globals['_GETEXPORTERPERFORMANCERESPONSE']._serialized_start=650
+  _globals['_GETEXPORTERPERFORMANCERESPONSE']._serialized_end=729
+  _globals['_IMPORTRATESREQUEST']._serialized_start=731
+  _globals['_IMPORTRATESREQUEST']._serialized_end=816
+  _globals['_IMPORTRATESRESPONSE']._serialized_start=818
+  _globals['_IMPORTRATESRESPONSE']._serialized_end=855
+  _globals['_GETLASTRATEREQUEST']._serialized_start=857
+  _globals['_GETLASTRATEREQUEST']._serialized_end=911
+  _globals['_GETLASTRATERESPONSE']._serialized_start=913
+  _globals['_GETLASTRATERESPONSE']._serialized_end=978
+  _globals['_PERFORMANCESERVICE']._serialized_start=1159
+  _globals['_PERFORMANCESERVICE']._serialized_end=1525
 # @@protoc_insertion_point(module_scope)

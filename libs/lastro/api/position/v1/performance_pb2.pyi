@@ -104,7 +104,7 @@ class Totals(_message.Message):
     forward: _builtins.bool
     """Whether they may settle later than two business days after they were made."""
     fact: _builtins.str
-    """Their nature."""
+    """Their nature or, if asked by_account, its first two digits."""
     foreign_party: _builtins.str
     """Their kind of foreign payer."""
     group: _builtins.str
@@ -178,6 +178,8 @@ class GetExporterPerformanceRequest(_message.Message):
     FIRST_MONTH_FIELD_NUMBER: _builtins.int
     LAST_MONTH_FIELD_NUMBER: _builtins.int
     TYPE_FIELD_NUMBER: _builtins.int
+    BY_MONTH_OF_CONTRACTING_FIELD_NUMBER: _builtins.int
+    BY_ACCOUNT_FIELD_NUMBER: _builtins.int
     cnpj_base: _builtins.str
     """A company's CNPJ base. Give this or cpf."""
     cpf: _builtins.str
@@ -188,6 +190,10 @@ class GetExporterPerformanceRequest(_message.Message):
     """As YYYY-MM. The period has at most 13 months."""
     type: Global___ContractType.ValueType
     """Only this kind of contract, if given."""
+    by_month_of_contracting: _builtins.bool
+    """Count each event in the month in which its contract was made (TpDesemphCaml C), rather than in its own (E)."""
+    by_account: _builtins.bool
+    """Sum the natures that have the same first two digits (CtFatoNatu), as CAM0057 does."""
     def __init__(
         self,
         *,
@@ -196,10 +202,12 @@ class GetExporterPerformanceRequest(_message.Message):
         first_month: _builtins.str = ...,
         last_month: _builtins.str = ...,
         type: Global___ContractType.ValueType = ...,
+        by_month_of_contracting: _builtins.bool = ...,
+        by_account: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cnpj_base", b"cnpj_base", "cpf", b"cpf", "first_month", b"first_month", "last_month", b"last_month", "type", b"type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["by_account", b"by_account", "by_month_of_contracting", b"by_month_of_contracting", "cnpj_base", b"cnpj_base", "cpf", b"cpf", "first_month", b"first_month", "last_month", b"last_month", "type", b"type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,15 +1,10 @@
-"""The formats of values in text, the same in XML and in protobuf.
+"""What a format is, and the plain ones: for lists, for the world file, and for what has no official type."""
 
-A format never repeats the value in its refusal: the words reach traces and logs, and the value may be a name.
-"""
-
-import datetime
 import re
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from decimal import Decimal
-from functools import lru_cache
-from typing import Annotated
 
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
@@ -19,17 +14,25 @@ OUTSIDE_CHARACTER_SET = re.compile(r"[^\t\n\r\x20-\x7e\x85\xa0-\xff]")
 
 def require_character_set(text: str, field: str = "") -> None:
     if stranger := OUTSIDE_CHARACTER_SET.search(text):
-        raise Refusal(Fault.BAD_CHARACTER, field, f"U+{ord(stranger[0]):04X}")
+        cure = ", a combining accent; normalise the text to NFC" if unicodedata.combining(stranger[0]) else ""
+        raise Refusal(Fault.BAD_CHARACTER, field, f"U+{ord(stranger[0]):04X}{cure}")
 
 
 class Format(ABC):
-    # A short cut for readers. It holds only of texts that pass `check`, are printable ASCII and have no blank
-    # at either end; it need not hold of them all.
+    # A short cut for readers. It holds only of texts that `read` returns unchanged, are printable ASCII and have
+    # no blank at either end; it need not hold of them all.
     plainly_valid: Callable[[str], object] = frozenset[str]().__contains__
+    words = ""  # what it takes
+    takes_empty = False
 
     @abstractmethod
     def check(self, text: str) -> None:
         """Refuse a text that is not of this format."""
+
+    def read(self, text: str) -> str:
+        """Check a text, and return it in the spelling that the rules expect."""
+        self.check(text)
+        return text
 
     def write(self, text: str) -> str:
         """A valid text in the form in which Lastro sends it."""
@@ -38,12 +41,12 @@ class Format(ABC):
 
 class Text(Format):
     def __init__(self, longest: int) -> None:
-        self.longest = longest
+        self.longest, self.words = longest, f"1 to {longest} characters"
         self.plainly_valid = re.compile(f"(?! )[ -~]{{1,{longest}}}(?<! )").fullmatch
 
     def check(self, text: str) -> None:
         if not 0 < len(text) <= self.longest:
-            raise Refusal(Fault.BAD_LENGTH, hint=f"expected 1 to {self.longest} characters, found {len(text)}")
+            raise Refusal(Fault.BAD_LENGTH, hint=f"expected {self.words}, found {len(text)}")
         require_character_set(text)
 
 
@@ -54,13 +57,13 @@ class Code(Format):
         self.shortest, self.longest = shortest, longest or shortest
         self.pattern = re.compile(f"[{alphabet}]*")
         self.plainly_valid = re.compile(f"[{alphabet}]{{{shortest},{self.longest}}}").fullmatch
-        self.hint = f"expected {shortest}{f' to {longest}' if longest else ''} {words}"
+        self.words = f"{shortest}{f' to {longest}' if longest else ''} {words}"
 
     def check(self, text: str) -> None:
         if not self.pattern.fullmatch(text):
-            raise Refusal(Fault.BAD_FORMAT, hint=self.hint)
+            raise Refusal(Fault.BAD_FORMAT, hint=f"expected {self.words}")
         if not self.shortest <= len(text) <= self.longest:
-            raise Refusal(Fault.BAD_LENGTH, hint=f"{self.hint}, found {len(text)}")
+            raise Refusal(Fault.BAD_LENGTH, hint=f"expected {self.words}, found {len(text)}")
 
 
 def digits(shortest: int, longest: int | None = None) -> Code:
@@ -77,12 +80,12 @@ def alphanumeric(shortest: int, longest: int | None = None) -> Code:
 
 class OneOf(Format):
     def __init__(self, *values: str) -> None:
-        self.values = values
+        self.values, self.words = values, " or ".join(values)
         self.plainly_valid = frozenset(values).__contains__
 
     def check(self, text: str) -> None:
         if text not in self.values:
-            raise Refusal(Fault.BAD_CONTENT, hint=f"expected {' or '.join(self.values)}")
+            raise Refusal(Fault.BAD_CONTENT, hint=f"expected {self.words}")
 
 
 class Number(Format):
@@ -106,57 +109,3 @@ class Number(Format):
 
     def write(self, text: str) -> str:
         return f"{Decimal(text):.{self.places}f}" if self.padded else text
-
-
-class Moment(Format):
-    """A date or time in one ISO 8601 shape. `completion` makes a partial one whole, to see if it exists."""
-
-    def __init__(self, shape: str, completion: str = "") -> None:
-        self.shape, self.completion = shape, completion
-        self.pattern = re.compile(re.sub("[YMDhms]", "[0-9]", shape))
-        passes = lru_cache(1024)(self._passes)  # the same few dates come again and again
-        self.plainly_valid = lambda text: len(text) == len(shape) and passes(text)
-
-    def check(self, text: str) -> None:
-        if not self.pattern.fullmatch(text):
-            raise Refusal(Fault.BAD_FORMAT, hint=f"expected {self.shape}")
-        try:
-            year = datetime.datetime.fromisoformat(text + self.completion).year
-        except ValueError:
-            raise Refusal(Fault.BAD_CONTENT, hint="there is no such date") from None
-        if not 1900 <= year <= 2999:  # so that no date arithmetic can overflow
-            raise Refusal(Fault.BAD_CONTENT, hint="expected a year from 1900 to 2999")
-
-    def _passes(self, text: str) -> bool:
-        try:
-            self.check(text)
-        except Refusal:
-            return False
-        return True
-
-
-AMOUNT = Number(15, 2)
-UNIT_PRICE = Number(15, 8)
-RATE = Number(15, 8, padded=False)
-PERCENT = Number(3, 8, padded=False)
-DATE = Moment("YYYY-MM-DD")
-MONTH = Moment("YYYY-MM", completion="-01")
-DATE_TIME = Moment("YYYY-MM-DDThh:mm:ss")
-INDICATOR = OneOf("S", "N")
-ISPB = alphanumeric(8)
-CNPJ = alphanumeric(14)
-CNPJ_OR_CPF = alphanumeric(11, 14)
-CURRENCY = letters(3)
-COUNTRY = letters(2)
-NAME = Text(80)
-
-# The same formats as annotations, which `lastro_runtime.mapping.parse` enforces on requests.
-Amount = Annotated[Decimal, AMOUNT]
-UnitPrice = Annotated[Decimal, UNIT_PRICE]
-Rate = Annotated[Decimal, RATE]
-Percent = Annotated[Decimal, PERCENT]
-Ispb = Annotated[str, ISPB]
-Cnpj = Annotated[str, CNPJ]
-Currency = Annotated[str, CURRENCY]
-Country = Annotated[str, COUNTRY]
-Name = Annotated[str, NAME]
