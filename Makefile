@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 PYTEST := $(BIN)/pytest --quiet --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test slow lint generate faults fuzz snapshot clean bytecode
+.PHONY: run test slow broker lint generate faults fuzz snapshot clean bytecode
 
 run: .venv/.run bytecode ## Start everything with the demo world. More flags: make run ARGS="--port 8400"
 	@exec $(BIN)/lastro up $(ARGS)
@@ -13,6 +13,9 @@ test: .venv/.test bytecode ## Run the tests, but for the slowest
 
 slow: .venv/.test bytecode ## Run the slowest tests
 	$(PYTEST) -m slow $(ARGS)
+
+broker: | $(BIN)/python ## Unpack Debian's RabbitMQ into .venv, for the tests of queues. It installs no service
+	test -d .venv/rabbitmq || scripts/unpack_rabbitmq.sh .venv/rabbitmq
 
 lint: .venv/.lint ## Check style, types, protos, layering, the released surface and that generated files are current
 	$(BIN)/ruff check

@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from lastro.tls import SERVICE, Certificate
 from lastro.topology import DEFAULT_PORT, HOST, address_of
@@ -26,6 +26,10 @@ class Settings(BaseModel, frozen=True):
     allow_faults: bool = False
     allow_reset: bool = False
     codes: Literal["official", "own"] = "official"  # the error codes that messages carry
+    rsfn_certs: Path | None = None
+    queues: str | None = Field(default=None, repr=False)  # the broker's URL, which may have a password
+    queues_ca: Path | None = None
+    queue_names: list[str] = []  # each KIND=ADDRESS
     peers: dict[str, list[str]] = {}  # the addresses of services that are not on this host's usual ports
     # These two only set up a new data folder.
     world: Path | None = None

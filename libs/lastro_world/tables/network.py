@@ -22,7 +22,7 @@ class Participant(Row):
     name: str
     roles: frozenset[Role]
     reserves: Amount = ZERO
-    channel: Literal["rsfn", "psta"] = "rsfn"  # the preferred one, for R2s and notices
+    channel: Literal["rsfn", "psta", "mq"] = "rsfn"  # for R2s and notices. Only "mq" has queues
 
     def check_load(self, before: Self | None, running: World, today: datetime.date) -> Iterator[tuple[str, str]]:
         if before and (lost := before.roles - self.roles):

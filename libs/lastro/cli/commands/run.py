@@ -47,6 +47,26 @@ AllowReset = Annotated[
     bool,
     typer.Option("--allow-reset", envvar="LASTRO_ALLOW_RESET", help="Let a reset or a restore discard the data."),
 ]
+RsfnCerts = Annotated[
+    Path | None,
+    typer.Option(envvar="LASTRO_RSFN_CERTS", help="Open and seal messages with the test certificates in this folder."),
+]
+Queues = Annotated[
+    str | None,
+    typer.Option(envvar="LASTRO_QUEUES", metavar="URL", help="Serve queues on this AMQP 1.0 broker: amqp://HOST:PORT."),
+]
+QueuesCa = Annotated[
+    Path | None, typer.Option(envvar="LASTRO_QUEUES_CA", help="The authority of an amqps:// broker's certificate.")
+]
+QueueNames = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--queue-name",
+        envvar="LASTRO_QUEUE_NAMES",
+        metavar="KIND=ADDRESS",
+        help="Where requests, replies, errors or notices go, with {ispb} for the participant.",
+    ),
+]
 Peers = Annotated[
     list[str] | None,
     typer.Option(
@@ -76,6 +96,10 @@ def up(
     allow_faults: AllowFaults = False,
     allow_reset: AllowReset = False,
     codes: Codes = "official",
+    rsfn_certs: RsfnCerts = None,
+    queues: Queues = None,
+    queues_ca: QueuesCa = None,
+    queue_names: QueueNames = None,
 ) -> None:
     """Run every service, each in its own process, until Ctrl-C."""
     from lastro_market.failures import StartupError
@@ -97,6 +121,10 @@ def up(
         allow_faults=allow_faults,
         allow_reset=allow_reset,
         codes=codes,
+        rsfn_certs=rsfn_certs,
+        queues=queues,
+        queues_ca=queues_ca,
+        queue_names=queue_names or [],
     )
     ignored = (first_day or world) and is_set_up(data)
 
@@ -128,6 +156,10 @@ def serve(
     allow_faults: AllowFaults = False,
     allow_reset: AllowReset = False,
     codes: Codes = "official",
+    rsfn_certs: RsfnCerts = None,
+    queues: Queues = None,
+    queues_ca: QueuesCa = None,
+    queue_names: QueueNames = None,
 ) -> None:
     """Run one service alone, on the port that it has under `lastro up`."""
     from lastro_runtime.process.launch import become
@@ -148,6 +180,10 @@ def serve(
         allow_faults=allow_faults,
         allow_reset=allow_reset,
         codes=codes,
+        rsfn_certs=rsfn_certs,
+        queues=queues,
+        queues_ca=queues_ca,
+        queue_names=queue_names or [],
         peers=addresses,
     )
     become(service, settings)
