@@ -11,6 +11,7 @@ from lastro.api.faults.v1.faults_pb2_grpc import add_OutageServiceServicer_to_se
 from lastro.api.runtime.v1 import (
     audit_pb2_grpc,
     clock_pb2_grpc,
+    copies_pb2_grpc,
     day_pb2_grpc,
     log_pb2_grpc,
     status_pb2_grpc,
@@ -20,6 +21,7 @@ from lastro_market.failures import Unavailable
 from lastro_market.hours import Schedule
 from lastro_runtime.duties.audit import AuditServicer, Check
 from lastro_runtime.duties.business_day import BusinessDay
+from lastro_runtime.duties.copies import Copies
 from lastro_runtime.duties.event_log import LogServicer
 from lastro_runtime.duties.follower import Follower, Handler
 from lastro_runtime.duties.outage import OutageServicer
@@ -31,12 +33,12 @@ from lastro_runtime.duties.world.servicer import WorldServicer
 from lastro_runtime.duties.world.stored import NOTHING_TO_LOAD, Loading, StoredWorld
 from lastro_runtime.process import data_folder
 from lastro_runtime.process.lifecycle import Lifecycle
+from lastro_runtime.process.ports import Ports
 from lastro_runtime.process.running import run_process
 from lastro_runtime.rpc import access
 from lastro_runtime.rpc.peer import Peer
-from lastro_runtime.rpc.server import Server
 from lastro_runtime.settings import Settings
-from lastro_runtime.storage import Store, Transaction, lineage
+from lastro_runtime.storage import Store, Transaction, generations, lineage
 from lastro_runtime.storage.database import open_database
 from lastro_runtime.storage.migrate import upgrade
 from lastro_runtime.telemetry import exporting
@@ -48,26 +50,36 @@ Seed = Callable[[Transaction, World], None]
 
 
 class Runtime:
-    """What a service is built from. It is built anew after an outage, and when a table that it has read is loaded."""
+    """What a service is built from. It is built anew after an outage, a restore, and a load of a table that it read."""
 
     def __init__(
-        self, name: str, settings: Settings, store: Store, world: ServedWorld, stored_world: StoredWorld
+        self,
+        name: str,
+        settings: Settings,
+        store: Store,
+        world: ServedWorld,
+        loading: Loading,
+        ports: Ports,
+        copies: Copies,
+        generation: int,
     ) -> None:
-        self.settings, self.store, self.world, self.stored_world = settings, store, world, stored_world
-        self.server = Server(name, settings, store.lineage)
+        store = generations.Fenced(store, generation) if settings.allow_reset else store
+        self.settings, self.store, self.world, self.stored_world = settings, store, world, StoredWorld(store, loading)
+        self.ports, self.server, self.copies, self.generation = ports, ports.server, copies, generation
         self.day = BusinessDay(store)
         self.status = StatusServicer(name, store, world)
         self.checks: list[Check] = []  # for `lastro audit`
         self.resources = contextlib.AsyncExitStack()  # closed first at a stop
-        self._peers: dict[tuple[str, ...], Peer] = {}
         self._tasks: list[asyncio.Task[None]] = []
 
     def peer(self, service: str) -> Peer:
-        return self._peer_at(service, *self.settings.addresses_of(service))
+        return self.ports.peer(service, *self.settings.addresses_of(service)).within(self.generation)
 
     def replicas(self, service: str) -> dict[str, Peer]:
         """A peer for each replica alone, by its address."""
-        return {address: self._peer_at(service, address) for address in self.settings.addresses_of(service)}
+        return {
+            one: self.ports.peer(service, one).within(self.generation) for one in self.settings.addresses_of(service)
+        }
 
     async def down(self, services: Sequence[str]) -> list[str]:
         """Those of which no replica answers."""
@@ -115,19 +127,9 @@ class Runtime:
 
     async def stop(self) -> None:
         await self.resources.aclose()
-        await self.server.stop()
         for task in self._tasks:
             task.cancel()
         await asyncio.gather(*self._tasks, return_exceptions=True)
-        for peer in self._peers.values():
-            await peer.close()
-        with contextlib.suppress(Unavailable):
-            await self.store.save_lineage()
-
-    def _peer_at(self, service: str, *addresses: str) -> Peer:
-        if (key := (service, *addresses)) not in self._peers:
-            self._peers[key] = Peer(service, addresses, self.settings.certificate, self.store.lineage)
-        return self._peers[key]
 
 
 Build = Callable[[Runtime], Awaitable[None]]
@@ -164,21 +166,32 @@ async def serving(
         await upgrade(database, f"lastro_{name}")
         world = await store.write(partial(_set_up, origin=origin, seed=seed, rebuildable=rebuildable))
         await store.lineage.open(name, rebuildable=rebuildable)
-        new_runtime = partial(Runtime, name, settings, store, world, StoredWorld(store, loading))
-        serve = partial(_built, name, build, new_runtime)
-        await stack.enter_async_context(Lifecycle(name, settings, store, world, serve))
+        stack.push_async_callback(_save_lineage, store)
+        ports = Ports(name, settings, store.lineage)
+        reset = partial(_set_up, origin=origin.as_set_up(), seed=seed, rebuildable=False)
+        copies = Copies(name, database, store, ports.gate, reset, allowed=settings.allow_reset)
+        serve = partial(_built, name, build, partial(Runtime, name, settings, store, world, loading, ports, copies))
+        await stack.enter_async_context(Lifecycle(name, settings, store, world, ports, serve))
         yield
 
 
+async def _save_lineage(store: Store) -> None:
+    with contextlib.suppress(Unavailable):
+        await store.save_lineage()
+
+
 @contextlib.asynccontextmanager
-async def _built(name: str, build: Build, new_runtime: Callable[[], Runtime]) -> AsyncIterator[None]:
-    runtime = new_runtime()
+async def _built(
+    name: str, build: Build, new_runtime: Callable[[int], Runtime], generation: int
+) -> AsyncIterator[None]:
+    runtime = new_runtime(generation)
     add = partial(runtime.server.add, traced=False)
     try:
         await build(runtime)
         runtime.repeat(runtime.store.save_lineage, pause=1.0)
         add(day_pb2_grpc.add_DayServiceServicer_to_server, runtime.day, guard=runtime.day.guard)
         add(audit_pb2_grpc.add_AuditServiceServicer_to_server, AuditServicer(runtime.store, runtime.checks))
+        add(copies_pb2_grpc.add_CopyServiceServicer_to_server, runtime.copies)
         if name != "gateway":  # which has its own of these, for the whole system
             add(add_OutageServiceServicer_to_server, OutageServicer(name, runtime.settings, runtime.store))
             add(world_pb2_grpc.add_WorldServiceServicer_to_server, WorldServicer(runtime.world, runtime.stored_world))
@@ -197,6 +210,7 @@ def _set_up(tx: Transaction, origin: data_folder.Origin, seed: Seed | None, rebu
     stored.put(tx, origin.world, origin.world_version)
     tx.today = origin.first_day
     tx.set_mark(FOLLOWS_CLOCK, int(origin.follows_clock))
+    generations.begin(tx, generations.Generation(origin.generation))
     if rebuildable:
         lineage.begin_anew(tx)
     if seed:

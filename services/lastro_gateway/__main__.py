@@ -2,6 +2,7 @@ from functools import partial
 
 from lastro.api.faults.v1.faults_pb2_grpc import add_FaultServiceServicer_to_server
 from lastro.api.gateway.v1.gateway_pb2_grpc import add_GatewayServiceServicer_to_server
+from lastro.api.gateway.v1.snapshots_pb2_grpc import add_SnapshotServiceServicer_to_server
 from lastro.api.gateway.v1.traffic_pb2_grpc import add_TrafficServiceServicer_to_server
 from lastro.api.runtime.v1.status_pb2_grpc import add_StatusServiceServicer_to_server
 from lastro.api.runtime.v1.world_pb2_grpc import add_WorldServiceServicer_to_server
@@ -12,6 +13,7 @@ from lastro_gateway.channels.http.clock import ClockRoutes
 from lastro_gateway.channels.http.days import DayRoutes
 from lastro_gateway.channels.http.faults import FaultRoutes
 from lastro_gateway.channels.http.messages import MessageRoutes
+from lastro_gateway.channels.http.snapshots import SnapshotRoutes
 from lastro_gateway.channels.http.worlds import WorldRoutes
 from lastro_gateway.channels.rpc import GatewayServicer
 from lastro_gateway.control.clock import SystemClock
@@ -19,6 +21,8 @@ from lastro_gateway.control.day import SystemDay
 from lastro_gateway.control.faults.api import FaultServicer
 from lastro_gateway.control.health import Health
 from lastro_gateway.control.loading import LOADING
+from lastro_gateway.control.snapshots.api import SnapshotServicer
+from lastro_gateway.control.snapshots.system import SystemSnapshots
 from lastro_gateway.control.status import SystemStatus
 from lastro_gateway.control.traffic import TrafficServicer
 from lastro_gateway.control.world import SystemWorld
@@ -32,7 +36,7 @@ from lastro_gateway.desk.files import Files
 from lastro_gateway.desk.inbox import Inbox
 from lastro_gateway.desk.outboxes import Outboxes
 from lastro_runtime.duties.time_of_day import TimeOfDay
-from lastro_runtime.rpc import access, web_server
+from lastro_runtime.rpc import access
 from lastro_runtime.service import Runtime, run
 from lastro_world.tables.hours import schedules_of
 
@@ -51,16 +55,20 @@ async def build(runtime: Runtime) -> None:
     add = partial(runtime.server.add, traced=False)  # each message has a span of its own, whichever way it came
     add(add_GatewayServiceServicer_to_server, GatewayServicer(desk, outboxes, late), guard=access.participants_only)
     add(add_TrafficServiceServicer_to_server, TrafficServicer(store), guard=access.operator_or_services)
+    snapshots = SystemSnapshots(runtime, desk)
+    add(add_SnapshotServiceServicer_to_server, SnapshotServicer(snapshots), guard=access.operator_only)
+    await snapshots.start()
     DropFolders(runtime, desk, outboxes, late).start()
     application = http.application(
         runtime.settings,
-        MessageRoutes(desk, outboxes, Files(store), late),
+        MessageRoutes(desk, outboxes, Files(store), late, runtime.generation),
         DayRoutes(day, health),
         ClockRoutes(await _lead_the_clock(runtime, desk)),
-        WorldRoutes(world, runtime.world),
+        WorldRoutes(world),
         FaultRoutes(faults),
+        SnapshotRoutes(snapshots),
     )
-    await runtime.resources.enter_async_context(web_server.serving(application, runtime.settings))
+    await runtime.ports.serve_http(application)
 
 
 def _desk(runtime: Runtime, admission: Admission) -> Desk:

@@ -29,7 +29,7 @@ TEXTS = ["", "1", "0", "-1", "100.00", "2011-10-03", "2011-10", "9999-12-31", "N
 NUMBERS = [0, 1, 1, 2, -1, 2**31 - 1]
 ATTEMPTS = 12
 # These wait on purpose, or would move the day under the other calls.
-LEFT_OUT = ("AdvanceDay", "FollowLog", "FollowOutbox", "Exchange", "GetPositionsAfter", "Audit")
+LEFT_OUT = ("SaveCopy", "AdvanceDay", "FollowLog", "FollowOutbox", "Exchange", "GetPositionsAfter", "Audit")
 
 
 @pytest.fixture(scope="module")

@@ -8,6 +8,7 @@ from lastro.api.faults.v1.faults_pb2 import Fault
 from lastro_runtime.duties import outage
 from lastro_runtime.duties.world.served import ServedWorld
 from lastro_runtime.process.lifecycle import Lifecycle
+from lastro_runtime.process.ports import Ports
 from lastro_runtime.settings import Settings
 from lastro_runtime.storage import Store
 from lastro_runtime.storage.database import open_database
@@ -20,12 +21,12 @@ def test_an_outage_outlasts_a_restart_but_not_a_start_without_faults(tmp_path):
         starts = []
 
         @asynccontextmanager
-        async def serve():
+        async def serve(generation):
             starts.append(1)
             yield
 
         settings = Settings(data=tmp_path, allow_faults=allow_faults)
-        async with Lifecycle("gateway", settings, store, ServedWorld(World({}), 0), serve):
+        async with Lifecycle("gateway", settings, store, ServedWorld(World({}), 0), Ports("gateway", settings), serve):
             return bool(starts)
 
     async def test():

@@ -27,6 +27,7 @@ from lastro.client import calls
 from lastro.client.messages import Fields, Message, Reply
 from lastro.client.outbox import Outbox
 from lastro.client.sending import replies_to
+from lastro.client.snapshots import Snapshots
 from lastro.client.traces import settled_trace
 from lastro.faults import Faults
 from lastro.tls import Certificate
@@ -70,6 +71,7 @@ class Client:
         self._outboxes: dict[str, Outbox] = {}
         self._writer = Writer()
         self.faults = Faults(self.channel, lambda: self._calling("gateway"))
+        self.snapshots = Snapshots(self.channel, lambda: self._calling("gateway"), self._rewind_outboxes)
 
     def __enter__(self) -> Self:
         return self
@@ -96,6 +98,10 @@ class Client:
 
     def is_healthy(self) -> bool:
         return web.is_healthy(self.host, self.port, self._certificate)
+
+    def reset(self) -> date:
+        """Go back to the first day, as the data folder was set up, and return it. It needs --allow-reset."""
+        return self.snapshots.reset()
 
     # The business day
 
@@ -247,6 +253,10 @@ class Client:
 
     def _xml_of(self, reply: gateway_pb2.Reply) -> str:
         return self.seals.unseal(reply.sealed).xml if self.seals and reply.sealed else reply.xml
+
+    def _rewind_outboxes(self) -> None:
+        for outbox in self._outboxes.values():
+            outbox.rewind()
 
     def _url_of(self, port: int) -> str:
         return f"http{'s' if self._certificate else ''}://{join_address(self.host, port)}"

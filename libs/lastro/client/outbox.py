@@ -79,6 +79,11 @@ class Outbox:
         newest = self._page(pb.ListOutboxRequest(page_size=1, newest_first=True)).messages
         self.after = newest[0].seq if newest else 0
 
+    def rewind(self) -> None:
+        """Forget what was passed over and waited for."""
+        self.after = 0
+        self._returned.clear()
+
     def _page(self, request: pb.ListOutboxRequest) -> pb.ListOutboxResponse:
         request.ispb = self.ispb
         with calling(self._gateway):

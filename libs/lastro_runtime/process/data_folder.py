@@ -26,6 +26,11 @@ class Origin(BaseModel, frozen=True):
     follows_clock: bool
     world: str  # as last loaded
     world_version: int = 0
+    first_world: str | None = None  # once another has been loaded
+    generation: int = 0  # how many restores and resets there have been
+
+    def as_set_up(self) -> "Origin":
+        return self.model_copy(update={"world": self.first_world or self.world, "world_version": 0})
 
 
 def is_set_up(folder: Path) -> bool:
@@ -45,12 +50,15 @@ def origin_of(settings: Settings) -> Origin:
         raise StartupError(f"{path} is damaged") from None
 
 
-def keep_world(settings: Settings, text: str, version: int) -> None:
-    """Make a loaded world the one that new databases are filled from, unless the origin has it or a later one."""
+def keep_world(settings: Settings, text: str, version: int, generation: int) -> None:
+    """Make a loaded or restored world the one that new databases are filled from, unless the origin has a later one."""
     with (settings.data / "origin.lock").open("wb") as turn:
         fcntl.flock(turn, fcntl.LOCK_EX)
-        if (origin := origin_of(settings)).world_version < version:
-            later = origin.model_copy(update={"world": text, "world_version": version})
+        origin = origin_of(settings)
+        if (origin.generation, origin.world_version) < (generation, version):
+            first = origin.as_set_up().world
+            news = {"world": text, "world_version": version, "generation": generation}
+            later = origin.model_copy(update=news | {"first_world": None if first == text else first})
             with _drafted(settings.data / ORIGIN, later.model_dump_json(indent=2)) as draft:
                 draft.replace(settings.data / ORIGIN)
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import copy
 import itertools
 from collections.abc import AsyncGenerator, Awaitable, Callable, Sequence
 from contextvars import ContextVar
@@ -14,6 +15,7 @@ from lastro.api.runtime.v1 import multiplex_pb2
 from lastro.tls import Certificate
 from lastro_market.failures import Unavailable
 from lastro_runtime.rpc import DEFAULT_DEADLINE
+from lastro_runtime.rpc.gate import GENERATION
 from lastro_runtime.rpc.link import Broken, Link
 from lastro_runtime.rpc.status import error_of, status_in
 from lastro_runtime.rpc.witness import Witness
@@ -40,12 +42,19 @@ class Peer:
         self.name = name
         self._links = [Link(address, certificate, name, witness, alone=len(addresses) == 1) for address in addresses]
         self._turns = itertools.count()
+        self._generation: int | None = None
         self.stream_unary = self._links[0].channel.stream_unary
         self.stream_stream = self._links[0].channel.stream_stream
 
     @property
     def channel(self) -> grpc.aio.Channel:
         return cast(grpc.aio.Channel, self)
+
+    def within(self, generation: int | None) -> "Peer":
+        """On the same links, a peer whose calls are served only in this generation of the data. None means any."""
+        peer = copy.copy(self)
+        peer._generation = generation
+        return peer
 
     def unary_unary(
         self,
@@ -62,7 +71,11 @@ class Peer:
     def unary_stream(self, method: str, **codecs: Any) -> Callable[..., AsyncGenerator[Any, None]]:
         async def call(request: object, timeout: float | None = None) -> AsyncGenerator[Any, None]:
             link = await self._connected()
-            stream = link.channel.unary_stream(method, **codecs)(request, timeout=timeout, metadata=tracing.outgoing())
+            metadata = [
+                *tracing.outgoing(),
+                *([] if self._generation is None else [(GENERATION, str(self._generation))]),
+            ]
+            stream = link.channel.unary_stream(method, **codecs)(request, timeout=timeout, metadata=metadata)
             try:
                 async for response in stream:
                     yield response
@@ -97,7 +110,9 @@ class Peer:
 
     async def _call(self, method: str, request: bytes, timeout: float) -> bytes:
         parent, timeout_ms = tracing.traceparent(), int(timeout * 1000)
-        call = multiplex_pb2.Call(method=method, request=request, traceparent=parent, timeout_ms=timeout_ms)
+        call = multiplex_pb2.Call(
+            method=method, request=request, traceparent=parent, timeout_ms=timeout_ms, generation=self._generation
+        )
         for link in self._in_turn():
             try:
                 result = await link.call(call)

@@ -5,7 +5,7 @@ import contextlib
 import logging
 import time
 import typing
-from collections.abc import AsyncIterator, Callable, Mapping
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
@@ -20,6 +20,7 @@ from lastro_market.failures import StartupError, Unavailable
 from lastro_market.refusal import Refusal
 from lastro_runtime.rpc import DEFAULT_DEADLINE, Context, access, bounds, keepalive
 from lastro_runtime.rpc.deadlines import Deadlines
+from lastro_runtime.rpc.gate import GENERATION, Gate
 from lastro_runtime.rpc.outlet import Outlet
 from lastro_runtime.rpc.status import DETAILS_KEY, GRPC_CODES, status_of
 from lastro_runtime.rpc.witness import Witness
@@ -28,13 +29,13 @@ from lastro_runtime.telemetry import metrics, tracing
 
 log = logging.getLogger(__name__)
 
-_GRACE_SECONDS = 3.0
 _MOST_CALLS_A_STREAM = 10_000
 _OPTIONS = (
     ("grpc.so_reuseport", 0),  # or a second Lastro would silently share the port
     ("grpc.max_receive_message_length", 16 * 2**20),
     *keepalive.SERVER_OPTIONS,
 )
+_EXCHANGE = "/lastro.api.runtime.v1.MultiplexService/Exchange"  # no gate holds it, but each of its calls
 _NO_SPAN = contextlib.nullcontext()
 
 
@@ -48,9 +49,13 @@ class _Method:
 
 
 class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
-    """Wraps each handler once, at registration. gRPC's interceptors would cost about half as much again a call."""
+    """Wraps each handler once, at registration. gRPC's interceptors would cost about half as much again a call.
 
-    def __init__(self, name: str, settings: Settings, witness: Witness | None = None) -> None:
+    A servicer that is added again takes the place of the earlier one, with the port open all the while.
+    """
+
+    def __init__(self, name: str, settings: Settings, witness: Witness | None = None, gate: Gate | None = None) -> None:
+        self._gate = gate or Gate(name)
         self._name, self._secured, self._witness = name, settings.certs is not None, witness
         address = settings.listening_address(name)
         self._server = grpc.aio.server(options=_OPTIONS)
@@ -63,10 +68,9 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
             raise StartupError(f"{address} is in use or cannot be opened; choose another --port") from None
         self._health = health.aio.HealthServicer()
         self._services = [health.SERVICE_NAME, reflection.SERVICE_NAME]
-        self._unary: dict[str, _Method] = {}
+        self._methods: dict[str, _Method] = {}
         self._deadlines = Deadlines[asyncio.Task[None]](asyncio.Task.cancel)
-        self._running = 0
-        self._stopping = False
+        self._started = self._stopping = False
         self._adding: tuple[bool, access.Guard, bool] = True, access.services_only, False
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
         self.add(multiplex_pb2_grpc.add_MultiplexServiceServicer_to_server, self)
@@ -88,11 +92,20 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
         """Generated code offers its handlers twice. They are taken from the other call, which names them."""
 
     def add_registered_method_handlers(self, service: str, handlers: Mapping[str, Any]) -> None:
+        for name, handler in handlers.items():
+            self._methods[f"/{service}/{name}"] = _Method(
+                f"{service.rpartition('.')[2]}/{name}", handler, *self._adding
+            )
+        if service in self._services:
+            return
         wrapped = {name: self._wrap(f"/{service}/{name}", handler) for name, handler in handlers.items()}
         self._server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(service, wrapped)])
         self._services.append(service)
 
     async def start(self) -> None:
+        if self._started:
+            return
+        self._started = True
         reflection.enable_server_reflection(self._services, self._server)
         for service in ("", *self._services):
             await self._health.set(service, health_pb2.HealthCheckResponse.SERVING)
@@ -102,32 +115,31 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
         """Take no more calls, let those under way end, then cut the streams, which never end by themselves."""
         self._stopping = True
         await self._health.enter_graceful_shutdown()
-        deadline = asyncio.get_running_loop().time() + _GRACE_SECONDS
-        while self._running and asyncio.get_running_loop().time() < deadline:  # noqa: ASYNC110
-            await asyncio.sleep(0.01)
+        await self._gate.drain()
         await self._server.stop(0.1)
 
     def _wrap(self, path: str, handler: Any) -> Any:
         codecs = handler.request_deserializer, handler.response_serializer
-        method = _Method(path.rpartition(".")[2], handler, *self._adding)
 
         async def unary(request: Any, context: Context) -> Any:
             try:
-                return await self._invoke(method, request, context, tracing.incoming(metadata_of(context)))
+                return await self._invoke(path, request, context, tracing.incoming(metadata_of(context)))
             except Exception as error:
                 await _abort(context, error)
 
         async def streaming(request: Any, context: Context) -> AsyncIterator[Any]:
             try:
-                method.guard(access.caller_of(context))
+                self._methods[path].guard(access.caller_of(context))
                 if handler.unary_stream:
                     bounds.check_lists(request)
-                responses = (handler.unary_stream or handler.stream_stream)(request, context)
+                responses = (
+                    self.Exchange(request, context) if path == _EXCHANGE else self._stream(path, request, context)
+                )
                 async with contextlib.aclosing(responses):
                     async for response in responses:
                         yield response
             except Exception as error:
-                _log_if_unexpected(method, error)
+                _log_if_unexpected(self._methods[path], error)
                 await _abort(context, error)
 
         if handler.stream_stream:
@@ -136,16 +148,28 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
             return grpc.unary_stream_rpc_method_handler(streaming, *codecs)
         if handler.stream_unary:
             return grpc.stream_unary_rpc_method_handler(unary, *codecs)
-        self._unary[path] = method
         return grpc.unary_unary_rpc_method_handler(unary, *codecs)
 
-    async def _invoke(self, method: _Method, request: Any, context: Context, parent: str) -> Any:
+    async def _stream(self, path: str, request: Any, context: Context) -> AsyncGenerator[Any, None]:
+        generation = metadata_of(context).get(GENERATION, "")
+        await self._gate.admit(int(generation) if generation.isdecimal() else None)
+        handler = self._methods[path].handler
+        responses = self._gate.until_cut((handler.unary_stream or handler.stream_stream)(request, context))
+        async with contextlib.aclosing(responses):
+            async for response in responses:
+                yield response
+
+    async def _invoke(
+        self, path: str, request: Any, context: Context, parent: str, generation: int | None = None
+    ) -> Any:
         """Run a method that has one response."""
+        await self._gate.admit(generation)
+        method = self._methods[path]
         if self._stopping:
             raise Unavailable(f"{self._name} is stopping")
         if self._secured:
             method.guard(access.caller_of(context))
-        self._running += 1
+        self._gate.running += 1
         began, outcome = time.perf_counter(), metrics.OK
         with tracing.span(method.name, parent, SpanKind.SERVER) if method.traced else _NO_SPAN:
             try:
@@ -157,13 +181,13 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
                 _log_if_unexpected(method, error)
                 raise
             finally:
-                self._running -= 1
+                self._gate.running -= 1
                 if method.traced:
                     metrics.count(method.name, outcome, time.perf_counter() - began)
 
     async def Exchange(
         self, request_iterator: AsyncIterator[multiplex_pb2.ExchangeRequest], context: Context
-    ) -> AsyncIterator[multiplex_pb2.ExchangeResponse]:
+    ) -> AsyncGenerator[multiplex_pb2.ExchangeResponse, None]:
         results: Outlet[multiplex_pb2.Result] = Outlet()
         room = asyncio.Semaphore(_MOST_CALLS_A_STREAM)
         request_iterator = aiter(request_iterator)
@@ -205,10 +229,13 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
         task = typing.cast(asyncio.Task[None], asyncio.current_task())
         self._deadlines.add(task, call.timeout_ms / 1000 or DEFAULT_DEADLINE)
         try:
-            if not (method := self._unary.get(call.method)):
+            if not (method := self._methods.get(call.method)) or not method.handler.unary_unary:
                 raise Refusal(Fault.NOT_SERVED, hint=f"{self._name} has no such method")
             request = method.handler.request_deserializer(call.request)
-            response = await self._invoke(method, request, context, tracing.continuing(call.traceparent))
+            generation = call.generation if call.HasField("generation") else None
+            response = await self._invoke(
+                call.method, request, context, tracing.continuing(call.traceparent), generation
+            )
             return multiplex_pb2.Result(id=call.id, response=method.handler.response_serializer(response))
         except asyncio.CancelledError:
             if self._deadlines.remove(task):  # it is the stream that has ended

@@ -28,8 +28,8 @@ _STATUSES = {"NOT_FOUND": HTTPStatus.NOT_FOUND, "PERMISSION_DENIED": HTTPStatus.
 
 
 @asynccontextmanager
-async def serving(application: web.Application, settings: Settings) -> AsyncIterator[None]:
-    application.middlewares.append(_guard(allowed_hosts(settings)))
+async def serving(application: web.Application, settings: Settings, *guarded: Middleware) -> AsyncIterator[None]:
+    application.middlewares.extend([_guard(allowed_hosts(settings)), *guarded])
     context = settings.certificate.context(ssl.Purpose.CLIENT_AUTH) if settings.certificate else None
     runner = web.AppRunner(application, access_log=None, shutdown_timeout=2)
     await runner.setup()

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 
 from lastro.api.runtime.v1 import world_pb2 as pb
@@ -83,6 +84,13 @@ class SystemWorld(WorldServicer):
         edits = Change(running, change.after).edits if recorded else change.edits
         kept = sum(1 for _ in change.after.entries()) - sum(1 for _ in given.entries())
         return pb.LoadWorldResponse(edits=map(_message_of, edits), kept=kept, version=version)
+
+    async def until_taken_up(self, version: int) -> None:
+        """Wait until a new call would be served by this version: it runs here, or calls are held until it does."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_REBUILDING_SECONDS):
+                while self._served.version < version and self._runtime.ports.gate.is_open:  # noqa: ASYNC110
+                    await asyncio.sleep(_TICK)
 
     async def CheckWorld(self, request: pb.CheckWorldRequest, context: Context) -> pb.CheckWorldResponse:
         raise Refusal(Fault.NOT_SERVED, hint="the gateway has LoadWorld with dry_run")

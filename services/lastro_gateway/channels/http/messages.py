@@ -18,6 +18,7 @@ from lastro_rsfn import encoding
 from lastro_rsfn.envelope import LARGEST_DOCUMENT
 from lastro_runtime.rpc import access
 from lastro_runtime.rpc.web_server import Uploads, caller_of, error_header
+from lastro_runtime.storage.generations import Restored
 from lastro_runtime.telemetry import tracing
 
 _STATUSES = {pb.OUTCOME_ACCEPTED: HTTPStatus.OK, pb.OUTCOME_REFUSED: HTTPStatus.UNPROCESSABLE_ENTITY}
@@ -48,7 +49,8 @@ class Page(Json):
 
 
 class MessageRoutes:
-    def __init__(self, desk: Desk, outboxes: Outboxes, files: Files, late: LateReplies) -> None:
+    def __init__(self, desk: Desk, outboxes: Outboxes, files: Files, late: LateReplies, generation: int) -> None:
+        self._generation = generation
         self._desk, self._outboxes, self._files, self._late = desk, outboxes, files, late
         self._uploads = Uploads()
 
@@ -83,10 +85,15 @@ class MessageRoutes:
     async def read_outbox(self, ispb: Ispb, after: After = 0, code: Code = "", wait: Wait = 0) -> Page:
         """Read what a participant was sent, replies included, oldest first.
 
-        Ask again from the last seq until the page is empty.
+        Ask again from the last seq until the page is empty. A restore or a reset ends a wait, takes seq back, and
+        raises the number in the Lastro-Generation header.
         """
-        page = await self._outboxes.wait_for(ispb, after, code, wait)
-        return Page(messages=[Message(seq=sent.seq, code=sent.code, xml=sent.xml) for sent in page])
+        try:
+            page, generation = await self._outboxes.wait_for(ispb, after, code, wait), self._generation
+        except Restored as restored:
+            page, generation = [], restored.generation
+        answer = Page(messages=[Message(seq=sent.seq, code=sent.code, xml=sent.xml) for sent in page])
+        return answer.with_headers({"Lastro-Generation": str(generation)})
 
     @route("GET", "/rsfn/files/{ispb}/{name}", access.participants_only, gives={200: (_XML, "The file, in UTF-16BE.")})
     async def read_file(self, request: web.Request, ispb: Ispb, name: FileName) -> web.StreamResponse:

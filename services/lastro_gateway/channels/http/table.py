@@ -12,7 +12,7 @@ import json
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, Self, TypeVar, get_type_hints
 
 from aiohttp import web
 from pydantic import BaseModel, ValidationError, create_model
@@ -30,6 +30,15 @@ _MOST_MISTAKES = 5
 
 class Json(BaseModel, strict=True, extra="forbid", use_attribute_docstrings=True, defer_build=True):
     """A body, sent or answered. One that is sent gives an example in `json_schema_extra`."""
+
+    _headers: Mapping[str, str] | None = None
+
+    def with_headers(self, headers: Mapping[str, str]) -> Self:
+        self._headers = headers
+        return self
+
+    def response(self) -> web.Response:
+        return web.json_response(self.model_dump(mode="json", exclude_none=True), headers=self._headers)
 
 
 @dataclass(frozen=True)
@@ -102,11 +111,7 @@ async def _handle(route: Route, group: object, uploads: Uploads, request: web.Re
     if route.body:
         arguments["body"] = _body(route.body, await uploads.body_of(request, _LARGEST_JSON))
     answer: Json | web.StreamResponse = await route.handler(group, **arguments)
-    return json_response(answer) if isinstance(answer, Json) else answer
-
-
-def json_response(answer: Json) -> web.Response:
-    return web.json_response(answer.model_dump(mode="json", exclude_none=True))
+    return answer.response() if isinstance(answer, Json) else answer
 
 
 def _body(model: type[Json], content: bytes) -> BaseModel:

@@ -8,10 +8,9 @@ from pydantic import Field
 from lastro.api.runtime.v1.world_pb2 import WorldEdit
 from lastro_gateway.channels.http.table import Json, route
 from lastro_gateway.control.world import SystemWorld
-from lastro_runtime.duties.world.served import ServedWorld
 from lastro_runtime.duties.world.servicer import refusal_of, refusing_mistakes
 from lastro_runtime.rpc import access
-from lastro_runtime.rpc.web_server import Uploads
+from lastro_runtime.rpc.web_server import Uploads, caller_of
 from lastro_world import LARGEST_TEXT, decode_world
 
 _TOML = "application/toml"
@@ -40,14 +39,17 @@ class Loaded(Json):
 
 
 class WorldRoutes:
-    def __init__(self, world: SystemWorld, served: ServedWorld) -> None:
-        self._world, self._served = world, served
+    def __init__(self, world: SystemWorld) -> None:
+        self._world = world
         self._uploads = Uploads()
 
-    @route("GET", "/world", access.operator_or_services, gives={200: (_TOML, "The world file.")})
-    async def get_world(self) -> web.Response:
-        """Read the running world, as a file that can be edited and loaded."""
-        return web.Response(text=self._served.text, content_type=_TOML)
+    @route("GET", "/world", access.anyone, gives={200: (_TOML, "The world file.")})
+    async def get_world(self, request: web.Request) -> web.Response:
+        """Read the running world, as a file that can be edited and loaded.
+
+        A participant gets only what is public or its own.
+        """
+        return web.Response(text=await self._world.text_for(caller_of(request)), content_type=_TOML)
 
     @route("POST", "/world", access.operator_only, takes=_TOML)
     async def load_world(self, request: web.Request, dry_run: DryRun = False) -> Loaded:
@@ -57,6 +59,7 @@ class WorldRoutes:
         with refusing_mistakes():
             text = decode_world(content, "the world")
         loaded = await self._world.load(text, dry_run=dry_run)
+        await self._world.until_taken_up(loaded.version if not dry_run else 0)
         return Loaded(
             added=[_entry(edit) for edit in loaded.edits if not edit.changes],
             changed=[_entry(edit) for edit in loaded.edits if edit.changes],

@@ -24,23 +24,23 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%lastro/api/runtime/v1/multiplex.proto\x12\x15lastro.api.runtime.v1\"\\\n\x04\x43\x61ll\x12\n\n\x02id\x18\x01 \x01(\x03\x12\x0e\n\x06method\x18\x02 \x01(\t\x12\x0f\n\x07request\x18\x03 \x01(\x0c\x12\x13\n\x0btraceparent\x18\x04 \x01(\t\x12\x12\n\ntimeout_ms\x18\x05 \x01(\x03\"D\n\x06Result\x12\n\n\x02id\x18\x01 \x01(\x03\x12\x12\n\x08response\x18\x02 \x01(\x0cH\x00\x12\x0f\n\x05\x65rror\x18\x03 \x01(\x0cH\x00\x42\t\n\x07outcome\")\n\x08Greeting\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x0c\n\x04seen\x18\x02 \x01(\x03\"\x7f\n\x0f\x45xchangeRequest\x12*\n\x05\x63\x61lls\x18\x01 \x03(\x0b\x32\x1b.lastro.api.runtime.v1.Call\x12\x31\n\x08greeting\x18\x02 \x01(\x0b\x32\x1f.lastro.api.runtime.v1.Greeting\x12\r\n\x05stamp\x18\x03 \x01(\x03\"\x84\x01\n\x10\x45xchangeResponse\x12.\n\x07results\x18\x01 \x03(\x0b\x32\x1d.lastro.api.runtime.v1.Result\x12\x31\n\x08greeting\x18\x02 \x01(\x0b\x32\x1f.lastro.api.runtime.v1.Greeting\x12\r\n\x05stamp\x18\x03 \x01(\x03\x32s\n\x10MultiplexService\x12_\n\x08\x45xchange\x12&.lastro.api.runtime.v1.ExchangeRequest\x1a\'.lastro.api.runtime.v1.ExchangeResponse(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%lastro/api/runtime/v1/multiplex.proto\x12\x15lastro.api.runtime.v1\"\x84\x01\n\x04\x43\x61ll\x12\n\n\x02id\x18\x01 \x01(\x03\x12\x0e\n\x06method\x18\x02 \x01(\t\x12\x0f\n\x07request\x18\x03 \x01(\x0c\x12\x13\n\x0btraceparent\x18\x04 \x01(\t\x12\x12\n\ntimeout_ms\x18\x05 \x01(\x03\x12\x17\n\ngeneration\x18\x06 \x01(\x03H\x00\x88\x01\x01\x42\r\n\x0b_generation\"D\n\x06Result\x12\n\n\x02id\x18\x01 \x01(\x03\x12\x12\n\x08response\x18\x02 \x01(\x0cH\x00\x12\x0f\n\x05\x65rror\x18\x03 \x01(\x0cH\x00\x42\t\n\x07outcome\")\n\x08Greeting\x12\x0f\n\x07service\x18\x01 \x01(\t\x12\x0c\n\x04seen\x18\x02 \x01(\x03\"\x7f\n\x0f\x45xchangeRequest\x12*\n\x05\x63\x61lls\x18\x01 \x03(\x0b\x32\x1b.lastro.api.runtime.v1.Call\x12\x31\n\x08greeting\x18\x02 \x01(\x0b\x32\x1f.lastro.api.runtime.v1.Greeting\x12\r\n\x05stamp\x18\x03 \x01(\x03\"\x84\x01\n\x10\x45xchangeResponse\x12.\n\x07results\x18\x01 \x03(\x0b\x32\x1d.lastro.api.runtime.v1.Result\x12\x31\n\x08greeting\x18\x02 \x01(\x0b\x32\x1f.lastro.api.runtime.v1.Greeting\x12\r\n\x05stamp\x18\x03 \x01(\x03\x32s\n\x10MultiplexService\x12_\n\x08\x45xchange\x12&.lastro.api.runtime.v1.ExchangeRequest\x1a\'.lastro.api.runtime.v1.ExchangeResponse(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.runtime.v1.multiplex_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_CALL']._serialized_start=64
-  _globals['_CALL']._serialized_end=156
-  _globals['_RESULT']._serialized_start=158
-  _globals['_RESULT']._serialized_end=226
-  _globals['_GREETING']._serialized_start=228
-  _globals['_GREETING']._serialized_end=269
-  _globals['_EXCHANGEREQUEST']._serialized_start=271
-  _globals['_EXCHANGEREQUEST']._serialized_end=398
-  _globals['_EXCHANGERESPONSE']._serialized_start=401
-  _globals['_EXCHANGERESPONSE']._serialized_end=533
-  _globals['_MULTIPLEXSERVICE']._serialized_start=535
-  _globals['_MULTIPLEXSERVICE']._serialized_end=650
+  _globals['_CALL']._serialized_start=65
+  _globals['_CALL']._serialized_end=197
+  _globals['_RESULT']._serialized_start=199
+  _globals['_RESULT']._serialized_end=267
+  _globals['_GREETING']._serialized_start=269
+  _globals['_GREETING']._serialized_end=310
+  _globals['_EXCHANGEREQUEST']._serialized_start=312
+  _globals['_EXCHANGEREQUEST']._serialized_end=439
+  _globals['_EXCHANGERESPONSE']._serialized_start=442
+  _globals['_EXCHANGERESPONSE']._serialized_end=574
+  _globals['_MULTIPLEXSERVICE']._serialized_start=576
+  _globals['_MULTIPLEXSERVICE']._serialized_end=691
 # @@protoc_insertion_point(module_scope)

@@ -27,6 +27,7 @@ class Call(_message.Message):
     REQUEST_FIELD_NUMBER: _builtins.int
     TRACEPARENT_FIELD_NUMBER: _builtins.int
     TIMEOUT_MS_FIELD_NUMBER: _builtins.int
+    GENERATION_FIELD_NUMBER: _builtins.int
     id: _builtins.int
     """Chosen by the caller, and repeated in the result."""
     method: _builtins.str
@@ -37,6 +38,8 @@ class Call(_message.Message):
     """The caller's W3C traceparent."""
     timeout_ms: _builtins.int
     """How long the caller will wait, in milliseconds. 0 means the server's default."""
+    generation: _builtins.int
+    """How many restores and resets the caller's data has been through. If given, it must be the server's number too."""
     def __init__(
         self,
         *,
@@ -45,12 +48,15 @@ class Call(_message.Message):
         request: _builtins.bytes = ...,
         traceparent: _builtins.str = ...,
         timeout_ms: _builtins.int = ...,
+        generation: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_generation", b"_generation", "generation", b"generation"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "method", b"method", "request", b"request", "timeout_ms", b"timeout_ms", "traceparent", b"traceparent"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_generation", b"_generation", "generation", b"generation", "id", b"id", "method", b"method", "request", b"request", "timeout_ms", b"timeout_ms", "traceparent", b"traceparent"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__generation: _TypeAlias = _typing.Literal["generation"]  # noqa: Y015
+    _WhichOneofArgType__generation: _TypeAlias = _typing.Literal["_generation", b"_generation"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__generation) -> _WhichOneofReturnType__generation | None: ...
 
 Global___Call: _TypeAlias = Call  # noqa: Y015
 
