@@ -1,6 +1,5 @@
 """`lastro bench`, in runs too short to say anything about speed."""
 
-import asyncio
 import json
 import multiprocessing
 import os
@@ -10,7 +9,6 @@ import sqlite3
 from contextlib import ExitStack, closing
 from datetime import date
 
-import asyncpg
 import psutil
 import pytest
 
@@ -18,6 +16,7 @@ from lastro_references import usual
 from lastro_runtime.process.launch import FORKS
 from lastro_runtime.settings import VARIABLE, Settings
 from tests.support.forked import Forked, run_forked
+from tests.support.postgres import sql
 from tests.support.system import System, eventually
 
 BRIEFLY = "--count", "12", "--rounds", "1"
@@ -46,17 +45,6 @@ def bench(system, *words, port=True):
 
 def only(paths):
     return [word for path in paths for word in ("--path", path)]
-
-
-def query(url, sql):
-    async def fetch():
-        connection = await asyncpg.connect(url)
-        try:
-            return [tuple(row) for row in await connection.fetch(sql)]
-        finally:
-            await connection.close()
-
-    return asyncio.run(fetch())
 
 
 def test_every_path_loads_a_running_system_and_leaves_it_consistent(demo):
@@ -134,15 +122,15 @@ def test_a_write_is_measured_against_the_usual_way_and_the_echo(alone):
 @pytest.mark.slow
 def test_replicas_share_the_load_in_a_database_that_is_then_dropped(alone, postgres):
     url = postgres()
-    query(url, "CREATE SCHEMA lastro_contracts")
+    sql(url, "CREATE SCHEMA lastro_contracts")
 
     words = "--database-url", url, "--replicas", "2", "--stored", "30", "--no-references"
     result = bench(alone, "contracts", *words, *BRIEFLY, port=False)
 
     assert result["paths"]["contracts"]["30 stored"]["megabytes"].keys() == {"contracts", "contracts-2", "client"}
     assert url not in json.dumps(result)
-    assert not query(url, "SELECT datname FROM pg_database WHERE datname LIKE 'lastro_bench%'")
-    assert not query(url, "SELECT tablename FROM pg_tables WHERE schemaname = 'lastro_contracts'")
+    assert not sql(url, "SELECT datname FROM pg_database WHERE datname LIKE 'lastro_bench%'")
+    assert not sql(url, "SELECT tablename FROM pg_tables WHERE schemaname = 'lastro_contracts'")
 
 
 @pytest.mark.slow

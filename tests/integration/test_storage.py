@@ -49,6 +49,7 @@ def run(database_of):
         database = database_of()
         await upgrade(database, "lastro_rde")
         async with database.engine.begin() as connection:
+            await connection.run_sync(database.begin, writing=True)
             await connection.run_sync(ACCOUNTS.table.create, checkfirst=True)
         store = Store(database)
         try:
@@ -187,6 +188,7 @@ def test_the_migrations_build_the_tables_that_the_code_uses(database_of, service
         database = database_of(service)
         await upgrade(database, f"lastro_{service}")
         async with database.engine.connect() as connection:
+            await connection.run_sync(database.begin, writing=False)
             found = await connection.run_sync(differences)
         await database.engine.dispose()
         return found

@@ -13,6 +13,8 @@ from lastro_runtime.process.launch import SHARED_IMPORTS
 
 for name in (*SHARED_IMPORTS, "lastro_runtime.process.supervisor", "sqlalchemy.dialects.sqlite", "alembic.ddl.sqlite"):
     importlib.import_module(name)
+for name in ("lastro_runtime.storage.postgres", "sqlalchemy.dialects.postgresql.psycopg"):
+    importlib.import_module(name)
 for service in SERVICES:
     importlib.import_module(name := f"lastro_{service}.__main__")
     del sys.modules[name]  # it is run, not imported

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-_PACKAGES = ("lastro", "grpcio", "protobuf", "uvloop", "aiohttp", "sqlalchemy", "aiosqlite", "asyncpg", "lxml")
+_PACKAGES = ("lastro", "grpcio", "protobuf", "uvloop", "aiohttp", "sqlalchemy", "aiosqlite", "psycopg", "lxml")
 
 
 def describe(data: Path) -> dict[str, object]:

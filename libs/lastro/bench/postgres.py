@@ -4,12 +4,13 @@ import re
 import secrets
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from pathlib import Path
 
 from sqlalchemy import text
 from sqlalchemy.exc import DBAPIError
 
 from lastro.bench.options import BenchError
-from lastro_runtime.storage.database import Postgres
+from lastro_runtime.storage.database import open_database
 
 _URL = re.compile(r"(?P<server>postgres(?:ql)?://[^/?]*)[^?]*(?:\?(?P<query>.*))?")
 
@@ -29,9 +30,9 @@ async def scratch_database(url: str) -> AsyncIterator[str]:
 
 
 async def _execute(url: str, statement: str) -> None:
-    engine = Postgres(url, "bench").engine
+    engine = open_database("bench", Path(), url).engine
     try:
-        async with engine.execution_options(isolation_level="AUTOCOMMIT").connect() as connection:
+        async with engine.connect() as connection:
             await connection.execute(text(statement))
     except Exception as error:
         cause = error.orig if isinstance(error, DBAPIError) else error

@@ -11,12 +11,10 @@ from functools import partial
 from typing import Any, TypeVar
 
 from sqlalchemy import Connection
-from sqlalchemy.exc import DBAPIError, OperationalError, SQLAlchemyError
-from sqlalchemy.exc import TimeoutError as PoolTimeout
+from sqlalchemy.exc import SQLAlchemyError
 
-from lastro_market.errors.general import Fault
 from lastro_market.failures import Overloaded, Unavailable
-from lastro_market.refusal import Refusal
+from lastro_runtime.storage import errors
 from lastro_runtime.storage.database import Database
 from lastro_runtime.storage.lineage import Lineage
 from lastro_runtime.storage.records import Need
@@ -30,9 +28,6 @@ LARGEST_BATCH = 64  # with more, a stream moves in a few lumps, and each service
 LONGEST_QUEUE = 10_000
 _ENOUGH_FOR_A_COMMIT = 48
 _PAUSE_SECONDS, _MOST_PAUSES = 0.001, 24
-# SQLSTATE classes of a lost connection, a full disk, a shutdown and an I/O error.
-_OUTAGE_STATES = ("08", "53", "57", "58")
-_NUL_IN_A_TEXT = "22021"
 
 
 @dataclass(slots=True)
@@ -111,11 +106,11 @@ class Batcher:
             outcomes, topics, wrote = await self._session.transact(partial(self._decide, jobs))
         except Exception as error:
             cause = error.__cause__ if isinstance(error, WriteFailed) else error
-            if outage := _outage(cause):
+            if outage := errors.outage(cause):
                 outcomes, topics = [(None, outage)] * len(jobs), set()
                 self._note_outage(outage)
             elif len(jobs) == 1:
-                outcomes, topics = [(None, _refusal(cause) or cause)], set()
+                outcomes, topics = [(None, errors.refusal(cause) or cause)], set()
             else:  # One command has spoiled the batch. Alone, each answers only for itself.
                 for job in jobs:
                     await self._run([job])
@@ -168,26 +163,3 @@ class Batcher:
             tx.attempt(self._lineage.sign)
             tx.flush()
         return outcomes, tx.topics, self._writing and tx.has_changes
-
-
-def _refusal(error: BaseException | None) -> Refusal | None:
-    """PostgreSQL cannot take a NUL in a text, which SQLite can."""
-    if getattr(getattr(error, "orig", None), "sqlstate", "") == _NUL_IN_A_TEXT:
-        return Refusal(Fault.BAD_CHARACTER, hint="U+0000")
-    return None
-
-
-def _outage(error: BaseException | None) -> Unavailable | None:
-    """The error in plain words, if it is the database's trouble and no command's."""
-    cause = error.orig if isinstance(error, DBAPIError) else error
-    if getattr(cause, "sqlite_errorcode", None) == sqlite3.SQLITE_ERROR:  # a faulty statement
-        return None
-    lost = isinstance(error, DBAPIError) and error.connection_invalidated
-    state = str(getattr(cause, "sqlstate", ""))
-    if (
-        lost
-        or isinstance(error, OperationalError | sqlite3.OperationalError | OSError | PoolTimeout)
-        or state.startswith(_OUTAGE_STATES)
-    ):
-        return Unavailable(f"the database is unavailable: {cause}")
-    return None

@@ -8,11 +8,12 @@ from sqlalchemy.exc import DBAPIError
 
 from lastro_market.failures import StartupError
 from lastro_runtime.storage.database import Database
+from lastro_runtime.storage.errors import first_line
 
 
 async def upgrade(database: Database, package: str) -> None:
     def apply(connection: Connection) -> None:
-        database.begin(connection, writing=True)
+        database.begin(connection, writing=True, lengthy=True)
         database.prepare(connection)
         _migrate(connection, "lastro_runtime")
         _migrate(connection, package)
@@ -25,7 +26,7 @@ async def upgrade(database: Database, package: str) -> None:
         raise
     except Exception as error:
         cause = error.orig if isinstance(error, DBAPIError) else error
-        raise StartupError(f"cannot open the database: {cause or type(cause).__name__}") from None
+        raise StartupError(f"cannot open the database: {first_line(cause)}") from None
 
 
 def _migrate(connection: Connection, package: str) -> None:

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cached_property
 from operator import attrgetter, itemgetter
 from typing import Any, Generic, TypeVar
 
 from google.protobuf.message import Message
-from sqlalchemy import Connection, Executable, Table, bindparam
+from sqlalchemy import ColumnElement, Connection, Executable, Table, any_, bindparam, func, select
 from sqlalchemy.dialects import postgresql, sqlite
 
 from lastro_runtime.rpc.mapping import from_proto, to_proto
@@ -43,7 +44,7 @@ class Records(Generic[K, V]):
             table.select().where(*(key.in_(bindparam(key.name, expanding=True)) for key in self._keys))
         )
         self._delete = Prepared(table.delete().where(*(key == bindparam(f"old_{key.name}") for key in self._keys)))
-        self._upserts = {"sqlite": self._upsert(sqlite.insert), "postgresql": self._upsert(postgresql.insert)}
+        self._upsert = Prepared(self._on_conflict(sqlite.insert(table)))
 
     def need(self, key: K) -> "Need":
         """Names a value that a command will get, so that one query fetches it for the whole batch."""
@@ -56,9 +57,13 @@ class Records(Generic[K, V]):
 
     def load(self, connection: Connection, keys: Collection[K]) -> dict[K, V | None]:
         found: dict[K, V | None] = dict.fromkeys(keys)
-        for chunk in self._chunks(found, exact=connection.dialect.name == "sqlite"):
+        local = connection.dialect.name == "sqlite"
+        for chunk in self._chunks(found, exact=local):
             wanted = {key.name: list({parts[i] for parts in chunk}) for i, key in enumerate(self._keys)}
-            for row in self._select.fetch(connection, wanted):
+            rows = (
+                self._select.fetch(connection, wanted) if local else connection.execute(self._select_any, wanted).all()
+            )
+            for row in rows:
                 if (key := self._key_of_row(row)) in found:
                     found[key] = self.from_row(row)
         return found
@@ -73,8 +78,12 @@ class Records(Generic[K, V]):
                 rows.append(self.to_row(value, bodies or {}))
         if deleted:
             self._delete.execute_many(connection, deleted)
-        if rows:
-            self._upserts[connection.dialect.name].execute_many(connection, rows)
+        if rows and connection.dialect.name == "sqlite":
+            self._upsert.execute_many(connection, rows)
+        elif rows:
+            for at in range(0, len(rows), _KEYS_A_QUERY):
+                columns = zip(self.table.columns, zip(*rows[at : at + _KEYS_A_QUERY], strict=True), strict=True)
+                connection.execute(self._upsert_all, {f"all_{column.name}": values for column, values in columns})
 
     def to_row(self, value: V, bodies: Bodies) -> tuple[Any, ...]:
         row: tuple[Any, ...] = self._values_of(value) if len(self._attributes) > 1 else (self._values_of(value),)
@@ -93,13 +102,26 @@ class Records(Generic[K, V]):
     def _parts(self, key: Any) -> tuple[Any, ...]:
         return key if len(self._keys) > 1 else (key,)
 
-    def _upsert(self, insert_into: Any) -> Prepared:
-        insert = insert_into(self.table)
+    @cached_property
+    def _select_any(self) -> Executable:
+        """PostgreSQL takes a batch's values as an array for each column, so that one statement has every row."""
+        return self.table.select().where(*(key == any_(_array(key.name, key)) for key in self._keys))
+
+    @cached_property
+    def _upsert_all(self) -> Executable:
+        rows = select(*(func.unnest(_array(f"all_{column.name}", column)) for column in self.table.columns))
+        return self._on_conflict(postgresql.insert(self.table).from_select(self.table.columns.keys(), rows))
+
+    def _on_conflict(self, insert: Any) -> Executable:
         others = {column.name: insert.excluded[column.name] for column in self.table.columns if not column.primary_key}
         statement: Executable = insert.on_conflict_do_nothing()
         if others:
             statement = insert.on_conflict_do_update(index_elements=self._keys, set_=others)
-        return Prepared(statement)
+        return statement
+
+
+def _array(name: str, column: ColumnElement[Any]) -> ColumnElement[Any]:
+    return bindparam(name, type_=postgresql.ARRAY(column.type, dimensions=1))
 
 
 Need = tuple[Records[Any, Any], Any]

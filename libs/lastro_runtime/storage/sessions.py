@@ -4,7 +4,7 @@ import asyncio
 import sqlite3
 import time
 from collections.abc import Callable
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import aiosqlite
 from sqlalchemy import Connection, StaticPool, create_engine
@@ -12,6 +12,13 @@ from sqlalchemy.ext.asyncio import AsyncEngine
 
 T = TypeVar("T")
 
+# Errors leave out a statement's parameters, which may be names or bank-channel values.
+ENGINE_OPTIONS: dict[str, Any] = {
+    "hide_parameters": True,
+    "pool_size": 6,
+    "max_overflow": 0,
+    "pool_reset_on_return": None,
+}
 LOCK_SECONDS = 5
 _LOCK_RETRY_SECONDS = 0.005
 _WRITERS_CACHE_KIB = 8_000  # a reader's is emptied by each commit, so it keeps the default
@@ -27,7 +34,7 @@ class Session(Protocol):
 
 
 class Pooled:
-    """Awaits each statement, for a database across a network and for queries that may take long."""
+    """Awaits each statement, for queries that may take long."""
 
     def __init__(self, engine: AsyncEngine, begin: Callable[[Connection], None], *, writing: bool) -> None:
         self._engine, self._begin, self._writing = engine, begin, writing
