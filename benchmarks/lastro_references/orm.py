@@ -50,7 +50,7 @@ class OrmStore:
             require_day(cast(Transaction, objects), getattr(request, "business_day", ""))
             result = command(cast(Transaction, objects))
             if request_id:
-                objects.put(ANSWERS, Answer(request_id, digest, result.SerializeToString(), None))
+                objects.put(ANSWERS, Answer(request_id, digest, result.SerializeToString(), None, objects.mark("day")))
             return result
 
         async with self._turn, self._sessions.begin() as session:

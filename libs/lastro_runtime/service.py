@@ -14,6 +14,7 @@ from lastro.api.runtime.v1 import (
     copies_pb2_grpc,
     day_pb2_grpc,
     log_pb2_grpc,
+    prune_pb2_grpc,
     status_pb2_grpc,
     world_pb2_grpc,
 )
@@ -25,6 +26,7 @@ from lastro_runtime.duties.copies import Copies
 from lastro_runtime.duties.event_log import LogServicer
 from lastro_runtime.duties.follower import Follower, Handler
 from lastro_runtime.duties.outage import OutageServicer
+from lastro_runtime.duties.prune import Pruner
 from lastro_runtime.duties.status import StatusServicer
 from lastro_runtime.duties.time_of_day import FOLLOWS_CLOCK, Duty, TimeOfDay
 from lastro_runtime.duties.world import stored
@@ -68,6 +70,7 @@ class Runtime:
         self.ports, self.server, self.copies, self.generation = ports, ports.server, copies, generation
         self.day = BusinessDay(store)
         self.status = StatusServicer(name, store, world)
+        self.pruner = Pruner(store)
         self.checks: list[Check] = []  # for `lastro audit`
         self.resources = contextlib.AsyncExitStack()  # closed first at a stop
         self._tasks: list[asyncio.Task[None]] = []
@@ -193,6 +196,7 @@ async def _built(
         add(audit_pb2_grpc.add_AuditServiceServicer_to_server, AuditServicer(runtime.store, runtime.checks))
         add(copies_pb2_grpc.add_CopyServiceServicer_to_server, runtime.copies)
         if name != "gateway":  # which has its own of these, for the whole system
+            add(prune_pb2_grpc.add_PruneServiceServicer_to_server, runtime.pruner)
             add(add_OutageServiceServicer_to_server, OutageServicer(name, runtime.settings, runtime.store))
             add(world_pb2_grpc.add_WorldServiceServicer_to_server, WorldServicer(runtime.world, runtime.stored_world))
             add(status_pb2_grpc.add_StatusServiceServicer_to_server, runtime.status, guard=access.operator_or_services)

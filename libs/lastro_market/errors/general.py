@@ -1,6 +1,6 @@
 """Faults of transmission and format. EGEN9001 to EGEN9899 are ours, and the other codes official."""
 
-from lastro_market.official import exact
+from lastro_market.official import exact, nearest
 from lastro_market.refusal import Rule
 
 _INVALID = "INVALID_ARGUMENT"
@@ -58,9 +58,16 @@ class Fault(Rule):
     FAULTS_NOT_ALLOWED = "EGEN9009", "faults are off; start Lastro with --allow-faults", "Lastro"
     TOO_MANY_FAULTS = "EGEN9010", "too many faults are in force", "Lastro"
     UNKNOWN_FAULT = "EGEN9011", "no fault has had this number", "Lastro", "NOT_FOUND"
+    ANSWER_PRUNED = (
+        "EGEN9030",
+        "the request was answered before, and its answer has been pruned",
+        "Lastro",
+        "ALREADY_EXISTS",
+    )
     WORLD_REFUSED = "EGEN9012", "the world has a mistake, or a change that cannot be applied safely", "Lastro", _INVALID
 
 
 OFFICIAL = {
+    Fault.ANSWER_PRUNED: nearest("EGEN0011"),
     Fault.UNKNOWN_ORIGINAL: exact("EGEN0024", NUOpOr="EGEN0026", NumCtrlSistOr="EGEN0027"),
 }

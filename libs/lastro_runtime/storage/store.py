@@ -87,10 +87,10 @@ class Store:
             try:
                 result = tx.attempt(dated)
             except Refusal as refusal:
-                answer = Answer(request_id, digest, None, status_of(refusal).SerializeToString())
+                answer = Answer(request_id, digest, None, status_of(refusal).SerializeToString(), tx.mark("day"))
                 tx.put(ANSWERS, answer)
                 return answer
-            tx.put(ANSWERS, Answer(request_id, digest, result.SerializeToString(), None))
+            tx.put(ANSWERS, Answer(request_id, digest, result.SerializeToString(), None, tx.mark("day")))
             return result
 
         outcome = await self.write(remembered, (ANSWERS.need(request_id), *needs))
@@ -98,6 +98,8 @@ class Store:
             return outcome
         if outcome.digest != digest:
             raise Refusal(Fault.NUOP_REUSED, field="request_id")
+        if outcome.is_pruned:
+            raise Refusal(Fault.ANSWER_PRUNED, field="request_id")
         if outcome.refusal is not None:
             raise error_of(status_pb2.Status.FromString(outcome.refusal))
         return response.FromString(outcome.response or b"")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy import BigInteger, Column, Index, LargeBinary, MetaData, Table, Text
+from sqlalchemy import BigInteger, Column, Index, Integer, LargeBinary, MetaData, Table, Text
 
 from lastro_runtime.storage.records import Records
 
@@ -41,6 +41,12 @@ class Answer:
     digest: bytes
     response: bytes | None
     refusal: bytes | None
+    day: int  # the business day, as an ordinal
+
+    @property
+    def is_pruned(self) -> bool:
+        """Then `refusal` is None or empty, which still says whether the request took effect."""
+        return self.response is None and not self.refusal
 
 
 ANSWERS: Records[str, Answer] = Records(
@@ -51,6 +57,7 @@ ANSWERS: Records[str, Answer] = Records(
         Column("digest", LargeBinary, nullable=False),
         Column("response", LargeBinary),
         Column("refusal", LargeBinary),
+        Column("day", Integer, nullable=False),
     ),
     Answer,
 )
