@@ -6,8 +6,18 @@ import pytest
 
 pytest.register_assert_rewrite("tests.support")
 
+import lastro  # noqa: E402
+from tests.support import official  # noqa: E402
 from tests.support.fx import Bank, fx_world  # noqa: E402
 from tests.support.system import System  # noqa: E402
+
+
+@pytest.fixture(scope="session", autouse=True)
+def every_message_is_held_to_the_official_schema():
+    with pytest.MonkeyPatch.context() as patch:
+        for kind in (lastro.Message, lastro.Reply) if official.SCHEMAS else ():
+            patch.setattr(kind, "__init__", official.validating(kind.__init__))
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -200,6 +200,8 @@ def _check_presence(layout: Layout, fields: Mapping[str, Any], prefix: str) -> N
     for field in layout.mandatory:
         if field.name not in fields:
             raise Refusal(_IF_ABSENT.get(prefix + field.name, Fault.MISSING_FIELD), prefix + field.name)
+        if field.least > 1 and len(fields[field.name]) < field.least:
+            raise Refusal(Fault.MISSING_FIELD, prefix + field.name, f"it must appear {field.least} times")
     for choice in layout.choices:
         given = [field for field in choice if field.name in fields]
         if len(given) > 1:

@@ -29,6 +29,9 @@ def detect(raw: bytes) -> str:
 
 def decode(raw: bytes) -> str:
     """The text without its byte-order mark and the NULs that pad it to a cipher's block."""
+    if raw.startswith(b"--") and b"content-disposition:" in raw[:500].lower():
+        hint = "this is a multipart upload; send the XML alone as the body, as curl does with --data-binary @FILE"
+        raise Refusal(Fault.NOT_WELL_FORMED, hint=hint)
     encoding = detect(raw)
     if encoding.startswith("utf-16") and len(raw) % 2 and raw[-1] == 0:
         raw = raw[:-1]

@@ -16,12 +16,20 @@ PARTICIPANTS = ("11111111", "22222222", "33333333", "54641030")
 CLIENT = "258-388-1"
 
 
+def documents_sent_to(ispb, system):
+    """Not held to their schemas, which releases up to 0.2.0 did not always meet."""
+    documents = []
+    while page := json.loads(system.http(f"/rsfn/outbox/{ispb}?after={len(documents)}")[1])["messages"]:
+        documents += [one["xml"] for one in page]
+    return documents
+
+
 def what_users_see(system):
     """Everything that must read the same in a later version."""
     summary = json.loads(system.cli("guarantees", "summary", CLIENT, "--date", FIRST_DAY, "--json").stdout)
     return {
         "day": system.today,
-        "outboxes": {ispb: [message.xml for message in system.outbox(ispb)] for ispb in PARTICIPANTS},
+        "outboxes": {ispb: documents_sent_to(ispb, system) for ispb in PARTICIPANTS},
         "summary": [summary["ccd"]["total"], summary["cci"]["total"], summary["cpmf"]],
     }
 

@@ -72,6 +72,7 @@ BOUNCES = [
     (PLAIN.replace("<DOC ", '<!DOCTYPE DOC [<!ENTITY a "b">]><DOC '), "EGEN0001", "DTD"),
     (PLAIN.replace("USD<", "&usd;<"), "EGEN0001", "usd"),
     ("<a>" * 5000 + "</a>" * 5000, "EGEN0001", ""),
+    (b"--a\r\nContent-Disposition: form-data\r\n\r\n" + PLAIN.encode("utf-16"), "EGEN0001", "--data-binary"),
     ("\n" + PLAIN, "EGEN0001", "nothing may come before"),
     ("<!-- a -->" + PLAIN, "EGEN0001", "nothing may come before"),
     (PLAIN.replace('version="1.0" ', ""), "EGEN0001", "version"),

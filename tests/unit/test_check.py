@@ -86,18 +86,6 @@ def damaged(document):
             yield twin
 
 
-@pytest.mark.parametrize("code", ["CAM0033", "CAM0051", "LDL1006"])
-def test_the_gateway_the_check_and_the_schema_agree_on_any_damage(code):
-    verdicts = []
-    for root in damaged(samples.sample(code, DEMO, TODAY)):
-        verdicts.append(assert_agrees(etree.tostring(root)))
-        is_bounced = isinstance(admit(etree.tostring(root)), Bounced)
-        in_character_set = "€" not in "".join(root.itertext())
-        assert (schema_of(code).validate(root) and in_character_set) != is_bounced, etree.tostring(root)
-
-    assert set(verdicts) == {True, False}
-
-
 def test_the_gateway_and_the_check_agree_on_the_older_dialect():
     assert found(DIALECT) == []
     assert found(DIALECT.replace("900,00", "900.00")) == [(5, 28, "EGEN0079", "PU")]

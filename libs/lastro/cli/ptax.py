@@ -26,6 +26,12 @@ _DATES = [
         r"(?P<year>(19|2\d)\d\d)-(?P<month>\d\d)-(?P<day>\d\d)",
     )
 ]
+_ISO_CODES = {"SDR": "XDR"}  # where the file has another code
+_OLINDA = re.compile("cotacaoCompra|dataHoraCotacao", re.IGNORECASE)
+_SEND_INSTEAD = (
+    "this comes from the Olinda service, whose rows name no currency; import the day's closing file of all"
+    " currencies instead, AAAAMMDD.csv, which the central bank offers under 'Cotações e boletins'"
+)
 _NUMBER = re.compile(r"(\d{1,15}|[1-9]\d{0,2}(\.\d{3}){1,4}(?=,))(,\d{1,15})?", re.ASCII)
 
 
@@ -64,6 +70,8 @@ def _rows(content: bytes) -> Iterator[tuple[int, list[str]]]:
     """The rows that hold data, with their line numbers. Titles and headings above the first are passed over."""
     try:
         text = decode_file(content)
+        if _OLINDA.search(text):
+            raise PtaxError(_SEND_INSTEAD)
         delimiter = next((one for one in ";\t|" if one in text), ",")
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         started = False
@@ -91,7 +99,7 @@ def _quote(cells: list[str]) -> Quote:
     dollars, units = (_ONE, sell_parity) if kind == "A" else (buy_parity, _ONE)
     if not dollars or not units:
         raise ValueError(f"the parity of {currency} is zero")
-    return Quote(currency, day, dollars, units)
+    return Quote(_ISO_CODES.get(currency, currency), day, dollars, units)
 
 
 def _date(text: str) -> date:

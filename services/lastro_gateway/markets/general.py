@@ -12,12 +12,13 @@ from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.store import INBOX, SENT, Received, Sent
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
+from lastro_rsfn.envelope import SEGMENT_LIMITS
 from lastro_rsfn.layouts import general as layouts
+from lastro_rsfn.tags import TYPES
 from lastro_runtime.service import Runtime
 from lastro_runtime.storage import Store, Transaction
 
-# Values of TpTransm. Any other asks for the copy in USERMSG.
-AS_FILE, BOTH_WAYS = "E", "A"
+_IN_A_FILE, _IN_USERMSG = ("E", "A"), ("U", "M", "A")  # values of TpTransm
 _CONTROL_TAGS = ("RegOpCaml", "NumOpSEL", "NumCtrlSTR", "NumCtrlLDL")
 _MOST_COPIES = 200
 
@@ -41,7 +42,7 @@ async def _last_message(store: Store, request: Request) -> list[Outgoing]:
         """A participant's very first message has only itself to report."""
         this, columns = tx.get(INBOX, request.id), INBOX.table.c
         assert this
-        earlier = columns.sender == this.sender, columns.number < this.number, columns.code != ""
+        earlier = columns.sender == this.sender, columns.number < this.number, columns.code != "", columns.nuop != ""
         return [*tx.select(INBOX, *earlier, order_by=[columns.number.desc()], limit=1), this][0]
 
     last = await store.read(before_this_one)
@@ -50,19 +51,23 @@ async def _last_message(store: Store, request: Request) -> list[Outgoing]:
 
 
 async def _copy(store: Store, request: Request) -> list[Outgoing]:
-    """In USERMSG goes the last message that matches. A file has them all."""
-    found = await store.scan(partial(_originals, request=request))
+    """In USERMSG goes the last message that matches, unless it is too large for that. A file has them all."""
     way, fields = request.fields["TpTransm"], {"DtHrPart": request.clock.timestamp()}
-    if way in (AS_FILE, BOTH_WAYS):
+    if way not in (*_IN_A_FILE, *_IN_USERMSG):
+        raise Refusal(Fault.BAD_WAY_TO_SEND, "TpTransm", "expected U for USERMSG, E for a file or A for both")
+    found = await store.scan(partial(_originals, request=request))
+    quoted = "<![CDATA[" + found[-1].xml.replace("]]>", "]]]]><![CDATA[>") + "]]>"
+    fits = len(f"<USERMSG>{quoted}</USERMSG>") <= SEGMENT_LIMITS["USERMSG"]
+    if way in _IN_A_FILE or not fits:
         fields["IdentdArq"] = await Files(store).write_text(request, layouts.GEN0012R1.code, _texts(found))
     reply = request.reply(layouts.GEN0012R1, fields)
-    quoted = found[-1].xml.replace("]]>", "]]]]><![CDATA[>")
-    return [reply if way == AS_FILE else replace(reply, user_message=f"<![CDATA[{quoted}]]>")]
+    return [replace(reply, user_message=quoted) if way in _IN_USERMSG and fits else reply]
 
 
 def _originals(tx: Transaction, request: Request) -> list[Sent]:
     ispb, nuop, control = request.header.sender, request.fields.get("NUOpOr"), request.fields.get("NumCtrlSistOr")
-    marks, columns = [f"<{tag}>{control}</{tag}>" for tag in _CONTROL_TAGS], SENT.table.c
+    marks = [f"<{tag}>{TYPES[tag].write(control or '')}</{tag}>" for tag in _CONTROL_TAGS]
+    columns = SENT.table.c
     if nuop:
         found = [sent for sent in sent_under(tx, ispb, nuop) if not control or any(m in sent.xml for m in marks)]
     elif control:

@@ -32,6 +32,17 @@ def test_type_a_is_units_for_a_dollar_and_type_b_dollars_for_a_unit(content):
     assert ptax.read(content) == QUOTES
 
 
+def test_the_files_sdr_is_xdr():
+    assert ptax.read(EURO.replace("EUR", "SDR").encode())[0].currency == "XDR"
+
+
+def test_a_file_from_olinda_is_told_which_to_import():
+    content = 'cotacaoCompra,cotacaoVenda,dataHoraCotacao\n"1,8536","1,8544",2011-09-30 13:05:01.0\n'
+
+    with pytest.raises(ptax.PtaxError, match=r"Olinda.*closing file"):
+        ptax.read(content.encode())
+
+
 def test_points_part_thousands():
     assert ptax.read(YEN.replace("76,98", "8.823,50").encode())[0].units == Decimal("8823.50")
 

@@ -11,6 +11,7 @@ from lastro.api.guarantees.v1 import bonds_pb2_grpc
 from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.markets.binding import Binding, Each
 from lastro_market.errors.guarantees import BmfReason
+from lastro_market.formats import official
 from lastro_market.refusal import Refusal, refuse_any, violation
 from lastro_rsfn.layout import Fields, Layout
 from lastro_rsfn.layouts.guarantees import LDL1002, LDL1002R1, LDL1003, LDL1003R1, LDL1006, LDL1006R1
@@ -56,7 +57,8 @@ class Bonds:
         def accepted(result: pb.BondResult) -> Fields:
             if result.refusal:
                 return {"SitActe": _REFUSED}
-            amounts = {"VlrActo": result.value, "QtdActo": result.quantity}
+            fits = result.quantity < 10**official.Qtd.digits  # QtdActo has fewer digits than QtdTit
+            amounts = {"VlrActo": result.value, "QtdActo": result.quantity if fits else None}
             return {"SitActe": _DONE, "NumCtrlActeLDL": result.control, **amounts}
 
         return _reply(request, LDL1002R1, await self._bonds.AcceptBonds(_call(_ACCEPT, request)), accepted)
