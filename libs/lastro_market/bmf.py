@@ -32,9 +32,14 @@ CLIENT_CODE = Dashed("member-broker-client", "258-388-1")
 BROKER_CODE = Dashed("member-broker", "258-388")
 COMMODITY_CODE = alphanumeric(1, 5)
 SERIES = alphanumeric(1, 12)
+POINT_VALUE = Number(9, 12, padded=False)
+
+# The columns that the positions file has for them (annex III).
+COMMODITY_COLUMNS, SERIES_COLUMNS = 3, 4
 
 ClientCode = Annotated[str, CLIENT_CODE]
 BrokerCode = Annotated[str, BROKER_CODE]
 CommodityCode = Annotated[str, COMMODITY_CODE]
 Series = Annotated[str, SERIES]
+PointValue = Annotated[Decimal, POINT_VALUE]
 SignedAmount = Annotated[Decimal, Number(15, 2, signed=True)]

@@ -70,13 +70,16 @@ class Backend:
                 self._glance, self._glanced_at = await self._look(), time.monotonic()
         return self._glance
 
-    async def advance(self, target: str) -> None:
-        """Move the day. Under mutual TLS the gateway lets only the operator, so the console calls as that."""
+    async def advance(self, target: str) -> list[str]:
+        """Move the day, and return the warnings.
+
+        Under mutual TLS the gateway lets only the operator, so the console calls as that.
+        """
         link = Link(self.settings.addresses_of("gateway")[0], self._operators_certificate())
         try:
             request = day_pb2.AdvanceDayRequest(date=target)
             call = day_pb2_grpc.DayServiceStub(link.channel).AdvanceDay(request, timeout=_ADVANCE_SECONDS)
-            await answer_of("gateway", call)
+            return list((await answer_of("gateway", call)).warnings)
         finally:
             self._glanced_at = -math.inf
             await link.close()

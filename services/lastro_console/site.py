@@ -10,7 +10,7 @@ from aiohttp import web
 
 from lastro_console.backend import Backend
 from lastro_console.page import Page, Redirect, Values, View, Visit
-from lastro_console.pages import clients, composer, contracts, entry, positions, selic, system, traffic
+from lastro_console.pages import clients, composer, contracts, entry, imports, positions, selic, system, traffic
 from lastro_console.rendering import render
 from lastro_market.errors.console import ConsoleReason
 from lastro_market.errors.general import Fault
@@ -56,6 +56,8 @@ _WITHOUT_TLS: tuple[tuple[str, str, View], ...] = (
     ("GET", "/clients", clients.listing),
     ("GET", "/clients/{code:[0-9-]+}", clients.client),
     ("POST", "/clients/{code:[0-9-]+}", clients.specify),
+    ("GET", "/imports", imports.listing),
+    ("POST", "/imports", imports.undo),
     ("GET", "/compose", composer.editor),
     ("POST", "/compose", composer.send),
 )

@@ -3,6 +3,7 @@ import contextlib
 from lastro.api.guarantees.v1.bonds_pb2_grpc import add_BondServiceServicer_to_server
 from lastro.api.guarantees.v1.clients_pb2_grpc import add_ClientServiceServicer_to_server
 from lastro.api.guarantees.v1.collateral_pb2_grpc import add_CollateralServiceServicer_to_server
+from lastro.api.guarantees.v1.imports_pb2_grpc import add_ImportServiceServicer_to_server
 from lastro.api.guarantees.v1.settlement_pb2_grpc import add_SettlementServiceServicer_to_server
 from lastro.api.guarantees.v1.srca_pb2_grpc import add_SrcaServiceServicer_to_server
 from lastro.api.selic.v1.collateral_pb2 import IncomePaid
@@ -10,11 +11,13 @@ from lastro_guarantees import audit
 from lastro_guarantees.api.bonds import BondServicer
 from lastro_guarantees.api.clients import ClientServicer
 from lastro_guarantees.api.collateral import CollateralServicer
+from lastro_guarantees.api.imports import ImportServicer
 from lastro_guarantees.api.settlement import SettlementServicer
 from lastro_guarantees.api.srca import SrcaServicer
 from lastro_guarantees.books import Books
-from lastro_guarantees.closing import Closing
+from lastro_guarantees.closing import Closing, unadjusted
 from lastro_guarantees.custody import Custody
+from lastro_guarantees.imports.undoing import Undoing
 from lastro_guarantees.loading import LOADING
 from lastro_guarantees.payouts import Payouts, anyone_holds_bonds
 from lastro_guarantees.reference import Reference, seed
@@ -38,14 +41,17 @@ async def build(runtime: Runtime) -> None:
                 await selic.catch_up()
 
     runtime.day.on_close.append(Closing(books, custody).close)
+    runtime.day.left_undone = unadjusted
     runtime.day.on_open.append(payouts.share_out)
     runtime.day.catch_ups.append(hear_what_selic_paid)
     runtime.repeat(sagas.resume, pause=1.0)
-    server.add(add_ClientServiceServicer_to_server, ClientServicer(store))
-    server.add(add_SettlementServiceServicer_to_server, SettlementServicer(store, reference, books))
-    server.add(add_CollateralServiceServicer_to_server, CollateralServicer(store, reference, books, custody))
+    server.add(add_ClientServiceServicer_to_server, clients := ClientServicer(store))
+    server.add(add_SettlementServiceServicer_to_server, settlement := SettlementServicer(store, reference, books))
+    server.add(add_CollateralServiceServicer_to_server, held := CollateralServicer(store, reference, books, custody))
     server.add(add_BondServiceServicer_to_server, BondServicer(store, reference, custody, sagas))
-    server.add(add_SrcaServiceServicer_to_server, SrcaServicer(store, reference.law))
+    server.add(add_SrcaServiceServicer_to_server, srca := SrcaServicer(store, reference.law))
+    kinds = clients.accounts, settlement.business, settlement.prices, held.orders, srca.events
+    server.add(add_ImportServiceServicer_to_server, ImportServicer(store, Undoing(reference, books, kinds)))
     runtime.checks.append(audit.check)
 
 

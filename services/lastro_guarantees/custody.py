@@ -42,7 +42,7 @@ class Custody:
         """Apply a rule, and store the collateral, the ledger's entries and the statement's lines together."""
         postings, before = self.postings(client, day or tx.today), collateral_of(tx, client)
         after = rule(postings, before)
-        if after != before:
+        if after is not before:
             tx.put(COLLATERAL, after)
         for asset, account, quantity in changes(before, after):
             number = tx.next_number("ledger")

@@ -10,6 +10,8 @@ from lastro_guarantees.domain.clients import Client
 from lastro_guarantees.domain.day import depends_on_positions
 from lastro_guarantees.domain.entries import Entry
 from lastro_guarantees.domain.lines import Line, Tax
+from lastro_guarantees.domain.positions import Position
+from lastro_guarantees.domain.sizes import contracts_in
 from lastro_guarantees.store import (
     BUSINESS,
     BUSINESS_PARTS,
@@ -32,16 +34,16 @@ def business_of(tx: Transaction, client: Client) -> Business:
     return tx.get(BUSINESS, (tx.today, client.code)) or Business(tx.today, client.code)
 
 
-def add_business(tx: Transaction, client: Client, entries: Sequence[Entry]) -> bool:
-    """Returns whether the day now has entries that it could refuse. Those come first in it, in the order added."""
-    business = tx.get(BUSINESS, (tx.today, client.code))
-    dependent = tuple(entry for entry in entries if depends_on_positions(entry.detail))
-    if dependent or not business:
-        business = Business(tx.today, client.code, (*(business.entries if business else ()), *dependent))
-        tx.put(BUSINESS, business)
+def add_business(tx: Transaction, client: Client, entries: Sequence[Entry], carried: Sequence[Position]) -> Business:
+    """The entries that the day could refuse come first in it, in the order added."""
+    was = business_of(tx, client)
+    dependent = (*was.entries, *(entry for entry in entries if depends_on_positions(entry.detail)))
+    contracts = was.contracts if was.calls else sum(map(contracts_in, carried))
+    contracts += sum(contracts_in(entry.detail) for entry in entries)
+    tx.put(BUSINESS, business := Business(tx.today, client.code, dependent, was.calls + 1, contracts))
     if others := tuple(entry for entry in entries if not depends_on_positions(entry.detail)):
         tx.put(BUSINESS_PARTS, BusinessPart(tx.today, client.code, tx.next_number("part"), others))
-    return any(depends_on_positions(entry.detail) for entry in business.entries)
+    return business
 
 
 def entries_of(tx: Transaction, clients: Sequence[Client]) -> dict[str, list[Entry]]:

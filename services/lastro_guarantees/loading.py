@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from lastro_guarantees import directory
-from lastro_guarantees.books import Books
+from lastro_guarantees.books import Books, has_business
 from lastro_guarantees.cprs import release_credits
 from lastro_guarantees.custody import with_custodian
 from lastro_guarantees.domain.clients import Client, with_profile
 from lastro_guarantees.reference import Reference, client_of
-from lastro_guarantees.store import BOOKS, BUSINESS, CLIENTS, COLLATERAL
+from lastro_guarantees.store import BUSINESS, CLIENTS, PRICES
 from lastro_runtime.duties.world.stored import Loading
 from lastro_runtime.storage import Transaction
 from lastro_world import Objection, World
@@ -32,12 +32,18 @@ def _objections(tx: Transaction, change: Change) -> Iterator[Objection]:
         if known:
             yield from (Objection.to(edit.after, *found) for found in _problems(tx, known, _edited(known, edit)))
     for law in change.of(tables.Cpmf):
-        yield from (Objection.to(law.after, "gold_transfer_taxed_until", words) for words in _faults(tx, change.after))
+        key = "until" if "until" in law.keys else "gold_transfer_taxed_until"
+        yield from (Objection.to(law.after, key, words) for words in _faults(tx, change.after))
+    requoted = [edit.after for edit in change.of(tables.Commodity) if edit.before and "multiplier" in edit.keys]
+    in_use = _quoted_in_use(tx, change.before) if requoted else set()
+    for row in requoted:
+        if row.code in in_use:
+            yield Objection.to(row, "multiplier", "positions or today's prices are in the unit that it has now")
 
 
 def _problems(tx: Transaction, known: Client, client: Client) -> Iterator[tuple[str, str]]:
     keys = [key for key in _ROUTING if _value(known, key) != _value(client, key)]
-    if keys and _has_business(tx, known):
+    if keys and has_business(tx, known):
         yield from ((key, "the client has trades or collateral, whose accounts depend on it") for key in keys)
     if client.bank not in ("", known.bank) and (bank := with_custodian(tx, known).bank) not in ("", client.bank):
         yield "bank", f"the client has federal bonds from {bank}, which no bank could then withdraw"
@@ -73,12 +79,12 @@ def _value(client: Client, key: str) -> Any:
     return getattr(client if hasattr(client, key) else client.registration, key)
 
 
-def _has_business(tx: Transaction, client: Client) -> bool:
-    return bool(
-        tx.get(BUSINESS, (tx.today, client.code))
-        or tx.get(COLLATERAL, client.code)
-        or tx.select(BOOKS, BOOKS.table.c.client == client.code, limit=1)
-    )
+def _quoted_in_use(tx: Transaction, world: World) -> set[str]:
+    """The commodities that have positions or today's prices, all of which are in the unit that the world gives."""
+    books, prices = Books(Reference(world)), tx.get(PRICES, tx.today)
+    days = (settled for page in directory.everyone(tx) for _, settled in books.open_day(tx, page))
+    held = {report.instrument.commodity for settled in days for report in settled.reports}
+    return held | {price.instrument.commodity for price in (prices.prices if prices else ())}
 
 
 LOADING = Loading(_apply, _objections)

@@ -16,8 +16,9 @@ from lastro_world.tables import guarantees, selic
 class Reference:
     def __init__(self, world: World) -> None:
         cpmf = next(iter(world.rows(guarantees.Cpmf)), guarantees.Cpmf())
-        self.law = Law(cpmf.percent / 100, cpmf.cci_from, cpmf.gold_transfer_taxed_until)
+        self.law = Law(cpmf.percent / 100, cpmf.cci_from, cpmf.gold_transfer_taxed_until, cpmf.until or date.max)
         self.commodities = {row.code: _commodity(row) for row in world.rows(guarantees.Commodity)}
+        self.clients = frozenset(row.code for row in world.rows(guarantees.Client))
         self.face_values = {bond(row.code, row.maturity): row.redemption_price for row in world.rows(selic.Security)}
         # By number, with the clearing house that owns each.
         self.guarantee_accounts = {
@@ -48,4 +49,4 @@ def client_of(row: guarantees.Client) -> Client:
 
 def _commodity(row: guarantees.Commodity) -> Commodity:
     underlying = Underlying[row.underlying.upper()]
-    return Commodity(row.code, underlying, row.delivers_goods, row.becomes, row.mini, row.mini_margin)
+    return Commodity(row.code, underlying, row.delivers_goods, row.becomes, row.mini, row.mini_margin, row.multiplier)

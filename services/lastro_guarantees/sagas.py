@@ -72,9 +72,11 @@ class Sagas:
         elif acceptance:
             tx.put(ACCEPTANCES, replace(acceptance, used=False))
         elif not ended.moved_on:
-            self._apply(tx, ended.client, replace(ended.move, split=-ended.move.split))
+            self._apply(tx, ended.client, replace(ended.move, split=-ended.move.split), reversal=True)
         self._payouts.share_out(tx)
         return ended
 
-    def _apply(self, tx: Transaction, client: str, move: bonds.Move) -> None:
-        self._custody.change(tx, client_of(tx, client), Cause.SELIC, lambda on, held: bonds.moved(held, move, on.day))
+    def _apply(self, tx: Transaction, client: str, move: bonds.Move, *, reversal: bool = False) -> None:
+        self._custody.change(
+            tx, client_of(tx, client), Cause.SELIC, lambda on, held: bonds.moved(held, move, on.day, reversal=reversal)
+        )

@@ -8,7 +8,7 @@ from typing import Any
 from google.rpc.status_pb2 import Status
 from sqlalchemy import BigInteger, Boolean, Column, Date, Index, LargeBinary, MetaData, Table, Text
 
-from lastro.api.guarantees.v1 import clients_pb2, records_pb2, srca_pb2, statement_pb2
+from lastro.api.guarantees.v1 import clients_pb2, imports_pb2, records_pb2, srca_pb2, statement_pb2
 from lastro.api.selic.v1.collateral_pb2 import IncomePaid, TransferCollateralRequest
 from lastro_guarantees.domain.bonds import Acceptance, Move, bond
 from lastro_guarantees.domain.clients import Client
@@ -31,6 +31,8 @@ class Business:
     date: date
     client: str
     entries: tuple[Entry, ...] = ()
+    calls: int = 0  # that added to it
+    contracts: int = 0  # carried into it, and in all its entries
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,10 +82,41 @@ class Book:
 
 
 @dataclass(frozen=True, slots=True)
+class Expiry:
+    commodity: str
+    market: int
+    series: str
+    date: date
+
+
+@dataclass(frozen=True, slots=True)
 class Imported:
+    """The last closed day that took a file of these rows."""
+
     digest: bytes
     date: date
     file_name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Import:
+    number: int
+    date: date
+    kind: str
+    file_name: str
+    rows: int
+    undone: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    """What it takes to undo an import of the open day, to make it again, and to know its rows."""
+
+    number: int
+    request_type: str
+    fingerprints: bytes  # of the rows taken, if they came from a file
+    request: bytes
+    changes: records_pb2.Changes
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -179,6 +212,29 @@ LEDGER: Records[tuple[str, date, int], LedgerEntry] = Records(
 )
 IMPORTS: Records[bytes, Imported] = Records(
     Table("imports", metadata, _key("digest", LargeBinary), _column("date", Date), _column("file_name")), Imported
+)
+IMPORT_LIST: Records[int, Import] = Records(
+    _with_body(
+        "import_list", _key("number", BigInteger), _column("date", Date), Index("imports_by_day", "date", "number")
+    ),
+    Import,
+    body=imports_pb2.Import,
+)
+STANDING: Records[int, Standing] = Records(
+    Table(
+        "standing_imports",
+        metadata,
+        _key("number", BigInteger),
+        _column("request_type"),
+        _column("fingerprints", LargeBinary),
+        _column("request", LargeBinary),
+        _column("changes", Proto(records_pb2.Changes)),
+    ),
+    Standing,
+)
+EXPIRIES: Records[tuple[str, int, str], Expiry] = Records(
+    Table("expiries", metadata, _key("commodity"), _key("market", BigInteger), _key("series"), _column("date", Date)),
+    Expiry,
 )
 ACCEPTANCES: Records[str, Acceptance] = Records(
     Table(

@@ -19,6 +19,8 @@ class Batch:
     rows: list[tuple[int, bytes]] = field(default_factory=list)
     faults: list[FileFault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    day: str = ""  # the only business day that may take them, as for the exchange's bulletin
+    dated: set[str] = field(default_factory=set)  # the trading days that a sheet's rows name
 
     def add(self, line: int, fields: dict[str, Any]) -> None:
         self.rows.append((line, self.row_type(**fields).SerializeToString()))

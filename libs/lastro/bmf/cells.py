@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from datetime import date
+from decimal import Decimal
 from functools import lru_cache
 from typing import TypeVar
 
@@ -18,11 +19,23 @@ _SPELLINGS = {
 }
 _SCIENTIFIC = re.compile(r"[+-]?[0-9][0-9.,]*[eE][+-]?[0-9]+")
 _YEAR_FIRST = re.compile(r"(?P<y>[0-9]{4})([-/.]?)(?P<m>[0-9]{2})\2(?P<d>[0-9]{2})")
-_DAY_FIRST = re.compile(r"(?P<d>[0-9]{1,2})([-/.])(?P<m>[0-9]{1,2})\2(?P<y>[0-9]{4})")
-_MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")
+_YEAR_LAST = re.compile(r"(?P<d>[0-9]{1,2})([-/.])(?P<m>[0-9]{1,2})\2(?P<y>[0-9]{4}|[0-9]{2})")
+_FIRST_SHORT_YEAR = 1969  # as POSIX reads two digits
+_DEBIT_OR_CREDIT = re.compile(r"(?P<digits>[^-+()]*[0-9]) *(?P<letter>[DC])")
+_MIDNIGHT = re.compile(r"[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$")
+_NO_PRICE = ("", "-", "--", "N/D", "N/A")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 _YES_OR_NO = dict.fromkeys(("s", "sim", "y", "yes", "true", "verdadeiro", "1"), True)
 _YES_OR_NO |= dict.fromkeys(("n", "nao", "no", "false", "falso", "0"), False)
+
+
+class Typed(str):
+    """A number that a workbook holds as one, so that no decimal mark is in doubt."""
+
+    @classmethod
+    def of(cls, value: float) -> "Typed":
+        text = str(value) if isinstance(value, int) else f"{Decimal(f'{value:.15g}'):f}"  # without binary noise
+        return cls(f"{text}0" if text[-4:-3] == POINT else text)  # never equal to a doubtful text
 
 
 @lru_cache(maxsize=4096)  # a column repeats its values, and the rows then share them
@@ -49,20 +62,24 @@ def yes_or_no(cell: str) -> bool:
     return word(cell, _YES_OR_NO, "yes or no")
 
 
-def day(cell: str) -> str:
-    """With slashes the day comes first, as in Brazil."""
+def day(cell: str, *, month_first: bool = False) -> str:
+    """With slashes the day comes first, as in Brazil, unless the user says otherwise."""
     text = _MIDNIGHT.sub("", cell)
-    if not (parts := _YEAR_FIRST.fullmatch(text) or _DAY_FIRST.fullmatch(text)):
+    if not (parts := _YEAR_FIRST.fullmatch(text) or _YEAR_LAST.fullmatch(text)):
         raise ValueError(f"expected a date as YYYY-MM-DD or DD/MM/YYYY, found {shown(cell)}")
+    year, month, day_ = (int(parts[name]) for name in ("ydm" if month_first and parts.re is _YEAR_LAST else "ymd"))
+    if len(parts["y"]) == 2:
+        year = _FIRST_SHORT_YEAR + (year - _FIRST_SHORT_YEAR) % 100
     try:
-        return str(date(int(parts["y"]), int(parts["m"]), int(parts["d"])))
+        return str(date(year, month, day_))
     except ValueError:
-        raise ValueError(f"there is no date {shown(cell)}; the day comes before the month") from None
+        order = "the month comes first" if month_first else "the day comes before the month, unless --dates month-first"
+        raise ValueError(f"there is no date {shown(cell)}; {order}") from None
 
 
 def doubtful_date(dates: Iterable[str]) -> str | None:
     """A date that could have its month first, unless another date of the file proves that the day is."""
-    found = [parts for cell in dates if (parts := _DAY_FIRST.fullmatch(_MIDNIGHT.sub("", cell)))]
+    found = [parts for cell in dates if (parts := _YEAR_LAST.fullmatch(_MIDNIGHT.sub("", cell)))]
     if any(int(parts["d"]) > 12 for parts in found):
         return None
     return next((parts[0] for parts in found if int(parts["d"]) != int(parts["m"])), None)
@@ -76,13 +93,14 @@ def code(cell: str) -> str:
 
 def decimal_mark(numbers: Iterable[str]) -> str | None:
     """The mark that a file's numbers prove it to use. None if none does, or if they disagree."""
-    proved = {mark for cell in numbers if len(found := _readings(cell)) == 1 for mark in found}
+    typed_in = (cell for cell in numbers if not isinstance(cell, Typed))
+    proved = {mark for cell in typed_in if len(found := _readings(cell)) == 1 for mark in found}
     return proved.pop() if len(proved) == 1 else None
 
 
 def number(cell: str, mark: str | None, *, insist: bool = False) -> str:
     """The number with a decimal point. `mark` settles one that reads both ways or, to insist, all of them."""
-    readings = _readings(cell)
+    readings, mark = _readings(cell), POINT if isinstance(cell, Typed) else mark
     if mark in readings:
         return readings[mark]
     if _SCIENTIFIC.fullmatch(cell):
@@ -94,6 +112,18 @@ def number(cell: str, mark: str | None, *, insist: bool = False) -> str:
         either = " or ".join(sorted(values, key=len))
         raise ValueError(f"{shown(cell)} is ambiguous: it may be {either}; give --decimal comma or --decimal point")
     return values.pop()
+
+
+def quote(cell: str, mark: str | None, *, insist: bool = False) -> str:
+    """A number of a price list, which has a dash for a series with no price."""
+    return "" if cell.upper() in _NO_PRICE else number(cell, mark, insist=insist)
+
+
+def charge(cell: str, mark: str | None, *, insist: bool = False) -> str:
+    """What the client pays. Here a debit is the ordinary case, and a credit is negative."""
+    if marked := _DEBIT_OR_CREDIT.fullmatch(cell.upper()):
+        cell = ("-" if marked["letter"] == "C" else "") + marked["digits"]
+    return number(cell, mark, insist=insist)
 
 
 def whole_number(cell: str, mark: str | None, *, insist: bool = False) -> int:
@@ -117,8 +147,11 @@ def _whole_digits(value: str) -> int:
 
 
 def _readings(cell: str) -> dict[str, str]:
-    """What a number means under each decimal mark that it can be read with."""
-    parts = _SIGNED.fullmatch(cell.upper().replace("R$", "").strip())
+    """What a number means under each decimal mark that it can be read with. A D after it is a debit, so negative."""
+    text = cell.upper().replace("R$", "").strip()
+    if marked := _DEBIT_OR_CREDIT.fullmatch(text):
+        text = ("-" if marked["letter"] == "D" else "") + marked["digits"]
+    parts = _SIGNED.fullmatch(text)
     assert parts, "its last alternative matches anything"
     sign = "-" if parts["plain"] is None or parts["sign"] == "-" else ""
     digits, readings = (parts["bracketed"] or parts["trailing"] or parts["plain"] or "").strip(), {}

@@ -116,25 +116,35 @@ class Layout:
         """The good records, each with its line, and the faults of the others."""
         records, faults = [], list[FileFault]()
         for line, text in enumerate(text_of(content).split("\n"), 1):
-            if text := text.rstrip():
-                known = len(faults)
-                record = dict(self._read_line(line, text, faults))
-                records += [(line, record)] if len(faults) == known else []
+            if text.strip():
+                readings = [self._read_line(line, columns) for columns in self._ways_to_count(text)]
+                if good := [one for one in readings if not isinstance(one, FileFault)]:
+                    records.append((line, good[0]))
+                else:
+                    faults += [one for one in readings if isinstance(one, FileFault)][:1]
         if not records and not faults:
             raise BadFile.at(0, "the file has no records")
         return records, faults
 
-    def _read_line(self, line: int, text: str, faults: list[FileFault]) -> Iterator[tuple[str, Any]]:
-        if len(text) > self.width + self.slack:
-            faults.append(FileFault(line, "", f"the line has {len(text)} columns, and {self.name} has {self.width}"))
-            return
-        text = text.ljust(self.width)  # editors trim trailing blanks
+    def _ways_to_count(self, text: str) -> list[str | bytes]:
+        """Some programs pad UTF-8 to so many bytes rather than characters. The likelier way comes first."""
+        if text.isascii():
+            return [text]
+        encoded = text.encode()
+        return [encoded, text] if len(text) < self.width <= len(encoded) else [text, encoded]
+
+    def _read_line(self, line: int, text: str | bytes) -> Record | FileFault:
+        """Only its first fault, since a shifted line would fault on every field after that."""
+        if len(text := text.rstrip()) > self.width + self.slack:
+            return FileFault(line, "", f"the line has {len(text)} columns, and {self.name} has {self.width}")
+        text, record = text.ljust(self.width), {}  # editors trim trailing blanks
         for field, first, last in self.columns():
             try:
-                yield field.name, field.read(text[first - 1 : None if last == self.width else last])
+                cell = text[first - 1 : None if last == self.width else last]
+                record[field.name] = field.read(cell if isinstance(cell, str) else cell.decode())
             except ValueError as error:
-                faults.append(FileFault(line, _label(field, first, last), str(error)))
-                return  # a shifted line would fault on every field after this one
+                return FileFault(line, _label(field, first, last), str(error))
+        return record
 
 
 def _label(field: Field, first: int, last: int) -> str:

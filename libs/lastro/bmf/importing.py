@@ -14,6 +14,8 @@ from lastro.api.guarantees.v1 import (
     clients_pb2_grpc,
     collateral_pb2,
     collateral_pb2_grpc,
+    imports_pb2,
+    imports_pb2_grpc,
     settlement_pb2,
     settlement_pb2_grpc,
     srca_pb2,
@@ -55,12 +57,28 @@ def send(channel: grpc.Channel, batch: Batch, source: Source, progress: Progress
                 faulty = {fault.line for fault in found}
                 faults, rows = faults + found, [row for row in rows if row[0] not in faulty]
                 continue
+            if other_day := [fault for fault in faults_in(error) if fault.tag == "business_day"]:
+                raise BadFile.at(0, f"these prices are of {batch.day}, but {other_day[0].description}") from None
             if not faults:
                 raise
         if not faults:
             return receipt
         break
     raise BadFile(faults)
+
+
+def remarks(batch: Batch, receipt: Receipt) -> Iterator[str]:
+    """What the user should know of an import that was taken."""
+    yield from receipt.warnings
+    if receipt.seen_on:
+        yield f"the same rows were also imported on {receipt.seen_on}"
+    if others := batch.dated - {receipt.date}:
+        yield f"it has rows of {min(others)}, which went into the open day, {receipt.date}"
+
+
+def undo(channel: grpc.Channel, number: int) -> imports_pb2.Import:
+    request = imports_pb2.UndoImportRequest(request_id=uuid.uuid4().hex, number=number)
+    return imports_pb2_grpc.ImportServiceStub(channel).UndoImport(request, timeout=_DEADLINE).undone
 
 
 def _call(
@@ -71,7 +89,7 @@ def _call(
     method, request_id = getattr(stub(channel), request.DESCRIPTOR.name.removesuffix("Request")), uuid.uuid4().hex
 
     def requests() -> Iterator[Any]:
-        yield request(request_id=request_id, source=source)
+        yield request(request_id=request_id, source=source, business_day=batch.day)
         remaining = progress.track(rows, "sending")
         while part := batch.messages(islice(remaining, _ROWS_A_MESSAGE)):
             yield request(rows=part)

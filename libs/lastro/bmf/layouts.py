@@ -1,4 +1,4 @@
-"""The files of Ofício Circular 119/2004-DG, annexes II to V."""
+"""The files of Ofício Circular 119/2004-DG, annexes II to V, and the exchange's final bulletin."""
 
 from dataclasses import replace
 
@@ -100,5 +100,48 @@ CONTAS = Layout(
     slack=1,
 )
 ACCOUNTS = replace(CONTAS, name="PS/TA/C015/0199")
+
+
+def _signed(name: str, width: int) -> tuple[Field, ...]:
+    return Alpha(f"{name}_sign", 1, "+- "), Numeric(name, width)
+
+
+def _unread(width: int) -> Alpha:
+    return Alpha("unread", width)
+
+
+# Prices have as many decimals as `price_places` says, and the day's average as many as `quote_places`.
+BULLETIN = Layout(
+    "BD_Final",
+    (
+        *_TRANSACTION,
+        Day("date", 8),
+        _unread(2),
+        Alpha("commodity", 3),
+        Alpha("market", 1, "12345"),
+        _unread(1),
+        Alpha("series", 4),
+        _unread(6),
+        Day("maturity", 8, optional=True),
+        _unread(13),
+        Numeric("size", 13, places=7),
+        _unread(26),
+        Numeric("open_contracts", 8),
+        _unread(71),
+        *_signed("average", 8),
+        _unread(46),
+        *_signed("price", 13),
+        _unread(1),
+        *_signed("previous", 13),
+        _unread(1),
+        Numeric("adjustment", 13, places=2),
+        _unread(42),
+        Numeric("quote_places", 1),
+        Numeric("price_places", 1),
+        _unread(39),
+        Numeric("dollar", 13, places=7),
+        _unread(154),
+    ),
+)
 
 BY_KIND = {"statement": STATEMENT, "positions": POSITIONS, "contas": CONTAS, "accounts": ACCOUNTS}

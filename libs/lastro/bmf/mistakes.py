@@ -34,7 +34,7 @@ class BadFile(Exception):
 def text_of(content: bytes) -> str:
     """A file's text. Accents are composed, so that each letter takes one column."""
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise BadFile.at(0, "this is a workbook or an archive; save the sheet as CSV")
+        raise BadFile.at(0, "this is an archive, or a workbook where none is read; save a sheet as .xlsx or CSV")
     try:
         text = decode_file(content)
     except UnicodeDecodeError as error:

@@ -11,6 +11,8 @@ from lastro.api.guarantees.v1 import (
     clients_pb2_grpc,
     collateral_pb2,
     collateral_pb2_grpc,
+    imports_pb2,
+    imports_pb2_grpc,
     settlement_pb2,
     settlement_pb2_grpc,
     srca_pb2,
@@ -63,10 +65,15 @@ def cpr_credits(channel: grpc.Channel, client: str) -> list[srca_pb2.CprCredit]:
     return list(_rows(method, srca_pb2.ListCprCreditsRequest(client=client), "credits"))
 
 
-def exported(channel: grpc.Channel, kind: str, scope: Scope, day: date | None) -> list[str]:
+def imports(channel: grpc.Channel, day: date | None) -> list[imports_pb2.Import]:
+    method = imports_pb2_grpc.ImportServiceStub(channel).ListImports
+    return list(_rows(method, imports_pb2.ListImportsRequest(date=str(day or "")), "imports"))
+
+
+def exported(channel: grpc.Channel, kind: str, scope: Scope, day: date | None, warn: records.Warn) -> list[str]:
     """The lines of one of the circular's files. Raises ValueError if a value does not fit its field."""
     layout, lines = layouts.BY_KIND[kind], []
-    for record in _records(channel, kind, scope, str(day or "")):
+    for record in _records(channel, kind, scope, str(day or ""), warn):
         try:
             lines.append(layout.write(record))
         except ValueError as error:
@@ -74,16 +81,17 @@ def exported(channel: grpc.Channel, kind: str, scope: Scope, day: date | None) -
     return lines
 
 
-def _records(channel: grpc.Channel, kind: str, scope: Scope, day: str) -> Iterator[Record]:
+def _records(channel: grpc.Channel, kind: str, scope: Scope, day: str, warn: records.Warn) -> Iterator[Record]:
     settlement = settlement_pb2_grpc.SettlementServiceStub(channel)
     if kind == "statement":
         request = settlement_pb2.ListStatementsRequest(date=day, scope=scope)
         return records.statement_records(_rows(settlement.ListStatements, request, "statements"))
     if kind == "positions":
         held = list(pages(settlement.ListPositions, settlement_pb2.ListPositionsRequest(date=day, scope=scope)))
-        return records.position_records(date.fromisoformat(held[0].date), (c for page in held for c in page.clients))
+        clients = (one for page in held for one in page.clients)
+        return records.position_records(date.fromisoformat(held[0].date), clients, warn)
     method = clients_pb2_grpc.ClientServiceStub(channel).ListClients
-    return records.account_records(_rows(method, clients_pb2.ListClientsRequest(scope=scope), "clients"))
+    return records.account_records(_rows(method, clients_pb2.ListClientsRequest(scope=scope), "clients"), warn)
 
 
 def _rows(method: Callable[..., Any], request: Any, field: str) -> Iterator[Any]:

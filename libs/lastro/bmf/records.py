@@ -1,24 +1,31 @@
 """Translates between the API's messages and the records of the circular's files."""
 
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from lastro.api.guarantees.v1 import statement_pb2 as pb
-from lastro.api.guarantees.v1.business_pb2 import Entry
+from lastro.api.guarantees.v1.business_pb2 import Entry, Instrument
 from lastro.api.guarantees.v1.clients_pb2 import Client, ClientRegistration
 from lastro.bmf import layouts
 from lastro.bmf.batch import Batch
 from lastro.bmf.fixed_width import Alpha, Layout, Record
 from lastro.bmf.mistakes import FileFault
-from lastro_market.bmf import parts_of
+from lastro_market.bmf import COMMODITY_COLUMNS, SERIES_COLUMNS, parts_of
+
+Warn = Callable[[str], None]
 
 _RECORD_TYPE = 1
 _INVESTMENT_ACCOUNT = 1
 _SIGNED = ("previous", "expired", "written_off", "received", "sent", "current")
 _INDICATORS = ("excluded", "effective_partner", "institutional", "foreign", "pld_linked")
-_TEXTS = [field.name for field in layouts.CONTAS.fields if isinstance(field, Alpha) and field.name not in _INDICATORS]
+_TEXTS = {
+    one.name: one.width for one in layouts.CONTAS.fields if isinstance(one, Alpha) and one.name not in _INDICATORS
+}
+_PUNCTUATION = {"'": "\u2018\u2019\u201a\u2032", '"': "\u201c\u201d\u201e", "-": "\u2010\u2011\u2012\u2013\u2014\u2212"}
+_PLAIN = {ord(mark): plain for plain, marks in _PUNCTUATION.items() for mark in marks}
 _CODES = {"document": 0, "postcode": 8, "activity": 5, "country_code": 5}  # with the digits that each has
 _DOCUMENT_DIGITS = {"F": 11, "J": 14}
 
@@ -41,8 +48,18 @@ def statement_records(statements: Iterable[pb.Statement]) -> Iterator[Record]:
                 }
 
 
-def position_records(day: date, clients: Iterable[pb.ClientPositions]) -> Iterator[Record]:
-    positions = ((one.client, position) for one in clients for position in one.positions)
+def position_records(day: date, clients: Iterable[pb.ClientPositions], warn: Warn) -> Iterator[Record]:
+    """The layout cannot name a commodity of five letters, such as today's futures on shares. Those are left out."""
+
+    def fits(client: str, series: Instrument) -> bool:
+        if len(series.commodity) <= COMMODITY_COLUMNS and len(series.series) <= SERIES_COLUMNS:
+            return True
+        warn(
+            f"client {client}: {series.commodity} {series.series} is left out, since its code is too long for the file"
+        )
+        return False
+
+    positions = ((one.client, held) for one in clients for held in one.positions if fits(one.client, held.instrument))
     for number, (client, position) in enumerate(positions, 1):
         yield {
             **_transaction(number),
@@ -59,13 +76,18 @@ def position_records(day: date, clients: Iterable[pb.ClientPositions]) -> Iterat
         }
 
 
-def account_records(clients: Iterable[Client]) -> Iterator[Record]:
+def account_records(clients: Iterable[Client], warn: Warn) -> Iterator[Record]:
     for number, client in enumerate(clients, 1):
         given = client.registration
+        texts = {name: _in_latin_1(getattr(given, name)) for name in _TEXTS}
+        for name, width in _TEXTS.items():
+            if len(texts[name]) > width:
+                texts[name] = texts[name][:width]
+                warn(f"client {client.code}: the {name} is cut to the file's {width} columns")
         yield {
             **_transaction(number),
             **_parties(client.code),
-            **{name: getattr(given, name) for name in _TEXTS},
+            **texts,
             **{name: int(getattr(given, name) or 0) for name in _CODES},
             **{name: "S" if getattr(given, name) else "N" for name in _INDICATORS},
             "founded_on": date.fromisoformat(given.founded_on) if given.founded_on else None,
@@ -103,7 +125,7 @@ def read_accounts(layout: Layout, content: bytes, member: int) -> Batch:
             raise ValueError("account_type", f"expected 1, 0 or a blank, found {record['account_type']}")
         digits = _CODES | {"document": _DOCUMENT_DIGITS.get(record["person_type"], 0)}
         registration = {
-            **{name: record[name] for name in _TEXTS},
+            **{name: _in_latin_1(record[name]) for name in _TEXTS},
             **{name: str(record[name]).zfill(width) for name, width in digits.items() if record[name]},
             **{name: record[name] == "S" for name in _INDICATORS},
             "founded_on": str(record["founded_on"] or ""),
@@ -130,8 +152,23 @@ def _batch(layout: Layout, content: bytes, row_type: Any, row_of: Callable[[Reco
     return batch
 
 
+def _in_latin_1(text: str) -> str:
+    """A word processor's quotes and dashes become the plain ones, and any other stranger its nearest letter."""
+
+    def plain(letter: str) -> str:
+        if not letter.isprintable():
+            return " "
+        return (
+            letter if letter <= "\xff" else unicodedata.normalize("NFKD", letter)[0].encode("ascii", "replace").decode()
+        )
+
+    if text.isascii() and text.isprintable():
+        return text
+    return "".join(map(plain, unicodedata.normalize("NFC", text).translate(_PLAIN)))
+
+
 def _transaction(number: int) -> Record:
-    return {"transaction": number, "complement": 0, "record_type": _RECORD_TYPE}
+    return {"transaction": number % 10**6, "complement": 0, "record_type": _RECORD_TYPE}
 
 
 def _parties(client: str) -> Record:

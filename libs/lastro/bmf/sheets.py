@@ -1,7 +1,8 @@
-"""The kinds of CSV that can be imported. A column fills the protobuf field of the same name."""
+"""The kinds of sheet that can be imported. A column fills the protobuf field of the same name."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import Any
@@ -9,18 +10,20 @@ from typing import Any
 from lastro.api.guarantees.v1.business_pb2 import Entry, SettlementPrice
 from lastro.api.guarantees.v1.collateral_pb2 import CollateralOrder
 from lastro.api.guarantees.v1.srca_pb2 import CprEvent
-from lastro.bmf import cells
+from lastro.bmf import cells, exchange, shorthand
 from lastro.bmf.batch import Batch, Progress
+from lastro.bmf.headings import Headings, words_for
 from lastro.bmf.mistakes import FileFault
 from lastro.bmf.spreadsheet import read_table
 
+MONTH_FIRST = "month-first"
 _MOVEMENT = "movement"  # the column that says what a row is, where a file mixes several things
 
 
 @dataclass(frozen=True)
 class Sheet:
     row_type: Any
-    required: str  # the columns that the header must have; each needs a value, except series
+    required: str  # the columns that the header must have; each needs a value, except a series and a list's price
     member: str = ""  # of the row's oneof, if the file has only one
     movements: Mapping[str, str] = field(default_factory=dict)  # or else the member for each movement
 
@@ -48,50 +51,41 @@ SHEETS = {
     "cprs": Sheet(CprEvent, "client movement", movements=_same("enrolment custody sale redemption")),
 }
 
-_NUMBERS = frozenset(("quantity", "price", "strike", "amount", "ccd", "cci"))
+_NUMBERS = frozenset(("quantity", "price", "strike", "amount", "ccd", "cci", "previous", "adjustment", "point_value"))
 _DATES = frozenset(("acquired_on", "opened_on", "trade_date", "maturity"))
-_OTHER_HEADINGS = {
-    "client": "cliente",
-    "market": "mercado",
-    "commodity": "mercadoria",
-    "series": "serie",
-    "side": "lado natureza cv",
-    "quantity": "quantidade qtd qtde",
-    "price": "preco",
-    "amount": "valor",
-    "movement": "movimento",
-    "asset_type": "asset ativo",
-    "code": "codigo",
-    "maturity": "vencimento",
-}
-_OTHER_WORDS = {
-    "SIDE_BUY": "c compra",
-    "SIDE_SELL": "v venda",
-    "MARKET_SPOT": "1 disponivel",
-    "MARKET_FUTURE": "2 futuro",
-    "MARKET_OPTION_SPOT": "3",
-    "MARKET_OPTION_FUTURE": "4",
-    "MARKET_FORWARD": "5 termo",
-}
 _EXPECTED = {"Side": "C or V"}
+_BY_MESSAGE = {"Cost": cells.charge, "SettlementPrice": cells.quote}  # the readers of their numbers
 
 
-def read_sheet(sheet: Sheet, content: bytes, mark: str | None = None, progress: Progress | None = None) -> Batch:
-    """`mark` is the decimal mark, if the user gave one."""
+def read_sheet(
+    sheet: Sheet, content: bytes, mark: str | None = None, progress: Progress | None = None, dates: str | None = None
+) -> Batch:
+    """`mark` is the decimal mark, and `dates` the order of day and month, if the user gave them."""
+    if sheet.row_type is SettlementPrice and (published := exchange.read(content, mark)):
+        return published
     required = sheet.required.split()
     members = list(sheet.movements.values()) or [sheet.member]
     leaves = {member: dict(_leaves(sheet.row_type.DESCRIPTOR, member)) for member in members}
-    table = read_table(content, _headings({*required, *(name for one in leaves.values() for name in one)}), required)
+    columns = {*required, *(name for one in leaves.values() for name in one)}
+    table = read_table(content, Headings({*columns, *shorthand.columns_beside(columns)}), required)
+    days = shorthand.spell_out(table)
+    table.require(required)
     found = mark or cells.decimal_mark(set(table.cells_in(_NUMBERS)))
     batch = Batch(sheet.row_type, faults=table.faults, warnings=table.warnings)
-    if doubtful := cells.doubtful_date(table.cells_in(_DATES)):
-        batch.warnings.append(f"dates such as {doubtful} are read with the day first; YYYY-MM-DD leaves no doubt")
+    if not dates and (doubtful := cells.doubtful_date(table.cells_in(_DATES))):
+        batch.warnings.append(f"dates such as {doubtful} are read with the day first; --dates settles the order")
+    day = partial(cells.day, month_first=dates == MONTH_FIRST)
+    for cell in days:
+        with suppress(ValueError):
+            batch.dated.add(day(cell))
     targets = {
-        member: {name: (path, cache(_reader(leaf, found, insist=bool(mark)))) for name, (path, leaf) in one.items()}
+        member: {name: (path, cache(_reader(leaf, day, found, bool(mark)))) for name, (path, leaf) in one.items()}
         for member, one in leaves.items()
     }
+    needed = [name for name in required if name != "series" and (name, sheet.row_type) != ("price", SettlementPrice)]
+    movements = {cells.folded(word): one for name, one in sheet.movements.items() for word in (name, *words_for(name))}
     for line, row in progress.track(table.rows, "reading") if progress else table.rows:
-        fields, faults = _row(sheet, targets, required, dict(zip(table.columns, row, strict=True)))
+        fields, faults = _row(sheet, movements, targets, needed, dict(zip(table.columns, row, strict=True)))
         if faults:
             batch.faults += (FileFault(line, column, words) for column, words in faults)
         else:
@@ -103,15 +97,14 @@ _Targets = Mapping[str, Mapping[str, tuple[tuple[str, ...], Callable[[str], Any]
 
 
 def _row(
-    sheet: Sheet, targets: _Targets, required: list[str], row: dict[str, str]
+    sheet: Sheet, movements: Mapping[str, str], targets: _Targets, needed: list[str], row: dict[str, str]
 ) -> tuple[dict[str, Any], list[tuple[str, str]]]:
     """The fields of a row's message, and the faults of its cells."""
-    faults = [(column, "it needs a value") for column in required if not row[column] and column != "series"]
+    faults = [(column, "it needs a value") for column in needed if not row[column]]
     member, movement = sheet.member, row.pop(_MOVEMENT, "")
     if sheet.movements:
-        meanings = {cells.folded(name): meaning for name, meaning in sheet.movements.items()}
         try:
-            member = cells.word(movement, meanings, _listed(list(sheet.movements)))
+            member = cells.word(movement, movements, _listed(list(sheet.movements)))
         except ValueError as error:
             return {}, faults if not movement else [*faults, (_MOVEMENT, str(error))]
     fields: dict[str, Any] = {member: {}} if member else {}
@@ -139,20 +132,19 @@ def _leaves(message: Any, member: str, path: tuple[str, ...] = ()) -> Iterator[t
             yield from _leaves(one.message_type, member, (*path, one.name))
 
 
-def _headings(columns: set[str]) -> dict[str, str]:
-    return {cells.folded(name): one for one in columns for name in (one, *_OTHER_HEADINGS.get(one, "").split())}
-
-
-def _reader(leaf: Any, mark: str | None, *, insist: bool) -> Callable[[str], Any]:
+def _reader(leaf: Any, day: Callable[[str], str], mark: str | None, insist: bool) -> Callable[[str], Any]:
     if leaf.enum_type:
         return _enum_reader(leaf.enum_type)
     if leaf.type == leaf.TYPE_BOOL:
         return cells.yes_or_no
     if leaf.name in _NUMBERS:
-        return partial(cells.number if leaf.type == leaf.TYPE_STRING else cells.whole_number, mark=mark, insist=insist)
+        read = cells.number if leaf.type == leaf.TYPE_STRING else cells.whole_number
+        return partial(_BY_MESSAGE.get(leaf.containing_type.name, read), mark=mark, insist=insist)
+    if leaf.name == "trade_number":
+        return _trade_number
     if leaf.name in ("client", "buyer"):
         return _client
-    return cells.day if leaf.name in _DATES else cells.code
+    return day if leaf.name in _DATES else cells.code
 
 
 def _enum_reader(enum: Any) -> Callable[[str], int]:
@@ -161,7 +153,7 @@ def _enum_reader(enum: Any) -> Callable[[str], int]:
     meanings = {
         cells.folded(spelling): value.number
         for name, value in names.items()
-        for spelling in (name, *_OTHER_WORDS.get(value.name, "").split())
+        for spelling in (name, *words_for(value.name))
     }
     return partial(cells.word, meanings=meanings, expected=_EXPECTED.get(enum.name) or _listed(list(names)))
 
@@ -170,6 +162,11 @@ def _client(cell: str) -> str:
     if not (parts := re.fullmatch(r"\s*[-/]\s*".join(["([0-9]{1,6})"] * 3), cell)):
         raise ValueError(f"expected member-broker-client, such as 258-388-1, found {cells.shown(cell)}")
     return "-".join(str(int(part)) for part in parts.groups())
+
+
+def _trade_number(cell: str) -> str:
+    """A spreadsheet drops a number's leading zeros, and may group its digits."""
+    return re.sub("[.,]", "", cell).lstrip("0") or "0" if re.fullmatch("[0-9]+([.,][0-9]{3})*", cell) else cell.upper()
 
 
 def _listed(words: list[str]) -> str:

@@ -1,24 +1,29 @@
-"""Finds the table in a CSV file, whatever its delimiter and whatever stands above it."""
+"""Finds the table in a CSV file or a workbook, whatever its delimiter and whatever stands above it."""
 
 import csv
 import io
-import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 
-from lastro.bmf.cells import folded, shown, tidy
+from lastro.bmf import workbook
+from lastro.bmf.cells import shown, tidy
+from lastro.bmf.headings import Headings
 from lastro.bmf.mistakes import BadFile, FileFault, text_of
 
 _DELIMITERS = ";,\t|"
 _ROWS_SEARCHED = 50
-_UNIT = re.compile(r"\s*\((R\$|BRL|reais)\)", re.IGNORECASE)
+_COMMA_HINT = "; a decimal comma needs quotes, or semicolons between the columns"
+
+Row = tuple[int, list[str]]  # with the line on which it begins
 
 
 @dataclass
 class Table:
     columns: list[str]
-    rows: list[tuple[int, list[str]]] = field(default_factory=list)  # each with its line, and a cell for each column
+    header_line: int
+    title: str  # what stands above the header
+    rows: list[Row] = field(default_factory=list)  # each with a cell for each column
     faults: list[FileFault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -26,56 +31,64 @@ class Table:
         places = [place for place, column in enumerate(self.columns) if column in columns]
         return (row[place] for _, row in self.rows for place in places)
 
+    def require(self, columns: Iterable[str]) -> None:
+        if missing := [column for column in columns if column not in self.columns]:
+            lacking = [FileFault(self.header_line, column, "the header lacks this column") for column in missing]
+            raise BadFile([*lacking, *(FileFault(0, "", words) for words in self.warnings)])
+        if not self.rows and not self.faults:
+            raise BadFile.at(self.header_line, "there are no rows below the header")
 
-def read_table(content: bytes, names: Mapping[str, str], required: Collection[str]) -> Table:
-    """`names` gives the column that each folded heading stands for."""
-    text = text_of(content)
-    delimiter, header_line, headings = _header(text, names, required)
-    places = _places(headings, names, header_line)
-    if missing := [column for column in required if column not in places]:
-        raise BadFile(FileFault(header_line, column, "the header lacks this column") for column in missing)
-    table, width = Table(list(places)), max(place for place, heading in enumerate(headings) if heading) + 1
-    strangers = (heading for place, heading in enumerate(headings) if heading and place not in places.values())
-    table.warnings += (f"line {header_line}: the column {shown(heading)} is not read" for heading in strangers)
-    for line, cells in _rows(text, delimiter):
+
+@dataclass(frozen=True)
+class _Candidate:
+    """One way to read a file: by a delimiter, or as one of its sheets."""
+
+    top: list[Row]
+    rows: Iterable[Row]
+    delimiter: str = ""
+    sheet: str = ""
+
+
+def read_table(content: bytes, known: Headings, expected: Collection[str]) -> Table:
+    """The header is the row in which the most columns are recognised."""
+    scored = [(known.count_in(row[1]), one, row) for one in _candidates(content) for row in one.top]
+    most, found, (header_line, headings) = max(scored, key=lambda one: one[0], default=(0, _Candidate([], ()), (0, [])))
+    if most < 2:
+        raise BadFile.at(0, f"no header was found; expected the columns {', '.join(expected)}")
+    places = known.places_in(headings, header_line)
+    title = " ".join(cell for line, cells in found.top if line < header_line for cell in cells)
+    table = Table(list(places), header_line, title)
+    for place, heading in enumerate(headings):
+        if heading and place not in places.values():
+            nearest = f"; the nearest known is {near}" if (near := known.nearest(heading, places)) else ""
+            table.warnings.append(f"line {header_line}: the column {shown(heading)} is not read{nearest}")
+    others = dict.fromkeys(one.sheet for count, one, _ in scored if count == most and one.sheet != found.sheet)
+    table.warnings += (f"only the sheet {shown(found.sheet)} is read, and not {shown(name)}" for name in others)
+    width = max(place for place, heading in enumerate(headings) if heading) + 1
+    for line, cells in found.rows:
         if line <= header_line or not any(cells) or cells == headings:
             continue
         if any(cells[width:]):
-            hint = "; a decimal comma needs quotes, or semicolons between the columns" if delimiter == "," else ""
+            hint = _COMMA_HINT if found.delimiter == "," else ""
             table.faults.append(FileFault(line, "", f"the row has more cells than the header's {width}{hint}"))
         else:
             table.rows.append((line, [cells[place] if place < len(cells) else "" for place in places.values()]))
-    if not table.rows and not table.faults:
-        raise BadFile.at(header_line, "there are no rows below the header")
     return table
 
 
-def _header(text: str, names: Mapping[str, str], required: Collection[str]) -> tuple[str, int, list[str]]:
-    """The delimiter and the row with which the most columns are recognised."""
-    best, most = (",", 0, list[str]()), 1
+def _candidates(content: bytes) -> Iterator[_Candidate]:
+    if workbook.is_workbook(content):
+        for name, rows in workbook.sheets_of(content):
+            top = list(islice(rows, _ROWS_SEARCHED))
+            yield _Candidate(top, chain(top, rows), sheet=name)
+        return
+    text = text_of(content)
     for delimiter in _DELIMITERS:
-        for line, cells in islice(_rows(text, delimiter, strict=False), _ROWS_SEARCHED):
-            if (known := len({names[key] for key in map(_key, cells) if key in names})) > most:
-                best, most = (delimiter, line, cells), known
-    if not best[1]:
-        raise BadFile.at(0, f"no header was found; expected the columns {', '.join(required)}")
-    return best
+        top = list(islice(_rows(text, delimiter, strict=False), _ROWS_SEARCHED))
+        yield _Candidate(top, _rows(text, delimiter), delimiter)
 
 
-def _places(headings: list[str], names: Mapping[str, str], line: int) -> dict[str, int]:
-    places: dict[str, int] = {}
-    for place, heading in enumerate(headings):
-        if (column := names.get(_key(heading))) and places.setdefault(column, place) != place:
-            raise BadFile([FileFault(line, column, "the header has this column twice")])
-    return places
-
-
-def _key(heading: str) -> str:
-    return folded(_UNIT.sub("", heading))
-
-
-def _rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
-    """Each row with the line on which it begins."""
+def _rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
     reader, line = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 1
     try:
         for cells in reader:

@@ -8,7 +8,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from lastro.api.guarantees.v1 import collateral_pb2, common_pb2, srca_pb2, statement_pb2
+from lastro.api.guarantees.v1 import collateral_pb2, common_pb2, imports_pb2, srca_pb2, statement_pb2
 
 _SECTIONS = {
     statement_pb2.SECTION_TAXABLE: "CCD taxable",
@@ -90,6 +90,16 @@ def cpr_credits(found: Sequence[srca_pb2.CprCredit]) -> None:
                 one.credited_on or "pending",
                 _money(one.amount),
             )
+            for one in found
+        ),
+    )
+
+
+def imports(found: Sequence[imports_pb2.Import]) -> None:
+    _table(
+        ("Import", "Day", "Kind", "File", "Rows", "State"),
+        (
+            (str(one.number), one.date, one.kind, one.file_name, Decimal(one.rows), "undone" if one.undone else "")
             for one in found
         ),
     )

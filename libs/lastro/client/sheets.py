@@ -1,4 +1,4 @@
-"""Imports BM&F's CSV files."""
+"""Imports BM&F's sheets."""
 
 import warnings
 
@@ -24,6 +24,9 @@ def import_sheet(channel: grpc.Channel, kind: str, content: bytes) -> int:
         batch = read_sheet(sheet_for(kind), content)
         for words in batch.warnings:
             warnings.warn(words, stacklevel=3)
-        return importing.send(channel, batch, Source(), Progress()).rows
+        receipt = importing.send(channel, batch, Source(kind=kind), Progress())
+        for words in importing.remarks(batch, receipt):
+            warnings.warn(words, stacklevel=3)
+        return receipt.rows
     except BadFile as bad:
         raise Refused(f"nothing was imported: {'; '.join(map(str, bad.faults))}") from None

@@ -42,6 +42,13 @@ class BmfReason(Rule):
     UNKNOWN_CPR = "ELDL9040", "the client holds no such CPR", _SRCA, "NOT_FOUND"
     CPR_EXISTS = "ELDL9041", "the CPR is already registered", _SRCA, "ALREADY_EXISTS"
     CCI_NOT_REGISTERED = "ELDL9042", "the client's CCI is not registered in the SRCA", _SRCA
+    SERIES_EXPIRED = "ELDL9050", "the series has expired", "BM&F item 2"
+    DOES_NOT_FIT = "ELDL9051", "the circular's files have no room for this", "BM&F annexes II and III", _INVALID
+    ACCOUNT_IN_USE = "ELDL9052", "an account with positions or collateral cannot change its type", "BM&F item 2"
+    NUMBER_REUSED = "ELDL9053", "another trade has this number", "Lastro", _INVALID
+    MATURED = "ELDL9054", "the bond has matured", "BM&F item 9"
+    UNKNOWN_IMPORT = "ELDL9055", "the open day has no such import to undo", "Lastro", "NOT_FOUND"
+    IMPORT_NEEDED = "ELDL9056", "a later entry rests on the import", "Lastro"
 
 
 # Only the rules that an LDL message can break.

@@ -1,7 +1,8 @@
 """A service's own business day."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+import logging
+from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -15,6 +16,9 @@ from lastro_runtime.rpc.mapping import parse
 from lastro_runtime.storage import Store, Transaction
 
 _LONGEST_ADVANCE_DAYS = 3653
+_MOST_WARNINGS = 1_000
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -42,30 +46,38 @@ class BusinessDay(day_pb2_grpc.DayServiceServicer):
         # Who may read the day, who may move it, and how it moves from one date to another. The gateway sets its own.
         self.guard: access.Guard = access.services_only
         self.advance_guard: access.Guard = access.services_only
-        self.move: Callable[[date, date], Awaitable[None]] = self._move_alone
+        self.move: Callable[[date, date], Awaitable[list[str]]] = self._move_alone
         # In these, tx.today is the day being closed or opened.
         self.on_close: list[Callable[[Transaction], None]] = []
         self.on_open: list[Callable[[Transaction], None]] = []
+        # What the days that closed since a date left undone, in words for whoever moved the day.
+        self.left_undone: Callable[[Transaction, date], Iterable[str]] | None = None
         # Work that needs other services. It runs before and after an advance, so it must be idempotent.
         self.catch_ups: list[Callable[[], Awaitable[None]]] = []
 
     async def today(self) -> date:
         return await self._store.read(lambda tx: tx.today)
 
-    async def advance(self, target: date | None) -> date:
+    async def advance(self, target: date | None) -> day_pb2.AdvanceDayResponse:
         """Open the target, or without one the next business day."""
         async with self.advancing:
             today = await self.today()
             target = target or calendar.next_business_day(today)
             check_target(today, target)
-            await self.move(today, target)
-            return target
+            warnings = await self.move(today, target)
+            return day_pb2.AdvanceDayResponse(date=str(target), warnings=warnings[:_MOST_WARNINGS])
 
-    async def _move_alone(self, today: date, target: date) -> None:
+    async def _move_alone(self, today: date, target: date) -> list[str]:
         await self.catch_up()
-        if today < target:
-            await self.turn(today, target)
-            await self.catch_up()
+        if today == target:
+            return []
+        await self.turn(today, target)
+        await self.catch_up()
+        find = self.left_undone
+        warnings = await self._store.scan(lambda tx: list(find(tx, today))) if find else []
+        for words in warnings:
+            log.warning("%s", words)
+        return warnings
 
     async def catch_up(self) -> None:
         for work in self.catch_ups:
@@ -93,4 +105,4 @@ class BusinessDay(day_pb2_grpc.DayServiceServicer):
 
     async def AdvanceDay(self, request: day_pb2.AdvanceDayRequest, context: Context) -> day_pb2.AdvanceDayResponse:
         self.advance_guard(access.caller_of(context))
-        return day_pb2.AdvanceDayResponse(date=str(await self.advance(parse(_Advance, request).date)))
+        return await self.advance(parse(_Advance, request).date)

@@ -23,6 +23,7 @@ class Cpmf(Row):
     percent: Annotated[Decimal, Field(le=100), written_as(_PERCENT, int, Decimal)] = Decimal("0.38")
     cci_from: Date = datetime.date(2004, 10, 1)
     gold_transfer_taxed_until: Date = datetime.date(2006, 10, 1)
+    until: Date | None = None
 
     def check_load(self, before: Self | None, running: World, today: datetime.date) -> Iterator[tuple[str, str]]:
         was = (before or Cpmf()).cci_from
@@ -41,6 +42,7 @@ class Commodity(Row):
     becomes: _CommodityCode | None = None
     mini: bool = False
     mini_margin: Amount = ZERO
+    multiplier: Annotated[Decimal, Field(gt=0), written_as(bmf.POINT_VALUE, int, Decimal)] | None = None
 
     def check(self, world: World) -> Iterator[tuple[str, str]]:
         if self.becomes and self.becomes not in {one.code for one in world.rows(Commodity) if not one.becomes}:

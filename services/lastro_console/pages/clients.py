@@ -12,7 +12,7 @@ from lastro.api.guarantees.v1 import (
     settlement_pb2,
     settlement_pb2_grpc,
 )
-from lastro.api.guarantees.v1.common_pb2 import Scope
+from lastro.api.guarantees.v1.common_pb2 import Scope, Source
 from lastro_console.backend import answer_of
 from lastro_console.page import PAGE_SIZE, Page, Redirect, Visit, request_id_for
 from lastro_market.bmf import CLIENT_CODE
@@ -61,7 +61,8 @@ async def specify(visit: Visit) -> Page | Redirect:
             asset=_asset_in(given["asset"]), ccd=given["ccd"], cci=given["cci"]
         )
         order = collateral_pb2.CollateralOrder(client=code, specification=specification)
-        request = collateral_pb2.MoveCollateralRequest(request_id=given["request_id"], rows=[order])
+        source = Source(kind="specification")  # so that it can be undone
+        request = collateral_pb2.MoveCollateralRequest(request_id=given["request_id"], source=source, rows=[order])
         await answer_of("guarantees", collateral.MoveCollateral(iter([request]), timeout=DEFAULT_DEADLINE))
     except Refusal as refusal:
         named = (replace(one, field=one.field.rpartition(".")[2]) for one in refusal.violations)  # as the form has them

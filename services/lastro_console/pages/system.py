@@ -1,5 +1,7 @@
 """The services with their metrics, and the day control."""
 
+from collections.abc import Sequence
+
 from lastro.topology import SERVICES
 from lastro_console.page import Page, Redirect, Visit
 from lastro_market import calendar
@@ -21,10 +23,10 @@ async def status(visit: Visit) -> Page:
     return Page("frame.html", {})
 
 
-async def day(visit: Visit, failure: Refusal | Unavailable | None = None) -> Page:
+async def day(visit: Visit, failure: Refusal | Unavailable | None = None, warnings: Sequence[str] = ()) -> Page:
     today = await visit.backend.today()
     coming = [calendar.add_business_days(today, count) for count in range(1, _DAYS_OFFERED + 1)]
-    return Page("day.html", {"today": today, "coming": coming}, failure)
+    return Page("day.html", {"today": today, "coming": coming, "warnings": warnings}, failure)
 
 
 async def advance(visit: Visit) -> Page | Redirect:
@@ -32,7 +34,7 @@ async def advance(visit: Visit) -> Page | Redirect:
     try:
         if not visit.given["date"]:
             raise Refusal(Fault.MISSING_FIELD, "date")
-        await visit.backend.advance(visit.given["date"])
+        warnings = await visit.backend.advance(visit.given["date"])
     except (Refusal, Unavailable) as failure:
         return await day(visit, failure)
-    return Redirect("/day?opened=1")
+    return await day(visit, None, warnings) if warnings else Redirect("/day?opened=1")

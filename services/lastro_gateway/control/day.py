@@ -1,6 +1,7 @@
 """The gateway's business day, which takes every service's with it."""
 
 import asyncio
+from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import partial
 
@@ -47,30 +48,37 @@ class SystemDay:
                 await self._open_everywhere(today)
             self.in_step, self.failure = True, ""
 
-    async def move(self, today: date, target: date) -> None:
+    async def move(self, today: date, target: date) -> list[str]:
+        """Returns the services' warnings."""
+        warnings = []
         if down := await self._runtime.down(DOMAIN_SERVICES):
             raise Unavailable(f"the day cannot move without {', '.join(down)}")
         async with self._desk.paused():
             await self._store.write(partial(_begin, target=target))
             while today < target:
                 stage = min(calendar.add_business_days(today, _DAYS_A_STAGE), target)
-                await self._open_everywhere(stage)
+                warnings += await self._open_everywhere(stage)
                 today = await self._day.turn(today, stage)
             await self._day.catch_up()
+        return warnings
 
-    async def _open_everywhere(self, day: date) -> None:
+    async def _open_everywhere(self, day: date) -> list[str]:
+        said: list[Sequence[str]] = []
         for last in (False, True):
-            await asyncio.gather(*(self._open(name, day) for name in self._days if (name in _OPEN_LAST) == last))
+            said += await asyncio.gather(*(self._open(one, day) for one in self._days if (one in _OPEN_LAST) == last))
+        return [words for warnings in said for words in warnings]
 
-    async def _open(self, service: str, day: date) -> None:
+    async def _open(self, service: str, day: date) -> Sequence[str]:
+        request = day_pb2.AdvanceDayRequest(date=str(day))
         try:
-            await self._days[service].AdvanceDay(day_pb2.AdvanceDayRequest(date=str(day)), timeout=_OPENING_SECONDS)
+            return (await self._days[service].AdvanceDay(request, timeout=_OPENING_SECONDS)).warnings
         except Refusal as refusal:
             if refusal.reason is Fault.DAY_TOO_FAR and day <= calendar.LAST_DAY:  # it was made anew, many years on
                 await self._open(service, calendar.next_business_day(day - _LONG_WAY))
                 await self._open(service, day)
             elif refusal.reason is not Fault.DAY_IN_THE_PAST:  # one that was moved on its own is waited for
                 raise
+        return ()
 
 
 def _begin(tx: Transaction, target: date) -> None:

@@ -11,12 +11,12 @@ from lastro.api.guarantees.v1 import bonds_pb2 as pb
 from lastro.api.guarantees.v1 import bonds_pb2_grpc
 from lastro.api.selic.v1 import collateral_pb2 as selic_pb2
 from lastro.api.selic.v1.custody_pb2 import SecurityId
-from lastro_guarantees.api.imports import for_each, in_row
 from lastro_guarantees.custody import Custody, with_custodian
 from lastro_guarantees.directory import client_of
 from lastro_guarantees.domain import bonds
 from lastro_guarantees.domain.clients import Client, require_active
 from lastro_guarantees.domain.holdings import Collateral
+from lastro_guarantees.imports.rows import for_each, in_row
 from lastro_guarantees.reference import Reference
 from lastro_guarantees.sagas import Sagas
 from lastro_guarantees.store import ACCEPTANCES, COLLATERAL, TRANSFERS, Transfer

@@ -8,7 +8,6 @@ from functools import partial
 
 from lastro.api.guarantees.v1 import collateral_pb2 as pb
 from lastro.api.guarantees.v1 import collateral_pb2_grpc
-from lastro_guarantees.api.imports import by_client, for_each, run_import
 from lastro_guarantees.books import Books
 from lastro_guarantees.custody import Custody, collateral_of
 from lastro_guarantees.directory import Scope, client_of, page_of
@@ -17,6 +16,8 @@ from lastro_guarantees.domain.clients import require_active
 from lastro_guarantees.domain.holdings import MINI_CASH, AssetType, Collateral, Split
 from lastro_guarantees.domain.ledger import AccountStatement, Cause, Contract, account_statements
 from lastro_guarantees.domain.lines import Account, Postings
+from lastro_guarantees.imports.rows import Kind, by_client, for_each
+from lastro_guarantees.imports.taking import run_import
 from lastro_guarantees.reference import Reference
 from lastro_guarantees.store import COLLATERAL, LEDGER
 from lastro_market.errors.guarantees import BmfReason
@@ -50,12 +51,13 @@ class _ListStatements:
 class CollateralServicer(collateral_pb2_grpc.CollateralServiceServicer):
     def __init__(self, store: Store, reference: Reference, books: Books, custody: Custody) -> None:
         self._store, self._commodities, self._books, self._custody = store, reference.commodities, books, custody
+        needs = by_client(COLLATERAL)
+        self.orders = Kind("collateral", pb.MoveCollateralRequest, orders.CollateralOrder, self._move, needs)
 
     async def MoveCollateral(
         self, request_iterator: AsyncIterator[pb.MoveCollateralRequest], context: Context
     ) -> pb.MoveCollateralResponse:
-        row, response = orders.CollateralOrder, pb.MoveCollateralResponse
-        return await run_import(self._store, request_iterator, row, response, self._move, by_client(COLLATERAL))
+        return await run_import(self._store, self.orders, request_iterator, pb.MoveCollateralResponse)
 
     async def ListMargins(self, request: pb.ListMarginsRequest, context: Context) -> pb.ListMarginsResponse:
         scope = parse(_ListMargins, request).scope
@@ -110,7 +112,7 @@ class CollateralServicer(collateral_pb2_grpc.CollateralServiceServicer):
             case orders.Specification():
                 return collateral.specify(today, held, order)
             case orders.Valuation():
-                return collateral.revalue(held, order)
+                return collateral.revalue(today, held, order)
             case orders.Income():
                 return income.receive(today, held, order)
             case orders.Requirement():

@@ -6,12 +6,13 @@ from functools import partial
 
 from lastro.api.guarantees.v1 import srca_pb2 as pb
 from lastro.api.guarantees.v1 import srca_pb2_grpc
-from lastro_guarantees.api.imports import by_client, for_each, run_import
 from lastro_guarantees.cprs import release_credits
 from lastro_guarantees.directory import client_of
 from lastro_guarantees.domain import srca
 from lastro_guarantees.domain.clients import Client
 from lastro_guarantees.domain.market import Law
+from lastro_guarantees.imports.rows import Kind, by_client, for_each
+from lastro_guarantees.imports.taking import run_import
 from lastro_guarantees.store import CLIENTS, CPR_CREDITS, CPRS
 from lastro_market.bmf import ClientCode
 from lastro_market.errors.general import Fault
@@ -31,13 +32,12 @@ class _List:
 class SrcaServicer(srca_pb2_grpc.SrcaServiceServicer):
     def __init__(self, store: Store, law: Law) -> None:
         self._store, self._law = store, law
+        self.events = Kind("cprs", pb.RecordCprEventsRequest, srca.CprEvent, self._record, by_client())
 
     async def RecordCprEvents(
         self, request_iterator: AsyncIterator[pb.RecordCprEventsRequest], context: Context
     ) -> pb.RecordCprEventsResponse:
-        return await run_import(
-            self._store, request_iterator, srca.CprEvent, pb.RecordCprEventsResponse, self._record, by_client()
-        )
+        return await run_import(self._store, self.events, request_iterator, pb.RecordCprEventsResponse)
 
     async def ListCprCredits(self, request: pb.ListCprCreditsRequest, context: Context) -> pb.ListCprCreditsResponse:
         code, size = parse(_List, request).client, paging.page_size(request.page_size)
@@ -58,7 +58,7 @@ class SrcaServicer(srca_pb2_grpc.SrcaServiceServicer):
         for_each(rows, partial(self._carry_out, tx))
 
     def _carry_out(self, tx: Transaction, row: srca.CprEvent) -> None:
-        client = client_of(tx, row.client)
+        tx.put(CLIENTS, client := client_of(tx, row.client))  # so that undoing its enrolment makes this again
         match event := row.event:
             case srca.Enrolment():
                 tx.put(CLIENTS, client := srca.enrol(client, event))
@@ -78,6 +78,7 @@ class SrcaServicer(srca_pb2_grpc.SrcaServiceServicer):
             raise Refusal(Fault.BAD_CONTENT, "buyer", "it is the seller")
         self._pay(tx, seller, sale)
         if buyer:
+            tx.put(CLIENTS, buyer)
             tx.put(CPRS, srca.Cpr(sale.cpr, buyer.code, tx.today))
 
     def _pay(self, tx: Transaction, holder: Client, event: srca.Sale | srca.Redemption) -> None:

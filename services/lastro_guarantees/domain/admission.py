@@ -90,7 +90,7 @@ def _check_gold(day: TradingDay, entry: entries.GoldDeposit | entries.GoldTransf
 def _check_cost(day: TradingDay, cost: entries.Cost) -> None:
     if cost.commodity:
         day.commodity(cost.commodity)
-    require_positive(amount=cost.amount)
+    require_positive(amount=abs(cost.amount))
     require_past(day.date, opened_on=cost.opened_on, trade_date=cost.trade_date)
     if cost.trade_date and cost.trade_date not in (day.date, before := calendar.previous_business_day(day.date)):
         raise Refusal(BmfReason.TOO_LATE, "trade_date", day_before=before)

@@ -15,7 +15,7 @@ from lastro_guarantees.domain.orders import Deposit, Withdrawal
 from lastro_market.bmf import ClientCode
 from lastro_market.errors.general import Fault
 from lastro_market.errors.guarantees import BmfReason
-from lastro_market.formats import Text, UnitPrice
+from lastro_market.formats import BondPrice, Text
 from lastro_market.refusal import Refusal
 from lastro_market.selic import LARGEST_QUANTITY, SECURITY_CODE, AccountNumber
 
@@ -38,7 +38,7 @@ class Delivery:
     account: AccountNumber
     guarantee_account: AccountNumber
     reference: _Control = ""
-    price: UnitPrice | None = None
+    price: BondPrice | None = None
     ccd: int = 0
     cci: int = 0
 
@@ -111,11 +111,14 @@ def redeem_acceptance(acceptance: Acceptance | None, bank: str, delivery: Delive
 def plan_deposit(
     postings: Postings, collateral: Collateral, acceptance: Acceptance, delivery: Delivery, face_value: Decimal
 ) -> Move:
-    """The messages have no tag for the account, so what they bring is unspecified."""
+    """The messages have no tag for the account, so what they bring is unspecified.
+
+    Their price is that of acquisition (annex VI(a)), so it values only a bond that the client does not hold yet.
+    """
     _require_counts(ccd=delivery.ccd, cci=delivery.cci)
     holding = collateral.holding(bond(acceptance.security, acceptance.maturity))
     order = Deposit(holding.asset, Decimal(acceptance.quantity), Decimal(delivery.ccd), Decimal(delivery.cci))
-    price = delivery.price or (holding.price if holding.quantity else face_value)
+    price = holding.price if holding.quantity else delivery.price or face_value
     return Move(holding.asset, origin_of(postings, order), price)
 
 
@@ -133,8 +136,11 @@ def plan_withdrawal(postings: Postings, collateral: Collateral, recall: Recall) 
     return Move(holding.asset, -share_of(postings, holding, order), holding.price)
 
 
-def moved(collateral: Collateral, move: Move, on: date) -> Collateral:
-    return collateral.with_holding(replace(collateral.holding(move.asset), price=move.price).plus(move.split, on))
+def moved(collateral: Collateral, move: Move, on: date, *, reversal: bool = False) -> Collateral:
+    """Each deposit and each withdrawal waits to be specified (annex VI(b)). A reversal cancels the one it undoes."""
+    holding = collateral.holding(move.asset)
+    holding = holding if holding.quantity else replace(holding, price=move.price)
+    return collateral.with_holding(holding.plus(move.split, on, netted=reversal))
 
 
 def held_before(collateral: Collateral, asset: Asset, later: Iterable[Move]) -> Holding:

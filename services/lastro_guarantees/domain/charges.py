@@ -3,7 +3,7 @@
 from lastro_guarantees.domain import futures
 from lastro_guarantees.domain.entries import CciFunding, Cost, CostType, Remittance
 from lastro_guarantees.domain.lines import Flow, Postings, Row, TaxCase
-from lastro_guarantees.domain.market import Market
+from lastro_guarantees.domain.market import Market, is_future_by_nature
 from lastro_guarantees.domain.positions import Sheet
 
 _FLOWS: dict[CostType | None, Flow] = {
@@ -22,7 +22,7 @@ def charge(sheet: Sheet, cost: Cost) -> None:
 
 def _row_of(sheet: Sheet, cost: Cost) -> Row:
     """Only new OTC contracts and accounts that live in the CCI pay their costs there (item 10)."""
-    if cost.opened_on or cost.market is Market.FORWARD:
+    if (cost.opened_on or cost.market is Market.FORWARD) and not is_future_by_nature(cost.commodity):
         opened_on = cost.opened_on or cost.trade_date or sheet.day
         return Row.CCI_COSTS if opened_on >= sheet.law.cci_from else Row.CCD_TAXABLE_COSTS
     commodity = sheet.trading.commodities.get(cost.commodity)

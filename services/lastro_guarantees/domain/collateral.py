@@ -4,7 +4,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from lastro_guarantees.domain.admission import require_past
-from lastro_guarantees.domain.arithmetic import exactly, require_positive, sign
+from lastro_guarantees.domain.arithmetic import exactly, require_positive, sign, total
 from lastro_guarantees.domain.holdings import MONEY, Asset, AssetType, Collateral, Holding, Split
 from lastro_guarantees.domain.lines import Account, Flow, Postings, Row, TaxCase
 from lastro_guarantees.domain.orders import Deposit, Specification, Valuation, Withdrawal
@@ -21,6 +21,7 @@ _DATED = (AssetType.GOLD, AssetType.PRIVATE_BOND)  # their origin follows from w
 def deposit(postings: Postings, collateral: Collateral, order: Deposit) -> Collateral:
     """Cash of unknown origin is debited to the CCD until the broker says otherwise (item 7). No CPMF is due."""
     split, holding = origin_of(postings, order), collateral.holding(order.asset)
+    _require_unmatured(postings, order.asset)
     if order.asset.asset_type in MONEY:
         flow = Flow.MARGIN_DEPOSIT if order.asset.asset_type is AssetType.CASH else Flow.MINI_DEPOSIT
         post_cash(postings, flow, -split)
@@ -35,21 +36,23 @@ def deposit(postings: Postings, collateral: Collateral, order: Deposit) -> Colla
 
 
 def origin_of(postings: Postings, order: Deposit) -> Split:
-    """Gold and private bonds belong to the CCD if bought before the CCI existed. For the rest the broker says."""
+    """Gold and private bonds belong to the CCD if bought before the CCI existed. For the rest the broker says.
+
+    A private bond of which the broker says nothing belongs to the CCD (item 9(b)).
+    """
     asset_type = order.asset.asset_type
     split = _split(postings, order.asset, order.quantity, order.ccd, order.cci)
     require_past(postings.day, acquired_on=order.acquired_on)
-    if asset_type is AssetType.PRIVATE_BOND and order.acquired_on is None:
-        raise Refusal(Fault.MISSING_FIELD, "acquired_on", "it decides a private bond's account")
     if asset_type in MONEY and order.price is not None:
         raise Refusal(Fault.BAD_CONTENT, "price", "cash has none: its quantity is in reais")
-    if sole := _sole_account(postings, order.asset):
-        return _all_in(sole, order.quantity)
-    if order.acquired_on and asset_type in _DATED:
+    if order.acquired_on and asset_type in _DATED and postings.has_cci:
         account = Account.CCD if order.acquired_on < postings.law.cci_from else Account.CCI
         _forbid_other(account, order.ccd, order.cci, "the date of its purchase decides")
         return _all_in(account, order.quantity)
-    return Split(split.ccd + split.unspecified, split.cci) if asset_type is AssetType.MINI_CASH else split
+    if sole := _sole_account(postings, order.asset):
+        return _all_in(sole, order.quantity)
+    never_waits = asset_type in (AssetType.MINI_CASH, AssetType.PRIVATE_BOND)
+    return Split(split.ccd + split.unspecified, split.cci) if never_waits else split
 
 
 @exactly()
@@ -99,9 +102,12 @@ def specify(postings: Postings, collateral: Collateral, order: Specification) ->
     holding, quantity = held(collateral, order.asset), order.ccd + order.cci
     require_positive(ccd=quantity)
     _split(postings, order.asset, quantity, order.ccd, order.cci)
-    if quantity > abs(holding.unspecified):
-        raise Refusal(BmfReason.EXCEEDS_UNSPECIFIED, "cci" if order.cci else "ccd", unspecified=holding.unspecified)
-    side, late = sign(holding.unspecified), holding.waiting[0].since < postings.day
+    sides = [order.direction.value] if order.direction else [sign(one.quantity) for one in holding.waiting]
+    waiting = {side: total(abs(one.quantity) for one in holding.waiting if one.quantity * side > 0) for side in sides}
+    if not (side := next((side for side in sides if quantity <= waiting[side]), 0)):
+        most = max(waiting.values(), default=ZERO)
+        raise Refusal(BmfReason.EXCEEDS_UNSPECIFIED, "cci" if order.cci else "ccd", unspecified=most)
+    late = holding.waiting[0].since < postings.day
     after = holding.plus(Split(side * order.ccd, side * order.cci, -side * quantity), postings.day)
     if after.ccd < 0 or after.cci < 0:
         raise Refusal(BmfReason.EXCEEDS_COLLATERAL, "ccd" if after.ccd < 0 else "cci", ccd=holding.ccd, cci=holding.cci)
@@ -110,10 +116,19 @@ def specify(postings: Postings, collateral: Collateral, order: Specification) ->
     return collateral.with_holding(after)
 
 
-def revalue(collateral: Collateral, order: Valuation) -> Collateral:
+def revalue(postings: Postings, collateral: Collateral, order: Valuation) -> Collateral:
     if order.asset.asset_type in MONEY:
         raise Refusal(BmfReason.WRONG_ASSET, "asset.asset_type", "cash has no price")
+    _require_unmatured(postings, order.asset)
     return collateral.with_holding(replace(held(collateral, order.asset), price=order.price))
+
+
+def mature(postings: Postings, collateral: Collateral) -> Collateral:
+    """From its maturity a private bond covers nothing. What it pays does, once the broker reports that (item 9)."""
+    for holding in collateral.holdings:
+        if holding.is_counting_down and _has_matured(postings, holding.asset):
+            collateral = collateral.with_holding(replace(holding, price=ZERO))
+    return collateral
 
 
 def held(collateral: Collateral, asset: Asset) -> Holding:
@@ -125,6 +140,15 @@ def held(collateral: Collateral, asset: Asset) -> Holding:
 def post_cash(postings: Postings, flow: Flow, cash: Split, code: str = "", *, late: bool = False) -> None:
     postings.post(flow, Row.CCD_CASH_MARGIN, cash.ccd + cash.unspecified, series=code, late=late)
     postings.post(flow, Row.CCI_CASH_MARGIN, cash.cci, series=code, late=late)
+
+
+def _has_matured(postings: Postings, asset: Asset) -> bool:
+    return asset.asset_type is AssetType.PRIVATE_BOND and bool(asset.maturity and asset.maturity <= postings.day)
+
+
+def _require_unmatured(postings: Postings, asset: Asset) -> None:
+    if _has_matured(postings, asset):
+        raise Refusal(BmfReason.MATURED, "asset.maturity")
 
 
 def _split(postings: Postings, asset: Asset, quantity: Decimal, ccd: Decimal, cci: Decimal) -> Split:
@@ -144,9 +168,12 @@ def _split(postings: Postings, asset: Asset, quantity: Decimal, ccd: Decimal, cc
 
 
 def _sole_account(postings: Postings, asset: Asset) -> Account | None:
-    """The account of a client who has no choice. The first model of minis' account takes only the CCD (item 8(a))."""
+    """The account of a client who has no choice. The first model of minis' account takes only the CCD (item 8(a)).
+
+    Not even a second account makes a private bond the CCI's.
+    """
     if postings.only_cci:
-        return Account.CCI
+        return None if asset.asset_type is AssetType.PRIVATE_BOND else Account.CCI
     first_model = asset.asset_type is AssetType.MINI_CASH and postings.client.mini_model == 1
     return Account.CCD if first_model or not postings.has_cci else None
 

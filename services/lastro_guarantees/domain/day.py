@@ -67,6 +67,8 @@ def settle(
         return results
 
     each(entries.OpeningPosition, _open)
+    for future in sheet.tallies(Market.FUTURE):
+        futures.catch_up(sheet, future)
     each(entries.GoldDeposit, gold.deposit)
     each(entries.GoldTransfer, gold.transfer)
     _trade(sheet, [trade for _, trade in by_type[entries.Trade]])
@@ -83,25 +85,29 @@ def settle(
 
 
 def _open(sheet: Sheet, entry: entries.OpeningPosition) -> None:
-    """Start from a position held elsewhere. Its part in the CCD is the old one (annex III)."""
+    """Start from a position held elsewhere. Its part in the CCD is the old one (annex III).
+
+    All that was open before the CCI existed is old, whatever the file says of it (items 1, 3(a) and 6).
+    """
     tally, instrument = sheet.tally(entry.instrument), entry.instrument
     if tally.lots or tally.old or tally.new or tally.whole != Turnover():
         raise Refusal(BmfReason.POSITION_EXISTS, "instrument.series")
-    old = entry.ccd_quantity if sheet.cci_exists else entry.quantity
+    old = entry.ccd_quantity if (entry.held_on or sheet.day) >= sheet.law.cci_from else entry.quantity
     if instrument.market in (Market.SPOT, *OPTIONS):
         tally.begin_with(Position(instrument, old, entry.quantity - old))
         return
-    price = (entry.value / abs(entry.quantity)).quantize(_PRICE_PLACES)
+    price = (entry.value / abs(entry.quantity) / tally.point).quantize(_PRICE_PLACES)
     lots = Lot(old, price, old=True), Lot(entry.quantity - old, price)
     tally.begin_with(Position(instrument, lots=tuple(lot for lot in lots if lot.quantity)))
 
 
 def _trade(sheet: Sheet, trades: Iterable[entries.Trade]) -> None:
-    by_instrument: dict[Instrument, list[Lot]] = defaultdict(list)
+    by_instrument: dict[Instrument, list[entries.Trade]] = defaultdict(list)
     for trade in trades:
-        by_instrument[trade.instrument].append(Lot(trade.side.value * trade.quantity, trade.price))
-    for instrument, lots in by_instrument.items():
+        by_instrument[trade.instrument].append(trade)
+    for instrument, of_series in by_instrument.items():
         tally = sheet.tally(instrument)
+        lots = [Lot(one.side.value * one.quantity, one.price * tally.point) for one in of_series]
         old_before = tally.old_quantity
         _TRADE[instrument.market](sheet, tally, lots)
         tally.whole.bought = sum(lot.quantity for lot in lots if lot.quantity > 0)

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from datetime import date
 from enum import Enum, auto
+from typing import Annotated
 
 from lastro_guarantees.domain.market import Instrument, Market, Right
 from lastro_market.bmf import ClientCode, CommodityCode, Series, SignedAmount
-from lastro_market.formats import Amount, UnitPrice
+from lastro_market.formats import Amount, Text, UnitPrice
 from lastro_market.money import ZERO
 
 
@@ -21,6 +22,7 @@ class Trade:
     side: Side
     quantity: int
     price: UnitPrice
+    trade_number: Annotated[str, Text(20)] = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +74,7 @@ class CostType(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Cost:
-    amount: Amount
+    amount: SignedAmount  # negative to reverse one
     cost_type: CostType | None = None
     commodity: CommodityCode = ""
     market: Market | None = None

@@ -6,7 +6,7 @@ from decimal import Decimal
 from lastro_guarantees.domain import gold
 from lastro_guarantees.domain.lines import Flow, Postings, Row, TaxCase
 from lastro_guarantees.domain.lots import Lot, cash_for, offsetting, quantity_of, separate_day_trade, take
-from lastro_guarantees.domain.market import Commodity, Instrument, Market, SettlementPrice
+from lastro_guarantees.domain.market import Commodity, Instrument, SettlementPrice, underlying_future
 from lastro_guarantees.domain.positions import Sheet, Tally
 from lastro_market.money import ZERO
 
@@ -18,6 +18,11 @@ def row_of(postings: Postings, commodity: Commodity) -> Row:
         in_cci = commodity.is_index and postings.has_cci and (client.mini_model == 2 or postings.only_cci)
         return Row.MINI_CCI if in_cci else Row.MINI_CCD
     return Row.CCD_INDEX_FUTURES if commodity.is_index else Row.CCD_OTHER_FUTURES
+
+
+def catch_up(sheet: Sheet, future: Tally) -> None:
+    """The exchange's adjustment is one day's, so a position that missed a price is first brought to the previous."""
+    _post_adjustment(sheet, future, Flow.MISSED_ADJUSTMENT, future.missed)
 
 
 def trade(sheet: Sheet, future: Tally, trades: Sequence[Lot]) -> None:
@@ -36,9 +41,9 @@ def adjust(sheet: Sheet, future: Tally, flow: Flow = Flow.DAILY_ADJUSTMENT) -> N
         future.lots = marked
 
 
-def receive(sheet: Sheet, commodity: str, series: str, lots: Sequence[Lot], flow: Flow) -> None:
+def receive(sheet: Sheet, instrument: Instrument, lots: Sequence[Lot], flow: Flow) -> None:
     """Take on futures that come from another contract. Their first adjustment is a future's (2(b), 2(e), 4(a))."""
-    future = sheet.tally(Instrument(commodity, Market.FUTURE, series))
+    future = sheet.tally(instrument)
     future.whole.received += quantity_of(lots)
     _take_on(sheet, future, [Lot(lot.quantity, lot.price) for lot in lots], flow)
     adjust(sheet, future, flow)
@@ -54,7 +59,7 @@ def expire(sheet: Sheet, future: Tally, final: SettlementPrice) -> None:
     _close(sheet, future)
     if commodity.becomes:
         series = final.future_series or future.instrument.series
-        receive(sheet, commodity.becomes, series, lots, Flow.DELIVERED_FUTURE)
+        receive(sheet, underlying_future(commodity, series), lots, Flow.DELIVERED_FUTURE)
     elif commodity.is_gold:
         sheet.post_for(future, Flow.GOLD_DELIVERY, Row.CCD_DELIVERIES, cash_for(lots))
         if quantity > 0:

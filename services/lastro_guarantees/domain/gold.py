@@ -49,7 +49,7 @@ def transfer(sheet: Sheet, entry: GoldTransfer) -> None:
     stock = sheet.gold(entry.commodity)
     if entry.quantity > stock.old:
         raise Refusal(BmfReason.EXCEEDS_OLD_GOLD, "quantity", old_stock=stock.old)
-    if sheet.day <= sheet.law.gold_transfer_taxed_until:
+    if sheet.day <= min(sheet.law.gold_transfer_taxed_until, sheet.law.cpmf_until):
         if stock.price is None:
             raise Refusal(BmfReason.NO_AVERAGE_PRICE, "commodity")
         sheet.withhold(TaxCase.GOLD_TRANSFER, entry.quantity * stock.price.price, entry.commodity)

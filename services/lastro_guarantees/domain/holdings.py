@@ -62,7 +62,7 @@ class Holding:
     price: Decimal = Decimal(1)  # what a unit is worth as collateral
     ccd: Decimal = ZERO
     cci: Decimal = ZERO
-    waiting: tuple[Waiting, ...] = ()  # oldest first, and all of one sign
+    waiting: tuple[Waiting, ...] = ()  # oldest first
 
     @property
     def unspecified(self) -> Decimal:
@@ -79,22 +79,28 @@ class Holding:
     def balances(self) -> dict[Account, Decimal]:
         return {Account.CCD: self.ccd, Account.CCI: self.cci, Account.PENDING: self.unspecified}
 
-    def plus(self, split: Split, on: date) -> "Holding":
-        """An unspecified quantity first cancels those of the other sign."""
-        waiting, left = [], split.unspecified
+    @property
+    def is_counting_down(self) -> bool:
+        """Whether it is a private bond that covers margin now, and will stop on a known day."""
+        return self.asset.asset_type is AssetType.PRIVATE_BOND and bool(self.asset.maturity and self.price)
+
+    def plus(self, split: Split, on: date, *, netted: bool = True) -> "Holding":
+        """An unspecified quantity first cancels those of the other sign, unless each is to be specified on its own."""
+        waiting, left = dict[tuple[date, int], Decimal](), split.unspecified  # one for each day and direction
         for one in self.waiting:
-            cancelled = min(abs(left), abs(one.quantity)) * sign(left) if left * one.quantity < 0 else ZERO
+            cancelled = min(abs(left), abs(one.quantity)) * sign(left) if netted and left * one.quantity < 0 else ZERO
             left -= cancelled
-            waiting.append(Waiting(one.since, one.quantity + cancelled))
-        if waiting and waiting[-1].since == on:  # one for each day, however many movements it had
-            left += waiting.pop().quantity
-        still = tuple(one for one in (*waiting, Waiting(on, left)) if one.quantity)
-        return replace(self, ccd=self.ccd + split.ccd, cci=self.cci + split.cci, waiting=still)
+            key = one.since, sign(one.quantity)
+            waiting[key] = waiting.get(key, ZERO) + one.quantity + cancelled
+        waiting[on, sign(left)] = waiting.get((on, sign(left)), ZERO) + left
+        still = tuple(Waiting(since, quantity) for (since, _), quantity in waiting.items() if quantity)
+        return Holding(self.asset, self.price, self.ccd + split.ccd, self.cci + split.cci, still)
 
     def defaulted(self, before: date = date.max) -> "Holding":
         """What has waited since before a day becomes CCD. A withdrawal takes from the CCI what the CCD lacks."""
-        if not (due := total(one.quantity for one in self.waiting if one.since < before)):
+        if not (overdue := [one.quantity for one in self.waiting if one.since < before]):
             return self
+        due = total(overdue)
         lacking = min(self.ccd + due, ZERO)
         still = tuple(one for one in self.waiting if one.since >= before)
         return replace(self, ccd=self.ccd + due - lacking, cci=self.cci + lacking, waiting=still)
@@ -109,6 +115,7 @@ class Collateral:
     holdings: tuple[Holding, ...] = ()
     bank: str = ""  # the ISPB that deposited its federal bonds
     guarantee_account: str = ""  # where in Selic they are
+    payments: int = 0  # of income so far, which rests on the assets without changing them
 
     def holding(self, asset: Asset) -> Holding:
         return next((one for one in self.holdings if one.asset == asset), Holding(asset))
@@ -132,7 +139,7 @@ class Collateral:
     @property
     def needs_closing(self) -> bool:
         """Whether the end of the day has anything to do for this client."""
-        waits = any(one.waiting for one in self.holdings)
+        waits = any(one.waiting or one.is_counting_down for one in self.holdings)
         return waits or bool(self.forecast_ccd or self.forecast_cci) or self.surplus < 0
 
     @property

@@ -9,6 +9,8 @@ from lastro_guarantees.domain.clients import Client, Profile
 from lastro_guarantees.domain.market import Law
 from lastro_market.money import truncate
 
+LARGEST_LINE = Decimal("999999999999999.99")  # annex II
+
 
 class Account(Enum):
     CCD = auto()
@@ -58,7 +60,6 @@ _IN_A_SECOND_ACCOUNT = {
     Row.CCD_INDEX_OPTIONS: Row.CCI_INDEX_OPTIONS,
     Row.CCD_EXEMPT_COSTS: Row.CCI_COSTS,
     Row.CCD_TAXABLE_COSTS: Row.CCI_COSTS,
-    Row.CCD_CASH_MARGIN: Row.CCI_CASH_MARGIN,
 }
 
 
@@ -72,6 +73,7 @@ class Flow(Enum):
     FUTURE_DAY_TRADE = "Futures day trade", "2"
     FUTURE_CLOSING = "Adjustment of contracts closed", "2"
     DAILY_ADJUSTMENT = "Daily adjustment", "2"
+    MISSED_ADJUSTMENT = "Adjustment of days with no price", "2"
     CONVERTED_SWAP = "Converted swap's adjustment", "2(b)"
     GOLD_DELIVERY = "Gold delivered at expiry", "2(c)"
     GOODS_DELIVERY = "Goods delivered at expiry", "2(d)"
@@ -176,7 +178,7 @@ class Postings:
 
     def withhold(self, case: TaxCase, base: Decimal, commodity: str = "") -> None:
         """Investors without a CCI trade at the zero rate. Only what crosses the border is taxed (item 11)."""
-        amount = self.law.cpmf_on(base := truncate(base))
+        amount = self.law.cpmf_on(base := truncate(base), self.day)
         if amount > 0 and (self.pays_cpmf or case is TaxCase.REMITTANCE):
             words = case.description
             tax = Tax(tax_case=case, description=words, item=case.item, base=base, amount=amount, commodity=commodity)

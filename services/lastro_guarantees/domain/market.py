@@ -1,18 +1,21 @@
 """What is traded, at which settlement prices, and under which tax law."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from enum import Enum, IntEnum, auto
+from functools import cached_property
 
 from lastro_guarantees.domain.arithmetic import require_positive
-from lastro_market.bmf import CommodityCode, Series
+from lastro_market.bmf import CommodityCode, PointValue, Series, SignedAmount
 from lastro_market.errors.general import Fault
 from lastro_market.errors.guarantees import BmfReason
 from lastro_market.formats import UnitPrice
 from lastro_market.money import ZERO, multiply, truncate
 from lastro_market.refusal import Refusal
+
+_SWAPS_THAT_ARE_FUTURES = ("SCC", "SC3")
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,9 +23,10 @@ class Law:
     cpmf_rate: Decimal
     cci_from: date
     gold_transfer_taxed_until: date
+    cpmf_until: date = date.max
 
-    def cpmf_on(self, base: Decimal) -> Decimal:
-        return truncate(multiply(base, self.cpmf_rate))
+    def cpmf_on(self, base: Decimal, day: date) -> Decimal:
+        return truncate(multiply(base, self.cpmf_rate)) if day <= self.cpmf_until else ZERO
 
 
 class Market(IntEnum):
@@ -54,9 +58,10 @@ class Commodity:
     code: str
     underlying: Underlying = Underlying.OTHER
     delivers_goods: bool = False
-    becomes: str | None = None  # the future that it is delivered as (DIL) or converted into (SC2)
+    becomes: str | None = None  # the future that it is delivered as (DIL), converted into (SC2) or an option on (D11)
     mini: bool = False
     mini_margin: Decimal = ZERO  # for each open contract
+    multiplier: Decimal | None = None  # the reais that a point is worth; without one, prices are reais a contract
 
     @property
     def is_gold(self) -> bool:
@@ -76,17 +81,20 @@ class Instrument:
 
 @dataclass(frozen=True, slots=True)
 class SettlementPrice:
-    """Reais a contract. For spot gold it is the day's average, and for an expiring option the underlying's price."""
+    """For spot gold it is the day's average, and for an expiring option the underlying's price."""
 
     instrument: Instrument
-    price: UnitPrice
+    price: UnitPrice = ZERO
     expires: bool = False
     right: Right | None = None
     strike: UnitPrice | None = None
     future_series: Series = ""
+    previous: UnitPrice | None = None  # from which a carried future is adjusted
+    adjustment: SignedAmount | None = None  # of one carried contract, in reais, as the exchange publishes it
+    point_value: PointValue | None = None  # today's, where it is not the multiplier
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class TradingDay:
     date: date
     law: Law
@@ -111,6 +119,46 @@ class TradingDay:
             raise Refusal(BmfReason.WRONG_MARKET, "instrument.market", "a mini contract is a future")
         return commodity
 
+    def point(self, instrument: Instrument) -> Decimal:
+        """The reais that a point of its trades is worth today. With no price, it follows its commodity's futures."""
+        if (multiplier := self.commodities[instrument.commodity].multiplier) is None:
+            return Decimal(1)
+        price = self.prices.get(instrument)
+        return (price and price.point_value) or self._points_of_futures.get(instrument.commodity, multiplier)
+
+    def in_reais(self, instrument: Instrument) -> SettlementPrice | None:
+        """The series' price in reais a contract. `previous` is then the one that gives the published adjustment."""
+        if (given := self.prices.get(as_listed(instrument))) is None:
+            return None
+        point = given.point_value or self.point(instrument)
+        price, previous = given.price * point, given.previous * point if given.previous else None
+        previous = previous if given.adjustment is None else price - given.adjustment
+        return replace(given, price=price, strike=given.strike and given.strike * point, previous=previous)
+
+    @cached_property
+    def _points_of_futures(self) -> dict[str, Decimal]:
+        futures = (one for one in self.prices.values() if one.instrument.market is Market.FUTURE)
+        return {one.instrument.commodity: one.point_value for one in futures if one.point_value}
+
+
+def is_future_by_nature(commodity: str) -> bool:
+    """The SCC and the SC3 are swaps only in name (item 2(a))."""
+    return commodity in _SWAPS_THAT_ARE_FUTURES
+
+
+def as_listed(instrument: Instrument) -> Instrument:
+    """An SCC is a future under any market code, and the exchange gives spot gold the series 0000."""
+    if instrument.market is not Market.FUTURE and is_future_by_nature(instrument.commodity):
+        return replace(instrument, market=Market.FUTURE)
+    if instrument.market is Market.SPOT and set(instrument.series) == {"0"}:
+        return replace(instrument, series="")
+    return instrument
+
+
+def underlying_future(commodity: Commodity, series: str) -> Instrument:
+    """The future that a commodity's contracts turn into: the one that it becomes, or else its own."""
+    return Instrument(commodity.becomes or commodity.code, Market.FUTURE, series)
+
 
 def is_exercised_automatically(instrument: Instrument, commodity: Commodity) -> bool:
     """Options on spot are, except gold's, which are delivered (item 4(b) and (c))."""
@@ -121,9 +169,12 @@ def check_price(day: TradingDay, price: SettlementPrice) -> None:
     commodity = day.listed(price.instrument)
     if price.instrument.market not in OPTIONS:
         require_positive(price=price.price)
+    if price.point_value is not None:
+        require_positive(point_value=price.point_value)
     if price.expires and price.instrument.market is Market.SPOT:
         raise Refusal(BmfReason.WRONG_MARKET, "expires", "spot gold does not expire")
     if price.expires and is_exercised_automatically(price.instrument, commodity):
         for name, term in (("right", price.right), ("strike", price.strike)):
             if term is None:
                 raise Refusal(Fault.MISSING_FIELD, name, "automatic exercise needs it")
+        require_positive(price=price.price)

@@ -9,7 +9,13 @@ from lastro_guarantees.domain.arithmetic import sign
 from lastro_guarantees.domain.entries import Exercise
 from lastro_guarantees.domain.lines import Flow, Row, TaxCase
 from lastro_guarantees.domain.lots import Lot, cash_for, offsetting, quantity_of, separate_day_trade, take
-from lastro_guarantees.domain.market import Market, Right, SettlementPrice, is_exercised_automatically
+from lastro_guarantees.domain.market import (
+    Market,
+    Right,
+    SettlementPrice,
+    is_exercised_automatically,
+    underlying_future,
+)
 from lastro_guarantees.domain.positions import Sheet, Tally
 from lastro_market.errors.guarantees import BmfReason
 from lastro_market.money import ZERO
@@ -49,10 +55,12 @@ def exercise(sheet: Sheet, entry: Exercise) -> list[GoldDelivery]:
     option.of_old.written_off += side * old
     buys = side if entry.right is Right.CALL else -side
     if entry.instrument.market is Market.OPTION_FUTURE:
-        opened = [Lot(buys * entry.quantity, entry.strike)]
-        futures.receive(sheet, entry.instrument.commodity, entry.future_series, opened, Flow.EXERCISED_FUTURE)
+        future = underlying_future(option.commodity, entry.future_series)
+        opened = [Lot(buys * entry.quantity, entry.strike * sheet.trading.point(future))]
+        futures.receive(sheet, future, opened, Flow.EXERCISED_FUTURE)
         return []
-    lots = Lot(buys * old, entry.strike, old=True), Lot(buys * (entry.quantity - old), entry.strike)
+    strike = entry.strike * option.point
+    lots = Lot(buys * old, strike, old=True), Lot(buys * (entry.quantity - old), strike)
     return [GoldDelivery(option, lot) for lot in lots if lot.quantity]
 
 

@@ -30,11 +30,17 @@ class Withdrawal:
     cci: Amount = ZERO
 
 
+class Direction(Enum):
+    DEPOSIT = 1
+    WITHDRAWAL = -1
+
+
 @dataclass(frozen=True, slots=True)
 class Specification:
     asset: Asset
     ccd: Amount = ZERO
     cci: Amount = ZERO
+    direction: Direction | None = None
 
 
 @dataclass(frozen=True, slots=True)

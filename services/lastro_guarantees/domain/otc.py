@@ -6,15 +6,17 @@ from lastro_guarantees.domain import futures
 from lastro_guarantees.domain.entries import Conversion, OtcFlow
 from lastro_guarantees.domain.lines import Flow, Postings, Row
 from lastro_guarantees.domain.lots import Lot, cash_for, offsetting, quantity_of, separate_day_trade, take
-from lastro_guarantees.domain.market import Instrument, Market, SettlementPrice
+from lastro_guarantees.domain.market import Instrument, Market, SettlementPrice, is_future_by_nature, underlying_future
 from lastro_guarantees.domain.positions import Sheet, Tally
 from lastro_market.errors.guarantees import BmfReason
 from lastro_market.refusal import Refusal
 
 
 def flow(postings: Postings, entry: OtcFlow) -> None:
-    """The day on which the position was opened decides (item 6)."""
-    postings.post(Flow.OTC_FLOW, _row(old=entry.opened_on < postings.law.cci_from), entry.amount, entry.commodity)
+    """The day on which the position was opened decides (item 6), except for an SCC (item 2(a))."""
+    row = _row(old=entry.opened_on < postings.law.cci_from)
+    row = Row.CCD_OTHER_FUTURES if is_future_by_nature(entry.commodity) else row
+    postings.post(Flow.OTC_FLOW, row, entry.amount, entry.commodity)
 
 
 def trade(sheet: Sheet, forward: Tally, trades: Sequence[Lot]) -> None:
@@ -37,12 +39,11 @@ def convert(sheet: Sheet, entry: Conversion) -> None:
     forward = sheet.tally(Instrument(entry.commodity, Market.FORWARD, entry.series))
     if entry.quantity > abs(forward.quantity):
         raise Refusal(BmfReason.EXCEEDS_POSITION, "quantity", position=forward.quantity)
-    assert forward.commodity.becomes, "no such conversion is admitted"
     converted, forward.lots = take(forward.lots, entry.quantity)
     forward.whole.sent += quantity_of(converted)
     forward.of_old.sent += quantity_of(lot for lot in converted if lot.old)
-    series = entry.future_series or entry.series
-    futures.receive(sheet, forward.commodity.becomes, series, converted, Flow.CONVERTED_SWAP)
+    future = underlying_future(forward.commodity, entry.future_series or entry.series)
+    futures.receive(sheet, future, converted, Flow.CONVERTED_SWAP)
 
 
 def _close(sheet: Sheet, forward: Tally, closing: Sequence[Lot]) -> None:

@@ -20,6 +20,7 @@ class Position:
     new: int = 0
     lots: tuple[Lot, ...] = ()
     adjustments: Decimal = ZERO  # of a future, since the position was opened
+    unadjusted: bool = False  # a future that had no price on its last day
 
 
 @dataclass(slots=True)
@@ -47,16 +48,18 @@ class PositionReport:
 
 @dataclass(slots=True)
 class Tally:
-    """A position while a day is worked out."""
+    """A position while a day is worked out. Its prices are in reais a contract, whatever the commodity is quoted in."""
 
     instrument: Instrument
     commodity: Commodity
     price: SettlementPrice | None
+    point: Decimal  # the reais that a point is worth today
     old: int = 0
     new: int = 0
     lots: list[Lot] = field(default_factory=list)
     adjustments: Decimal = ZERO
     carried: tuple[Lot, ...] = ()  # the lots that the day began with
+    missed: Decimal = ZERO  # what they gained, before today, on days with no price
     whole: Turnover = field(default_factory=Turnover)
     of_old: Turnover = field(default_factory=Turnover)
 
@@ -65,13 +68,25 @@ class Tally:
         return self.old + self.new + quantity_of(self.lots)
 
     @property
+    def is_future(self) -> bool:
+        return self.instrument.market is Market.FUTURE
+
+    @property
     def old_quantity(self) -> int:
         return self.old + quantity_of(lot for lot in self.lots if lot.old)
 
     def begin_with(self, position: Position) -> None:
         self.old, self.new, self.adjustments = position.old, position.new, position.adjustments
-        self.lots, self.carried = list(position.lots), position.lots
+        self.lots = [Lot(lot.quantity, lot.price * self.point, lot.old) for lot in position.lots]
+        if self.lots and self.is_future and self.price and self.price.previous is not None:
+            stood, self.lots = self.lots, [Lot(self.quantity, self.price.previous)]
+            self.missed = cash_for(stood) - cash_for(self.lots) if position.unadjusted else ZERO
+        self.carried = tuple(self.lots)
         self.whole.previous, self.of_old.previous = self.quantity, self.old_quantity
+
+    def end(self) -> Position:
+        lots = tuple(Lot(lot.quantity, lot.price / self.point, lot.old) for lot in self.lots)
+        return Position(self.instrument, self.old, self.new, lots, self.adjustments, self.is_future and not self.price)
 
 
 class Sheet(Postings):
@@ -86,8 +101,8 @@ class Sheet(Postings):
 
     def tally(self, instrument: Instrument) -> Tally:
         if instrument not in self._tallies:
-            commodity = self.trading.commodities[instrument.commodity]
-            self._tallies[instrument] = Tally(instrument, commodity, self.trading.prices.get(instrument))
+            day, commodity = self.trading, self.trading.commodities[instrument.commodity]
+            self._tallies[instrument] = Tally(instrument, commodity, day.in_reais(instrument), day.point(instrument))
         return self._tallies[instrument]
 
     def gold(self, commodity: str) -> Tally:
@@ -100,8 +115,7 @@ class Sheet(Postings):
         return self.post(flow, row, amount, tally.instrument.commodity, tally.instrument.series)
 
     def positions(self) -> tuple[Position, ...]:
-        still_open = (one for one in self.tallies(*Market) if one.old or one.new or one.lots)
-        return tuple(Position(one.instrument, one.old, one.new, tuple(one.lots), one.adjustments) for one in still_open)
+        return tuple(one.end() for one in self.tallies(*Market) if one.old or one.new or one.lots)
 
     def reports(self) -> tuple[PositionReport, ...]:
         return tuple(self._report(tally) for tally in self.tallies(*Market))

@@ -151,12 +151,3 @@ def test_account_files_go_out_and_come_back_over_several_pages(bmf):
         run(bmf, "export", "accounts", "8-7", "--encoding", "utf-8").splitlines()
         == content.decode("latin-1").splitlines()
     )
-
-
-def test_a_value_too_wide_for_the_statement_stops_the_export(bmf):
-    register(bmf, "1-4-1")
-    assert attempt(bmf, "trades", HEADER + "1-4-1,spot,OZ1,,C,10,999999999999999.99").returncode == 0
-    done = bmf.cli("guarantees", "export", "statement", "1-4")
-
-    assert (done.returncode, done.stdout) == (1, "")
-    assert "client 1-4-1, column 96-112 (amount)" in done.stderr

@@ -80,7 +80,7 @@ def test_an_account_is_read_however_it_was_saved_and_is_written_back_the_same(en
 
     assert (row.client, given.name, given.city) == ("258-388-7", "José Conceição", "São Paulo")
     assert (given.document, given.postcode, given.founded_on) == ("01234567890", "01010901", "1960-02-29")
-    (written,) = records.account_records([Client(code=row.client, registration=given)])
+    (written,) = records.account_records([Client(code=row.client, registration=given)], pytest.fail)
     assert CONTAS.write(written) == ACCOUNT + str(int(second_account))
 
 
@@ -90,7 +90,7 @@ def test_positions_that_are_written_and_loaded_elsewhere_settle_the_same():
     here.day(FIRST, buy(option("DOL"), 5, 16), priced(dol, 110))
     reports = [to_proto(PositionReport, report) for report in here.settled.reports]
     held = ClientPositions(client="258-388-1", positions=reports)
-    lines = [POSITIONS.write(record) for record in records.position_records(date(2004, 10, 1), [held])]
+    lines = [POSITIONS.write(record) for record in records.position_records(date(2004, 10, 1), [held], pytest.fail)]
 
     assert lines[0][11:52] == "20041001000388000258000001DOL2Z04 000002V"
     assert lines[0][92:132] == "000002V-00000000000200000000000000022000"

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from lastro.cli.common import AsJson, Port, connect, iso_date
-from lastro.cli.printing import print_result
+from lastro.cli.printing import print_result, warn
 from lastro.topology import DEFAULT_PORT
 
 _ADVANCING_SECONDS = 3600
@@ -41,4 +41,6 @@ def advance(
     request = day_pb2.AdvanceDayRequest(date=str(to or ""))
     with connect("gateway", port) as channel:
         opened = day_pb2_grpc.DayServiceStub(channel).AdvanceDay(request, timeout=_ADVANCING_SECONDS)
+    for words in opened.warnings:
+        warn(words)
     print_result({"date": opened.date}, f"The business day is {opened.date}.", as_json=as_json)

@@ -39,7 +39,7 @@ _Sheet = Literal[
 def register(app: typer.Typer) -> None:
     guarantees = typer.Typer(help="BM&F settlement in the CCD and CCI, CPMF and collateral.", no_args_is_help=True)
     guarantees.command("import")(import_file)
-    for command in (summary, export, read, margin, account, bonds, cprs):
+    for command in (imports, undo, summary, export, read, margin, account, bonds, cprs):
         guarantees.command()(command)
     app.add_typer(guarantees, name=_SERVICE)
 
@@ -47,11 +47,14 @@ def register(app: typer.Typer) -> None:
 def import_file(
     kind: Annotated[
         Literal[_Sheet, "positions", "contas", "accounts"],
-        typer.Argument(metavar="KIND", help="The last three are the circular's fixed-width files, the others CSV."),
+        typer.Argument(metavar="KIND", help="The last three are the circular's fixed-width files, the others sheets."),
     ],
     file: _File,
     decimal: Annotated[
         Literal["comma", "point"] | None, typer.Option(help="The decimal mark, where the numbers leave it in doubt.")
+    ] = None,
+    dates: Annotated[
+        Literal["day-first", "month-first"] | None, typer.Option(help="The order in a date such as 01/10/2004.")
     ] = None,
     member: Annotated[
         int | None, typer.Option(min=0, max=999_999, help="The clearing member, which account files leave out.")
@@ -62,7 +65,7 @@ def import_file(
     """Add a file to the open day, all of it or nothing.
 
     KIND is trades, prices, exercises, conversions, otc, costs, gold, transfers, collateral, cprs, positions, contas
-    or accounts.
+    or accounts. A sheet is CSV or .xlsx. Prices may also be the exchange's BD_Final or its "Ajustes do pregão".
     """
     import grpc
 
@@ -71,22 +74,48 @@ def import_file(
     from lastro.bmf.batch import Progress
 
     with _faults_of(file, "nothing was imported"), connect(_SERVICE, port) as channel:
-        batch = _read_batch(kind, content_of(file), decimal, member)
+        batch = _read_batch(kind, content_of(file), decimal, dates, member)
         for warning in batch.warnings:
             warn(f"{file}: {warning}")
         name = "".join(filter(str.isprintable, file.name)) or "-"
         try:
-            receipt = importing.send(channel, batch, Source(file_name=name, again=again), Progress())
+            receipt = importing.send(channel, batch, Source(file_name=name, kind=kind, again=again), Progress())
         except grpc.RpcError as error:
             if error.code() is not grpc.StatusCode.ALREADY_EXISTS:
                 raise
             warn(f"{file}: {(error.details() or '').partition(': ')[2]}")
             if not (sys.stdin.isatty() and typer.confirm("Import it again?", err=True)):
                 fail("nothing was imported; to take the same rows once more, give --again")
-            receipt = importing.send(channel, batch, Source(file_name=name, again=True), Progress())
-    if receipt.seen_on:
-        warn(f"{file}: the same rows were also imported on {receipt.seen_on}")
+            receipt = importing.send(channel, batch, Source(file_name=name, kind=kind, again=True), Progress())
+    for remark in importing.remarks(batch, receipt):
+        warn(f"{file}: {remark}")
+    if 0 < receipt.repeated < receipt.rows:
+        warn(f"{file}: if that is a mistake, run: lastro guarantees undo {receipt.number}")
     typer.echo(f"Imported {counted(receipt.rows, 'row')} of {kind} into {receipt.date}.")
+
+
+def imports(day: _Day = None, as_json: AsJson = False, port: Port = DEFAULT_PORT) -> None:
+    """List a day's imports, each with the number that undo takes."""
+    from lastro.bmf import queries
+
+    with connect(_SERVICE, port) as channel:
+        found = queries.imports(channel, day)
+    _show(found, lambda tables: tables.imports, as_json=as_json)
+
+
+def undo(
+    number: Annotated[
+        int | None, typer.Argument(metavar="[IMPORT]", min=1, max=10**15, help="Its number. Without it, the last.")
+    ] = None,
+    port: Port = DEFAULT_PORT,
+) -> None:
+    """Take back an import of the open day, unless a later entry rests on it."""
+    from lastro.bmf import importing
+
+    with connect(_SERVICE, port) as channel:
+        undone = importing.undo(channel, number or 0)
+    source = f" from {undone.file_name}" if undone.file_name else ""
+    typer.echo(f"Undid import {undone.number}: {counted(undone.rows, 'row')} of {undone.kind}{source}.")
 
 
 def summary(client: _Client, day: _Day = None, as_json: AsJson = False, port: Port = DEFAULT_PORT) -> None:
@@ -111,10 +140,8 @@ def export(
 
     try:
         with connect(_SERVICE, port) as channel:
-            lines = exported(channel, kind, scope_of(scope), day)
+            lines = exported(channel, kind, scope_of(scope), day, warn)
         content = "".join(line + ("\r\n" if crlf else "\n") for line in lines).encode(encoding)
-    except UnicodeEncodeError:
-        fail("a name has a character that Latin-1 lacks; give --encoding utf-8")
     except ValueError as error:
         fail(f"{error}\nnothing was written")
     sys.stdout.buffer.write(content)
@@ -207,13 +234,13 @@ def cprs(
     _show(found, lambda tables: tables.cpr_credits, as_json=as_json)
 
 
-def _read_batch(kind: str, content: bytes, decimal: str | None, member: int | None) -> "Batch":
+def _read_batch(kind: str, content: bytes, decimal: str | None, dates: str | None, member: int | None) -> "Batch":
     from lastro.bmf import cells, layouts, records, sheets
     from lastro.bmf.batch import Progress
 
     if kind in sheets.SHEETS:
         mark = {"comma": cells.COMMA, "point": cells.POINT}.get(decimal or "")
-        return sheets.read_sheet(sheets.SHEETS[kind], content, mark, Progress())
+        return sheets.read_sheet(sheets.SHEETS[kind], content, mark, Progress(), dates)
     if kind == "positions":
         return records.read_positions(content)
     if member is None:

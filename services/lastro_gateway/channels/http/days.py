@@ -27,6 +27,11 @@ class Day(Json):
     date: Date
 
 
+class Opened(Day):
+    warnings: list[str] = Field(default_factory=list, exclude_if=lambda value: not value)
+    """What the days that closed left undone, such as an open future that had no price."""
+
+
 class Advance(Json, json_schema_extra={"example": {"date": "2011-10-05"}, "additionalProperties": True}):
     date: Date = Field(default_factory=str)
     """The day to open. With no key at all, the next business day."""
@@ -54,9 +59,10 @@ class DayRoutes:
         return Day(date=str(await self._day.today()))
 
     @route("POST", "/day", access.operator_only)
-    async def advance_day(self, body: Advance) -> Day:
+    async def advance_day(self, body: Advance) -> Opened:
         """Close and open each business day up to a date, or open the next one."""
-        return Day(date=str(await self._day.advance(_date_of(body.date) if body.model_fields_set else None)))
+        opened = await self._day.advance(_date_of(body.date) if body.model_fields_set else None)
+        return Opened(date=opened.date, warnings=list(opened.warnings))
 
 
 def _date_of(text: str) -> date:

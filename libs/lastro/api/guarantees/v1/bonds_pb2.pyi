@@ -74,7 +74,7 @@ class Delivery(_message.Message):
     guarantee_account: _builtins.str
     """The clearing house's guarantee account in Selic."""
     price: _builtins.str
-    """What a unit is worth. Empty means its last value for this client, or else its face value."""
+    """What a unit cost. It gives the value of a bond that the client does not hold yet; empty means the face value."""
     ccd: _builtins.int
     """The units that belong to the CCD. Those in neither part are unspecified."""
     cci: _builtins.int

@@ -24,45 +24,45 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\'lastro/api/guarantees/v1/business.proto\x12\x18lastro.api.guarantees.v1\"a\n\nInstrument\x12\x11\n\tcommodity\x18\x01 \x01(\t\x12\x30\n\x06market\x18\x02 \x01(\x0e\x32 .lastro.api.guarantees.v1.Market\x12\x0e\n\x06series\x18\x03 \x01(\t\"\xc2\x01\n\x0fSettlementPrice\x12\x38\n\ninstrument\x18\x01 \x01(\x0b\x32$.lastro.api.guarantees.v1.Instrument\x12\r\n\x05price\x18\x02 \x01(\t\x12\x0f\n\x07\x65xpires\x18\x03 \x01(\x08\x12.\n\x05right\x18\x04 \x01(\x0e\x32\x1f.lastro.api.guarantees.v1.Right\x12\x0e\n\x06strike\x18\x05 \x01(\t\x12\x15\n\rfuture_series\x18\x06 \x01(\t\"\x90\x01\n\x05Trade\x12\x38\n\ninstrument\x18\x01 \x01(\x0b\x32$.lastro.api.guarantees.v1.Instrument\x12,\n\x04side\x18\x02 \x01(\x0e\x32\x1e.lastro.api.guarantees.v1.Side\x12\x10\n\x08quantity\x18\x03 \x01(\x05\x12\r\n\x05price\x18\x04 \x01(\t\"\xad\x01\n\x08\x45xercise\x12\x38\n\ninstrument\x18\x01 \x01(\x0b\x32$.lastro.api.guarantees.v1.Instrument\x12.\n\x05right\x18\x02 \x01(\x0e\x32\x1f.lastro.api.guarantees.v1.Right\x12\x0e\n\x06strike\x18\x03 \x01(\t\x12\x10\n\x08quantity\x18\x04 \x01(\x05\x12\x15\n\rfuture_series\x18\x05 \x01(\t\"X\n\nConversion\x12\x11\n\tcommodity\x18\x01 \x01(\t\x12\x0e\n\x06series\x18\x02 \x01(\t\x12\x10\n\x08quantity\x18\x03 \x01(\x05\x12\x15\n\rfuture_series\x18\x04 \x01(\t\"G\n\x0bGoldDeposit\x12\x11\n\tcommodity\x18\x01 \x01(\t\x12\x10\n\x08quantity\x18\x02 \x01(\x05\x12\x13\n\x0b\x61\x63quired_on\x18\x03 \x01(\t\"3\n\x0cGoldTransfer\x12\x11\n\tcommodity\x18\x01 \x01(\t\x12\x10\n\x08quantity\x18\x02 \x01(\x05\"?\n\x07OtcFlow\x12\x11\n\tcommodity\x18\x01 \x01(\t\x12\x11\n\topened_on\x18\x02 \x01(\t\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\"\xb9\x01\n\x04\x43ost\x12\x0e\n\x06\x61mount\x18\x01 \x01(\t\x12\x35\n\tcost_type\x18\x02 \x01(\x0e\x32\".lastro.api.guarantees.v1.CostType\x12\x11\n\tcommodity\x18\x03 \x01(\t\x12\x30\n\x06market\x18\x04 \x01(\x0e\x32 .lastro.api.guarantees.v1.Market\x12\x11\n\topened_on\x18\x05 \x01(\t\x12\x12\n\ntrade_date\x18\x06 \x01(\t\"\x1c\n\nCciFunding\x12\x0e\n\x06\x61mount\x18\x01 \x01(\t\".\n\nRemittance\x12\x0e\n\x06\x61mount\x18\x01 \x01(\t\x12\x10\n\x08\x65quities\x18\x02 \x01(\x08\"\x93\x01\n\x0fOpeningPosition\x12\x38\n\ninstrument\x18\x01 \x01(\x0b\x32$.lastro.api.guarantees.v1.Instrument\x12\x10\n\x08quantity\x18\x02 \x01(\x03\x12\x14\n\x0c\x63\x63\x64_quantity\x18\x03 \x01(\x03\x12\r\n\x05value\x18\x04 \x01(\t\x12\x0f\n\x07held_on\x18\x05 \x01(\t\"\xee\x04\n\x05\x45ntry\x12\x0e\n\x06\x63lient\x18\x01 \x01(\t\x12\x30\n\x05trade\x18\x02 \x01(\x0b\x32\x1f.lastro.api.guarantees.v1.TradeH\x00\x12\x36\n\x08\x65xercise\x18\x03 \x01(\x0b\x32\".lastro.api.guarantees.v1.ExerciseH\x00\x12:\n\nconversion\x18\x04 \x01(\x0b\x32$.lastro.api.guarantees.v1.ConversionH\x00\x12=\n\x0cgold_deposit\x18\x05 \x01(\x0b\x32%.lastro.api.guarantees.v1.GoldDepositH\x00\x12?\n\rgold_transfer\x18\x06 \x01(\x0b\x32&.lastro.api.guarantees.v1.GoldTransferH\x00\x12\x35\n\x08otc_flow\x18\x07 \x01(\x0b\x32!.lastro.api.guarantees.v1.OtcFlowH\x00\x12.\n\x04\x63ost\x18\x08 \x01(\x0b\x32\x1e.lastro.api.guarantees.v1.CostH\x00\x12;\n\x0b\x63\x63i_funding\x18\t \x01(\x0b\x32$.lastro.api.guarantees.v1.CciFundingH\x00\x12:\n\nremittance\x18\n \x01(\x0b\x32$.lastro.api.guarantees.v1.RemittanceH\x00\x12\x45\n\x10opening_position\x18\x0b \x01(\x0b\x32).lastro.api.guarantees.v1.OpeningPositionH\x00\x42\x08\n\x06\x64\x65tail*\x8a\x01\n\x06Market\x12\x16\n\x12MARKET_UNSPECIFIED\x10\x00\x12\x0f\n\x0bMARKET_SPOT\x10\x01\x12\x11\n\rMARKET_FUTURE\x10\x02\x12\x16\n\x12MARKET_OPTION_SPOT\x10\x03\x12\x18\n\x14MARKET_OPTION_FUTURE\x10\x04\x12\x12\n\x0eMARKET_FORWARD\x10\x05*9\n\x04Side\x12\x14\n\x10SIDE_UNSPECIFIED\x10\x00\x12\x0c\n\x08SIDE_BUY\x10\x01\x12\r\n\tSIDE_SELL\x10\x02*=\n\x05Right\x12\x15\n\x11RIGHT_UNSPECIFIED\x10\x00\x12\x0e\n\nRIGHT_CALL\x10\x01\x12\r\n\tRIGHT_PUT\x10\x02*\xa8\x01\n\x08\x43ostType\x12\x19\n\x15\x43OST_TYPE_UNSPECIFIED\x10\x00\x12\x17\n\x13\x43OST_TYPE_BROKERAGE\x10\x01\x12\x1a\n\x16\x43OST_TYPE_EXCHANGE_FEE\x10\x02\x12\x1c\n\x18\x43OST_TYPE_PERMANENCE_FEE\x10\x03\x12\x19\n\x15\x43OST_TYPE_CUSTODY_FEE\x10\x04\x12\x13\n\x0f\x43OST_TYPE_OTHER\x10\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\'lastro/api/guarantees/v1/business.proto\x12\x18lastro.api.guarantees.v1\"a\n\nInstrument\x12\x11\n\tcommodity\x18\x01 \x01(\t\x12\x30\n\x06market\x18\x02 \x01(\x0e\x32 .lastro.api.guarantees.v1.Market\x12\x0e\n\x06series\x18\x03 \x01(\t\"\xfd\x01\n\x0fSettlementPrice\x12\x38\n\ninstrument\x18\x01 \x01(\x0b\x32$.lastro.api.guarantees.v1.Instrument\x12\r\n\x05price\x18\x02 \x01(\t\x12\x0f\n\x07\x65xpires\x18\x03 \x01(\x08\x12.\n\x05right\x18\x04 \x01(\x0e\x32\x1f.lastro.api.guarantees.v1.Right\x12\x0e\n\x06strike\x18\x05 \x01(\t\x12\x15\n\rfuture_series\x18\x06 \x01(\t\x12\x10\n\x08previous\x18\x07 \x01(\t\x12\x12\n\nadjustment\x18\x08 \x01(\t\x12\x13\n\x0bpoint_value\x18\t \x01(\t\"\xa6\x01\n\x05Trade\x12\x38\n\ninstrument\x18\x01 \x01(\x0b\x32$.lastro.api.guarantees.v1.Instrument\x12,\n\x04side\x18\x02 \x01(\x0e\x32\x1e.lastro.api.guarantees.v1.Side\x12\x10\n\x08quantity\x18\x03 \x01(\x05\x12\r\n\x05price\x18\x04 \x01(\t\x12\x14\n\x0ctrade_number\x18\x05 \x01(\t\"\xad\x01\n\x08\x45xercise\x12\x38\n\ninstrument\x18\x01 \x01(\x0b\x32$.lastro.api.guarantees.v1.Instrument\x12.\n\x05right\x18\x02 \x01(\x0e\x32\x1f.lastro.api.guarantees.v1.Right\x12\x0e\n\x06strike\x18\x03 \x01(\t\x12\x10\n\x08quantity\x18\x04 \x01(\x05\x12\x15\n\rfuture_series\x18\x05 \x01(\t\"X\n\nConversion\x12\x11\n\tcommodity\x18\x01 \x01(\t\x12\x0e\n\x06series\x18\x02 \x01(\t\x12\x10\n\x08quantity\x18\x03 \x01(\x05\x12\x15\n\rfuture_series\x18\x04 \x01(\t\"G\n\x0bGoldDeposit\x12\x11\n\tcommodity\x18\x01 \x01(\t\x12\x10\n\x08quantity\x18\x02 \x01(\x05\x12\x13\n\x0b\x61\x63quired_on\x18\x03 \x01(\t\"3\n\x0cGoldTransfer\x12\x11\n\tcommodity\x18\x01 \x01(\t\x12\x10\n\x08quantity\x18\x02 \x01(\x05\"?\n\x07OtcFlow\x12\x11\n\tcommodity\x18\x01 \x01(\t\x12\x11\n\topened_on\x18\x02 \x01(\t\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\"\xb9\x01\n\x04\x43ost\x12\x0e\n\x06\x61mount\x18\x01 \x01(\t\x12\x35\n\tcost_type\x18\x02 \x01(\x0e\x32\".lastro.api.guarantees.v1.CostType\x12\x11\n\tcommodity\x18\x03 \x01(\t\x12\x30\n\x06market\x18\x04 \x01(\x0e\x32 .lastro.api.guarantees.v1.Market\x12\x11\n\topened_on\x18\x05 \x01(\t\x12\x12\n\ntrade_date\x18\x06 \x01(\t\"\x1c\n\nCciFunding\x12\x0e\n\x06\x61mount\x18\x01 \x01(\t\".\n\nRemittance\x12\x0e\n\x06\x61mount\x18\x01 \x01(\t\x12\x10\n\x08\x65quities\x18\x02 \x01(\x08\"\x93\x01\n\x0fOpeningPosition\x12\x38\n\ninstrument\x18\x01 \x01(\x0b\x32$.lastro.api.guarantees.v1.Instrument\x12\x10\n\x08quantity\x18\x02 \x01(\x03\x12\x14\n\x0c\x63\x63\x64_quantity\x18\x03 \x01(\x03\x12\r\n\x05value\x18\x04 \x01(\t\x12\x0f\n\x07held_on\x18\x05 \x01(\t\"\xee\x04\n\x05\x45ntry\x12\x0e\n\x06\x63lient\x18\x01 \x01(\t\x12\x30\n\x05trade\x18\x02 \x01(\x0b\x32\x1f.lastro.api.guarantees.v1.TradeH\x00\x12\x36\n\x08\x65xercise\x18\x03 \x01(\x0b\x32\".lastro.api.guarantees.v1.ExerciseH\x00\x12:\n\nconversion\x18\x04 \x01(\x0b\x32$.lastro.api.guarantees.v1.ConversionH\x00\x12=\n\x0cgold_deposit\x18\x05 \x01(\x0b\x32%.lastro.api.guarantees.v1.GoldDepositH\x00\x12?\n\rgold_transfer\x18\x06 \x01(\x0b\x32&.lastro.api.guarantees.v1.GoldTransferH\x00\x12\x35\n\x08otc_flow\x18\x07 \x01(\x0b\x32!.lastro.api.guarantees.v1.OtcFlowH\x00\x12.\n\x04\x63ost\x18\x08 \x01(\x0b\x32\x1e.lastro.api.guarantees.v1.CostH\x00\x12;\n\x0b\x63\x63i_funding\x18\t \x01(\x0b\x32$.lastro.api.guarantees.v1.CciFundingH\x00\x12:\n\nremittance\x18\n \x01(\x0b\x32$.lastro.api.guarantees.v1.RemittanceH\x00\x12\x45\n\x10opening_position\x18\x0b \x01(\x0b\x32).lastro.api.guarantees.v1.OpeningPositionH\x00\x42\x08\n\x06\x64\x65tail*\x8a\x01\n\x06Market\x12\x16\n\x12MARKET_UNSPECIFIED\x10\x00\x12\x0f\n\x0bMARKET_SPOT\x10\x01\x12\x11\n\rMARKET_FUTURE\x10\x02\x12\x16\n\x12MARKET_OPTION_SPOT\x10\x03\x12\x18\n\x14MARKET_OPTION_FUTURE\x10\x04\x12\x12\n\x0eMARKET_FORWARD\x10\x05*9\n\x04Side\x12\x14\n\x10SIDE_UNSPECIFIED\x10\x00\x12\x0c\n\x08SIDE_BUY\x10\x01\x12\r\n\tSIDE_SELL\x10\x02*=\n\x05Right\x12\x15\n\x11RIGHT_UNSPECIFIED\x10\x00\x12\x0e\n\nRIGHT_CALL\x10\x01\x12\r\n\tRIGHT_PUT\x10\x02*\xa8\x01\n\x08\x43ostType\x12\x19\n\x15\x43OST_TYPE_UNSPECIFIED\x10\x00\x12\x17\n\x13\x43OST_TYPE_BROKERAGE\x10\x01\x12\x1a\n\x16\x43OST_TYPE_EXCHANGE_FEE\x10\x02\x12\x1c\n\x18\x43OST_TYPE_PERMANENCE_FEE\x10\x03\x12\x19\n\x15\x43OST_TYPE_CUSTODY_FEE\x10\x04\x12\x13\n\x0f\x43OST_TYPE_OTHER\x10\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.guarantees.v1.business_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_MARKET']._serialized_start=2011
-  _globals['_MARKET']._serialized_end=2149
-  _globals['_SIDE']._serialized_start=2151
-  _globals['_SIDE']._serialized_end=2208
-  _globals['_RIGHT']._serialized_start=2210
-  _globals['_RIGHT']._serialized_end=2271
-  _globals['_COSTTYPE']._serialized_start=2274
-  _globals['_COSTTYPE']._serialized_end=2442
+  _globals['_MARKET']._serialized_start=2092
+  _globals['_MARKET']._serialized_end=2230
+  _globals['_SIDE']._serialized_start=2232
+  _globals['_SIDE']._serialized_end=2289
+  _globals['_RIGHT']._serialized_start=2291
+  _globals['_RIGHT']._serialized_end=2352
+  _globals['_COSTTYPE']._serialized_start=2355
+  _globals['_COSTTYPE']._serialized_end=2523
   _globals['_INSTRUMENT']._serialized_start=69
   _globals['_INSTRUMENT']._serialized_end=166
   _globals['_SETTLEMENTPRICE']._serialized_start=169
-  _globals['_SETTLEMENTPRICE']._serialized_end=363
-  _globals['_TRADE']._serialized_start=366
-  _globals['_TRADE']._serialized_end=510
-  _globals['_EXERCISE']._serialized_start=513
-  _globals['_EXERCISE']._serialized_end=686
-  _globals['_CONVERSION']._serialized_start=688
-  _globals['_CONVERSION']._serialized_end=776
-  _globals['_GOLDDEPOSIT']._serialized_start=778
-  _globals['_GOLDDEPOSIT']._serialized_end=849
-  _globals['_GOLDTRANSFER']._serialized_start=851
-  _globals['_GOLDTRANSFER']._serialized_end=902
-  _globals['_OTCFLOW']._serialized_start=904
-  _globals['_OTCFLOW']._serialized_end=967
-  _globals['_COST']._serialized_start=970
-  _globals['_COST']._serialized_end=1155
-  _globals['_CCIFUNDING']._serialized_start=1157
-  _globals['_CCIFUNDING']._serialized_end=1185
-  _globals['_REMITTANCE']._serialized_start=1187
-  _globals['_REMITTANCE']._serialized_end=1233
-  _globals['_OPENINGPOSITION']._serialized_start=1236
-  _globals['_OPENINGPOSITION']._serialized_end=1383
-  _globals['_ENTRY']._serialized_start=1386
-  _globals['_ENTRY']._serialized_end=2008
+  _globals['_SETTLEMENTPRICE']._serialized_end=422
+  _globals['_TRADE']._serialized_start=425
+  _globals['_TRADE']._serialized_end=591
+  _globals['_EXERCISE']._serialized_start=594
+  _globals['_EXERCISE']._serialized_end=767
+  _globals['_CONVERSION']._serialized_start=769
+  _globals['_CONVERSION']._serialized_end=857
+  _globals['_GOLDDEPOSIT']._serialized_start=859
+  _globals['_GOLDDEPOSIT']._serialized_end=930
+  _globals['_GOLDTRANSFER']._serialized_start=932
+  _globals['_GOLDTRANSFER']._serialized_end=983
+  _globals['_OTCFLOW']._serialized_start=985
+  _globals['_OTCFLOW']._serialized_end=1048
+  _globals['_COST']._serialized_start=1051
+  _globals['_COST']._serialized_end=1236
+  _globals['_CCIFUNDING']._serialized_start=1238
+  _globals['_CCIFUNDING']._serialized_end=1266
+  _globals['_REMITTANCE']._serialized_start=1268
+  _globals['_REMITTANCE']._serialized_end=1314
+  _globals['_OPENINGPOSITION']._serialized_start=1317
+  _globals['_OPENINGPOSITION']._serialized_end=1464
+  _globals['_ENTRY']._serialized_start=1467
+  _globals['_ENTRY']._serialized_end=2089
 # @@protoc_insertion_point(module_scope)

@@ -140,7 +140,7 @@ class Instrument(_message.Message):
     market: Global___Market.ValueType
     """The market."""
     series: _builtins.str
-    """The maturity or the option's series. Spot gold has none."""
+    """The maturity or the option's series, in up to four characters. Spot gold has none, or 0000."""
     def __init__(
         self,
         *,
@@ -158,7 +158,9 @@ Global___Instrument: _TypeAlias = Instrument  # noqa: Y015
 
 @_typing.final
 class SettlementPrice(_message.Message):
-    """A series' price for the day."""
+    """A series' price for the day. Prices and strikes are in points if the commodity has a multiplier, or the row a
+    point_value. Otherwise they are reais a contract.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -168,16 +170,25 @@ class SettlementPrice(_message.Message):
     RIGHT_FIELD_NUMBER: _builtins.int
     STRIKE_FIELD_NUMBER: _builtins.int
     FUTURE_SERIES_FIELD_NUMBER: _builtins.int
+    PREVIOUS_FIELD_NUMBER: _builtins.int
+    ADJUSTMENT_FIELD_NUMBER: _builtins.int
+    POINT_VALUE_FIELD_NUMBER: _builtins.int
     price: _builtins.str
-    """Reais a contract. For spot gold, the day's average. For an option that expires, the underlying's price."""
+    """For spot gold, the day's average. For an option that expires, the underlying's price. A row with none is skipped."""
     expires: _builtins.bool
     """Whether the series ends today."""
     right: Global___Right.ValueType
     """Of an expiring option that is exercised automatically."""
     strike: _builtins.str
-    """Of such an option, in reais a contract."""
+    """Of such an option."""
     future_series: _builtins.str
     """The series that an expiring DIL is delivered as. Empty means its own."""
+    previous: _builtins.str
+    """The price from which a carried future is adjusted. Empty means the one at which it was last settled."""
+    adjustment: _builtins.str
+    """The reais that one carried contract gets, as the exchange publishes them. Negative if the buyer pays."""
+    point_value: _builtins.str
+    """The reais that a point is worth today, as for a contract quoted in dollars. Empty means the multiplier."""
     @_builtins.property
     def instrument(self) -> Global___Instrument:
         """The series."""
@@ -191,10 +202,13 @@ class SettlementPrice(_message.Message):
         right: Global___Right.ValueType = ...,
         strike: _builtins.str = ...,
         future_series: _builtins.str = ...,
+        previous: _builtins.str = ...,
+        adjustment: _builtins.str = ...,
+        point_value: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["instrument", b"instrument"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["expires", b"expires", "future_series", b"future_series", "instrument", b"instrument", "price", b"price", "right", b"right", "strike", b"strike"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["adjustment", b"adjustment", "expires", b"expires", "future_series", b"future_series", "instrument", b"instrument", "point_value", b"point_value", "previous", b"previous", "price", b"price", "right", b"right", "strike", b"strike"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -208,12 +222,15 @@ class Trade(_message.Message):
     SIDE_FIELD_NUMBER: _builtins.int
     QUANTITY_FIELD_NUMBER: _builtins.int
     PRICE_FIELD_NUMBER: _builtins.int
+    TRADE_NUMBER_FIELD_NUMBER: _builtins.int
     side: Global___Side.ValueType
     """The client's side."""
     quantity: _builtins.int
     """The contracts."""
     price: _builtins.str
-    """Reais a contract. For an option, the premium."""
+    """In points if the commodity has a multiplier, or else reais a contract. For an option, the premium."""
+    trade_number: _builtins.str
+    """Tells equal trades apart. A client's number is booked once a day on each side of a series."""
     @_builtins.property
     def instrument(self) -> Global___Instrument:
         """What was traded."""
@@ -225,10 +242,11 @@ class Trade(_message.Message):
         side: Global___Side.ValueType = ...,
         quantity: _builtins.int = ...,
         price: _builtins.str = ...,
+        trade_number: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["instrument", b"instrument"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["instrument", b"instrument", "price", b"price", "quantity", b"quantity", "side", b"side"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["instrument", b"instrument", "price", b"price", "quantity", b"quantity", "side", b"side", "trade_number", b"trade_number"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -248,7 +266,7 @@ class Exercise(_message.Message):
     right: Global___Right.ValueType
     """Whether it is a call or a put."""
     strike: _builtins.str
-    """Reais a contract."""
+    """In the unit of the underlying's prices."""
     quantity: _builtins.int
     """The contracts."""
     future_series: _builtins.str
@@ -407,7 +425,7 @@ class Cost(_message.Message):
     OPENED_ON_FIELD_NUMBER: _builtins.int
     TRADE_DATE_FIELD_NUMBER: _builtins.int
     amount: _builtins.str
-    """Reais that the client pays."""
+    """Reais that the client pays. A negative cost reverses one."""
     cost_type: Global___CostType.ValueType
     """What it is for."""
     commodity: _builtins.str
@@ -500,7 +518,7 @@ class OpeningPosition(_message.Message):
     ccd_quantity: _builtins.int
     """Those among them that are old. Negative if short."""
     value: _builtins.str
-    """For futures and forwards, the contracts times the price at which they stand."""
+    """For futures and forwards, the reais that the contracts stand at."""
     held_on: _builtins.str
     """The day at whose close it was held, if known. It must be before the open day."""
     @_builtins.property

@@ -90,6 +90,28 @@ INCOME_TYPE_INTEREST_ON_EQUITY: IncomeType.ValueType  # 5
 """Juros sobre capital próprio, which always go to the CCD."""
 Global___IncomeType: _TypeAlias = IncomeType  # noqa: Y015
 
+class _Direction:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _DirectionEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Direction.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    DIRECTION_UNSPECIFIED: _Direction.ValueType  # 0
+    DIRECTION_DEPOSIT: _Direction.ValueType  # 1
+    """To the clearing house."""
+    DIRECTION_WITHDRAWAL: _Direction.ValueType  # 2
+    """Back to the client."""
+
+class Direction(_Direction, metaclass=_DirectionEnumTypeWrapper):
+    """Which way an asset moved."""
+
+DIRECTION_UNSPECIFIED: Direction.ValueType  # 0
+DIRECTION_DEPOSIT: Direction.ValueType  # 1
+"""To the clearing house."""
+DIRECTION_WITHDRAWAL: Direction.ValueType  # 2
+"""Back to the client."""
+Global___Direction: _TypeAlias = Direction  # noqa: Y015
+
 class _Contract:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -201,7 +223,7 @@ class Deposit(_message.Message):
     price: _builtins.str
     """What a unit is worth as collateral. A first deposit needs it, except of cash."""
     acquired_on: _builtins.str
-    """When it was bought, which decides the account of gold and of a private bond."""
+    """When it was bought, which decides the account of gold and of a private bond. A bond with no date is the CCD's."""
     @_builtins.property
     def asset(self) -> Global___Asset:
         """The asset."""
@@ -267,10 +289,13 @@ class Specification(_message.Message):
     ASSET_FIELD_NUMBER: _builtins.int
     CCD_FIELD_NUMBER: _builtins.int
     CCI_FIELD_NUMBER: _builtins.int
+    DIRECTION_FIELD_NUMBER: _builtins.int
     ccd: _builtins.str
     """The part that belongs to the CCD."""
     cci: _builtins.str
     """The part that belongs to the CCI."""
+    direction: Global___Direction.ValueType
+    """Which is meant, where a deposit and a withdrawal both wait. Empty means the older of those that are large enough."""
     @_builtins.property
     def asset(self) -> Global___Asset:
         """The asset."""
@@ -281,10 +306,11 @@ class Specification(_message.Message):
         asset: Global___Asset | None = ...,
         ccd: _builtins.str = ...,
         cci: _builtins.str = ...,
+        direction: Global___Direction.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["asset", b"asset"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["asset", b"asset", "ccd", b"ccd", "cci", b"cci"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["asset", b"asset", "ccd", b"ccd", "cci", b"cci", "direction", b"direction"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

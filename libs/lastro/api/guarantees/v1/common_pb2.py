@@ -24,19 +24,19 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%lastro/api/guarantees/v1/common.proto\x12\x18lastro.api.guarantees.v1\">\n\x06Source\x12\x11\n\tfile_name\x18\x01 \x01(\t\x12\r\n\x05\x61gain\x18\x02 \x01(\x08\x12\x12\n\ncheck_only\x18\x03 \x01(\x08\"6\n\x07Receipt\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x0c\n\x04rows\x18\x02 \x01(\x05\x12\x0f\n\x07seen_on\x18\x03 \x01(\t\"\'\n\x05Scope\x12\x0e\n\x06\x62roker\x18\x01 \x01(\t\x12\x0e\n\x06\x63lient\x18\x02 \x01(\t*Y\n\x07\x41\x63\x63ount\x12\x17\n\x13\x41\x43\x43OUNT_UNSPECIFIED\x10\x00\x12\x0f\n\x0b\x41\x43\x43OUNT_CCD\x10\x01\x12\x0f\n\x0b\x41\x43\x43OUNT_CCI\x10\x02\x12\x13\n\x0f\x41\x43\x43OUNT_PENDING\x10\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%lastro/api/guarantees/v1/common.proto\x12\x18lastro.api.guarantees.v1\"L\n\x06Source\x12\x11\n\tfile_name\x18\x01 \x01(\t\x12\r\n\x05\x61gain\x18\x02 \x01(\x08\x12\x12\n\ncheck_only\x18\x03 \x01(\x08\x12\x0c\n\x04kind\x18\x04 \x01(\t\"{\n\x07Receipt\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x0c\n\x04rows\x18\x02 \x01(\x05\x12\x0f\n\x07seen_on\x18\x03 \x01(\t\x12\x0e\n\x06number\x18\x04 \x01(\x03\x12\x0f\n\x07skipped\x18\x05 \x01(\x05\x12\x10\n\x08repeated\x18\x06 \x01(\x05\x12\x10\n\x08warnings\x18\x07 \x03(\t\"\'\n\x05Scope\x12\x0e\n\x06\x62roker\x18\x01 \x01(\t\x12\x0e\n\x06\x63lient\x18\x02 \x01(\t*Y\n\x07\x41\x63\x63ount\x12\x17\n\x13\x41\x43\x43OUNT_UNSPECIFIED\x10\x00\x12\x0f\n\x0b\x41\x43\x43OUNT_CCD\x10\x01\x12\x0f\n\x0b\x41\x43\x43OUNT_CCI\x10\x02\x12\x13\n\x0f\x41\x43\x43OUNT_PENDING\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.guarantees.v1.common_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_ACCOUNT']._serialized_start=228
-  _globals['_ACCOUNT']._serialized_end=317
+  _globals['_ACCOUNT']._serialized_start=311
+  _globals['_ACCOUNT']._serialized_end=400
   _globals['_SOURCE']._serialized_start=67
-  _globals['_SOURCE']._serialized_end=129
-  _globals['_RECEIPT']._serialized_start=131
-  _globals['_RECEIPT']._serialized_end=185
-  _globals['_SCOPE']._serialized_start=187
-  _globals['_SCOPE']._serialized_end=226
+  _globals['_SOURCE']._serialized_end=143
+  _globals['_RECEIPT']._serialized_start=145
+  _globals['_RECEIPT']._serialized_end=268
+  _globals['_SCOPE']._serialized_start=270
+  _globals['_SCOPE']._serialized_end=309
 # @@protoc_insertion_point(module_scope)

@@ -3,8 +3,10 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
@@ -45,29 +47,33 @@ Global___Account: _TypeAlias = Account  # noqa: Y015
 
 @_typing.final
 class Source(_message.Message):
-    """A file being imported."""
+    """Where rows come from. A call that has one, even an empty one, is listed by ImportService and can be undone."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     FILE_NAME_FIELD_NUMBER: _builtins.int
     AGAIN_FIELD_NUMBER: _builtins.int
     CHECK_ONLY_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
     file_name: _builtins.str
-    """The file's name. With it, rows that were taken before are refused with ALREADY_EXISTS."""
+    """The file's name. With it, the call is refused with ALREADY_EXISTS if all its rows were taken before."""
     again: _builtins.bool
     """Takes the rows even so."""
     check_only: _builtins.bool
     """Reports the rows' faults, if any, and takes nothing."""
+    kind: _builtins.str
+    """A word for what the rows are, such as trades, to show in the list of imports."""
     def __init__(
         self,
         *,
         file_name: _builtins.str = ...,
         again: _builtins.bool = ...,
         check_only: _builtins.bool = ...,
+        kind: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["again", b"again", "check_only", b"check_only", "file_name", b"file_name"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["again", b"again", "check_only", b"check_only", "file_name", b"file_name", "kind", b"kind"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -82,22 +88,40 @@ class Receipt(_message.Message):
     DATE_FIELD_NUMBER: _builtins.int
     ROWS_FIELD_NUMBER: _builtins.int
     SEEN_ON_FIELD_NUMBER: _builtins.int
+    NUMBER_FIELD_NUMBER: _builtins.int
+    SKIPPED_FIELD_NUMBER: _builtins.int
+    REPEATED_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     date: _builtins.str
     """The business day that the rows went into."""
     rows: _builtins.int
-    """How many rows there were."""
+    """How many rows were taken."""
     seen_on: _builtins.str
     """The last day on which the same rows were taken from a file, if ever."""
+    number: _builtins.int
+    """The import's number, if it has a source and took any row."""
+    skipped: _builtins.int
+    """How many rows were left out: prices that are of no use, and trades whose number is booked."""
+    repeated: _builtins.int
+    """How many of the rows taken are equal to rows that another file brought today."""
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The rows skipped and repeated, in words."""
+
     def __init__(
         self,
         *,
         date: _builtins.str = ...,
         rows: _builtins.int = ...,
         seen_on: _builtins.str = ...,
+        number: _builtins.int = ...,
+        skipped: _builtins.int = ...,
+        repeated: _builtins.int = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["date", b"date", "rows", b"rows", "seen_on", b"seen_on"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["date", b"date", "number", b"number", "repeated", b"repeated", "rows", b"rows", "seen_on", b"seen_on", "skipped", b"skipped", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

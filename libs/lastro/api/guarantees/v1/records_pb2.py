@@ -28,25 +28,33 @@ from lastro.api.guarantees.v1 import common_pb2 as lastro_dot_api_dot_guarantees
 from lastro.api.guarantees.v1 import statement_pb2 as lastro_dot_api_dot_guarantees_dot_v1_dot_statement__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n&lastro/api/guarantees/v1/records.proto\x12\x18lastro.api.guarantees.v1\x1a\'lastro/api/guarantees/v1/business.proto\x1a)lastro/api/guarantees/v1/collateral.proto\x1a%lastro/api/guarantees/v1/common.proto\x1a(lastro/api/guarantees/v1/statement.proto\"h\n\x08\x42usiness\x12\x0e\n\x06\x63lient\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x30\n\x07\x65ntries\x18\x03 \x03(\x0b\x32\x1f.lastro.api.guarantees.v1.Entry\x12\x0c\n\x04part\x18\x04 \x01(\x03\"Q\n\x06Prices\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x39\n\x06prices\x18\x02 \x03(\x0b\x32).lastro.api.guarantees.v1.SettlementPrice\"3\n\x03Lot\x12\x10\n\x08quantity\x18\x01 \x01(\x03\x12\r\n\x05price\x18\x02 \x01(\t\x12\x0b\n\x03old\x18\x03 \x01(\x08\"\xa0\x01\n\x08Position\x12\x38\n\ninstrument\x18\x01 \x01(\x0b\x32$.lastro.api.guarantees.v1.Instrument\x12\x0b\n\x03old\x18\x02 \x01(\x03\x12\x0b\n\x03new\x18\x03 \x01(\x03\x12+\n\x04lots\x18\x04 \x03(\x0b\x32\x1d.lastro.api.guarantees.v1.Lot\x12\x13\n\x0b\x61\x64justments\x18\x05 \x01(\t\"\x96\x01\n\x04\x42ook\x12\x0e\n\x06\x63lient\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x35\n\tpositions\x18\x03 \x03(\x0b\x32\".lastro.api.guarantees.v1.Position\x12\x39\n\x07reports\x18\x04 \x03(\x0b\x32(.lastro.api.guarantees.v1.PositionReport\"\xb8\x01\n\nCollateral\x12\x0e\n\x06\x63lient\x18\x01 \x01(\t\x12\x10\n\x08required\x18\x02 \x01(\t\x12\x14\n\x0c\x66orecast_ccd\x18\x03 \x01(\t\x12\x14\n\x0c\x66orecast_cci\x18\x04 \x01(\t\x12\x33\n\x08holdings\x18\x05 \x03(\x0b\x32!.lastro.api.guarantees.v1.Holding\x12\x0c\n\x04\x62\x61nk\x18\x06 \x01(\t\x12\x19\n\x11guarantee_account\x18\x07 \x01(\t\"\xe1\x01\n\x0bLedgerEntry\x12\x0e\n\x06\x63lient\x18\x01 \x01(\t\x12\x0e\n\x06number\x18\x02 \x01(\x03\x12\x0c\n\x04\x64\x61te\x18\x03 \x01(\t\x12.\n\x05\x61sset\x18\x04 \x01(\x0b\x32\x1f.lastro.api.guarantees.v1.Asset\x12\x32\n\x07\x61\x63\x63ount\x18\x05 \x01(\x0e\x32!.lastro.api.guarantees.v1.Account\x12.\n\x05\x63\x61use\x18\x06 \x01(\x0e\x32\x1f.lastro.api.guarantees.v1.Cause\x12\x10\n\x08quantity\x18\x07 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n&lastro/api/guarantees/v1/records.proto\x12\x18lastro.api.guarantees.v1\x1a\'lastro/api/guarantees/v1/business.proto\x1a)lastro/api/guarantees/v1/collateral.proto\x1a%lastro/api/guarantees/v1/common.proto\x1a(lastro/api/guarantees/v1/statement.proto\"\x8a\x01\n\x08\x42usiness\x12\x0e\n\x06\x63lient\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x30\n\x07\x65ntries\x18\x03 \x03(\x0b\x32\x1f.lastro.api.guarantees.v1.Entry\x12\x0c\n\x04part\x18\x04 \x01(\x03\x12\r\n\x05\x63\x61lls\x18\x05 \x01(\x03\x12\x11\n\tcontracts\x18\x06 \x01(\x03\"Q\n\x06Prices\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x39\n\x06prices\x18\x02 \x03(\x0b\x32).lastro.api.guarantees.v1.SettlementPrice\"3\n\x03Lot\x12\x10\n\x08quantity\x18\x01 \x01(\x03\x12\r\n\x05price\x18\x02 \x01(\t\x12\x0b\n\x03old\x18\x03 \x01(\x08\"\xb4\x01\n\x08Position\x12\x38\n\ninstrument\x18\x01 \x01(\x0b\x32$.lastro.api.guarantees.v1.Instrument\x12\x0b\n\x03old\x18\x02 \x01(\x03\x12\x0b\n\x03new\x18\x03 \x01(\x03\x12+\n\x04lots\x18\x04 \x03(\x0b\x32\x1d.lastro.api.guarantees.v1.Lot\x12\x13\n\x0b\x61\x64justments\x18\x05 \x01(\t\x12\x12\n\nunadjusted\x18\x06 \x01(\x08\"\x96\x01\n\x04\x42ook\x12\x0e\n\x06\x63lient\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x35\n\tpositions\x18\x03 \x03(\x0b\x32\".lastro.api.guarantees.v1.Position\x12\x39\n\x07reports\x18\x04 \x03(\x0b\x32(.lastro.api.guarantees.v1.PositionReport\"\xca\x01\n\nCollateral\x12\x0e\n\x06\x63lient\x18\x01 \x01(\t\x12\x10\n\x08required\x18\x02 \x01(\t\x12\x14\n\x0c\x66orecast_ccd\x18\x03 \x01(\t\x12\x14\n\x0c\x66orecast_cci\x18\x04 \x01(\t\x12\x33\n\x08holdings\x18\x05 \x03(\x0b\x32!.lastro.api.guarantees.v1.Holding\x12\x0c\n\x04\x62\x61nk\x18\x06 \x01(\t\x12\x19\n\x11guarantee_account\x18\x07 \x01(\t\x12\x10\n\x08payments\x18\x08 \x01(\x03\"\xe1\x01\n\x0bLedgerEntry\x12\x0e\n\x06\x63lient\x18\x01 \x01(\t\x12\x0e\n\x06number\x18\x02 \x01(\x03\x12\x0c\n\x04\x64\x61te\x18\x03 \x01(\t\x12.\n\x05\x61sset\x18\x04 \x01(\x0b\x32\x1f.lastro.api.guarantees.v1.Asset\x12\x32\n\x07\x61\x63\x63ount\x18\x05 \x01(\x0e\x32!.lastro.api.guarantees.v1.Account\x12.\n\x05\x63\x61use\x18\x06 \x01(\x0e\x32\x1f.lastro.api.guarantees.v1.Cause\x12\x10\n\x08quantity\x18\x07 \x01(\t\"8\n\x03\x43pr\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\x0e\n\x06holder\x18\x02 \x01(\t\x12\x13\n\x0b\x61\x63quired_on\x18\x03 \x01(\t\"9\n\tRewritten\x12\r\n\x05table\x18\x01 \x01(\t\x12\x0e\n\x06\x62\x65\x66ore\x18\x02 \x01(\x0c\x12\r\n\x05\x61\x66ter\x18\x03 \x01(\x0c\":\n\x08\x41ppended\x12\r\n\x05table\x18\x01 \x01(\t\x12\x0e\n\x06\x63lient\x18\x02 \x01(\t\x12\x0f\n\x07numbers\x18\x03 \x03(\x03\"w\n\x07\x43hanges\x12\x36\n\trewritten\x18\x01 \x03(\x0b\x32#.lastro.api.guarantees.v1.Rewritten\x12\x34\n\x08\x61ppended\x18\x02 \x03(\x0b\x32\".lastro.api.guarantees.v1.Appendedb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.guarantees.v1.records_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_BUSINESS']._serialized_start=233
-  _globals['_BUSINESS']._serialized_end=337
-  _globals['_PRICES']._serialized_start=339
-  _globals['_PRICES']._serialized_end=420
-  _globals['_LOT']._serialized_start=422
-  _globals['_LOT']._serialized_end=473
-  _globals['_POSITION']._serialized_start=476
-  _globals['_POSITION']._serialized_end=636
-  _globals['_BOOK']._serialized_start=639
-  _globals['_BOOK']._serialized_end=789
-  _globals['_COLLATERAL']._serialized_start=792
-  _globals['_COLLATERAL']._serialized_end=976
-  _globals['_LEDGERENTRY']._serialized_start=979
-  _globals['_LEDGERENTRY']._serialized_end=1204
+  _globals['_BUSINESS']._serialized_start=234
+  _globals['_BUSINESS']._serialized_end=372
+  _globals['_PRICES']._serialized_start=374
+  _globals['_PRICES']._serialized_end=455
+  _globals['_LOT']._serialized_start=457
+  _globals['_LOT']._serialized_end=508
+  _globals['_POSITION']._serialized_start=511
+  _globals['_POSITION']._serialized_end=691
+  _globals['_BOOK']._serialized_start=694
+  _globals['_BOOK']._serialized_end=844
+  _globals['_COLLATERAL']._serialized_start=847
+  _globals['_COLLATERAL']._serialized_end=1049
+  _globals['_LEDGERENTRY']._serialized_start=1052
+  _globals['_LEDGERENTRY']._serialized_end=1277
+  _globals['_CPR']._serialized_start=1279
+  _globals['_CPR']._serialized_end=1335
+  _globals['_REWRITTEN']._serialized_start=1337
+  _globals['_REWRITTEN']._serialized_end=1394
+  _globals['_APPENDED']._serialized_start=1396
+  _globals['_APPENDED']._serialized_end=1454
+  _globals['_CHANGES']._serialized_start=1456
+  _globals['_CHANGES']._serialized_end=1575
 # @@protoc_insertion_point(module_scope)

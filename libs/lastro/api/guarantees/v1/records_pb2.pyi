@@ -32,12 +32,18 @@ class Business(_message.Message):
     DATE_FIELD_NUMBER: _builtins.int
     ENTRIES_FIELD_NUMBER: _builtins.int
     PART_FIELD_NUMBER: _builtins.int
+    CALLS_FIELD_NUMBER: _builtins.int
+    CONTRACTS_FIELD_NUMBER: _builtins.int
     client: _builtins.str
     """The client."""
     date: _builtins.str
     """The business day."""
     part: _builtins.int
     """Orders the records that a day is kept in. The first has 0."""
+    calls: _builtins.int
+    """How many calls have added to the day."""
+    contracts: _builtins.int
+    """The contracts that the day began with and those of all its entries, whatever their side."""
     @_builtins.property
     def entries(self) -> _containers.RepeatedCompositeFieldContainer[_business_pb2.Entry]:
         """The entries, in order."""
@@ -49,10 +55,12 @@ class Business(_message.Message):
         date: _builtins.str = ...,
         entries: _abc.Iterable[_business_pb2.Entry] | None = ...,
         part: _builtins.int = ...,
+        calls: _builtins.int = ...,
+        contracts: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["client", b"client", "date", b"date", "entries", b"entries", "part", b"part"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calls", b"calls", "client", b"client", "contracts", b"contracts", "date", b"date", "entries", b"entries", "part", b"part"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -98,7 +106,7 @@ class Lot(_message.Message):
     quantity: _builtins.int
     """Negative if sold."""
     price: _builtins.str
-    """Reais a contract, as last settled."""
+    """As last settled, in the commodity's unit."""
     old: _builtins.bool
     """Whether they were opened before the CCI existed."""
     def __init__(
@@ -125,12 +133,15 @@ class Position(_message.Message):
     NEW_FIELD_NUMBER: _builtins.int
     LOTS_FIELD_NUMBER: _builtins.int
     ADJUSTMENTS_FIELD_NUMBER: _builtins.int
+    UNADJUSTED_FIELD_NUMBER: _builtins.int
     old: _builtins.int
     """The old gold or options."""
     new: _builtins.int
     """The new gold or options."""
     adjustments: _builtins.str
     """The sum of a future's adjustments since it was opened."""
+    unadjusted: _builtins.bool
+    """Whether it is a future that had no settlement price on the book's day."""
     @_builtins.property
     def instrument(self) -> _business_pb2.Instrument:
         """The series."""
@@ -147,10 +158,11 @@ class Position(_message.Message):
         new: _builtins.int = ...,
         lots: _abc.Iterable[Global___Lot] | None = ...,
         adjustments: _builtins.str = ...,
+        unadjusted: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["instrument", b"instrument"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["adjustments", b"adjustments", "instrument", b"instrument", "lots", b"lots", "new", b"new", "old", b"old"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["adjustments", b"adjustments", "instrument", b"instrument", "lots", b"lots", "new", b"new", "old", b"old", "unadjusted", b"unadjusted"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -207,6 +219,7 @@ class Collateral(_message.Message):
     HOLDINGS_FIELD_NUMBER: _builtins.int
     BANK_FIELD_NUMBER: _builtins.int
     GUARANTEE_ACCOUNT_FIELD_NUMBER: _builtins.int
+    PAYMENTS_FIELD_NUMBER: _builtins.int
     client: _builtins.str
     """The client."""
     required: _builtins.str
@@ -219,6 +232,8 @@ class Collateral(_message.Message):
     """The ISPB that deposited its federal bonds."""
     guarantee_account: _builtins.str
     """The Selic account that they are in."""
+    payments: _builtins.int
+    """How many times its assets have paid income."""
     @_builtins.property
     def holdings(self) -> _containers.RepeatedCompositeFieldContainer[_collateral_pb2.Holding]:
         """The assets."""
@@ -233,10 +248,11 @@ class Collateral(_message.Message):
         holdings: _abc.Iterable[_collateral_pb2.Holding] | None = ...,
         bank: _builtins.str = ...,
         guarantee_account: _builtins.str = ...,
+        payments: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bank", b"bank", "client", b"client", "forecast_ccd", b"forecast_ccd", "forecast_cci", b"forecast_cci", "guarantee_account", b"guarantee_account", "holdings", b"holdings", "required", b"required"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bank", b"bank", "client", b"client", "forecast_ccd", b"forecast_ccd", "forecast_cci", b"forecast_cci", "guarantee_account", b"guarantee_account", "holdings", b"holdings", "payments", b"payments", "required", b"required"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -289,3 +305,125 @@ class LedgerEntry(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___LedgerEntry: _TypeAlias = LedgerEntry  # noqa: Y015
+
+@_typing.final
+class Cpr(_message.Message):
+    """Stored: a CPR in the register."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CODE_FIELD_NUMBER: _builtins.int
+    HOLDER_FIELD_NUMBER: _builtins.int
+    ACQUIRED_ON_FIELD_NUMBER: _builtins.int
+    code: _builtins.str
+    """The CPR's code."""
+    holder: _builtins.str
+    """The client that holds it."""
+    acquired_on: _builtins.str
+    """When that client bought it."""
+    def __init__(
+        self,
+        *,
+        code: _builtins.str = ...,
+        holder: _builtins.str = ...,
+        acquired_on: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acquired_on", b"acquired_on", "code", b"code", "holder", b"holder"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Cpr: _TypeAlias = Cpr  # noqa: Y015
+
+@_typing.final
+class Rewritten(_message.Message):
+    """A record that an import wrote over, made or removed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TABLE_FIELD_NUMBER: _builtins.int
+    BEFORE_FIELD_NUMBER: _builtins.int
+    AFTER_FIELD_NUMBER: _builtins.int
+    table: _builtins.str
+    """The record's table."""
+    before: _builtins.bytes
+    """The record before the import. Empty if there was none."""
+    after: _builtins.bytes
+    """The record after it. Empty if there was none."""
+    def __init__(
+        self,
+        *,
+        table: _builtins.str = ...,
+        before: _builtins.bytes = ...,
+        after: _builtins.bytes = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "before", b"before", "table", b"table"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Rewritten: _TypeAlias = Rewritten  # noqa: Y015
+
+@_typing.final
+class Appended(_message.Message):
+    """The numbered records that an import added to a client's day."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TABLE_FIELD_NUMBER: _builtins.int
+    CLIENT_FIELD_NUMBER: _builtins.int
+    NUMBERS_FIELD_NUMBER: _builtins.int
+    table: _builtins.str
+    """The records' table."""
+    client: _builtins.str
+    """The client."""
+    @_builtins.property
+    def numbers(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Their numbers."""
+
+    def __init__(
+        self,
+        *,
+        table: _builtins.str = ...,
+        client: _builtins.str = ...,
+        numbers: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["client", b"client", "numbers", b"numbers", "table", b"table"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Appended: _TypeAlias = Appended  # noqa: Y015
+
+@_typing.final
+class Changes(_message.Message):
+    """Stored: all that an import wrote."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REWRITTEN_FIELD_NUMBER: _builtins.int
+    APPENDED_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rewritten(self) -> _containers.RepeatedCompositeFieldContainer[Global___Rewritten]:
+        """What a later call may write again."""
+
+    @_builtins.property
+    def appended(self) -> _containers.RepeatedCompositeFieldContainer[Global___Appended]:
+        """What no later call touches."""
+
+    def __init__(
+        self,
+        *,
+        rewritten: _abc.Iterable[Global___Rewritten] | None = ...,
+        appended: _abc.Iterable[Global___Appended] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["appended", b"appended", "rewritten", b"rewritten"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Changes: _TypeAlias = Changes  # noqa: Y015

@@ -146,6 +146,7 @@ class _FlowEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Flow.ValueType],
     FLOW_PERMANENCE_FEE: _Flow.ValueType  # 33
     FLOW_CUSTODY_FEE: _Flow.ValueType  # 34
     FLOW_OTHER_COST: _Flow.ValueType  # 35
+    FLOW_MISSED_ADJUSTMENT: _Flow.ValueType  # 36
 
 class Flow(_Flow, metaclass=_FlowEnumTypeWrapper):
     """Why money moves. The number is the line's code in PS/CC/I055/0199."""
@@ -186,6 +187,7 @@ FLOW_EXCHANGE_FEE: Flow.ValueType  # 32
 FLOW_PERMANENCE_FEE: Flow.ValueType  # 33
 FLOW_CUSTODY_FEE: Flow.ValueType  # 34
 FLOW_OTHER_COST: Flow.ValueType  # 35
+FLOW_MISSED_ADJUSTMENT: Flow.ValueType  # 36
 Global___Flow: _TypeAlias = Flow  # noqa: Y015
 
 class _TaxCase:

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1flastro/api/runtime/v1/day.proto\x12\x15lastro.api.runtime.v1\"\x0f\n\rGetDayRequest\"\x1e\n\x0eGetDayResponse\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\"!\n\x11\x41\x64vanceDayRequest\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\"\"\n\x12\x41\x64vanceDayResponse\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t2\xc6\x01\n\nDayService\x12U\n\x06GetDay\x12$.lastro.api.runtime.v1.GetDayRequest\x1a%.lastro.api.runtime.v1.GetDayResponse\x12\x61\n\nAdvanceDay\x12(.lastro.api.runtime.v1.AdvanceDayRequest\x1a).lastro.api.runtime.v1.AdvanceDayResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1flastro/api/runtime/v1/day.proto\x12\x15lastro.api.runtime.v1\"\x0f\n\rGetDayRequest\"\x1e\n\x0eGetDayResponse\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\"!\n\x11\x41\x64vanceDayRequest\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\"4\n\x12\x41\x64vanceDayResponse\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x10\n\x08warnings\x18\x02 \x03(\t2\xc6\x01\n\nDayService\x12U\n\x06GetDay\x12$.lastro.api.runtime.v1.GetDayRequest\x1a%.lastro.api.runtime.v1.GetDayResponse\x12\x61\n\nAdvanceDay\x12(.lastro.api.runtime.v1.AdvanceDayRequest\x1a).lastro.api.runtime.v1.AdvanceDayResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,7 +38,7 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_ADVANCEDAYREQUEST']._serialized_start=107
   _globals['_ADVANCEDAYREQUEST']._serialized_end=140
   _globals['_ADVANCEDAYRESPONSE']._serialized_start=142
-  _globals['_ADVANCEDAYRESPONSE']._serialized_end=176
-  _globals['_DAYSERVICE']._serialized_start=179
-  _globals['_DAYSERVICE']._serialized_end=377
+  _globals['_ADVANCEDAYRESPONSE']._serialized_end=194
+  _globals['_DAYSERVICE']._serialized_start=197
+  _globals['_DAYSERVICE']._serialized_end=395
 # @@protoc_insertion_point(module_scope)

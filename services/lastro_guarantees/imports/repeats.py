@@ -1,0 +1,63 @@
+"""Knows rows that were taken before, in whatever order and file they come."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from sqlalchemy import select
+
+from lastro_guarantees.store import IMPORT_LIST, IMPORTS, STANDING, Imported
+from lastro_market.errors.guarantees import BmfReason
+from lastro_market.refusal import Refusal
+from lastro_runtime.storage import Transaction
+
+_SIZE = 12  # of a row's fingerprint
+_standing = STANDING.table.c
+
+
+def fingerprints_of(request: Any, places: Sequence[int]) -> bytes:
+    """Sorted, so the same rows give the same bytes. Rows that come from no file have none."""
+    if not request.source.file_name:
+        return b""
+    rows = (request.rows[place].SerializeToString(deterministic=True) for place in places)
+    return b"".join(sorted(hashlib.blake2b(row, digest_size=_SIZE).digest() for row in rows))
+
+
+def check(tx: Transaction, request: Any, fingerprints: bytes) -> tuple[int, str]:
+    """Refuse a file whose rows were all taken today, or on any day from a file of its name.
+
+    Returns how many of them were taken today, and the last day that took them all.
+    """
+    if not fingerprints:
+        return 0, ""
+    name, source = request.DESCRIPTOR.name, request.source
+    todays = tx.execute(select(_standing.fingerprints).where(_standing.request_type == name)).scalars()
+    repeated = (_counted(fingerprints) & _counted(b"".join(todays))).total()
+    seen: Imported | None = Imported(b"", tx.today, "")
+    if repeated * _SIZE < len(fingerprints):
+        in_order = (row.SerializeToString(deterministic=True) for row in request.rows)  # as release 0.2.0 knew a file
+        seen = tx.get(IMPORTS, _digest(name, [fingerprints])) or tx.get(IMPORTS, _digest(name, in_order))
+    if seen and not source.again and (seen.date == tx.today or seen.file_name == source.file_name):
+        raise Refusal(BmfReason.ALREADY_IMPORTED, "source", on=seen.date)
+    return repeated, str(seen.date) if seen else ""
+
+
+def file_away(tx: Transaction) -> None:
+    """The imports of a day that closes are final. Only a digest of each file is kept."""
+    standing = select(_standing.number, _standing.request_type, _standing.fingerprints).order_by(_standing.number)
+    for one in tx.execute(standing).all():
+        if one.fingerprints and (listed := tx.get(IMPORT_LIST, one.number)):
+            tx.put(IMPORTS, Imported(_digest(one.request_type, [one.fingerprints]), tx.today, listed.file_name))
+        tx.delete(STANDING, one.number)
+
+
+def _counted(fingerprints: bytes) -> Counter[bytes]:
+    return Counter(fingerprints[at : at + _SIZE] for at in range(0, len(fingerprints), _SIZE))
+
+
+def _digest(request_type: str, parts: Iterable[bytes]) -> bytes:
+    digest = hashlib.blake2b(request_type.encode(), digest_size=16)
+    for part in parts:
+        digest.update(part)
+    return digest.digest()
