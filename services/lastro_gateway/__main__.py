@@ -35,6 +35,9 @@ from lastro_gateway.desk.faults.late import LateReplies
 from lastro_gateway.desk.files import Files
 from lastro_gateway.desk.inbox import Inbox
 from lastro_gateway.desk.outboxes import Outboxes
+from lastro_gateway.desk.reception import Reception
+from lastro_gateway.desk.security.certificates import Certificates
+from lastro_gateway.desk.security.sealer import Sealer
 from lastro_runtime.duties.time_of_day import TimeOfDay
 from lastro_runtime.rpc import access
 from lastro_runtime.service import Runtime, run
@@ -43,9 +46,12 @@ from lastro_world.tables.hours import schedules_of
 
 async def build(runtime: Runtime) -> None:
     store, late = runtime.store, LateReplies(runtime.store)
-    routes = [late.recovering(route) for route in markets.routes(runtime)]
+    folder = runtime.settings.rsfn_certs
+    certificates = Certificates(folder, runtime.world) if folder else None
+    routes = [late.recovering(route) for route in markets.routes(runtime, certificates)]
     admission = Admission(runtime.world, routes)
-    desk, outboxes = _desk(runtime, admission), Outboxes(store, admission.roles)
+    desk, outboxes = _desk(runtime, admission, certificates), Outboxes(store, admission.roles)
+    sealer = Sealer(store, certificates)
     day, world, health = _lead_the_system(runtime, desk)
     faults = FaultServicer(runtime, {route.layout.code for route in routes}, admission.roles)
     await _serve_faults(runtime, faults, late)
@@ -53,12 +59,13 @@ async def build(runtime: Runtime) -> None:
     runtime.checks.append(partial(audit.check, changing=changing))
 
     add = partial(runtime.server.add, traced=False)  # each message has a span of its own, whichever way it came
-    add(add_GatewayServiceServicer_to_server, GatewayServicer(desk, outboxes, late), guard=access.participants_only)
+    servicer = GatewayServicer(desk, outboxes, late, sealer)
+    add(add_GatewayServiceServicer_to_server, servicer, guard=access.participants_only)
     add(add_TrafficServiceServicer_to_server, TrafficServicer(store), guard=access.operator_or_services)
     snapshots = SystemSnapshots(runtime, desk)
     add(add_SnapshotServiceServicer_to_server, SnapshotServicer(snapshots), guard=access.operator_only)
     await snapshots.start()
-    DropFolders(runtime, desk, outboxes, late).start()
+    DropFolders(runtime, desk, outboxes, late, sealer).start()
     application = http.application(
         runtime.settings,
         MessageRoutes(desk, outboxes, Files(store), late, runtime.generation),
@@ -71,11 +78,11 @@ async def build(runtime: Runtime) -> None:
     await runtime.ports.serve_http(application)
 
 
-def _desk(runtime: Runtime, admission: Admission) -> Desk:
+def _desk(runtime: Runtime, admission: Admission, certificates: Certificates | None) -> Desk:
     """The desk, with the background work that ends what it leaves open."""
     inbox = Inbox(ErrorCodes(runtime.world, own=runtime.settings.codes == "own"), admission.roles)
     continuations = Continuations(admission, inbox)
-    desk = Desk(runtime.store, admission, inbox, continuations)
+    desk = Desk(runtime.store, Reception(admission, certificates), inbox, continuations)
     runtime.day.on_close.append(continuations.expire_all)
     runtime.repeat(lambda: runtime.store.write(continuations.expire_overdue), pause=2.0)
     runtime.repeat(desk.sweep, pause=0.5)

@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from datetime import date
 
-from sqlalchemy import BigInteger, Column, Date, Index, LargeBinary, MetaData, Table, Text, text
+from sqlalchemy import BigInteger, Boolean, Column, Date, Index, LargeBinary, MetaData, Table, Text, text
 
 from lastro.api.gateway.v1.gateway_pb2 import Reply
 from lastro_runtime.storage import Proto, Records
 
 metadata = MetaData()
+
+QUEUE, FOLDER = "mq", "psta"  # the channels of an arrival, as a participant's `channel` names them
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -70,6 +72,22 @@ class Claim:
     holder: str  # the key of the last message to claim it
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Arrival:
+    """How a message came, if it was sealed or came by queue or by drop folder."""
+
+    number: int  # one delivery's, however often the desk tries it
+    channel: str  # empty for a call
+    header: bytes = b""  # the security header
+    message_id: bytes = b""  # on its queue
+    is_utf16: bool
+    is_redelivered: bool
+    ispb: str = ""
+    name: str = ""
+    owed: str | None = None  # the key in the inbox of a message whose reply the channel has yet to send
+
+
+_OWED = text("owed IS NOT NULL")
 _OPEN = text("verdict IS NULL")
 
 INBOX: Records[str, Received] = Records(
@@ -140,4 +158,22 @@ CONTINUATIONS: Records[str, Continuation] = Records(
 
 CLAIMS: Records[str, Claim] = Records(
     Table("claims", metadata, Column("name", Text, primary_key=True), Column("holder", Text, nullable=False)), Claim
+)
+
+ARRIVALS: Records[tuple[str, str], Arrival] = Records(
+    Table(
+        "arrivals",
+        metadata,
+        Column("ispb", Text, primary_key=True),
+        Column("name", Text, primary_key=True),
+        Column("number", BigInteger, nullable=False),
+        Column("channel", Text, nullable=False),
+        Column("header", LargeBinary, nullable=False),
+        Column("message_id", LargeBinary, nullable=False),
+        Column("is_utf16", Boolean, nullable=False),
+        Column("is_redelivered", Boolean, nullable=False),
+        Column("owed", Text),
+        Index("replies_owed", "channel", "ispb", sqlite_where=_OWED, postgresql_where=_OWED),
+    ),
+    Arrival,
 )

@@ -1,6 +1,7 @@
 """Samples of the GEN messages."""
 
 from lastro.samples.scene import Builder, Scene
+from lastro_market.participants import CENTRAL_BANK
 from lastro_rsfn.layout import Fields
 
 
@@ -10,8 +11,15 @@ def _copy(scene: Scene) -> Fields:
     return {"TpTransm": "U", "NUOpOr": scene.first(nuops, stand_in, f"{scene.sender} was sent nothing yet", "NUOpOr")}
 
 
+def _activation(scene: Scene) -> Fields:
+    gap = "it needs the serial of a certificate in --rsfn-certs, and `lastro seal`"
+    return {"CodCertifrAtv": "1", "CertifAtv": scene.first(iter(()), "0" * 32, gap, "CertifAtv")}
+
+
 BUILDERS: dict[str, Builder] = {
     "GEN0001": lambda scene: {"MsgECO": "Is anyone there?"},
     "GEN0003": lambda scene: {},
+    "GEN0006": _activation,
+    "GEN0008": lambda scene: {"ISPBIFCertif": CENTRAL_BANK},
     "GEN0012": _copy,
 }

@@ -1,5 +1,6 @@
 """The compression of a sealed file. The manual's is ZIP, and clearing houses use gzip."""
 
+import contextlib
 import gzip
 import io
 import zipfile
@@ -13,11 +14,24 @@ _GZIP = b"\x1f\x8b"
 _DAMAGE = zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, RuntimeError, OverflowError
 
 
-def compress(content: bytes, name: str = "message.xml") -> bytes:
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr(name, content)
-    return packed.getvalue()
+class Archive(contextlib.ExitStack):
+    """A ZIP of one file that is written in parts. Its `content` is whole once it is closed."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self._packed = io.BytesIO()
+        archive = self.enter_context(zipfile.ZipFile(self._packed, "w", zipfile.ZIP_DEFLATED))
+        self.write = self.enter_context(archive.open(name, "w")).write
+
+    @property
+    def content(self) -> bytes:
+        return self._packed.getvalue()
+
+
+def compress(content: bytes) -> bytes:
+    with Archive("message.xml") as archive:
+        archive.write(content)
+    return archive.content
 
 
 def expand(packed: bytes, most: int) -> bytes:

@@ -2,12 +2,12 @@
 
 import re
 import struct
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from enum import IntEnum
 from typing import NamedTuple, Self
 
 from lastro_market.errors.security import Security
-from lastro_market.refusal import Refusal, Violation
+from lastro_market.refusal import Refusal, Violation, violation
 
 SIZE = 588
 CLEAR, NEWEST = 0, 3  # versions
@@ -62,7 +62,11 @@ class SecurityHeader(NamedTuple):
             raise Refusal(Security.HEADER_SIZE, "C01", "the message is not sealed")
         if len(wire) < SIZE:
             raise Refusal(Security.HEADER_SIZE, "C01", f"the message has {len(wire)} bytes in all")
-        return cls._make(_LAYOUT.unpack_from(wire))
+        return cls.unpacked(wire)
+
+    @classmethod
+    def unpacked(cls, wire: bytes) -> Self:
+        return cls._make(_LAYOUT.unpack(wire[:SIZE].ljust(SIZE, b"\0")))
 
     def packed(self) -> bytes:
         return _LAYOUT.pack(*self)
@@ -98,8 +102,17 @@ def treatment_for(code: str) -> Treatment:
     return special.get(code, Treatment.ORDINARY)
 
 
-def suits(treatment: int, code: str) -> bool:
-    """Whether a message may have this treatment. An ordinary one may also come as a file."""
+def use_faults(header: SecurityHeader, code: str) -> Iterator[Violation]:
+    """Whether a message with this code may come in this version, and with this treatment."""
+    if header.version == CLEAR:
+        if code != "GEN0001" or any(header.packed()[2:]):
+            yield violation(Security.VERSION, "C02", "only a GEN0001 may be clear, with all but C01 zeroed")
+    elif code and header.treatment in TREATMENTS and not _suits(header.treatment, code):
+        yield violation(Security.TREATMENT, "C04", found=header.treatment, message=code)
+
+
+def _suits(treatment: int, code: str) -> bool:
+    """An ordinary message may also come as a file."""
     usual = treatment_for(code)
     if treatment == Treatment.CERTIFICATE_NOT_YET_ACTIVE:
         return code in ("GEN0001", "GEN0006", "GEN0008")

@@ -21,7 +21,7 @@ from lastro_rsfn.security.header import (
     SIZE,
     TREATMENTS,
     SecurityHeader,
-    suits,
+    use_faults,
 )
 
 BySerial = Callable[[bytes], Certificate | None]
@@ -146,11 +146,6 @@ def _verify(header: SecurityHeader, sender: Certificate, body: bytes) -> None:
 
 
 def _content_faults(opened: Opened, header: SecurityHeader) -> Iterator[Violation]:
-    content, code = opened.content, envelope.salvage(opened.text, "CodMsg")
-    if header.version == CLEAR:
-        if code != "GEN0001" or any(header.packed()[2:]):
-            yield violation(Security.VERSION, "C02", "only a GEN0001 may be clear, with all but C01 zeroed")
-    elif code and header.treatment in TREATMENTS and not suits(header.treatment, code):
-        yield violation(Security.TREATMENT, "C04", found=header.treatment, message=code)
-    if content and (found := encoding.detect(content)) != "utf-16-be":
+    yield from use_faults(header, envelope.salvage(opened.text, "CodMsg"))
+    if opened.content and (found := encoding.detect(opened.content)) != "utf-16-be":
         yield violation(Security.NOT_UTF16BE, found=found.upper())

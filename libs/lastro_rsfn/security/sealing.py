@@ -11,6 +11,11 @@ from lastro_rsfn.security.header import SecurityHeader
 ENCODING = "utf-16-be"
 
 
+def clear(xml: str) -> bytes:
+    """An echo may go neither signed nor encrypted."""
+    return SecurityHeader().packed() + xml.encode(ENCODING)
+
+
 def seal_message(
     xml: str,
     sender: Certificate,
@@ -21,7 +26,7 @@ def seal_message(
     """A message as the network carries it. Its code gives the treatment, and a GEN0004's error goes in C03."""
     code, content = envelope.salvage(xml, "CodMsg"), xml.encode(ENCODING)
     if version == header.CLEAR:
-        return SecurityHeader().packed() + content
+        return clear(xml)
     treatment = header.treatment_for(code) if treatment is None else treatment
     error = header.error_for(envelope.salvage(xml, "ErroGEN")) if code == "GEN0004" else 0
     body = compression.compress(content) if treatment in header.COMPRESSED else content

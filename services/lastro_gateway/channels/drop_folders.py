@@ -6,20 +6,26 @@ import logging
 import os
 import time
 import uuid
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import AsyncIterator, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
+from lastro_gateway.channels.stream import replies_to
+from lastro_gateway.desk import arrivals
+from lastro_gateway.desk.admission import Admitted, Bounced
 from lastro_gateway.desk.desk import Desk
 from lastro_gateway.desk.faults.late import LateReplies
 from lastro_gateway.desk.faults.replies import is_held
-from lastro_gateway.desk.outboxes import Outboxes, cursor_of, sent_under
-from lastro_gateway.store import Sent
+from lastro_gateway.desk.outboxes import Outboxes, cursor_of
+from lastro_gateway.desk.security.sealer import Sealer
+from lastro_gateway.store import FOLDER, Arrival, Sent
+from lastro_market.failures import Unavailable
 from lastro_market.participants import Role
 from lastro_market.refusal import Refusal
 from lastro_rsfn import catalogue, encoding, parsing
-from lastro_rsfn.envelope import LARGEST_DOCUMENT, salvage
+from lastro_rsfn.envelope import LARGEST_DOCUMENT
 from lastro_runtime.service import Runtime
 from lastro_runtime.storage import Transaction
 from lastro_world.tables.network import Participant
@@ -28,6 +34,7 @@ log = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.5
 PATIENCE_SECONDS = 60  # how long a file that is not whole XML may stand still before it is answered as such
+_SEALED_PATIENCE_SECONDS = 3
 _NETWORK_ENCODING = "utf-16be"
 
 
@@ -37,14 +44,15 @@ class DropFolders:
     After a crash, what is in taking/ is submitted again, and as a resend has no second effect.
     """
 
-    def __init__(self, runtime: Runtime, desk: Desk, outboxes: Outboxes, late: LateReplies) -> None:
+    def __init__(self, runtime: Runtime, desk: Desk, outboxes: Outboxes, late: LateReplies, sealer: Sealer) -> None:
         self._runtime, self._store, self._desk, self._outboxes = runtime, runtime.store, desk, outboxes
         members = [p for p in runtime.world.rows(Participant) if p.roles & {Role.FX_BANK, Role.FX_BROKER}]
         self._folders = {member.ispb: runtime.settings.data / "psta" / member.ispb for member in members}
         self._seen: dict[Path, tuple[tuple[int, int], float]] = {}  # a file's size and mtime, and since when
         self._preferring = [member.ispb for member in members if member.channel == "psta"]
         self._unfinished = set(self._folders)  # those that may have something in taking/
-        self._late = late
+        self._taking: dict[str, asyncio.Task[None]] = {}  # one that waits for a service holds up no other folder
+        self._late, self._sealer = late, sealer
         self._delayed: dict[Path, pb.Reply] = {}  # files that have taken effect, and hold up no other
 
     def start(self) -> None:
@@ -52,21 +60,29 @@ class DropFolders:
             for name in ("in", "out", "taking", "taken"):
                 (folder / name).mkdir(parents=True, exist_ok=True)
         self._runtime.repeat(self.take_all, POLL_SECONDS)
+        self._runtime.repeat(self._deliver_owed, pause=2.0)
+        self._runtime.resources.callback(lambda: [task.cancel() for task in self._taking.values()])
         for ispb in self._preferring:
             self._runtime.repeat(partial(self.forward_unsolicited, ispb), pause=1.0)
 
     async def take_all(self) -> None:
-        self._unfinished |= await asyncio.to_thread(self._claim_whole_files)
-        await asyncio.gather(*map(self._take_claimed, self._unfinished))
+        claimed = await asyncio.to_thread(self._claim_whole_files)
+        self._unfinished |= claimed | {path.parents[1].name for path in self._delayed}
+        for ispb in [ispb for ispb, task in self._taking.items() if task.done()]:
+            if error := self._taking.pop(ispb).exception():
+                log.error("failed to take the files of %s", ispb, exc_info=error)
+                self._unfinished.add(ispb)
+        for ispb in self._unfinished - self._taking.keys():
+            self._taking[ispb] = asyncio.create_task(self._take_claimed(ispb))
 
     async def forward_unsolicited(self, ispb: str) -> None:
         """Write each R2 and notice to the folder of a participant that prefers this channel."""
-        cursor = cursor_of(ispb)
+        cursor = cursor_of(ispb, FOLDER)
         after = await self._store.read(lambda tx: tx.mark(cursor))
         async with contextlib.aclosing(self._outboxes.follow(ispb, after)) as messages:
             async for sent in messages:
                 if not catalogue.answers_its_recipient(sent.code):
-                    await asyncio.to_thread(self._deliver, sent, _NETWORK_ENCODING)
+                    await asyncio.to_thread(self._deliver, sent, sent.xml.encode(_NETWORK_ENCODING))
                     await self._store.write(partial(Transaction.set_mark, name=cursor, value=sent.seq))
 
     def _claim_whole_files(self) -> set[str]:
@@ -76,48 +92,69 @@ class DropFolders:
                 earlier, since = self._seen.get(path, (None, now))
                 seen[path] = state, since if state == earlier else now
                 with contextlib.suppress(OSError):  # gone, or taken by another replica
-                    if state == earlier and (now - since > PATIENCE_SECONDS or _is_whole(_content(path))):
+                    if state == earlier and (
+                        now - since > PATIENCE_SECONDS or self._is_ready(_content(path), now - since)
+                    ):
                         path.rename(folder / "taking" / f"{time.time_ns()}-{path.name[-200:]}")
                         claimed.add(ispb)
         self._seen = seen
         return claimed
 
-    async def _take_claimed(self, ispb: str) -> None:
-        folder = self._folders[ispb]
-        try:
-            for path in await asyncio.to_thread(lambda: sorted((folder / "taking").iterdir())):
-                if path in self._delayed and await self._late.is_delayed(self._delayed[path]):
-                    continue
-                self._delayed.pop(path, None)
-                document = await asyncio.to_thread(_content, path)
-                message = self._desk.admit(document, ispb)
-                reply = await asyncio.shield(self._desk.start(message, ""))
-                if reply.outcome == pb.OUTCOME_PENDING:
-                    if not is_held(reply):
-                        return  # the later files wait too, which keeps their order
-                    if not await self._late.is_withheld(reply):
-                        self._delayed[path] = reply
-                        continue
-                nuop = salvage(reply.xml, "NUOp") or reply.nuop
-                replies = await self._store.read(partial(sent_under, ispb=ispb, nuop=nuop)) if reply.xml else []
-                charset = _NETWORK_ENCODING if encoding.is_utf16(document) else "utf-8"
-                for sent in replies:
-                    if catalogue.answers_its_recipient(sent.code):
-                        await asyncio.to_thread(self._deliver, sent, charset)
-                await asyncio.to_thread(path.replace, folder / "taken" / path.name)
-        except OSError as error:
-            log.warning("cannot use the drop folder of %s: %s", ispb, error)
-        else:
-            if not any(path.is_relative_to(folder) for path in self._delayed):
-                self._unfinished.discard(ispb)
+    def _is_ready(self, document: bytes, still_for: float) -> bool:
+        """A sealed file that does not open may only be unfinished, which nothing but time can tell."""
+        if opened := self._desk.open(document):
+            return not opened.faults or still_for > _SEALED_PATIENCE_SECONDS
+        return _is_whole(document)
 
-    def _deliver(self, sent: Sent, charset: str) -> None:
+    async def _take_claimed(self, ispb: str) -> None:
+        folder, under_way = self._folders[ispb], deque[tuple[Path, Arrival]]()
+
+        async def messages() -> AsyncIterator[Admitted | Bounced]:
+            for path in await asyncio.to_thread(lambda: sorted((folder / "taking").iterdir())):
+                if path not in self._delayed or not await self._late.is_delayed(self._delayed[path]):
+                    self._delayed.pop(path, None)
+                    document = await asyncio.to_thread(_content, path)
+                    arrival = arrivals.new(FOLDER, is_utf16=encoding.is_utf16(document))
+                    message = self._desk.admit(document, ispb, arrival)
+                    under_way.append((path, message.arrival or arrival))
+                    yield message
+
+        self._unfinished.discard(ispb)
+        try:
+            async with contextlib.aclosing(replies_to(self._desk, messages(), "", insists=True)) as stream:
+                async for replies in stream:
+                    for reply in replies:
+                        await self._answer(ispb, *under_way.popleft(), reply)
+        except (OSError, Unavailable) as error:
+            log.warning("cannot use the drop folder of %s: %s", ispb, error)
+            self._unfinished.add(ispb)
+
+    async def _answer(self, ispb: str, path: Path, arrival: Arrival, reply: pb.Reply) -> None:
+        if is_held(reply) and not await self._late.is_withheld(reply):
+            self._delayed[path] = reply
+            return
+        if reply.xml:
+            ending = partial(arrivals.replies_ending_in, ispb=ispb, xml=reply.xml, nuop=reply.nuop)
+            await asyncio.to_thread(self._deliver_replies, await self._store.read(ending), arrival)
+        await asyncio.to_thread(path.replace, self._folders[ispb] / "taken" / path.name)
+
+    async def _deliver_owed(self) -> None:
+        for debt, replies in await self._store.read(partial(arrivals.owed, channel=FOLDER)):
+            await asyncio.to_thread(self._deliver_replies, replies, debt)
+            await self._store.write(partial(arrivals.settle, debts=[debt]))
+
+    def _deliver_replies(self, replies: Sequence[Sent], arrival: Arrival) -> None:
+        for sent in replies:
+            seal = self._sealer.for_reply(sent.code, sent.xml, arrival)
+            self._deliver(sent, seal() if seal else sent.xml.encode(_NETWORK_ENCODING if arrival.is_utf16 else "utf-8"))
+
+    def _deliver(self, sent: Sent, content: bytes) -> None:
         """The file appears whole. Its name is its outbox seq, so writing it again after a crash doubles nothing."""
         target = self._folders[sent.ispb] / "out" / f"{sent.seq:09}-{sent.code}.xml"
         target.parent.mkdir(parents=True, exist_ok=True)
         draft = target.with_name(f".{target.name}.{uuid.uuid4().hex}")
         with draft.open("wb") as file:
-            file.write(sent.xml.encode(charset))
+            file.write(content)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)

@@ -1,15 +1,19 @@
 """The GatewayService servicer."""
 
+import asyncio
+from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import aclosing
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro.api.gateway.v1 import gateway_pb2_grpc
 from lastro_gateway.channels.stream import replies_to
+from lastro_gateway.desk.admission import Admitted, Bounced
 from lastro_gateway.desk.desk import Desk, words_of
 from lastro_gateway.desk.faults.late import LateReplies
 from lastro_gateway.desk.outboxes import Outboxes
-from lastro_gateway.store import Sent
+from lastro_gateway.desk.security.sealer import Sealer
+from lastro_gateway.store import Arrival, Sent
 from lastro_market.failures import Unavailable
 from lastro_runtime.rpc import Context, paging
 from lastro_runtime.rpc.access import caller_of, owner_only
@@ -18,32 +22,40 @@ from lastro_runtime.telemetry import tracing
 
 
 class GatewayServicer(gateway_pb2_grpc.GatewayServiceServicer):
-    def __init__(self, desk: Desk, outboxes: Outboxes, late: LateReplies) -> None:
-        self._desk, self._outboxes, self._late = desk, outboxes, late
+    def __init__(self, desk: Desk, outboxes: Outboxes, late: LateReplies, sealer: Sealer) -> None:
+        self._desk, self._outboxes, self._late, self._sealer = desk, outboxes, late, sealer
 
     async def Submit(self, request: pb.SubmitRequest, context: Context) -> pb.SubmitResponse:
-        document = request.xml.lstrip("\ufeff") or request.raw
-        reply = await self._desk.submit(document, caller_of(context), tracing.incoming(metadata_of(context)))
+        message = self._desk.admit(request.xml.lstrip("\ufeff") or request.raw, caller_of(context))
+        reply = await asyncio.shield(self._desk.start(message, tracing.incoming(metadata_of(context))))
         if (
             reply.outcome == pb.OUTCOME_PENDING
             and (reply := await self._late.or_pending(reply)).outcome == pb.OUTCOME_PENDING
         ):
             raise Unavailable(words_of(reply))
-        return pb.SubmitResponse(reply=reply)
+        return pb.SubmitResponse(reply=self._sealer.with_seal(reply, message.arrival))
 
     async def SubmitStream(
         self, request_iterator: AsyncIterator[pb.SubmitStreamRequest], context: Context
     ) -> AsyncIterator[pb.SubmitStreamResponse]:
-        documents = (document async for request in request_iterator for document in request.documents)
-        async with aclosing(
-            replies_to(self._desk, documents, caller_of(context), tracing.incoming(metadata_of(context)))
-        ) as stream:
+        caller, arrivals = caller_of(context), deque[Arrival | None]()
+
+        async def messages() -> AsyncIterator[Admitted | Bounced]:
+            async for request in request_iterator:
+                for document in request.documents:
+                    arrivals.append((message := self._desk.admit(document, caller)).arrival)
+                    yield message
+
+        def sealed(reply: pb.Reply) -> pb.Reply:
+            return self._sealer.with_seal(reply, arrivals.popleft())
+
+        async with aclosing(replies_to(self._desk, messages(), tracing.incoming(metadata_of(context)))) as stream:
             async for replies in stream:
                 if any(reply.outcome == pb.OUTCOME_PENDING for reply in replies):
                     for reply in replies:
-                        yield pb.SubmitStreamResponse(replies=[await self._late.or_pending(reply)])
+                        yield pb.SubmitStreamResponse(replies=[sealed(await self._late.or_pending(reply))])
                 else:
-                    yield pb.SubmitStreamResponse(replies=replies)
+                    yield pb.SubmitStreamResponse(replies=map(sealed, replies))
 
     async def ListOutbox(self, request: pb.ListOutboxRequest, context: Context) -> pb.ListOutboxResponse:
         owner_only(caller_of(context), request.ispb)

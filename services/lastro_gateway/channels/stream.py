@@ -5,26 +5,34 @@ import itertools
 from collections import deque
 from collections.abc import AsyncGenerator, AsyncIterator
 
-from lastro.api.gateway.v1.gateway_pb2 import Reply
+from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_PENDING, Reply
 from lastro_gateway.desk.admission import Admitted, Bounced
 from lastro_gateway.desk.desk import Desk, load_of
+from lastro_gateway.desk.faults.replies import is_held
 from lastro_runtime.rpc.outlet import Outlet
 from lastro_runtime.rpc.peer import AFFINITY
 
 _WINDOW = 512  # the load that is taken and not yet answered to the client
+_RETRY_SECONDS = 0.5
 _streams = itertools.count()
 
 
 async def replies_to(
-    desk: Desk, documents: AsyncIterator[bytes], caller: str | None, parent: str
+    desk: Desk, messages: AsyncIterator[Admitted | Bounced], parent: str, *, insists: bool = False
 ) -> AsyncGenerator[list[Reply], None]:
+    """One reply for each message, in order.
+
+    A channel with no caller to send a message again `insists`: one that has to wait is tried until it has its verdict,
+    and holds up those behind it.
+    """
     replies: Outlet[Reply] = Outlet()
     room = asyncio.Semaphore(_WINDOW)
     loads: deque[int] = deque()
     under_way: deque[asyncio.Future[Reply]] = deque()
+    insisting = _Insisting(desk, parent) if insists else None
 
     def pass_on(_: object = None) -> None:
-        while under_way and under_way[0].done():
+        while under_way and under_way[0].done() and not under_way[0].cancelled():
             replies.put(under_way.popleft().result())
 
     async def wait_for_all() -> None:
@@ -36,15 +44,14 @@ async def replies_to(
         AFFINITY.set(next(_streams))
         lane = None
         try:
-            async for document in documents:
-                message = desk.admit(document, caller)
+            async for message in messages:
                 loads.append(load := min(load_of(message), _WINDOW))
                 for _ in range(load):
                     await room.acquire()
                 previous, lane = lane, _lane_of(message)
-                if lane is None or lane != previous:
+                if lane is None or lane != previous or (insisting and insisting.waiting):
                     await wait_for_all()
-                under_way.append(desk.start(message, parent))
+                under_way.append(insisting.start(message) if insisting else desk.start(message, parent))
                 under_way[-1].add_done_callback(pass_on)
             await wait_for_all()
         finally:
@@ -59,6 +66,38 @@ async def replies_to(
         await starter
     finally:
         starter.cancel()
+        for attempts in under_way if insisting else ():
+            attempts.cancel()
+
+
+class _Insisting:
+    def __init__(self, desk: Desk, parent: str) -> None:
+        self._desk, self._parent = desk, parent
+        self._last: asyncio.Task[Reply] | None = None
+        self.waiting: set[asyncio.Future[Reply]] = set()  # the first attempts of those that are being tried again
+
+    def start(self, message: Admitted | Bounced) -> asyncio.Task[Reply]:
+        if (first := self._desk.start(message, self._parent)).done():  # it was turned away, for overload
+            self.waiting.add(first)
+        self._last = asyncio.create_task(self._until_answered(message, first, self._last))
+        return self._last
+
+    async def _until_answered(
+        self, message: Admitted | Bounced, first: asyncio.Future[Reply], before: asyncio.Task[Reply] | None
+    ) -> Reply:
+        if _has_to_wait(reply := await asyncio.shield(first)):
+            self.waiting.add(first)
+        if before and not before.done():
+            await asyncio.wait([before])
+        while _has_to_wait(reply):
+            if _has_to_wait(reply := await asyncio.shield(self._desk.start(message, self._parent))):
+                await asyncio.sleep(_RETRY_SECONDS)
+        self.waiting.discard(first)
+        return reply
+
+
+def _has_to_wait(reply: Reply) -> bool:
+    return reply.outcome == OUTCOME_PENDING and not is_held(reply)
 
 
 def _lane_of(message: Admitted | Bounced) -> str | None:

@@ -1,6 +1,6 @@
 """What a load of the world does to the gateway's tables."""
 
-from lastro_gateway.desk.outboxes import cursor_of
+from lastro_gateway.desk.outboxes import WAYS, cursor_of
 from lastro_gateway.store import OUTBOXES
 from lastro_runtime.duties.world.stored import Loading
 from lastro_runtime.storage import Transaction
@@ -9,10 +9,11 @@ from lastro_world.tables.network import Participant
 
 
 def _apply(tx: Transaction, change: Change) -> None:
-    """A participant that turns to its drop folder is not sent again there what it has had."""
+    """A participant that turns to its drop folder or its queues is not sent again there what it has had."""
     for edit in change.of(Participant):
-        if "channel" in edit.keys and edit.after.channel == "psta" and (outbox := tx.get(OUTBOXES, edit.after.ispb)):
-            tx.set_mark(cursor_of(outbox.ispb), outbox.last_seq)
+        if "channel" in edit.keys and (outbox := tx.get(OUTBOXES, edit.after.ispb)):
+            for way in WAYS.get(edit.after.channel, ()):
+                tx.set_mark(cursor_of(outbox.ispb, way), outbox.last_seq)
 
 
 LOADING = Loading(_apply)

@@ -1,6 +1,7 @@
 """Reads a document and checks all that earns a GEN0004."""
 
 import hashlib
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -8,6 +9,7 @@ from datetime import date
 from lxml.etree import _Element as Element
 
 from lastro_gateway.desk.routes import Route
+from lastro_gateway.store import QUEUE, Arrival
 from lastro_market.errors.general import Fault
 from lastro_market.participants import SELIC, Role
 from lastro_market.refusal import Refusal, Violation
@@ -17,6 +19,8 @@ from lastro_rsfn.layout import Fields
 from lastro_rsfn.served import REQUESTS, Served
 from lastro_world import World
 from lastro_world.tables.network import Participant, with_role
+
+_ERROR_REPORT = re.compile(r"GEN0004|[A-Z]{3}[0-9]{4}(R[1-3])?E")
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,9 +33,10 @@ class Admitted:
     key: str  # a resend has the same
     digest: bytes  # of the content, whatever its encoding and indentation
     in_dialect: bool = False
+    arrival: Arrival | None = None
 
     def bounced(self, refusal: Refusal) -> "Bounced":
-        return Bounced(self.text, refusal, self.envelope.header.sender)
+        return Bounced(self.text, refusal, self.envelope.header.sender, self.arrival)
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +46,21 @@ class Bounced:
     text: str
     refusal: Refusal
     known_sender: str = ""  # where the channel tells
+    arrival: Arrival | None = None
+    has_error_header: bool = False  # a security header whose C03 is not zero
+
+    @property
+    def is_answered(self) -> bool:
+        """A message that itself reports an error is not (Catalogue, error replies)."""
+        return not (self.has_error_header or _ERROR_REPORT.fullmatch(envelope.salvage(self.text, "CodMsg")))
+
+    @property
+    def digest(self) -> bytes:
+        """A resend has the same, but not on a queue, where each delivery's GEN0004 names it."""
+        arrival = self.arrival
+        if arrival and arrival.channel == QUEUE:
+            return digest_of(str(arrival.number))
+        return digest_of(self.text or (arrival.header.hex() if arrival else ""))
 
     @property
     def in_dialect(self) -> bool:

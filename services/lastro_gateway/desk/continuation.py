@@ -1,10 +1,12 @@
 """Joins the parts of a message that is sent in several."""
 
 import time
+from dataclasses import replace
 
 from sqlalchemy import ColumnElement
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
+from lastro_gateway.desk import arrivals
 from lastro_gateway.desk.admission import Admission, Admitted
 from lastro_gateway.desk.inbox import Inbox, Taken
 from lastro_gateway.store import CONTINUATIONS, INBOX, Continuation
@@ -49,7 +51,12 @@ class Continuations:
         for one in tx.select(CONTINUATIONS, unfinished, order_by=[_columns.expires_at]):
             tx.delete(CONTINUATIONS, one.key)
             refusal = Refusal(Fault.NO_LAST_PART, parts_received=len(one.digests.split()))
-            self._inbox.bounce(tx, self._admission.readmit(one.document).bounced(refusal))
+            so_far = self._admission.readmit(one.document)
+            header = so_far.envelope.header
+            arrival = arrivals.of(tx, header.sender, header.nuop, one.document)
+            reply = self._inbox.bounce(tx, bounced := replace(so_far, arrival=arrival).bounced(refusal))
+            if arrival:
+                arrivals.pass_on(tx, arrival, header.sender, reply, self._inbox.key_of(bounced))
 
     def _with(self, tx: Transaction, so_far: Continuation | None, part: Admitted) -> Continuation:
         number, digests = part.envelope.part, so_far.digests.split() if so_far else []

@@ -15,10 +15,11 @@ from opentelemetry.trace import SpanKind
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro_gateway.desk import claims
-from lastro_gateway.desk.admission import Admission, Admitted, Bounced
+from lastro_gateway.desk.admission import Admitted, Bounced
 from lastro_gateway.desk.continuation import Continuations
 from lastro_gateway.desk.faults.replies import is_held
 from lastro_gateway.desk.inbox import Inbox, Taken
+from lastro_gateway.desk.reception import Reception
 from lastro_gateway.desk.routes import Outgoing, Request
 from lastro_gateway.store import INBOX, OUTBOXES, Received
 from lastro_market.clock import Clock
@@ -26,7 +27,7 @@ from lastro_market.errors.general import Fault
 from lastro_market.failures import Overloaded, Unavailable
 from lastro_market.refusal import Refusal
 from lastro_market.wording import fault_in_words
-from lastro_runtime.storage import Store
+from lastro_runtime.storage import Store, Transaction
 from lastro_runtime.telemetry import metrics, tracing
 from lastro_runtime.telemetry.logs import RequestLog
 
@@ -40,11 +41,13 @@ _COUNTED_AS = {pb.OUTCOME_REFUSED: metrics.REFUSED, pb.OUTCOME_PENDING: metrics.
 # What a span says that a message is about, by the tag that holds it in the request or its reply.
 _SUBJECTS = {"RegOpCaml": "contract", "NumOpSEL": "operation"}
 
+_Stored = tuple[Admitted | Bounced, Taken | pb.Reply]  # the message, joined if it came in parts, and its fate
+
 
 class Desk:
-    def __init__(self, store: Store, admission: Admission, inbox: Inbox, continuations: Continuations) -> None:
-        self._store, self._admission, self._inbox, self._continuations = store, admission, inbox, continuations
-        self.admit = admission.admit
+    def __init__(self, store: Store, reception: Reception, inbox: Inbox, continuations: Continuations) -> None:
+        self._store, self._reception, self._inbox, self._continuations = store, reception, inbox, continuations
+        self.open, self.admit = reception.open, reception.admit
         self._in_progress: dict[object, asyncio.Task[pb.Reply]] = {}
         self._working: set[asyncio.Task[pb.Reply]] = set()  # those that a pause has to wait for
         self._loads: dict[asyncio.Task[pb.Reply], int] = {}
@@ -59,7 +62,7 @@ class Desk:
     def start(self, message: Admitted | Bounced, parent: str | None) -> asyncio.Future[pb.Reply]:
         """Begin work on a message, or join the work on its twin. Do not cancel the result: shield it."""
         identity = _identity_of(message)
-        if task := self._in_progress.get(identity):
+        if not message.arrival and (task := self._in_progress.get(identity)):  # an arrival has to be stored
             return task
         if self._load + (load := load_of(message)) > MOST_IN_PROGRESS:
             refused = asyncio.get_running_loop().create_future()
@@ -128,7 +131,7 @@ class Desk:
             identity = received.key, received.digest
             if self._in_progress.get(identity) in self._working:
                 continue
-            message = self._admission.readmit(received.document)
+            message = self._reception.readmit(received.document)
             work = self._process(message, received.traceparent, held=False)
             reply = await asyncio.shield(self._track(identity, asyncio.create_task(work)))
             left_open += reply.outcome == pb.OUTCOME_PENDING and not is_held(reply)
@@ -159,17 +162,16 @@ class Desk:
             return reply
 
     async def _reply_to(self, message: Admitted | Bounced) -> pb.Reply:
-        if isinstance(message, Bounced):
-            return await self._store.write(partial(self._inbox.bounce, bounced=message))
-        if message.envelope.is_part:
-            message, taken = await self._store.write(partial(self._continuations.take, part=message))
-        else:
-            taken = await self._take(message)
+        if isinstance(message, Bounced) and not message.is_answered:
+            cause = pb.Fault(description="a message that reports an error gets no answer, and has no effect")
+            return pb.Reply(outcome=pb.OUTCOME_UNANSWERED, nuop=message.nuop, faults=[cause])
+        message, taken = await self._take(message)
         while isinstance(taken, Taken) and taken.awaits:
             await self._wait_for(taken.awaits)
-            taken = await self._take(message)
+            message, taken = await self._take(message)
         if isinstance(taken, pb.Reply):
             return taken
+        assert isinstance(message, Admitted), "a bounce was taken to be carried out"
         if taken.received.traceparent != tracing.traceparent():
             tracing.link_to(taken.received.traceparent, "first attempt")
         needs = [INBOX.need(message.key), OUTBOXES.need(taken.received.sender)]
@@ -183,9 +185,19 @@ class Desk:
         needs += [OUTBOXES.need(one.to) for one in outgoing]
         return await self._store.write(partial(self._inbox.answer, message=message, outgoing=outgoing), needs)
 
-    def _take(self, message: Admitted) -> Awaitable[Taken | pb.Reply]:
-        needs = [INBOX.need(message.key), *claims.needs_of(message)]
-        return self._store.write(partial(self._inbox.take, message=message), needs)
+    def _take(self, message: Admitted | Bounced) -> Awaitable[_Stored]:
+        needs = [INBOX.need(message.key), *claims.needs_of(message)] if isinstance(message, Admitted) else []
+        if not message.arrival:
+            return self._store.write(partial(self._put_in, message=message), needs)
+        command = partial(self._reception.register, message=message, take=self._put_in)
+        return self._store.write(command, needs + self._reception.needs_of(message))
+
+    def _put_in(self, tx: Transaction, message: Admitted | Bounced) -> _Stored:
+        if isinstance(message, Bounced):
+            return message, self._inbox.bounce(tx, message)
+        if message.envelope.is_part:
+            return self._continuations.take(tx, message)
+        return message, self._inbox.take(tx, message)
 
     async def _wait_for(self, other: Received) -> None:
         """Until it has its verdict, if it is in this process's hands. Otherwise the sweep ends both, in order."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro_gateway.desk import claims, outboxes, refusals, verdicts
-from lastro_gateway.desk.admission import Admitted, Bounced, digest_of
+from lastro_gateway.desk.admission import Admitted, Bounced
 from lastro_gateway.desk.error_codes import ErrorCodes
 from lastro_gateway.desk.faults import in_force, replies
 from lastro_gateway.desk.routes import Outgoing
@@ -73,10 +73,14 @@ class Inbox:
             return replies.spoil(tx, fault, received, [(code, xml)], faults)
         return _close(tx, received, outboxes.deliver(tx, received.sender, code, received.nuop, xml), faults)
 
+    def key_of(self, bounced: Bounced) -> str:
+        code = self._codes.faults(bounced.refusal.violations)[0].code
+        return f"bounced/{bounced.sender}/{code}/{bounced.digest.hex()}"
+
     def bounce(self, tx: Transaction, bounced: Bounced) -> pb.Reply:
         """Answer with a GEN0004. The NUOp stays free, so that the mended message can use it."""
-        digest, sender, faults = digest_of(bounced.text), bounced.sender, self._codes.faults(bounced.refusal.violations)
-        key = f"bounced/{sender}/{faults[0].code}/{digest.hex()}"
+        digest, sender, faults = bounced.digest, bounced.sender, self._codes.faults(bounced.refusal.violations)
+        key = self.key_of(bounced)
         if (earlier := tx.get(INBOX, key)) and (stored := _stored_reply(tx, earlier)):
             return stored
         error = refusals.transmission_error(tx, bounced, faults[0])

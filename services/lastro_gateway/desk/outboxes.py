@@ -8,7 +8,7 @@ from functools import partial
 from sqlalchemy import func, select
 
 from lastro_gateway.desk.routes import Outgoing
-from lastro_gateway.store import OUTBOXES, SENT, Outbox, Sent
+from lastro_gateway.store import FOLDER, OUTBOXES, QUEUE, SENT, Outbox, Sent
 from lastro_market.errors.general import Fault
 from lastro_market.participants import SELIC
 from lastro_market.refusal import Refusal
@@ -18,6 +18,8 @@ from lastro_runtime.rpc.paging import DEFAULT_PAGE
 from lastro_runtime.storage import Store, Transaction
 
 _CHARACTERS_A_PAGE = 2**20
+TO_REPLY_QUEUE, TO_NOTICE_QUEUE = "mq/replies", "mq/notices"
+WAYS = {FOLDER: (FOLDER,), QUEUE: (TO_REPLY_QUEUE, TO_NOTICE_QUEUE)}  # by a participant's channel
 _columns = SENT.table.c
 
 
@@ -101,6 +103,6 @@ def _page(tx: Transaction, ispb: str, beyond: int, size: int, newest_first: bool
     return tx.select(SENT, *wanted, order_by=[order], limit=count) if count else []
 
 
-def cursor_of(ispb: str) -> str:
-    """The mark that says how far a participant's outbox has been forwarded to its folder."""
-    return f"psta/{ispb}"
+def cursor_of(ispb: str, way: str) -> str:
+    """The mark that says how far a participant's outbox has been forwarded one of the `WAYS`."""
+    return f"{way}/{ispb}"

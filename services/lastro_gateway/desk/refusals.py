@@ -38,9 +38,15 @@ def transmission_error(tx: Transaction, bounced: Bounced, fault: Fault) -> Outgo
         "ErroGEN": fault.code,
         "ISPBEmissor": sender,
         "ISPBDestinatario": to,
+        "NumMQ": _mq_number(bounced.arrival.message_id) if bounced.arrival else None,
         "NUOpOr": bounced.nuop or None,
         "Hist": OUTSIDE_CHARACTER_SET.sub("?", words)[: official.Historico.longest],
         "DtHrPart": tx.clock.timestamp(),
     }
     domain = "SPB01" if for_selic or envelope.salvage(bounced.text, "DomSist") == "SPB01" else "MES01"
     return Outgoing(to, GEN0004, fields, sender, domain=domain, is_reply=True)
+
+
+def _mq_number(message_id: bytes) -> str | None:
+    """MQ's MsgId has 24 bytes, and pads a shorter id with zeros. A stored id begins with a byte for its type."""
+    return message_id[1:25].ljust(24, b"\0").hex().upper() if message_id else None

@@ -39,7 +39,10 @@ def send(
 
 
 def _as_text(file: str, reply: "Reply", *, with_xml: bool) -> str:
-    text = f"{file}: {reply.code or ('no reply yet' if reply.faults else 'part taken')}"
+    from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_PART_TAKEN, OUTCOME_UNANSWERED
+
+    without_reply = {OUTCOME_PART_TAKEN: "part taken", OUTCOME_UNANSWERED: "no reply"}
+    text = f"{file}: {reply.code or without_reply.get(reply.outcome, 'no reply yet')}"
     if nuop := reply.nuop:
         text += f"  NUOp {nuop}"
     for fault in reply.faults:

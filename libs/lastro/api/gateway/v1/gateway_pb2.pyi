@@ -34,6 +34,8 @@ class _OutcomeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Outcome.Value
     """No reply yet, because a service is down. Send the same message again to get it."""
     OUTCOME_PART_TAKEN: _Outcome.ValueType  # 4
     """A part of a message that continues. Only the last part gets a reply."""
+    OUTCOME_UNANSWERED: _Outcome.ValueType  # 5
+    """A GEN0004, an E reply or a message whose security header has an error code. It gets no reply and has no effect."""
 
 class Outcome(_Outcome, metaclass=_OutcomeEnumTypeWrapper): ...
 
@@ -46,6 +48,8 @@ OUTCOME_PENDING: Outcome.ValueType  # 3
 """No reply yet, because a service is down. Send the same message again to get it."""
 OUTCOME_PART_TAKEN: Outcome.ValueType  # 4
 """A part of a message that continues. Only the last part gets a reply."""
+OUTCOME_UNANSWERED: Outcome.ValueType  # 5
+"""A GEN0004, an E reply or a message whose security header has an error code. It gets no reply and has no effect."""
 Global___Outcome: _TypeAlias = Outcome  # noqa: Y015
 
 @_typing.final
