@@ -1,3 +1,4 @@
+from lastro.api.contracts.v1.blind_screen_pb2_grpc import add_BlindScreenServiceServicer_to_server
 from lastro.api.contracts.v1.contracts_pb2_grpc import add_ContractServiceServicer_to_server
 from lastro.api.contracts.v1.directory_pb2_grpc import add_DirectoryServiceServicer_to_server
 from lastro.api.contracts.v1.drafts_pb2_grpc import add_DraftServiceServicer_to_server
@@ -7,6 +8,7 @@ from lastro.api.contracts.v1.register_pb2_grpc import add_RegisterServiceService
 from lastro.api.contracts.v1.reports_pb2_grpc import add_ReportServiceServicer_to_server
 from lastro_contracts import audit, deals
 from lastro_contracts.api.base import market_of
+from lastro_contracts.api.blind_screen import BlindScreenServicer
 from lastro_contracts.api.contracts import ContractServicer
 from lastro_contracts.api.directory import DirectoryServicer
 from lastro_contracts.api.drafts import DraftServicer, discard_drafts
@@ -23,6 +25,7 @@ async def build(runtime: Runtime) -> None:
     runtime.server.add(add_DraftServiceServicer_to_server, DraftServicer(runtime, market))
     runtime.server.add(add_IncorporationServiceServicer_to_server, IncorporationServicer(runtime, market))
     runtime.server.add(add_InterbankServiceServicer_to_server, InterbankServicer(runtime, market))
+    runtime.server.add(add_BlindScreenServiceServicer_to_server, BlindScreenServicer(runtime, market))
     runtime.server.add(add_DirectoryServiceServicer_to_server, DirectoryServicer(runtime, market))
     runtime.server.add(add_ReportServiceServicer_to_server, ReportServicer(runtime, market))
     runtime.server.add(add_RegisterServiceServicer_to_server, RegisterServicer(runtime.store), traced=False)

@@ -33,6 +33,11 @@ async def check(audit: Audit) -> None:
     audit.require(event is None, "some events have no contract")
 
     async for deal in audit.each(DEALS):
+        if deal.screen:
+            agreed = all(party.confirmed for party in deal.parties.values())
+            audit.require(
+                agreed == (deal.state is DealState.CONTRACTED), f"deal {deal.number} belies its confirmations"
+            )
         for side, party in deal.parties.items() if deal.state is DealState.CONTRACTED else ():
             bank = holders.get((deal.number, 1, side), party.bank)
             positions[f"{bank} {deal.terms.currency}"] += side.signed(deal.terms.amount)

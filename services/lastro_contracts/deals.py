@@ -5,9 +5,9 @@ from dataclasses import replace
 from datetime import date
 
 from lastro.api.contracts.v1 import deal_pb2
-from lastro_contracts.domain import reports
+from lastro_contracts.domain import blind_screen, reports
 from lastro_contracts.domain.deal import PENDING, Deal, DealState
-from lastro_contracts.store import DEAL_SIDES, DEALS, JOURNAL, DealSide
+from lastro_contracts.store import DEAL_SIDES, DEALS, JOURNAL, SCREEN_KEYS, DealSide, KeyHolder
 from lastro_market.fx import Side
 from lastro_runtime.rpc.mapping import to_proto
 from lastro_runtime.storage import Transaction
@@ -20,8 +20,26 @@ def save(tx: Transaction, deal: Deal) -> deal_pb2.Deal:
     return to_proto(deal_pb2.Deal, deal)
 
 
+def await_word(tx: Transaction, deal: Deal) -> deal_pb2.Deal:
+    """Store a deal that has just come to a step at which it waits."""
+    return save(tx, replace(deal, waiting_since=tx.clock.timestamp()))
+
+
+def with_key(tx: Transaction, clearing_house: str, key: str) -> Deal | None:
+    holder = tx.get(SCREEN_KEYS, (clearing_house, key))
+    return tx.get(DEALS, holder.deal) if holder else None
+
+
+def take_key(tx: Transaction, deal: Deal, field: str) -> None:
+    """From now on, a blind screen's key names this deal."""
+    if deal.screen:
+        blind_screen.require_free_key(deal, with_key(tx, deal.clearing_house, deal.screen.key), field)
+        tx.put(SCREEN_KEYS, KeyHolder(deal.clearing_house, deal.screen.key, deal.number))
+
+
 def decide(tx: Transaction, deals: Sequence[Deal]) -> tuple[list[deal_pb2.Deal], int]:
     """Store deals that were just contracted or rejected. Returns them, and their offset in the log."""
+    deals = [replace(deal, waiting_since=None, decided_at=tx.clock.timestamp()) for deal in deals]
     decided = [save(tx, deal) for deal in deals]
     for deal in deals:
         for side in deal.open_sides:
@@ -38,13 +56,18 @@ def settle(tx: Transaction, deal: Deal, side: Side, on: date) -> Deal:
     return deal
 
 
+def lapse(tx: Transaction, deal: Deal) -> None:
+    """Both legs of an arbitrage must lapse together. They make one notice (CAM0055)."""
+    lapsed = save(tx, replace(deal, state=DealState.LAPSED, waiting_since=None))
+    if deal.other_leg is None or deal.number < deal.other_leg:
+        tx.publish(deal_pb2.DealLapsed(deal=lapsed, lapsed_at=tx.clock.timestamp()))
+
+
 def let_pending_lapse(tx: Transaction) -> None:
-    """At the close of a day. The two legs of an arbitrage make one notice (CAM0055)."""
+    """At the close of a day."""
     for deal in _due(tx):
         if deal.state in PENDING:
-            lapsed = save(tx, replace(deal, state=DealState.LAPSED))
-            if deal.other_leg is None or deal.number < deal.other_leg:
-                tx.publish(deal_pb2.DealLapsed(deal=lapsed))
+            lapse(tx, deal)
 
 
 def settle_what_is_due(tx: Transaction) -> None:

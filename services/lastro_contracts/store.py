@@ -70,6 +70,15 @@ class Handover:
     contract: int
 
 
+@dataclass(frozen=True, slots=True)
+class KeyHolder:
+    """The last deal of a blind screen that had a key."""
+
+    clearing_house: str
+    key: str
+    deal: int
+
+
 def _number() -> Column[Any]:
     return Column("number", BigInteger, primary_key=True, autoincrement=False)
 
@@ -187,6 +196,17 @@ DEAL_SIDES: Records[tuple[int, Side], DealSide] = Records(
         Index("deal_sides_by_bank", "bank", "open", "deal"),
     ),
     DealSide,
+)
+
+SCREEN_KEYS: Records[tuple[str, str], KeyHolder] = Records(
+    Table(
+        "screen_keys",
+        metadata,
+        Column("clearing_house", Text, primary_key=True),
+        Column("key", Text, primary_key=True),
+        Column("deal", BigInteger, nullable=False),
+    ),
+    KeyHolder,
 )
 
 INSTRUCTIONS: Records[tuple[str, int], PaymentInstruction] = Records(

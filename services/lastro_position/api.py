@@ -22,6 +22,8 @@ from lastro_runtime.service import Runtime
 from lastro_runtime.storage import Transaction
 from lastro_world.tables.fx import currencies_of, nature_overrides
 
+MOST_RATES = 500_000  # in one import: more than ten years of every currency
+
 
 @dataclass(frozen=True, slots=True)
 class _List:
@@ -137,6 +139,8 @@ class PerformanceServicer(performance_pb2_grpc.PerformanceServiceServicer):
     async def ImportRates(
         self, request: performance_pb2.ImportRatesRequest, context: Context
     ) -> performance_pb2.ImportRatesResponse:
+        if len(request.rates) > MOST_RATES:
+            raise Refusal(Fault.BAD_LENGTH, "rates", f"expected up to {MOST_RATES}")
         rates = parse(_Import, request).rates
         refuse_any(
             violation(Reason.NOT_POSITIVE, f"rates[{index}]")

@@ -111,7 +111,7 @@ class DraftServicer(Servicer, drafts_pb2_grpc.DraftServiceServicer):
         def command(tx: Transaction) -> pb.DraftAmendmentResponse:
             contract = _contract(tx, order, request.contract)
             ledger.admit(tx, contract, self._amend(tx, contract, amendment, rde_exists=rde_exists))
-            return pb.DraftAmendmentResponse(draft=_keep(tx, order, request.contract, amendment))
+            return pb.DraftAmendmentResponse(draft=_keep(tx, order, contract, amendment))
 
         return await self._store.once(request, pb.DraftAmendmentResponse, command, [CONTRACTS.need(request.contract)])
 
@@ -126,6 +126,7 @@ class DraftServicer(Servicer, drafts_pb2_grpc.DraftServiceServicer):
             draft, drafted = _take(tx, order, request.draft, Amendment)
             amendment, contract = drafts.confirmed(drafted, changes, "amendment"), _contract(tx, order, draft.contract)
             _, receipt = ledger.append(tx, contract, self._amend(tx, contract, amendment, rde_exists=rde_exists))
+            drafts.require_current(draft, contract)
             return pb.ConfirmAmendmentResponse(receipt=receipt, amendment=to_proto(contract_pb2.Amendment, amendment))
 
         return await self._store.once(request, pb.ConfirmAmendmentResponse, command, [DRAFTS.need(request.draft)])
@@ -136,8 +137,9 @@ class DraftServicer(Servicer, drafts_pb2_grpc.DraftServiceServicer):
         order = parse(_DraftCancellation, request)
 
         def command(tx: Transaction) -> pb.DraftCancellationResponse:
-            reducing.cancel(_contract(tx, order, request.contract), order.cancellation, tx.today)
-            return pb.DraftCancellationResponse(draft=_keep(tx, order, request.contract, order.cancellation))
+            contract = _contract(tx, order, request.contract)
+            reducing.cancel(contract, order.cancellation, tx.today)
+            return pb.DraftCancellationResponse(draft=_keep(tx, order, contract, order.cancellation))
 
         return await self._store.once(
             request, pb.DraftCancellationResponse, command, [CONTRACTS.need(request.contract)]
@@ -153,6 +155,7 @@ class DraftServicer(Servicer, drafts_pb2_grpc.DraftServiceServicer):
             merged = drafts.confirmed(drafted, order.cancellation or CancellationChanges(), "cancellation")
             contract = _contract(tx, order, draft.contract)
             _, receipt = ledger.append(tx, contract, reducing.cancel(contract, merged, tx.today))
+            drafts.require_current(draft, contract)
             cancellation = to_proto(contract_pb2.Cancellation, merged)
             return pb.ConfirmCancellationResponse(receipt=receipt, cancellation=cancellation)
 
@@ -171,9 +174,17 @@ def _contract(tx: Transaction, parties: _Parties, number: int) -> Contract:
     return held_by(parties.bank, brokered_by(parties.broker, tx.get(CONTRACTS, number)))
 
 
-def _keep(tx: Transaction, parties: _Parties, contract: int, proposal: Amendment | Cancellation) -> int:
+def _keep(tx: Transaction, parties: _Parties, contract: Contract, proposal: Amendment | Cancellation) -> int:
     number = tx.next_number(_DRAFT)
-    tx.put(DRAFTS, Draft(number=number, bank=parties.bank, broker=parties.broker, contract=contract, proposal=proposal))
+    draft = Draft(
+        number=number,
+        bank=parties.bank,
+        broker=parties.broker,
+        contract=contract.number,
+        proposal=proposal,
+        follows=contract.last_sequence,
+    )
+    tx.put(DRAFTS, draft)
     return number
 
 

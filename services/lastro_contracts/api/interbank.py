@@ -7,7 +7,7 @@ from lastro.api.contracts.v1 import interbank_pb2_grpc
 from lastro_contracts import deals
 from lastro_contracts.api.base import Servicer
 from lastro_contracts.api.directory import named_instruction
-from lastro_contracts.domain import arbitrage, dealing
+from lastro_contracts.domain import arbitrage, dealing, reactivating
 from lastro_contracts.domain.arbitrage import Arbitrage
 from lastro_contracts.domain.deal import Deal, DealState, DealTerms, Party
 from lastro_contracts.ledger import REGISTER
@@ -62,7 +62,7 @@ class InterbankServicer(Servicer, interbank_pb2_grpc.InterbankServiceServicer):
         def command(tx: Transaction) -> pb.ReportClearedDealResponse:
             deal = replace(_new_deal(tx, order, dealing.CLEARED_NATURE), clearing_cnpj=order.clearing_cnpj)
             dealing.check_report(deal, self._market)
-            return pb.ReportClearedDealResponse(deal=deals.save(tx, deal))
+            return pb.ReportClearedDealResponse(deal=deals.await_word(tx, deal))
 
         return await self._store.once(request, pb.ReportClearedDealResponse, command)
 
@@ -71,7 +71,7 @@ class InterbankServicer(Servicer, interbank_pb2_grpc.InterbankServiceServicer):
     ) -> pb.ConfirmClearedDealResponse:
         def command(tx: Transaction) -> pb.ConfirmClearedDealResponse:
             deal = dealing.confirm(request.bank, tx.get(DEALS, request.deal), cleared=True)
-            return pb.ConfirmClearedDealResponse(deal=deals.save(tx, deal))
+            return pb.ConfirmClearedDealResponse(deal=deals.await_word(tx, deal))
 
         return await self._store.once(request, pb.ConfirmClearedDealResponse, command, [DEALS.need(request.deal)])
 
@@ -94,7 +94,7 @@ class InterbankServicer(Servicer, interbank_pb2_grpc.InterbankServiceServicer):
                 _new_deal(tx, order, order.nature), delivery_form=order.delivery_form, instruction=instruction
             )
             dealing.check_report(deal, self._market)
-            return pb.ReportDealResponse(deal=deals.save(tx, deal))
+            return pb.ReportDealResponse(deal=deals.await_word(tx, deal))
 
         return await self._store.once(request, pb.ReportDealResponse, command)
 
@@ -115,7 +115,7 @@ class InterbankServicer(Servicer, interbank_pb2_grpc.InterbankServiceServicer):
             numbers = [tx.next_number(REGISTER) for _ in order.legs]
             legs = arbitrage.report(numbers, order, instruction, self._market, tx.today)
             if legs[0].state is not DealState.CONTRACTED:
-                return pb.ReportArbitrageResponse(deals=[deals.save(tx, leg) for leg in legs])
+                return pb.ReportArbitrageResponse(deals=[deals.await_word(tx, leg) for leg in legs])
             decided, offset = deals.decide(tx, legs)
             return pb.ReportArbitrageResponse(deals=decided, log_offset=offset)
 
@@ -136,6 +136,17 @@ class InterbankServicer(Servicer, interbank_pb2_grpc.InterbankServiceServicer):
 
         return await self._store.once(request, pb.ConfirmArbitrageResponse, command, [*map(DEALS.need, numbers)])
 
+    async def ReactivateDeal(self, request: pb.ReactivateDealRequest, context: Context) -> pb.ReactivateDealResponse:
+        other = request.other_leg if request.HasField("other_leg") else None
+
+        def command(tx: Transaction) -> pb.ReactivateDealResponse:
+            found = tx.get(DEALS, request.deal), tx.get(DEALS, request.other_leg)
+            legs = reactivating.reactivate(request.bank, found[0], other, found[1], tx.today)
+            deals.take_key(tx, legs[0], "deal")
+            return pb.ReactivateDealResponse(deals=[deals.await_word(tx, leg) for leg in legs])
+
+        return await self._store.once(request, pb.ReactivateDealResponse, command, [DEALS.need(request.deal)])
+
     async def SettleDeal(self, request: pb.SettleDealRequest, context: Context) -> pb.SettleDealResponse:
         def command(tx: Transaction) -> pb.SettleDealResponse:
             deal = dealing.seen_by(request.bank, tx.get(DEALS, request.deal))
@@ -147,7 +158,7 @@ class InterbankServicer(Servicer, interbank_pb2_grpc.InterbankServiceServicer):
     async def GetDeal(self, request: pb.GetDealRequest, context: Context) -> pb.GetDealResponse:
         found = await self._store.read(lambda tx: tx.get(DEALS, request.deal), [DEALS.need(request.deal)])
         deal = dealing.seen_by(request.bank, found)
-        return to_proto(pb.GetDealResponse, _Seen(deal, deal.sides_of(request.bank)[0]))
+        return to_proto(pb.GetDealResponse, _Seen(deal.shown_to(request.bank), deal.sides_of(request.bank)[0]))
 
 
 def _new_deal(tx: Transaction, order: _Report, nature: Nature) -> Deal:

@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Annotated
 
+from lastro.api.contracts.v1 import deal_pb2, reports_pb2_grpc
 from lastro.api.contracts.v1 import reports_pb2 as pb
-from lastro.api.contracts.v1 import reports_pb2_grpc
 from lastro_contracts.api.base import Page, Servicer
 from lastro_contracts.domain import reports
+from lastro_contracts.domain.checks import Market
+from lastro_contracts.domain.deal import Deal
 from lastro_contracts.domain.reports import OpenContract, Segment
 from lastro_contracts.domain.terms import given
 from lastro_contracts.store import CONTRACTS, DEAL_SIDES, DEALS, HAS_BALANCE, JOURNAL
 from lastro_market.errors.cambio import Reason
-from lastro_market.formats import Ispb
+from lastro_market.formats import Ispb, official
 from lastro_market.fx import EventKind, Fact, Side
 from lastro_market.refusal import Refusal
 from lastro_runtime.rpc import Context
@@ -34,6 +37,14 @@ class _OfDay(_Open):
     kind: EventKind | None
     fact: Fact | None
     segment: Segment | None
+
+
+@dataclass(frozen=True, slots=True)
+class _DealsOfDay:
+    participant: Ispb
+    movement_date: date
+    since: Annotated[str, official.time] | None
+    deal: int | None
 
 
 class ReportServicer(Servicer, reports_pb2_grpc.ReportServiceServicer):
@@ -59,6 +70,34 @@ class ReportServicer(Servicer, reports_pb2_grpc.ReportServiceServicer):
         return pb.ListEventsOfDayResponse(
             entries=[to_proto(pb.JournalEntry, row) for row in rows], next_page_token=token
         )
+
+    async def ListDealsOfDay(self, request: pb.ListDealsOfDayRequest, context: Context) -> pb.ListDealsOfDayResponse:
+        query, page = parse(_DealsOfDay, request), Page(request.page_size, request.page_token)
+        found, token = await self._store.scan(lambda tx: _deals_of_day(tx, query, self._market, page))
+        return pb.ListDealsOfDayResponse(deals=[to_proto(deal_pb2.Deal, one) for one in found], next_page_token=token)
+
+
+def _deals_of_day(tx: Transaction, query: _DealsOfDay, market: Market, page: Page) -> tuple[list[Deal], str]:
+    """The journal is kept by bank, so a clearing house's deals are sought among every bank's."""
+    columns, asker = JOURNAL.table.c, query.participant
+    wanted = [
+        columns.bank.in_(market.banks if asker in market.clearing_houses else [asker]),
+        columns.movement_date == query.movement_date,
+        columns.number > page.after,
+        columns.segment == Segment.INTERBANK,
+        columns.kind == EventKind.CONTRACT,
+        *([] if query.deal is None else [columns.contract == query.deal]),
+    ]
+    entries, token = page.cut(tx.select(JOURNAL, *wanted, limit=page.limit), lambda entry: entry.number)
+    tx.prefetch(DEALS.need(entry.contract) for entry in entries)
+    since, found = f"{query.movement_date}T{query.since or ''}", {}
+    for entry in entries:
+        deal = tx.get(DEALS, entry.contract)
+        assert deal, "an entry outlived its deal"
+        cleared_it = deal.clearing_house == asker and entry.side is Side.PURCHASE
+        if (entry.bank == asker or cleared_it) and (deal.decided_at or since) >= since:
+            found[deal.number] = deal.shown_to(asker)
+    return list(found.values()), token
 
 
 def _open_contracts(tx: Transaction, query: _Open, page: Page) -> list[OpenContract]:

@@ -72,7 +72,6 @@ def _group(contract: Contract, history: Sequence[Event], group: str | None) -> I
 
 def _values(terms: Terms, amendment: Amendment) -> Iterator[Violation]:
     yield from checks.positive(total_effective_rate=amendment.total_effective_rate)
-    if amendment.advance_percent is not None and amendment.advance_percent > 100:
-        yield violation(Reason.ADVANCE_OVER_100, "advance_percent")
+    yield from checks.advance(amendment.advance_percent, terms.side)
     if amendment.settle_by and amendment.settle_by < terms.event_date:
         yield violation(Reason.DEADLINE_BEFORE_CONTRACT, "settle_by", contract_date=terms.event_date)

@@ -106,6 +106,8 @@ def _violations(
         if leg.side is Side.PURCHASE:
             yield from dealing.paid_by(instruction, leg.currency)
     yield from dealing.not_past(today, settles_on=arbitrage.settles_on)
+    if today <= arbitrage.settles_on != (last := max(leg.currency_on for leg in arbitrage.legs)):
+        yield violation(Reason.NOT_THE_LAST_LEG, "settles_on", expected=last)
     # One figure in reais stands for two products of rounded rates, so it need only agree with one of them.
     products = [money.multiply(leg.amount, leg.rate) for leg in arbitrage.legs]
     if all(products) and not any(money.within_a_cent(arbitrage.amount_brl, product) for product in products):

@@ -1,6 +1,6 @@
 """The checks that several rules share."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -8,11 +8,17 @@ from decimal import Decimal
 from lastro_contracts.domain.contract import Contract, held_by
 from lastro_market import money
 from lastro_market.errors.cambio import Reason
-from lastro_market.fx import ForeignParty, NatureKind
+from lastro_market.errors.general import Fault
+from lastro_market.fx import ForeignParty, NatureKind, Side
 from lastro_market.refusal import Refusal, Violation, violation
 from lastro_market.tax_ids import cnpj_base, is_cnpj
 
 NATURE_OF_ANOTHER_SYSTEM = "63102"
+
+# As many as fit in a message's 30,000 characters at their shortest, so that a call makes no larger event than it.
+MOST_DISPATCHES = 30_000 // len("<NumDespc>12345678901</NumDespc>")
+MOST_LINKED = 30_000 // len("<RegOpCamlVincd>1</RegOpCamlVincd>")
+MOST_INCORPORATED = 30_000 // len("<RegOpCaml>1</RegOpCaml>")
 
 Finder = Callable[[int], Contract | None]
 
@@ -42,6 +48,11 @@ def require_ordinary(contract: Contract) -> None:
     require_standing(contract)
     if contract.terms.settles_automatically:
         raise Refusal(Reason.SIMPLIFIED_CONTRACT, field="contract")
+
+
+def require_at_most(most: int, values: Sized, field: str) -> None:
+    if len(values) > most:
+        raise Refusal(Fault.BAD_LENGTH, field, f"expected up to {most}")
 
 
 def listed_contracts(bank: str, numbers: Sequence[int], find: Finder, field: str) -> dict[str, Contract]:
@@ -86,6 +97,13 @@ def positive(**values: Decimal | None) -> Iterator[Violation]:
     for name, value in values.items():
         if value is not None and value <= 0:
             yield violation(Reason.NOT_POSITIVE, name)
+
+
+def advance(percent: Decimal | None, side: Side) -> Iterator[Violation]:
+    if percent and side is Side.SALE:
+        yield violation(Reason.ADVANCE_ON_A_SALE, "advance_percent")
+    elif percent and percent > 100:
+        yield violation(Reason.ADVANCE_OVER_100, "advance_percent")
 
 
 def priced(amount: Decimal, rate: Decimal, amount_brl: Decimal) -> Iterator[Violation]:

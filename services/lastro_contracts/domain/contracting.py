@@ -52,6 +52,8 @@ def _institutions(bank: str, terms: Terms, market: Market) -> Iterator[Violation
         yield violation(Reason.UNKNOWN_BROKER, "broker_cnpj")
     if terms.correspondent_cnpj and not is_cnpj(terms.correspondent_cnpj):
         yield violation(Reason.BAD_CNPJ, "correspondent_cnpj")
+    if terms.correspondent_cnpj and terms.broker_cnpj:
+        yield violation(Reason.BROKER_AND_CORRESPONDENT, "broker_cnpj")
     if terms.correspondent_cnpj and terms.reais_in_cash is None:  # RCAM0011
         yield violation(Reason.CASH_INDICATOR_REQUIRED, "correspondent_cnpj")
 
@@ -67,8 +69,7 @@ def _amounts(terms: Terms, market: Market) -> Iterator[Violation]:
     yield from checks.currency(terms.currency, market)
     yield from checks.priced(terms.amount, terms.rate, terms.amount_brl)
     yield from checks.positive(total_effective_rate=terms.total_effective_rate)
-    if terms.advance_percent is not None and terms.advance_percent > 100:
-        yield violation(Reason.ADVANCE_OVER_100, "advance_percent")
+    yield from checks.advance(terms.advance_percent, terms.side)
 
 
 def _client(terms: Terms) -> Iterator[Violation]:

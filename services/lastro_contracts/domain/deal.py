@@ -6,8 +6,11 @@ from enum import Enum, auto
 from typing import Annotated
 
 from lastro_contracts.domain.directory import PaymentInstruction
-from lastro_market.formats import Amount, Country, Currency, Name, Rate
+from lastro_market.formats import Amount, Country, Currency, Name, Rate, Text, official
 from lastro_market.fx import TRADE_ID, Nature, Side
+from lastro_market.tax_ids import cnpj_base
+
+ScreenKey = Annotated[str, official.ControleIF]
 
 
 class DealState(Enum):
@@ -16,6 +19,10 @@ class DealState(Enum):
     CONTRACTED = auto()
     REJECTED = auto()
     LAPSED = auto()
+
+    @property
+    def words(self) -> str:
+        return self.name.lower().replace("_", " ")
 
 
 PENDING = (DealState.AWAITING_CONFIRMATION, DealState.AWAITING_CLEARING)
@@ -34,12 +41,31 @@ class DealTerms:
     pass_through: bool = False
     credit_line: bool = False
 
+    @property
+    def dates(self) -> dict[str, date | None]:
+        return {"reais_on": self.reais_on, "currency_on": self.currency_on, "settles_on": self.settles_on}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Reference:
+    nuop: Annotated[str, Text(23)]
+    control_number: Annotated[str, official.ControleIF]
+    key: Annotated[str, Text(200)]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Screen:
+    key: ScreenKey
+    channel: Annotated[str, official.CanOpInterbanc]
+
 
 @dataclass(frozen=True, slots=True)
 class Party:
     bank: str
     cnpj: str
     settled_on: date | None = None
+    confirmed: bool = False
+    reference: Reference | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -64,6 +90,13 @@ class Deal:
     other_leg: int | None = None
     partner: PartnerAbroad | None = None
     instruction: PaymentInstruction | None = None
+    screen: Screen | None = None
+    waiting_since: str | None = None
+    decided_at: str | None = None
+
+    @property
+    def clearing_house(self) -> str:
+        return cnpj_base(self.clearing_cnpj or "")
 
     @property
     def parties(self) -> dict[Side, Party]:
@@ -84,6 +117,13 @@ class Deal:
     def sides_of(self, bank: str) -> list[Side]:
         """Both, if one party has since incorporated the other."""
         return [side for side, party in self.parties.items() if party.bank == bank]
+
+    def shown_to(self, participant: str) -> "Deal":
+        """A blind screen's deal shows a bank its own side alone."""
+        if not self.screen or participant == self.clearing_house:
+            return self
+        own = {side: self.parties[side] for side in self.sides_of(participant)}
+        return replace(self, buyer=own.get(Side.PURCHASE), seller=own.get(Side.SALE))
 
     def with_party(self, side: Side, party: Party) -> "Deal":
         return replace(self, buyer=party) if side is Side.PURCHASE else replace(self, seller=party)

@@ -18,14 +18,14 @@ CLEARED_NATURE = Nature(fact="90302", client="90", foreign_party="90", group="90
 
 
 def check_report(deal: Deal, market: Market) -> None:
-    """What is asked of a deal that its buyer reports, with a clearing house or without."""
+    """What is asked of a deal between two banks, with a clearing house or without."""
     assert deal.buyer and deal.seller
     market.require_bank(deal.buyer.bank)
     refuse_any(
         [
             *checks.own_branch(deal.buyer.bank, deal.buyer.cnpj, "buyer_cnpj"),
             *counterparty(deal.buyer.bank, deal.seller.cnpj, market, "seller_cnpj"),
-            *_clearing_house(deal.clearing_cnpj, market),
+            *_clearing_house(deal, market),
             *nested("terms", _terms(deal, market)),
             *checks.registered_here(deal.nature.fact),
             *paid_by(deal.instruction, deal.terms.currency),
@@ -36,16 +36,17 @@ def check_report(deal: Deal, market: Market) -> None:
 def confirm(bank: str, found: Deal | None, *, cleared: bool = False, arbitrage: bool = False) -> Deal:
     """The other bank's word contracts a deal, unless a clearing house has yet to give its own."""
     deal = seen_by(bank, found)
-    if (deal.clearing_cnpj is not None, deal.other_leg is not None) != (cleared, arbitrage):
+    if deal.screen or (deal.clearing_cnpj is not None, deal.other_leg is not None) != (cleared, arbitrage):
         raise Refusal(Reason.OTHER_KIND_OF_DEAL, field="deal")
-    if deal.reported_by.opposite not in deal.sides_of(bank):
+    if (side := deal.reported_by.opposite) not in deal.sides_of(bank):
         raise Refusal(Reason.NOT_THE_CONFIRMER, field="deal")
     _require_state(deal, DealState.AWAITING_CONFIRMATION)
+    deal = deal.with_party(side, replace(deal.parties[side], confirmed=True))
     return replace(deal, state=DealState.AWAITING_CLEARING if cleared else DealState.CONTRACTED)
 
 
 def clear(clearing_house: str, deal: Deal | None, *, accept: bool) -> Deal:
-    if deal is None or cnpj_base(deal.clearing_cnpj or "") != clearing_house:
+    if deal is None or deal.clearing_house != clearing_house:
         raise Refusal(Reason.UNKNOWN_DEAL, field="deal")
     _require_state(deal, DealState.AWAITING_CLEARING)
     return replace(deal, state=DealState.CONTRACTED if accept else DealState.REJECTED)
@@ -91,11 +92,15 @@ def paid_by(instruction: PaymentInstruction | None, currency: str) -> Iterator[V
         yield violation(Reason.INSTRUCTION_CURRENCY, "instruction", bought=currency, instruction=instruction.currency)
 
 
-def _clearing_house(cnpj: str | None, market: Market) -> Iterator[Violation]:
-    if cnpj and not is_cnpj(cnpj):
+def _clearing_house(deal: Deal, market: Market) -> Iterator[Violation]:
+    if not deal.clearing_cnpj:
+        return
+    if not is_cnpj(deal.clearing_cnpj):
         yield violation(Reason.BAD_CNPJ, "clearing_cnpj")
-    elif cnpj and cnpj_base(cnpj) not in market.clearing_houses:
+    elif deal.clearing_house not in market.clearing_houses:
         yield violation(Reason.UNKNOWN_CLEARING_HOUSE, "clearing_cnpj")
+    elif deal.sides_of(deal.clearing_house):
+        yield violation(Reason.HOUSE_IS_A_PARTY, "clearing_cnpj")
 
 
 def _terms(deal: Deal, market: Market) -> Iterator[Violation]:
@@ -104,9 +109,14 @@ def _terms(deal: Deal, market: Market) -> Iterator[Violation]:
     yield from checks.priced(terms.amount, terms.rate, terms.amount_brl)
     if terms.reais_on is None:
         yield violation(Fault.MISSING_FIELD, "reais_on")
-    yield from not_past(
-        deal.registered_on, reais_on=terms.reais_on, currency_on=terms.currency_on, settles_on=terms.settles_on
-    )
+    elif past := list(not_past(deal.registered_on, **terms.dates)):
+        yield from past
+    elif deal.clearing_cnpj and len(set(terms.dates.values())) > 1:
+        yield violation(Reason.DATES_DIFFER, "settles_on")
+    elif terms.settles_on != (last := max(terms.reais_on, terms.currency_on)):
+        yield violation(Reason.NOT_THE_LAST_DELIVERY, "settles_on", expected=last)
+    if terms.pass_through and terms.credit_line:
+        yield violation(Reason.PASS_THROUGH_AND_LINE, "credit_line")
 
 
 def _require_state(deal: Deal, state: DealState) -> None:
@@ -115,4 +125,4 @@ def _require_state(deal: Deal, state: DealState) -> None:
 
 
 def _wrong_state(deal: Deal) -> Refusal:
-    return Refusal(Reason.WRONG_DEAL_STATE, field="deal", state=deal.state.name.lower().replace("_", " "))
+    return Refusal(Reason.WRONG_DEAL_STATE, field="deal", state=deal.state.words)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Annotated, Any, TypeVar
 
+from lastro_contracts.domain.contract import Contract
 from lastro_contracts.domain.terms import (
     Amendment,
     Cancellation,
@@ -35,6 +36,7 @@ class Draft:
     contract: int = 0  # a drafted contract has no number yet
     proposal: Terms | Amendment | Cancellation
     named_foreign_party: bool = False
+    follows: int | None = None  # the contract's highest event number at the time
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -104,6 +106,12 @@ def open_draft(draft: Draft | None, bank: str, broker: str, kind: type[T]) -> tu
     if draft is None or (draft.bank, draft.broker) != (bank, broker) or not isinstance(draft.proposal, kind):
         raise Refusal(Reason.UNKNOWN_DRAFT, field="draft")
     return draft, draft.proposal
+
+
+def require_current(draft: Draft, contract: Contract) -> None:
+    """A draft is about its contract as it stood."""
+    if draft.follows and draft.follows < contract.last_sequence:
+        raise Refusal(Reason.DRAFT_OVERTAKEN, field="draft", event=contract.last_sequence)
 
 
 def confirmed_terms(drafted: Terms, changes: TermsChanges, *, named_foreign_party: bool) -> Terms:

@@ -46,6 +46,7 @@ def check_offer(offer: Incorporation, market: checks.Market, find: checks.Finder
         raise Refusal(Reason.SAME_BANK, field="acquirer")
     if bool(offer.contracts) != (offer.scope is Scope.LISTED):
         raise Refusal(Reason.LIST_AGAINST_SCOPE, field="scope")
+    checks.require_at_most(checks.MOST_INCORPORATED, offer.contracts, "contracts")
     listed(offer, find)
 
 

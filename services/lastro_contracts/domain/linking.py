@@ -26,6 +26,7 @@ def link(contract: Contract, numbers: Sequence[int], reason: LinkReason, find: c
     checks.require_standing(contract)
     if not numbers:
         raise Refusal(Fault.MISSING_FIELD, field="linked")
+    checks.require_at_most(checks.MOST_LINKED, numbers, "linked")
     others = checks.listed_contracts(contract.bank, numbers, find, "linked")
     refuse_any(
         violation(broken, field)
@@ -71,3 +72,10 @@ def _pair(contract: Contract, other: Contract, reason: LinkReason, count: int) -
         yield Reason.GROUPS_DO_NOT_PAIR
     if all(in_group) and (count > 1 or contract.linked_for(reason) or other.linked_for(reason)):
         yield Reason.ONE_PARTNER_ONLY
+    if all(in_group) and contract.side is other.side:
+        yield Reason.PAIR_ON_ONE_SIDE
+    if all(in_group) and contract.terms.currency != other.terms.currency:
+        yield Reason.PAIR_IN_TWO_CURRENCIES
+    # Either may have been cancelled in part, so it is enough that the amounts or the balances agree.
+    if all(in_group) and contract.terms.amount != other.terms.amount and contract.open_balance != other.open_balance:
+        yield Reason.PAIR_OF_TWO_AMOUNTS

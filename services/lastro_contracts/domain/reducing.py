@@ -24,6 +24,7 @@ GROUPS_WITHOUT_WRITE_OFF = ("46", "47", "49")
 
 def cancel(contract: Contract, cancellation: Cancellation, today: date) -> list[Event]:
     """Cancel all or part of the open balance (Câmbio manual II.5)."""
+    checks.require_at_most(checks.MOST_DISPATCHES, cancellation.dispatches, "cancellation.dispatches")
     checks.require_ordinary(contract)
     if contract.linked_for(LinkReason.CREDIT_CONVERSION):
         raise Refusal(Reason.LINK_FORBIDS_CANCELLATION, field="contract")
@@ -40,6 +41,7 @@ def write_off(
     contract: Contract, amount: Decimal, on: date, today: date, dispatches: tuple[str, ...] = ()
 ) -> list[Event]:
     """Write off all or part of the open balance (Câmbio manual II.6)."""
+    checks.require_at_most(checks.MOST_DISPATCHES, dispatches, "dispatches")
     checks.require_ordinary(contract)
     if (group := contract.terms.nature.group) in GROUPS_WITHOUT_WRITE_OFF:
         raise Refusal(Reason.GROUP_FORBIDS_WRITE_OFF, field="contract", group=group)

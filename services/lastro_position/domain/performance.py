@@ -199,7 +199,8 @@ def _dollars_for_one(flow: Flow, rates: Rates) -> Fraction:
     cancelled = flow.measure == MEASURES[EventKind.CANCELLATION]
     day = calendar.previous_business_day(flow.day if cancelled else flow.contracted_on)
     if (rate := rates(flow.currency, day)) is None:
-        raise Refusal(Reason.MISSING_RATE, currency=flow.currency, day=day)
+        # The contract may be another bank's, so its day is not told. The reply would have told its month.
+        raise Refusal(Reason.MISSING_RATE, currency=flow.currency, month=f"{day:%Y-%m}")
     return Fraction(rate.dollars) / Fraction(rate.units)
 
 

@@ -82,7 +82,8 @@ def test_an_automatic_purchase_follows_the_sale_that_it_is_linked_to(fx, bank):
 
 def test_a_cleared_deal_settles_on_its_day_and_unconfirmed_ones_lapse(fx, bank):
     seller, traded, due = Bank(fx), fx.today, in_days(fx, 2)
-    cleared, uncleared = (accepted(bank.buy_through_clearing(seller, DtLiquid=due))["RegOpCaml"] for _ in range(2))
+    dates = dict.fromkeys(("DtEntrMN", "DtEntrME", "DtLiquid"), due)
+    cleared, uncleared = (accepted(bank.buy_through_clearing(seller, **dates))["RegOpCaml"] for _ in range(2))
     for number in (cleared, uncleared):
         accepted(seller.send("CAM0007", RegOpCaml=number))
     accepted(fx.send("CAM0008", CLEARING, NumCtrlCamr="1", CNPJBaseCamr=CLEARING, RegOpCaml=cleared, IndrActe="S"))
@@ -128,7 +129,7 @@ def test_while_rde_is_down_contracts_are_annulled_and_it_is_refunded_afterwards(
 def test_an_event_counts_in_the_month_of_its_own_date(fx, bank):
     contract = bank.contract(CliComCadRFB={"TpPessoaCli": "J", "CNPJ_CPFCli": cnpj(bank.ispb)}, DtEvtCAM="2011-08-31")
     accepted(bank.settle(contract, 40))
-    reply = bank.ask("CAM0057", CNPJBaseCli=bank.ispb, AnoMesIni="2011-08", AnoMesFim="2011-10", TpDesemphCaml="1")
+    reply = bank.ask("CAM0057", CNPJBaseCli=bank.ispb, AnoMesIni="2011-08", AnoMesFim="2011-10", TpDesemphCaml="E")
     months = [one for one in reply.all("AnoMesComptc") if len(one.element)]
     assert [(one["AnoMesComptc"], one["VlrTotContrd"], one["VlrTotLiqdd"]) for one in months] == [
         ("2011-08", "100.00", "0.00"),

@@ -183,3 +183,14 @@ def test_a_note_added_by_amendment_does_not_reclassify_what_was_settled(fx, bank
     accepted(bank.send("CAM0024", RegOpCaml=contract, TxtOtrEspecc="a note"))
 
     assert by_nature(fx, bank) == {"10007": [100, 80, 0, 0]}
+
+
+def test_a_reply_is_cut_where_it_would_pass_the_segments_limit(bank):
+    contract = bank.contract(TxtOtrEspecc="A&B " * 999 + "end")
+    for number in range(4):
+        accepted(bank.send("CAM0024", RegOpCaml=contract, TxtOtrEspecc="A&B " * 999 + str(number)))
+
+    reply = bank.ask("CAM0045", RegOpCaml=contract)
+
+    assert (reply["SitCons"], [event["NumSeqEvtCAM"] for event in reply.all("Evt")]) == ("5", ["1", "2", "3"])
+    assert len(bank.download("CAM0045", RegOpCaml=contract).all("Evt")) == 5

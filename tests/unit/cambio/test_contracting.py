@@ -75,6 +75,16 @@ def test_a_contract_opens_with_its_whole_amount(changes):
         ({"client": company("52998224725")}, Reason.BAD_CNPJ, "registered_client.tax_id"),
         ({"client": company("12ABC34501DE36")}, Reason.BAD_CNPJ, "registered_client.tax_id"),
         ({"client": foreigner("BR")}, Reason.CLIENT_NOT_FOREIGN, "foreign_client.country"),
+        (
+            {"advance_percent": Decimal(1), "fact": "15002", "side": Side.SALE},
+            Reason.ADVANCE_ON_A_SALE,
+            "advance_percent",
+        ),
+        (
+            {"correspondent_cnpj": cnpj("99888777"), "reais_in_cash": False, "broker_cnpj": cnpj(BROKER)},
+            Reason.BROKER_AND_CORRESPONDENT,
+            "broker_cnpj",
+        ),
         ({"fact": "63102"}, Reason.NATURE_NOT_REGISTERED_HERE, "nature.fact"),
         ({"fact": "15002"}, Reason.NATURE_AGAINST_SIDE, "nature.fact"),
         ({"fact": "10007", "side": Side.SALE}, Reason.NATURE_AGAINST_SIDE, "nature.fact"),

@@ -16,7 +16,7 @@ from tests.support.messages import cnpj
 from tests.support.refusals import refused
 from tests.unit.cambio.builders import BANK, BROKER, CLEARING, MARKET, OTHER_BANK, TODAY, a_nature
 
-FRIDAY = date(2011, 9, 30)
+FRIDAY, TOMORROW = date(2011, 9, 30), date(2011, 10, 4)
 PRICE = {"currency": "USD", "amount": Decimal(150), "rate": Decimal(2)}
 TERMS = DealTerms(**PRICE, amount_brl=Decimal(300), reais_on=TODAY, currency_on=TODAY, settles_on=TODAY)
 DOLLARS = Leg(side=Side.SALE, **PRICE, currency_on=TODAY, delivery_form="65")
@@ -62,6 +62,12 @@ def legs(*given, instruction=None, **changes):
         ({"terms": replace(TERMS, currency="BRL")}, Reason.UNKNOWN_CURRENCY),
         ({"terms": replace(TERMS, settles_on=FRIDAY)}, Reason.DATE_IN_THE_PAST),
         ({"nature": a_nature("63102")}, Reason.NATURE_NOT_REGISTERED_HERE),
+        ({"terms": replace(TERMS, settles_on=TOMORROW)}, Reason.NOT_THE_LAST_DELIVERY),
+        ({"terms": replace(TERMS, pass_through=True, credit_line=True)}, Reason.PASS_THROUGH_AND_LINE),
+        (
+            {"terms": replace(TERMS, currency_on=TOMORROW, settles_on=TOMORROW), "clearing_cnpj": cnpj(CLEARING)},
+            Reason.DATES_DIFFER,
+        ),
         ({"instruction": FOR_EUROS}, Reason.INSTRUCTION_CURRENCY),
     ],
 )
@@ -125,6 +131,19 @@ def test_an_arbitrage_buys_one_thing_and_sells_another():
 def test_an_arbitrage_does_not_take_nature_63102():
     with refused(Reason.NATURE_NOT_REGISTERED_HERE):
         legs(nature=a_nature("63102"))
+
+
+def test_a_deal_or_an_arbitrage_settles_on_its_later_delivery():
+    assert a_deal(terms=replace(TERMS, currency_on=TOMORROW, settles_on=TOMORROW))
+    assert legs(EUROS, replace(DOLLARS, currency_on=TOMORROW), settles_on=TOMORROW)
+    with refused(Reason.NOT_THE_LAST_LEG):
+        legs(EUROS, replace(DOLLARS, currency_on=TOMORROW))
+
+
+def test_a_clearing_house_is_no_party_to_what_it_clears():
+    with refused(Reason.HOUSE_IS_A_PARTY):
+        deal = replace(a_deal(), clearing_cnpj=cnpj(OTHER_BANK))
+        dealing.check_report(deal, replace(MARKET, clearing_houses={OTHER_BANK}))
 
 
 def test_the_reais_of_an_arbitrage_agree_with_one_leg():

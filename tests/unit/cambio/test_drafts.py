@@ -96,3 +96,12 @@ def test_confirming_a_cancellation():
     assert drafts.confirmed(a_cancellation(10), changes, "cancellation") == a_cancellation(5)
     with refused(Reason.FIELD_NOT_IN_DRAFT):
         drafts.confirmed(a_cancellation(10), CancellationChanges(dispatches=("1",)), "cancellation")
+
+
+def test_a_draft_is_overtaken_by_a_later_event(registry):
+    number = registry.contract()
+    draft = drafts.Draft(number=1, bank=BANK, broker=BROKER, contract=number, proposal=a_cancellation(1), follows=1)
+    drafts.require_current(draft, registry[number])
+    registry.settle(number, 1)
+    with refused(Reason.DRAFT_OVERTAKEN):
+        drafts.require_current(draft, registry[number])

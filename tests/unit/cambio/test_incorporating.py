@@ -32,13 +32,13 @@ def test_a_faulty_offer_is_refused(registry, offer, reason):
 
 
 def test_a_pair_is_handed_over_together_with_what_is_open(registry):
-    sale, purchase = registry.sale(group="47", amount=30), registry.contract(group="47")
+    sale, purchase = registry.sale(group="47"), registry.contract(group="47")
     registry.link(sale, [purchase], 5)
     registry.cancel(purchase, 20)
     with refused(Reason.PARTNER_LEFT_BEHIND):
         incorporating.listed(an_offer(sale), registry.contracts.get)
     assert incorporating.open_amounts(incorporating.listed(an_offer(sale, purchase), registry.contracts.get)) == {
-        "USD": 50
+        "USD": -20
     }
 
 

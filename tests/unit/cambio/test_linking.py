@@ -5,7 +5,9 @@ from datetime import date
 
 import pytest
 
+from lastro_contracts.domain import reducing
 from lastro_market.errors.cambio import Reason
+from lastro_market.errors.general import Fault
 from lastro_market.fx import Side
 from lastro_market.refusal import Refusal
 from tests.support.refusals import refused
@@ -158,3 +160,27 @@ def test_no_amendment_puts_both_ends_of_a_refund_in_group_49(registry):
     for attempt in (registry.amend, registry.settle):
         with refused(Reason.BOTH_IN_GROUP_49):
             attempt(original, group="49")
+
+
+@pytest.mark.parametrize(
+    ("other", "reason"),
+    [
+        ({"side": Side.SALE, "fact": "15002"}, Reason.PAIR_ON_ONE_SIDE),
+        ({"currency": "EUR"}, Reason.PAIR_IN_TWO_CURRENCIES),
+        ({"amount": 99}, Reason.PAIR_OF_TWO_AMOUNTS),
+    ],
+)
+def test_a_pair_buys_back_what_it_sells(registry, other, reason):
+    with refused(reason):
+        registry.link(registry.sale(group="46"), [registry.contract(group="46", **other)], 1)
+
+
+def test_a_list_is_no_longer_than_a_message_could_carry(registry):
+    number, dispatches = registry.contract(), ("12345678901",) * 937
+    assert registry.cancel(number, 1, dispatches=dispatches)
+    with refused(Fault.BAD_LENGTH):
+        registry.cancel(number, 1, dispatches=(*dispatches, "1"))
+    with refused(Fault.BAD_LENGTH):
+        reducing.write_off(registry[number], 1, TODAY, TODAY, (*dispatches, "1"))
+    with refused(Fault.BAD_LENGTH):
+        registry.link(number, range(2, 1000), 4)

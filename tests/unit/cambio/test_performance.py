@@ -59,7 +59,7 @@ def test_settlements_and_write_offs_convert_at_the_contracts_rate():
 def test_a_missing_rate_is_named():
     with refused(Reason.MISSING_RATE) as caught:
         months(a_flow("contracted", 1, "GBP"))
-    assert "currency: GBP; day: 2011-09-30" in str(caught.value)
+    assert "currency: GBP; month: 2011-09" in str(caught.value)
 
 
 def test_a_total_is_rounded_once():

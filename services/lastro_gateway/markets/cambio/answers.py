@@ -1,13 +1,13 @@
 """The two replies to a query, the second with its rows or the name of their file (Câmbio manual II.9)."""
 
-import typing
-from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
+from collections.abc import AsyncIterator, Awaitable, Callable
 from dataclasses import replace
 from functools import cache
 from typing import Any, TypeVar
 
 from lastro_gateway.desk.files import Files
 from lastro_gateway.desk.routes import Outgoing, Request
+from lastro_gateway.markets import cutting
 from lastro_gateway.markets.cambio import codes
 from lastro_rsfn.layout import UNLIMITED, Field, Fields, Layout
 from lastro_runtime.rpc.paging import LARGEST_PAGE
@@ -41,7 +41,7 @@ class Answers:
             return nothing_found(request, layout)
         rows, fields = _chain(first, rows), head or {}
         if request.fields["TpRet"] == BY_MESSAGE:
-            return _both(request, layout, await _in_the_message(layout, path, rows, fields))
+            return _both(request, layout, await _in_the_message(request, layout, path, rows, fields))
         fields = {**fields, "SitCons": codes.IN_A_FILE}
         name = await self._files.write(request, _without_limits(layout), fields, path, rows)
         return _both(request, layout, {"SitCons": codes.IN_A_FILE, "IdentdArq": name})
@@ -61,32 +61,17 @@ async def _chain(first: R, rest: AsyncIterator[R]) -> AsyncIterator[R]:
         yield row
 
 
-async def _in_the_message(layout: Layout, path: str, rows: AsyncIterator[Any], head: Fields) -> Fields:
-    *outer, name = path.split(".")
-    holder = fields = dict(head)
-    group = layout
-    for step in outer:
-        holder, group = holder[step], typing.cast(Layout, group.by_name[step].content)
-    holder[name] = taken = []
+async def _in_the_message(
+    request: Request, layout: Layout, path: str, rows: AsyncIterator[Any], head: Fields
+) -> Fields:
+    taken, most = [], cutting.most_rows(layout, path)
     async for row in rows:
         taken.append(row)
-        if len(taken) > group.by_name[name].most:  # one too many shows that there are more
+        if len(taken) > most:  # one too many shows that there are more
             break
-    fitted = _within_limits(layout, fields)
-    return fitted | {"SitCons": codes.COMPLETE if fitted == fields else codes.INCOMPLETE}
-
-
-def _within_limits(layout: Layout, fields: Mapping[str, Any]) -> Fields:
-    """The fields, with every repetition cut to what the layout holds."""
-
-    def fit(field: Field, value: Any) -> Any:
-        return _within_limits(field.content, value) if isinstance(field.content, Layout) else value
-
-    fitted = dict(fields)
-    for field in layout.fields:
-        if value := fields.get(field.name):
-            fitted[field.name] = fit(field, value) if field.most == 1 else [fit(field, v) for v in value[: field.most]]
-    return fitted
+    whole = request.reply(layout, cutting.with_rows(head, path.split("."), taken) | {"SitCons": codes.COMPLETE}).fields
+    fitted = cutting.cut(layout, whole, path)
+    return fitted if fitted == whole else fitted | {"SitCons": codes.INCOMPLETE}
 
 
 @cache

@@ -26,25 +26,29 @@ from lastro.api.contracts.v1 import directory_pb2 as lastro_dot_api_dot_contract
 from lastro.api.fx.v1 import fx_pb2 as lastro_dot_api_dot_fx_dot_v1_dot_fx__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"lastro/api/contracts/v1/deal.proto\x12\x17lastro.api.contracts.v1\x1a\'lastro/api/contracts/v1/directory.proto\x1a\x19lastro/api/fx/v1/fx.proto\"\xc7\x01\n\tDealTerms\x12\x10\n\x08trade_id\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\x12\x0c\n\x04rate\x18\x04 \x01(\t\x12\x12\n\namount_brl\x18\x05 \x01(\t\x12\x10\n\x08reais_on\x18\x06 \x01(\t\x12\x13\n\x0b\x63urrency_on\x18\x07 \x01(\t\x12\x12\n\nsettles_on\x18\x08 \x01(\t\x12\x14\n\x0cpass_through\x18\t \x01(\x08\x12\x13\n\x0b\x63redit_line\x18\n \x01(\x08\"7\n\x05Party\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x0c\n\x04\x63npj\x18\x02 \x01(\t\x12\x12\n\nsettled_on\x18\x03 \x01(\t\"<\n\rPartnerAbroad\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04\x63ity\x18\x02 \x01(\t\x12\x0f\n\x07\x63ountry\x18\x03 \x01(\t\"\x85\x04\n\x04\x44\x65\x61l\x12\x0e\n\x06number\x18\x01 \x01(\x03\x12\x31\n\x05state\x18\x02 \x01(\x0e\x32\".lastro.api.contracts.v1.DealState\x12\x15\n\rregistered_on\x18\x03 \x01(\t\x12-\n\x05\x62uyer\x18\x04 \x01(\x0b\x32\x1e.lastro.api.contracts.v1.Party\x12.\n\x06seller\x18\x05 \x01(\x0b\x32\x1e.lastro.api.contracts.v1.Party\x12+\n\x0breported_by\x18\x06 \x01(\x0e\x32\x16.lastro.api.fx.v1.Side\x12\x31\n\x05terms\x18\x07 \x01(\x0b\x32\".lastro.api.contracts.v1.DealTerms\x12(\n\x06nature\x18\x08 \x01(\x0b\x32\x18.lastro.api.fx.v1.Nature\x12\x15\n\rdelivery_form\x18\t \x01(\t\x12\x15\n\rclearing_cnpj\x18\n \x01(\t\x12\x11\n\tother_leg\x18\x0b \x01(\x03\x12\x37\n\x07partner\x18\x0c \x01(\x0b\x32&.lastro.api.contracts.v1.PartnerAbroad\x12@\n\x0binstruction\x18\r \x01(\x0b\x32+.lastro.api.contracts.v1.PaymentInstruction\"<\n\x0c\x44\x65\x61lsDecided\x12,\n\x05\x64\x65\x61ls\x18\x01 \x03(\x0b\x32\x1d.lastro.api.contracts.v1.Deal\"9\n\nDealLapsed\x12+\n\x04\x64\x65\x61l\x18\x01 \x01(\x0b\x32\x1d.lastro.api.contracts.v1.Deal*\xba\x01\n\tDealState\x12\x1a\n\x16\x44\x45\x41L_STATE_UNSPECIFIED\x10\x00\x12$\n DEAL_STATE_AWAITING_CONFIRMATION\x10\x01\x12 \n\x1c\x44\x45\x41L_STATE_AWAITING_CLEARING\x10\x02\x12\x19\n\x15\x44\x45\x41L_STATE_CONTRACTED\x10\x03\x12\x17\n\x13\x44\x45\x41L_STATE_REJECTED\x10\x04\x12\x15\n\x11\x44\x45\x41L_STATE_LAPSED\x10\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"lastro/api/contracts/v1/deal.proto\x12\x17lastro.api.contracts.v1\x1a\'lastro/api/contracts/v1/directory.proto\x1a\x19lastro/api/fx/v1/fx.proto\"\xc7\x01\n\tDealTerms\x12\x10\n\x08trade_id\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\x12\x0c\n\x04rate\x18\x04 \x01(\t\x12\x12\n\namount_brl\x18\x05 \x01(\t\x12\x10\n\x08reais_on\x18\x06 \x01(\t\x12\x13\n\x0b\x63urrency_on\x18\x07 \x01(\t\x12\x12\n\nsettles_on\x18\x08 \x01(\t\x12\x14\n\x0cpass_through\x18\t \x01(\x08\x12\x13\n\x0b\x63redit_line\x18\n \x01(\x08\">\n\tReference\x12\x0c\n\x04nuop\x18\x01 \x01(\t\x12\x16\n\x0e\x63ontrol_number\x18\x02 \x01(\t\x12\x0b\n\x03key\x18\x03 \x01(\t\"&\n\x06Screen\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x0f\n\x07\x63hannel\x18\x02 \x01(\t\"\x81\x01\n\x05Party\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x0c\n\x04\x63npj\x18\x02 \x01(\t\x12\x12\n\nsettled_on\x18\x03 \x01(\t\x12\x11\n\tconfirmed\x18\x04 \x01(\x08\x12\x35\n\treference\x18\x05 \x01(\x0b\x32\".lastro.api.contracts.v1.Reference\"<\n\rPartnerAbroad\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04\x63ity\x18\x02 \x01(\t\x12\x0f\n\x07\x63ountry\x18\x03 \x01(\t\"\xe1\x04\n\x04\x44\x65\x61l\x12\x0e\n\x06number\x18\x01 \x01(\x03\x12\x31\n\x05state\x18\x02 \x01(\x0e\x32\".lastro.api.contracts.v1.DealState\x12\x15\n\rregistered_on\x18\x03 \x01(\t\x12-\n\x05\x62uyer\x18\x04 \x01(\x0b\x32\x1e.lastro.api.contracts.v1.Party\x12.\n\x06seller\x18\x05 \x01(\x0b\x32\x1e.lastro.api.contracts.v1.Party\x12+\n\x0breported_by\x18\x06 \x01(\x0e\x32\x16.lastro.api.fx.v1.Side\x12\x31\n\x05terms\x18\x07 \x01(\x0b\x32\".lastro.api.contracts.v1.DealTerms\x12(\n\x06nature\x18\x08 \x01(\x0b\x32\x18.lastro.api.fx.v1.Nature\x12\x15\n\rdelivery_form\x18\t \x01(\t\x12\x15\n\rclearing_cnpj\x18\n \x01(\t\x12\x11\n\tother_leg\x18\x0b \x01(\x03\x12\x37\n\x07partner\x18\x0c \x01(\x0b\x32&.lastro.api.contracts.v1.PartnerAbroad\x12@\n\x0binstruction\x18\r \x01(\x0b\x32+.lastro.api.contracts.v1.PaymentInstruction\x12/\n\x06screen\x18\x0e \x01(\x0b\x32\x1f.lastro.api.contracts.v1.Screen\x12\x15\n\rwaiting_since\x18\x0f \x01(\t\x12\x12\n\ndecided_at\x18\x10 \x01(\t\"<\n\x0c\x44\x65\x61lsDecided\x12,\n\x05\x64\x65\x61ls\x18\x01 \x03(\x0b\x32\x1d.lastro.api.contracts.v1.Deal\"L\n\nDealLapsed\x12+\n\x04\x64\x65\x61l\x18\x01 \x01(\x0b\x32\x1d.lastro.api.contracts.v1.Deal\x12\x11\n\tlapsed_at\x18\x02 \x01(\t*\xba\x01\n\tDealState\x12\x1a\n\x16\x44\x45\x41L_STATE_UNSPECIFIED\x10\x00\x12$\n DEAL_STATE_AWAITING_CONFIRMATION\x10\x01\x12 \n\x1c\x44\x45\x41L_STATE_AWAITING_CLEARING\x10\x02\x12\x19\n\x15\x44\x45\x41L_STATE_CONTRACTED\x10\x03\x12\x17\n\x13\x44\x45\x41L_STATE_REJECTED\x10\x04\x12\x15\n\x11\x44\x45\x41L_STATE_LAPSED\x10\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.contracts.v1.deal_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_DEALSTATE']._serialized_start=1094
-  _globals['_DEALSTATE']._serialized_end=1280
+  _globals['_DEALSTATE']._serialized_start=1384
+  _globals['_DEALSTATE']._serialized_end=1570
   _globals['_DEALTERMS']._serialized_start=132
   _globals['_DEALTERMS']._serialized_end=331
-  _globals['_PARTY']._serialized_start=333
-  _globals['_PARTY']._serialized_end=388
-  _globals['_PARTNERABROAD']._serialized_start=390
-  _globals['_PARTNERABROAD']._serialized_end=450
-  _globals['_DEAL']._serialized_start=453
-  _globals['_DEAL']._serialized_end=970
-  _globals['_DEALSDECIDED']._serialized_start=972
-  _globals['_DEALSDECIDED']._serialized_end=1032
-  _globals['_DEALLAPSED']._serialized_start=1034
-  _globals['_DEALLAPSED']._serialized_end=1091
+  _globals['_REFERENCE']._serialized_start=333
+  _globals['_REFERENCE']._serialized_end=395
+  _globals['_SCREEN']._serialized_start=397
+  _globals['_SCREEN']._serialized_end=435
+  _globals['_PARTY']._serialized_start=438
+  _globals['_PARTY']._serialized_end=567
+  _globals['_PARTNERABROAD']._serialized_start=569
+  _globals['_PARTNERABROAD']._serialized_end=629
+  _globals['_DEAL']._serialized_start=632
+  _globals['_DEAL']._serialized_end=1241
+  _globals['_DEALSDECIDED']._serialized_start=1243
+  _globals['_DEALSDECIDED']._serialized_end=1303
+  _globals['_DEALLAPSED']._serialized_start=1305
+  _globals['_DEALLAPSED']._serialized_end=1381
 # @@protoc_insertion_point(module_scope)

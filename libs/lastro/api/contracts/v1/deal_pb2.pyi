@@ -29,7 +29,7 @@ class _DealStateEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_DealState.V
     DESCRIPTOR: _descriptor.EnumDescriptor
     DEAL_STATE_UNSPECIFIED: _DealState.ValueType  # 0
     DEAL_STATE_AWAITING_CONFIRMATION: _DealState.ValueType  # 1
-    """The other bank has yet to confirm it."""
+    """The other bank has yet to confirm it or, on a blind screen, either bank."""
     DEAL_STATE_AWAITING_CLEARING: _DealState.ValueType  # 2
     """The clearing house has yet to accept it."""
     DEAL_STATE_CONTRACTED: _DealState.ValueType  # 3
@@ -37,14 +37,14 @@ class _DealStateEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_DealState.V
     DEAL_STATE_REJECTED: _DealState.ValueType  # 4
     """The clearing house said no."""
     DEAL_STATE_LAPSED: _DealState.ValueType  # 5
-    """The day closed before it was contracted."""
+    """It was not contracted in time. It may be reactivated."""
 
 class DealState(_DealState, metaclass=_DealStateEnumTypeWrapper):
     """Where an interbank deal stands."""
 
 DEAL_STATE_UNSPECIFIED: DealState.ValueType  # 0
 DEAL_STATE_AWAITING_CONFIRMATION: DealState.ValueType  # 1
-"""The other bank has yet to confirm it."""
+"""The other bank has yet to confirm it or, on a blind screen, either bank."""
 DEAL_STATE_AWAITING_CLEARING: DealState.ValueType  # 2
 """The clearing house has yet to accept it."""
 DEAL_STATE_CONTRACTED: DealState.ValueType  # 3
@@ -52,7 +52,7 @@ DEAL_STATE_CONTRACTED: DealState.ValueType  # 3
 DEAL_STATE_REJECTED: DealState.ValueType  # 4
 """The clearing house said no."""
 DEAL_STATE_LAPSED: DealState.ValueType  # 5
-"""The day closed before it was contracted."""
+"""It was not contracted in time. It may be reactivated."""
 Global___DealState: _TypeAlias = DealState  # noqa: Y015
 
 @_typing.final
@@ -114,6 +114,62 @@ class DealTerms(_message.Message):
 Global___DealTerms: _TypeAlias = DealTerms  # noqa: Y015
 
 @_typing.final
+class Reference(_message.Message):
+    """The caller's names for a confirmation, kept so that a later reply to it can be addressed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NUOP_FIELD_NUMBER: _builtins.int
+    CONTROL_NUMBER_FIELD_NUMBER: _builtins.int
+    KEY_FIELD_NUMBER: _builtins.int
+    nuop: _builtins.str
+    """The NUOp of the message that carried it."""
+    control_number: _builtins.str
+    """The bank's control number."""
+    key: _builtins.str
+    """The caller's key for that message."""
+    def __init__(
+        self,
+        *,
+        nuop: _builtins.str = ...,
+        control_number: _builtins.str = ...,
+        key: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["control_number", b"control_number", "key", b"key", "nuop", b"nuop"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Reference: _TypeAlias = Reference  # noqa: Y015
+
+@_typing.final
+class Screen(_message.Message):
+    """Where a clearing house made a deal between banks that do not see each other."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    KEY_FIELD_NUMBER: _builtins.int
+    CHANNEL_FIELD_NUMBER: _builtins.int
+    key: _builtins.str
+    """The clearing house's name for the deal, used once a day (ChACAM)."""
+    channel: _builtins.str
+    """The channel that it came from, one character (CanOpInterbanc)."""
+    def __init__(
+        self,
+        *,
+        key: _builtins.str = ...,
+        channel: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["channel", b"channel", "key", b"key"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Screen: _TypeAlias = Screen  # noqa: Y015
+
+@_typing.final
 class Party(_message.Message):
     """A bank's side of a deal."""
 
@@ -122,22 +178,32 @@ class Party(_message.Message):
     BANK_FIELD_NUMBER: _builtins.int
     CNPJ_FIELD_NUMBER: _builtins.int
     SETTLED_ON_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
+    REFERENCE_FIELD_NUMBER: _builtins.int
     bank: _builtins.str
     """The ISPB of the bank that holds this side."""
     cnpj: _builtins.str
     """The branch that made the deal."""
     settled_on: _builtins.str
     """When this side was settled, if it was."""
+    confirmed: _builtins.bool
+    """Whether the bank has confirmed a deal that another reported."""
+    @_builtins.property
+    def reference(self) -> Global___Reference:
+        """The message in which it confirmed a deal of a blind screen."""
+
     def __init__(
         self,
         *,
         bank: _builtins.str = ...,
         cnpj: _builtins.str = ...,
         settled_on: _builtins.str = ...,
+        confirmed: _builtins.bool = ...,
+        reference: Global___Reference | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["reference", b"reference"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bank", b"bank", "cnpj", b"cnpj", "settled_on", b"settled_on"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bank", b"bank", "cnpj", b"cnpj", "confirmed", b"confirmed", "reference", b"reference", "settled_on", b"settled_on"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -192,20 +258,27 @@ class Deal(_message.Message):
     OTHER_LEG_FIELD_NUMBER: _builtins.int
     PARTNER_FIELD_NUMBER: _builtins.int
     INSTRUCTION_FIELD_NUMBER: _builtins.int
+    SCREEN_FIELD_NUMBER: _builtins.int
+    WAITING_SINCE_FIELD_NUMBER: _builtins.int
+    DECIDED_AT_FIELD_NUMBER: _builtins.int
     number: _builtins.int
     """The register number, from the same sequence as the primary market's."""
     state: Global___DealState.ValueType
     """Where it stands."""
     registered_on: _builtins.str
-    """The business day on which it was made."""
+    """The business day on which it was made or, if it was reactivated, made again."""
     reported_by: _fx_pb2.Side.ValueType
-    """The side of the bank that reported it. The other side confirms."""
+    """The side of the bank that reported it. The other side confirms. On a blind screen it is the buyer's."""
     delivery_form: _builtins.str
     """How the currency is delivered (CodFormaEntrMoeda). A cleared deal has none."""
     clearing_cnpj: _builtins.str
     """The clearing house, if there is one. The deal then settles by itself."""
     other_leg: _builtins.int
     """The register number of the other currency of an arbitrage."""
+    waiting_since: _builtins.str
+    """Since when it has waited at its present step, as YYYY-MM-DDThh:mm:ss. Release 0.2.0 did not keep it."""
+    decided_at: _builtins.str
+    """When it was contracted or rejected, in the same form. Release 0.2.0 did not keep it."""
     @_builtins.property
     def buyer(self) -> Global___Party:
         """The bank that buys, unless a bank sells in an arbitrage that it reports alone."""
@@ -230,6 +303,10 @@ class Deal(_message.Message):
     def instruction(self) -> _directory_pb2.PaymentInstruction:
         """Where the buyer receives the currency, as that stood when it was named."""
 
+    @_builtins.property
+    def screen(self) -> Global___Screen:
+        """The blind screen that it was made on, if any. A bank is then shown only its own side."""
+
     def __init__(
         self,
         *,
@@ -246,10 +323,13 @@ class Deal(_message.Message):
         other_leg: _builtins.int = ...,
         partner: Global___PartnerAbroad | None = ...,
         instruction: _directory_pb2.PaymentInstruction | None = ...,
+        screen: Global___Screen | None = ...,
+        waiting_since: _builtins.str = ...,
+        decided_at: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["buyer", b"buyer", "instruction", b"instruction", "nature", b"nature", "partner", b"partner", "seller", b"seller", "terms", b"terms"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["buyer", b"buyer", "instruction", b"instruction", "nature", b"nature", "partner", b"partner", "screen", b"screen", "seller", b"seller", "terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["buyer", b"buyer", "clearing_cnpj", b"clearing_cnpj", "delivery_form", b"delivery_form", "instruction", b"instruction", "nature", b"nature", "number", b"number", "other_leg", b"other_leg", "partner", b"partner", "registered_on", b"registered_on", "reported_by", b"reported_by", "seller", b"seller", "state", b"state", "terms", b"terms"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["buyer", b"buyer", "clearing_cnpj", b"clearing_cnpj", "decided_at", b"decided_at", "delivery_form", b"delivery_form", "instruction", b"instruction", "nature", b"nature", "number", b"number", "other_leg", b"other_leg", "partner", b"partner", "registered_on", b"registered_on", "reported_by", b"reported_by", "screen", b"screen", "seller", b"seller", "state", b"state", "terms", b"terms", "waiting_since", b"waiting_since"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -281,11 +361,14 @@ Global___DealsDecided: _TypeAlias = DealsDecided  # noqa: Y015
 
 @_typing.final
 class DealLapsed(_message.Message):
-    """Log event: the day closed on a deal that was not contracted."""
+    """Log event: a deal was not contracted in time."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     DEAL_FIELD_NUMBER: _builtins.int
+    LAPSED_AT_FIELD_NUMBER: _builtins.int
+    lapsed_at: _builtins.str
+    """When it lapsed, as YYYY-MM-DDThh:mm:ss. Release 0.2.0 did not keep it."""
     @_builtins.property
     def deal(self) -> Global___Deal:
         """The deal, or the first leg of an arbitrage."""
@@ -294,10 +377,11 @@ class DealLapsed(_message.Message):
         self,
         *,
         deal: Global___Deal | None = ...,
+        lapsed_at: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["deal", b"deal"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["deal", b"deal"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["deal", b"deal", "lapsed_at", b"lapsed_at"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

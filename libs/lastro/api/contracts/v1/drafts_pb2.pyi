@@ -32,6 +32,7 @@ class Draft(_message.Message):
     AMENDMENT_FIELD_NUMBER: _builtins.int
     CANCELLATION_FIELD_NUMBER: _builtins.int
     NAMED_FOREIGN_PARTY_FIELD_NUMBER: _builtins.int
+    FOLLOWS_FIELD_NUMBER: _builtins.int
     number: _builtins.int
     """Its number, from one sequence for all brokers (NumSeqEdic)."""
     bank: _builtins.str
@@ -42,6 +43,8 @@ class Draft(_message.Message):
     """The contract to amend or cancel."""
     named_foreign_party: _builtins.bool
     """Whether a drafted contract named a foreign party, which is kept only for a simplified one."""
+    follows: _builtins.int
+    """The highest event number of the contract to amend or cancel, when it was drafted."""
     @_builtins.property
     def terms(self) -> _contract_pb2.Terms:
         """A contract."""
@@ -65,10 +68,11 @@ class Draft(_message.Message):
         amendment: _contract_pb2.Amendment | None = ...,
         cancellation: _contract_pb2.Cancellation | None = ...,
         named_foreign_party: _builtins.bool = ...,
+        follows: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["amendment", b"amendment", "cancellation", b"cancellation", "proposal", b"proposal", "terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["amendment", b"amendment", "bank", b"bank", "broker", b"broker", "cancellation", b"cancellation", "contract", b"contract", "named_foreign_party", b"named_foreign_party", "number", b"number", "proposal", b"proposal", "terms", b"terms"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amendment", b"amendment", "bank", b"bank", "broker", b"broker", "cancellation", b"cancellation", "contract", b"contract", "follows", b"follows", "named_foreign_party", b"named_foreign_party", "number", b"number", "proposal", b"proposal", "terms", b"terms"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_proposal: _TypeAlias = _typing.Literal["terms", "amendment", "cancellation"]  # noqa: Y015
     _WhichOneofArgType_proposal: _TypeAlias = _typing.Literal["proposal", b"proposal"]  # noqa: Y015

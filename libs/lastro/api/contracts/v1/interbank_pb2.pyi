@@ -547,6 +547,66 @@ class ConfirmArbitrageResponse(_message.Message):
 Global___ConfirmArbitrageResponse: _TypeAlias = ConfirmArbitrageResponse  # noqa: Y015
 
 @_typing.final
+class ReactivateDealRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    BUSINESS_DAY_FIELD_NUMBER: _builtins.int
+    BANK_FIELD_NUMBER: _builtins.int
+    DEAL_FIELD_NUMBER: _builtins.int
+    OTHER_LEG_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: the same id gets the first result. Empty means no deduplication."""
+    business_day: _builtins.str
+    """If given, the call is refused on any other business day."""
+    bank: _builtins.str
+    """The bank's ISPB."""
+    deal: _builtins.int
+    """The register number."""
+    other_leg: _builtins.int
+    """The register number of an arbitrage's other leg."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        business_day: _builtins.str = ...,
+        bank: _builtins.str = ...,
+        deal: _builtins.int = ...,
+        other_leg: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_other_leg", b"_other_leg", "other_leg", b"other_leg"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_other_leg", b"_other_leg", "bank", b"bank", "business_day", b"business_day", "deal", b"deal", "other_leg", b"other_leg", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__other_leg: _TypeAlias = _typing.Literal["other_leg"]  # noqa: Y015
+    _WhichOneofArgType__other_leg: _TypeAlias = _typing.Literal["_other_leg", b"_other_leg"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__other_leg) -> _WhichOneofReturnType__other_leg | None: ...
+
+Global___ReactivateDealRequest: _TypeAlias = ReactivateDealRequest  # noqa: Y015
+
+@_typing.final
+class ReactivateDealResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DEALS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def deals(self) -> _containers.RepeatedCompositeFieldContainer[_deal_pb2.Deal]:
+        """The deal, or the two legs of an arbitrage, waiting again."""
+
+    def __init__(
+        self,
+        *,
+        deals: _abc.Iterable[_deal_pb2.Deal] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["deals", b"deals"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ReactivateDealResponse: _TypeAlias = ReactivateDealResponse  # noqa: Y015
+
+@_typing.final
 class SettleDealRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 

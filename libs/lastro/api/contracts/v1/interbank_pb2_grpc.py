@@ -70,6 +70,11 @@ class InterbankServiceStub:
                 request_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_interbank__pb2.ConfirmArbitrageRequest.SerializeToString,
                 response_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_interbank__pb2.ConfirmArbitrageResponse.FromString,
                 _registered_method=True)
+        self.ReactivateDeal = channel.unary_unary(
+                '/lastro.api.contracts.v1.InterbankService/ReactivateDeal',
+                request_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_interbank__pb2.ReactivateDealRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_interbank__pb2.ReactivateDealResponse.FromString,
+                _registered_method=True)
         self.SettleDeal = channel.unary_unary(
                 '/lastro.api.contracts.v1.InterbankService/SettleDeal',
                 request_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_interbank__pb2.SettleDealRequest.SerializeToString,
@@ -135,6 +140,13 @@ class InterbankServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ReactivateDeal(self, request, context):
+        """The buyer brings back a deal that lapsed, or its reporter an arbitrage (CAM0005).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def SettleDeal(self, request, context):
         """Settles a bank's side of a deal with no clearing house (CAM0016).
         """
@@ -186,6 +198,11 @@ def add_InterbankServiceServicer_to_server(servicer, server):
                     servicer.ConfirmArbitrage,
                     request_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_interbank__pb2.ConfirmArbitrageRequest.FromString,
                     response_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_interbank__pb2.ConfirmArbitrageResponse.SerializeToString,
+            ),
+            'ReactivateDeal': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReactivateDeal,
+                    request_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_interbank__pb2.ReactivateDealRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_interbank__pb2.ReactivateDealResponse.SerializeToString,
             ),
             'SettleDeal': grpc.unary_unary_rpc_method_handler(
                     servicer.SettleDeal,
@@ -388,6 +405,33 @@ class InterbankService:
             '/lastro.api.contracts.v1.InterbankService/ConfirmArbitrage',
             lastro_dot_api_dot_contracts_dot_v1_dot_interbank__pb2.ConfirmArbitrageRequest.SerializeToString,
             lastro_dot_api_dot_contracts_dot_v1_dot_interbank__pb2.ConfirmArbitrageResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReactivateDeal(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.contracts.v1.InterbankService/ReactivateDeal',
+            lastro_dot_api_dot_contracts_dot_v1_dot_interbank__pb2.ReactivateDealRequest.SerializeToString,
+            lastro_dot_api_dot_contracts_dot_v1_dot_interbank__pb2.ReactivateDealResponse.FromString,
             options,
             channel_credentials,
             insecure,

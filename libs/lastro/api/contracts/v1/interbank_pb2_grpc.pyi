@@ -47,6 +47,8 @@ class InterbankServiceStub:
     """Reports an arbitrage: contracted at once (CAM0012) unless its partner is a bank in Brazil (CAM0013)."""
     ConfirmArbitrage: _grpc.UnaryUnaryMultiCallable[_interbank_pb2.ConfirmArbitrageRequest, _interbank_pb2.ConfirmArbitrageResponse]
     """That partner confirms it, which contracts it (CAM0014)."""
+    ReactivateDeal: _grpc.UnaryUnaryMultiCallable[_interbank_pb2.ReactivateDealRequest, _interbank_pb2.ReactivateDealResponse]
+    """The buyer brings back a deal that lapsed, or its reporter an arbitrage (CAM0005)."""
     SettleDeal: _grpc.UnaryUnaryMultiCallable[_interbank_pb2.SettleDealRequest, _interbank_pb2.SettleDealResponse]
     """Settles a bank's side of a deal with no clearing house (CAM0016)."""
     GetDeal: _grpc.UnaryUnaryMultiCallable[_interbank_pb2.GetDealRequest, _interbank_pb2.GetDealResponse]
@@ -71,6 +73,8 @@ class InterbankServiceAsyncStub(InterbankServiceStub):
     """Reports an arbitrage: contracted at once (CAM0012) unless its partner is a bank in Brazil (CAM0013)."""
     ConfirmArbitrage: _aio.UnaryUnaryMultiCallable[_interbank_pb2.ConfirmArbitrageRequest, _interbank_pb2.ConfirmArbitrageResponse]  # type: ignore[assignment]
     """That partner confirms it, which contracts it (CAM0014)."""
+    ReactivateDeal: _aio.UnaryUnaryMultiCallable[_interbank_pb2.ReactivateDealRequest, _interbank_pb2.ReactivateDealResponse]  # type: ignore[assignment]
+    """The buyer brings back a deal that lapsed, or its reporter an arbitrage (CAM0005)."""
     SettleDeal: _aio.UnaryUnaryMultiCallable[_interbank_pb2.SettleDealRequest, _interbank_pb2.SettleDealResponse]  # type: ignore[assignment]
     """Settles a bank's side of a deal with no clearing house (CAM0016)."""
     GetDeal: _aio.UnaryUnaryMultiCallable[_interbank_pb2.GetDealRequest, _interbank_pb2.GetDealResponse]  # type: ignore[assignment]
@@ -134,6 +138,14 @@ class InterbankServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_interbank_pb2.ConfirmArbitrageResponse, _abc.Awaitable[_interbank_pb2.ConfirmArbitrageResponse]]:
         """That partner confirms it, which contracts it (CAM0014)."""
+
+    @_abc_1.abstractmethod
+    def ReactivateDeal(
+        self,
+        request: _interbank_pb2.ReactivateDealRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_interbank_pb2.ReactivateDealResponse, _abc.Awaitable[_interbank_pb2.ReactivateDealResponse]]:
+        """The buyer brings back a deal that lapsed, or its reporter an arbitrage (CAM0005)."""
 
     @_abc_1.abstractmethod
     def SettleDeal(

@@ -22,30 +22,35 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from lastro.api.contracts.v1 import deal_pb2 as lastro_dot_api_dot_contracts_dot_v1_dot_deal__pb2
 from lastro.api.fx.v1 import fx_pb2 as lastro_dot_api_dot_fx_dot_v1_dot_fx__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%lastro/api/contracts/v1/reports.proto\x12\x17lastro.api.contracts.v1\x1a\x19lastro/api/fx/v1/fx.proto\"\xee\x01\n\x0cOpenContract\x12\x10\n\x08\x63ontract\x18\x01 \x01(\x03\x12\x31\n\x07segment\x18\x02 \x01(\x0e\x32 .lastro.api.contracts.v1.Segment\x12$\n\x04side\x18\x03 \x01(\x0e\x32\x16.lastro.api.fx.v1.Side\x12\x11\n\tbank_cnpj\x18\x04 \x01(\t\x12\x15\n\rcontracted_on\x18\x05 \x01(\t\x12\x11\n\tsettle_by\x18\x06 \x01(\t\x12\x10\n\x08\x63urrency\x18\x07 \x01(\t\x12\x0e\n\x06\x61mount\x18\x08 \x01(\t\x12\x14\n\x0copen_balance\x18\t \x01(\t\"\xd4\x02\n\x0cJournalEntry\x12\x10\n\x08\x63ontract\x18\x01 \x01(\x03\x12\x10\n\x08sequence\x18\x02 \x01(\x05\x12)\n\x04kind\x18\x03 \x01(\x0e\x32\x1b.lastro.api.fx.v1.EventKind\x12\x31\n\x07segment\x18\x04 \x01(\x0e\x32 .lastro.api.contracts.v1.Segment\x12$\n\x04side\x18\x05 \x01(\x0e\x32\x16.lastro.api.fx.v1.Side\x12\x11\n\tbank_cnpj\x18\x06 \x01(\t\x12\x10\n\x08\x63urrency\x18\x07 \x01(\t\x12\x0e\n\x06\x61mount\x18\x08 \x01(\t\x12\x0c\n\x04\x66\x61\x63t\x18\t \x01(\t\x12\x10\n\x08original\x18\n \x01(\x05\x12\x12\n\nevent_date\x18\x0b \x01(\t\x12\x15\n\rmovement_date\x18\x0c \x01(\t\x12\x0e\n\x06number\x18\r \x01(\x03\x12\x0c\n\x04\x62\x61nk\x18\x0e \x01(\t\"u\n\x18ListOpenContractsRequest\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12$\n\x04side\x18\x02 \x01(\x0e\x32\x16.lastro.api.fx.v1.Side\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\"n\n\x19ListOpenContractsResponse\x12\x38\n\tcontracts\x18\x01 \x03(\x0b\x32%.lastro.api.contracts.v1.OpenContract\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x8a\x02\n\x16ListEventsOfDayRequest\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x12\n\nevent_date\x18\x02 \x01(\t\x12\x15\n\rmovement_date\x18\x03 \x01(\t\x12)\n\x04kind\x18\x04 \x01(\x0e\x32\x1b.lastro.api.fx.v1.EventKind\x12\x0c\n\x04\x66\x61\x63t\x18\x05 \x01(\t\x12$\n\x04side\x18\x06 \x01(\x0e\x32\x16.lastro.api.fx.v1.Side\x12\x31\n\x07segment\x18\x07 \x01(\x0e\x32 .lastro.api.contracts.v1.Segment\x12\x11\n\tpage_size\x18\x08 \x01(\x05\x12\x12\n\npage_token\x18\t \x01(\t\"j\n\x17ListEventsOfDayResponse\x12\x36\n\x07\x65ntries\x18\x01 \x03(\x0b\x32%.lastro.api.contracts.v1.JournalEntry\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*N\n\x07Segment\x12\x17\n\x13SEGMENT_UNSPECIFIED\x10\x00\x12\x13\n\x0fSEGMENT_PRIMARY\x10\x01\x12\x15\n\x11SEGMENT_INTERBANK\x10\x02\x32\x81\x02\n\rReportService\x12z\n\x11ListOpenContracts\x12\x31.lastro.api.contracts.v1.ListOpenContractsRequest\x1a\x32.lastro.api.contracts.v1.ListOpenContractsResponse\x12t\n\x0fListEventsOfDay\x12/.lastro.api.contracts.v1.ListEventsOfDayRequest\x1a\x30.lastro.api.contracts.v1.ListEventsOfDayResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%lastro/api/contracts/v1/reports.proto\x12\x17lastro.api.contracts.v1\x1a\"lastro/api/contracts/v1/deal.proto\x1a\x19lastro/api/fx/v1/fx.proto\"\xee\x01\n\x0cOpenContract\x12\x10\n\x08\x63ontract\x18\x01 \x01(\x03\x12\x31\n\x07segment\x18\x02 \x01(\x0e\x32 .lastro.api.contracts.v1.Segment\x12$\n\x04side\x18\x03 \x01(\x0e\x32\x16.lastro.api.fx.v1.Side\x12\x11\n\tbank_cnpj\x18\x04 \x01(\t\x12\x15\n\rcontracted_on\x18\x05 \x01(\t\x12\x11\n\tsettle_by\x18\x06 \x01(\t\x12\x10\n\x08\x63urrency\x18\x07 \x01(\t\x12\x0e\n\x06\x61mount\x18\x08 \x01(\t\x12\x14\n\x0copen_balance\x18\t \x01(\t\"\xd4\x02\n\x0cJournalEntry\x12\x10\n\x08\x63ontract\x18\x01 \x01(\x03\x12\x10\n\x08sequence\x18\x02 \x01(\x05\x12)\n\x04kind\x18\x03 \x01(\x0e\x32\x1b.lastro.api.fx.v1.EventKind\x12\x31\n\x07segment\x18\x04 \x01(\x0e\x32 .lastro.api.contracts.v1.Segment\x12$\n\x04side\x18\x05 \x01(\x0e\x32\x16.lastro.api.fx.v1.Side\x12\x11\n\tbank_cnpj\x18\x06 \x01(\t\x12\x10\n\x08\x63urrency\x18\x07 \x01(\t\x12\x0e\n\x06\x61mount\x18\x08 \x01(\t\x12\x0c\n\x04\x66\x61\x63t\x18\t \x01(\t\x12\x10\n\x08original\x18\n \x01(\x05\x12\x12\n\nevent_date\x18\x0b \x01(\t\x12\x15\n\rmovement_date\x18\x0c \x01(\t\x12\x0e\n\x06number\x18\r \x01(\x03\x12\x0c\n\x04\x62\x61nk\x18\x0e \x01(\t\"u\n\x18ListOpenContractsRequest\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12$\n\x04side\x18\x02 \x01(\x0e\x32\x16.lastro.api.fx.v1.Side\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\"n\n\x19ListOpenContractsResponse\x12\x38\n\tcontracts\x18\x01 \x03(\x0b\x32%.lastro.api.contracts.v1.OpenContract\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x8a\x02\n\x16ListEventsOfDayRequest\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x12\n\nevent_date\x18\x02 \x01(\t\x12\x15\n\rmovement_date\x18\x03 \x01(\t\x12)\n\x04kind\x18\x04 \x01(\x0e\x32\x1b.lastro.api.fx.v1.EventKind\x12\x0c\n\x04\x66\x61\x63t\x18\x05 \x01(\t\x12$\n\x04side\x18\x06 \x01(\x0e\x32\x16.lastro.api.fx.v1.Side\x12\x31\n\x07segment\x18\x07 \x01(\x0e\x32 .lastro.api.contracts.v1.Segment\x12\x11\n\tpage_size\x18\x08 \x01(\x05\x12\x12\n\npage_token\x18\t \x01(\t\"j\n\x17ListEventsOfDayResponse\x12\x36\n\x07\x65ntries\x18\x01 \x03(\x0b\x32%.lastro.api.contracts.v1.JournalEntry\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x95\x01\n\x15ListDealsOfDayRequest\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x15\n\rmovement_date\x18\x02 \x01(\t\x12\r\n\x05since\x18\x03 \x01(\t\x12\x11\n\x04\x64\x65\x61l\x18\x04 \x01(\x03H\x00\x88\x01\x01\x12\x11\n\tpage_size\x18\x05 \x01(\x05\x12\x12\n\npage_token\x18\x06 \x01(\tB\x07\n\x05_deal\"_\n\x16ListDealsOfDayResponse\x12,\n\x05\x64\x65\x61ls\x18\x01 \x03(\x0b\x32\x1d.lastro.api.contracts.v1.Deal\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*N\n\x07Segment\x12\x17\n\x13SEGMENT_UNSPECIFIED\x10\x00\x12\x13\n\x0fSEGMENT_PRIMARY\x10\x01\x12\x15\n\x11SEGMENT_INTERBANK\x10\x02\x32\xf4\x02\n\rReportService\x12z\n\x11ListOpenContracts\x12\x31.lastro.api.contracts.v1.ListOpenContractsRequest\x1a\x32.lastro.api.contracts.v1.ListOpenContractsResponse\x12t\n\x0fListEventsOfDay\x12/.lastro.api.contracts.v1.ListEventsOfDayRequest\x1a\x30.lastro.api.contracts.v1.ListEventsOfDayResponse\x12q\n\x0eListDealsOfDay\x12..lastro.api.contracts.v1.ListDealsOfDayRequest\x1a/.lastro.api.contracts.v1.ListDealsOfDayResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.contracts.v1.reports_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SEGMENT']._serialized_start=1285
-  _globals['_SEGMENT']._serialized_end=1363
-  _globals['_OPENCONTRACT']._serialized_start=94
-  _globals['_OPENCONTRACT']._serialized_end=332
-  _globals['_JOURNALENTRY']._serialized_start=335
-  _globals['_JOURNALENTRY']._serialized_end=675
-  _globals['_LISTOPENCONTRACTSREQUEST']._serialized_start=677
-  _globals['_LISTOPENCONTRACTSREQUEST']._serialized_end=794
-  _globals['_LISTOPENCONTRACTSRESPONSE']._serialized_start=796
-  _globals['_LISTOPENCONTRACTSRESPONSE']._serialized_end=906
-  _globals['_LISTEVENTSOFDAYREQUEST']._serialized_start=909
-  _globals['_LISTEVENTSOFDAYREQUEST']._serialized_end=1175
-  _globals['_LISTEVENTSOFDAYRESPONSE']._serialized_start=1177
-  _globals['_LISTEVENTSOFDAYRESPONSE']._serialized_end=1283
-  _globals['_REPORTSERVICE']._serialized_start=1366
-  _globals['_REPORTSERVICE']._serialized_end=1623
+  _globals['_SEGMENT']._serialized_start=1570
+  _globals['_SEGMENT']._serialized_end=1648
+  _globals['_OPENCONTRACT']._serialized_start=130
+  _globals['_OPENCONTRACT']._serialized_end=368
+  _globals['_JOURNALENTRY']._serialized_start=371
+  _globals['_JOURNALENTRY']._serialized_end=711
+  _globals['_LISTOPENCONTRACTSREQUEST']._serialized_start=713
+  _globals['_LISTOPENCONTRACTSREQUEST']._serialized_end=830
+  _globals['_LISTOPENCONTRACTSRESPONSE']._serialized_start=832
+  _globals['_LISTOPENCONTRACTSRESPONSE']._serialized_end=942
+  _globals['_LISTEVENTSOFDAYREQUEST']._serialized_start=945
+  _globals['_LISTEVENTSOFDAYREQUEST']._serialized_end=1211
+  _globals['_LISTEVENTSOFDAYRESPONSE']._serialized_start=1213
+  _globals['_LISTEVENTSOFDAYRESPONSE']._serialized_end=1319
+  _globals['_LISTDEALSOFDAYREQUEST']._serialized_start=1322
+  _globals['_LISTDEALSOFDAYREQUEST']._serialized_end=1471
+  _globals['_LISTDEALSOFDAYRESPONSE']._serialized_start=1473
+  _globals['_LISTDEALSOFDAYRESPONSE']._serialized_end=1568
+  _globals['_REPORTSERVICE']._serialized_start=1651
+  _globals['_REPORTSERVICE']._serialized_end=2023
 # @@protoc_insertion_point(module_scope)

@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from lastro.api.contracts.v1 import deal_pb2 as _deal_pb2
 from lastro.api.fx.v1 import fx_pb2 as _fx_pb2
 import builtins as _builtins
 import sys
@@ -305,3 +306,71 @@ class ListEventsOfDayResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ListEventsOfDayResponse: _TypeAlias = ListEventsOfDayResponse  # noqa: Y015
+
+@_typing.final
+class ListDealsOfDayRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARTICIPANT_FIELD_NUMBER: _builtins.int
+    MOVEMENT_DATE_FIELD_NUMBER: _builtins.int
+    SINCE_FIELD_NUMBER: _builtins.int
+    DEAL_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    participant: _builtins.str
+    """The ISPB of a bank or of a clearing house."""
+    movement_date: _builtins.str
+    """The business day on which they were contracted (DtMovtoCAM)."""
+    since: _builtins.str
+    """If given, only those contracted from this time of that day, as hh:mm:ss (HrIni)."""
+    deal: _builtins.int
+    """If given, only the deal with this register number."""
+    page_size: _builtins.int
+    """The most deals to return. 0 asks for the default."""
+    page_token: _builtins.str
+    """The previous page's next_page_token."""
+    def __init__(
+        self,
+        *,
+        participant: _builtins.str = ...,
+        movement_date: _builtins.str = ...,
+        since: _builtins.str = ...,
+        deal: _builtins.int | None = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_deal", b"_deal", "deal", b"deal"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deal", b"_deal", "deal", b"deal", "movement_date", b"movement_date", "page_size", b"page_size", "page_token", b"page_token", "participant", b"participant", "since", b"since"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__deal: _TypeAlias = _typing.Literal["deal"]  # noqa: Y015
+    _WhichOneofArgType__deal: _TypeAlias = _typing.Literal["_deal", b"_deal"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__deal) -> _WhichOneofReturnType__deal | None: ...
+
+Global___ListDealsOfDayRequest: _TypeAlias = ListDealsOfDayRequest  # noqa: Y015
+
+@_typing.final
+class ListDealsOfDayResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DEALS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    @_builtins.property
+    def deals(self) -> _containers.RepeatedCompositeFieldContainer[_deal_pb2.Deal]:
+        """The deals, in the order in which they were contracted. A page may be short or empty and still not be the last."""
+
+    def __init__(
+        self,
+        *,
+        deals: _abc.Iterable[_deal_pb2.Deal] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["deals", b"deals", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListDealsOfDayResponse: _TypeAlias = ListDealsOfDayResponse  # noqa: Y015

@@ -45,6 +45,11 @@ class ReportServiceStub:
                 request_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_reports__pb2.ListEventsOfDayRequest.SerializeToString,
                 response_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_reports__pb2.ListEventsOfDayResponse.FromString,
                 _registered_method=True)
+        self.ListDealsOfDay = channel.unary_unary(
+                '/lastro.api.contracts.v1.ReportService/ListDealsOfDay',
+                request_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_reports__pb2.ListDealsOfDayRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_reports__pb2.ListDealsOfDayResponse.FromString,
+                _registered_method=True)
 
 
 class ReportServiceServicer:
@@ -65,6 +70,13 @@ class ReportServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListDealsOfDay(self, request, context):
+        """Lists the interbank deals that a bank or a clearing house contracted on one day (CAM0056).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_ReportServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -77,6 +89,11 @@ def add_ReportServiceServicer_to_server(servicer, server):
                     servicer.ListEventsOfDay,
                     request_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_reports__pb2.ListEventsOfDayRequest.FromString,
                     response_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_reports__pb2.ListEventsOfDayResponse.SerializeToString,
+            ),
+            'ListDealsOfDay': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListDealsOfDay,
+                    request_deserializer=lastro_dot_api_dot_contracts_dot_v1_dot_reports__pb2.ListDealsOfDayRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_contracts_dot_v1_dot_reports__pb2.ListDealsOfDayResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -134,6 +151,33 @@ class ReportService:
             '/lastro.api.contracts.v1.ReportService/ListEventsOfDay',
             lastro_dot_api_dot_contracts_dot_v1_dot_reports__pb2.ListEventsOfDayRequest.SerializeToString,
             lastro_dot_api_dot_contracts_dot_v1_dot_reports__pb2.ListEventsOfDayResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListDealsOfDay(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.contracts.v1.ReportService/ListDealsOfDay',
+            lastro_dot_api_dot_contracts_dot_v1_dot_reports__pb2.ListDealsOfDayRequest.SerializeToString,
+            lastro_dot_api_dot_contracts_dot_v1_dot_reports__pb2.ListDealsOfDayResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -37,6 +37,8 @@ class ReportServiceStub:
     """Lists a bank's contracts that have a balance to settle (CAM0042)."""
     ListEventsOfDay: _grpc.UnaryUnaryMultiCallable[_reports_pb2.ListEventsOfDayRequest, _reports_pb2.ListEventsOfDayResponse]
     """Lists a bank's events of one day (CAM0043)."""
+    ListDealsOfDay: _grpc.UnaryUnaryMultiCallable[_reports_pb2.ListDealsOfDayRequest, _reports_pb2.ListDealsOfDayResponse]
+    """Lists the interbank deals that a bank or a clearing house contracted on one day (CAM0056)."""
 
 @_typing.type_check_only
 class ReportServiceAsyncStub(ReportServiceStub):
@@ -47,6 +49,8 @@ class ReportServiceAsyncStub(ReportServiceStub):
     """Lists a bank's contracts that have a balance to settle (CAM0042)."""
     ListEventsOfDay: _aio.UnaryUnaryMultiCallable[_reports_pb2.ListEventsOfDayRequest, _reports_pb2.ListEventsOfDayResponse]  # type: ignore[assignment]
     """Lists a bank's events of one day (CAM0043)."""
+    ListDealsOfDay: _aio.UnaryUnaryMultiCallable[_reports_pb2.ListDealsOfDayRequest, _reports_pb2.ListDealsOfDayResponse]  # type: ignore[assignment]
+    """Lists the interbank deals that a bank or a clearing house contracted on one day (CAM0056)."""
 
 class ReportServiceServicer(metaclass=_abc_1.ABCMeta):
     """What a bank reconciles its books against, over both markets."""
@@ -66,5 +70,13 @@ class ReportServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_reports_pb2.ListEventsOfDayResponse, _abc.Awaitable[_reports_pb2.ListEventsOfDayResponse]]:
         """Lists a bank's events of one day (CAM0043)."""
+
+    @_abc_1.abstractmethod
+    def ListDealsOfDay(
+        self,
+        request: _reports_pb2.ListDealsOfDayRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_reports_pb2.ListDealsOfDayResponse, _abc.Awaitable[_reports_pb2.ListDealsOfDayResponse]]:
+        """Lists the interbank deals that a bank or a clearing house contracted on one day (CAM0056)."""
 
 def add_ReportServiceServicer_to_server(servicer: ReportServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...
