@@ -79,7 +79,9 @@ def test_a_drafted_cancellation_is_judged_again_when_it_is_confirmed(fx, bank):
     assert fx.delivered(bank.ispb, "CAM0031R2")["VlrME"] == "60.00"
     accepted(bank.settle(contract, 50))
     assert confirm(bank, "CAM0032", drafted).errors == {"CAM0032": "ECAM0519"}
+    assert confirm(bank, "CAM0032", drafted, VlrME="50.00", VlrMN="100.00").errors == {"NumSeqEdicOr": "ECAM0659"}
 
+    drafted = draft(bank, "CAM0031", RegOpCaml=contract, DtEvtCAM=fx.today, VlrME="40.00", TaxCam="2", VlrMN="80.00")
     assert signed_position(accepted(confirm(bank, "CAM0032", drafted, VlrME="50.00", VlrMN="100.00"))) == 50
     assert fx.delivered(BROKER, "CAM0032R2", NumSeqEdicOr=drafted["NumSeqEdic"])["VlrMN"] == "100.00"
 
