@@ -14,7 +14,8 @@ class Official:
     by_tag: Mapping[str, str] = field(default_factory=dict)  # the exact codes for the rule on one tag
 
     def __str__(self) -> str:
-        finer = "".join(f"; {code} on {tag}" for tag, code in self.by_tag.items())
+        tags = {code: [tag for tag, its in self.by_tag.items() if its == code] for code in self.by_tag.values()}
+        finer = "".join(f"; {code} on {', '.join(its)}" for code, its in tags.items())
         return f"{self.code} ({'exact' if self.is_exact else 'nearest'}){finer}"
 
     @property

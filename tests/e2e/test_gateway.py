@@ -180,6 +180,8 @@ def test_gen0012_copies_only_ones_own_messages(fx, bank):
     assert fx.http(f"/rsfn/files/{bank.ispb}/{as_file['IdentdArq']}")[1].decode("utf-16-be") == original.xml + "\n"
     assert fx.http(f"/rsfn/files/{BROKER}/{as_file['IdentdArq']}")[0] == 404
     assert Bank(fx).send("GEN0012", TpTransm="U", NUOpOr=original["NUOp"]).errors == {"NUOpOr": "EGEN0026"}
+    of_another = {"NUOpOr": original["NUOp"], "NumCtrlSistOr": bank.contract()}
+    assert bank.send("GEN0012", TpTransm="U", **of_another).errors == {"NumCtrlSistOr": "EGEN0025"}
 
 
 def test_a_drop_folder_waits_for_a_whole_file_and_answers_in_kind(fx, bank):

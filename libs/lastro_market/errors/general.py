@@ -6,6 +6,7 @@ from lastro_market.refusal import Rule
 _INVALID = "INVALID_ARGUMENT"
 _ENVELOPE = "Catalogue, envelope"
 _LAYOUT = "Catalogue, layouts"
+_COPY = "Catalogue, GEN0012"
 _PARTS = "Catalogue, continuation"
 
 
@@ -27,7 +28,8 @@ class Fault(Rule):
     MISSING_FIELD = "EGEN0017", "a mandatory field is absent", _LAYOUT, _INVALID
     FOREIGN_FIELD = "EGEN0018", "the field is not part of this message", _LAYOUT, _INVALID
     BAD_CONTENT = "EGEN0023", "the value is not allowed", _LAYOUT, _INVALID
-    BAD_WAY_TO_SEND = "EGEN0033", "there is no such way to send a copy", "Catalogue, GEN0012", _INVALID
+    ORIGINAL_DISAGREES = "EGEN0025", "the message with that NUOp has another control number", _COPY, _INVALID
+    BAD_WAY_TO_SEND = "EGEN0033", "there is no such way to send a copy", _COPY, _INVALID
     WRONG_NAMESPACE = "EGEN0035", "the namespace is not this message's", _ENVELOPE, _INVALID
     WRONG_DOMAIN = "EGEN0036", "the message does not travel in this DomSist", _ENVELOPE, _INVALID
     NO_LAST_PART = "EGEN0039", "the message's last part did not arrive", _PARTS, _INVALID
@@ -37,6 +39,7 @@ class Fault(Rule):
     BAD_PART_NUMBER = "EGEN0045", "the part's number is wrong", _PARTS, _INVALID
     BAD_PART_INDICATOR = "EGEN0047", "the part does not say whether another follows", _PARTS, _INVALID
     PROCESSING_ERROR = "EGEN0050", "Lastro failed to process the message; its log has the cause", "Lastro", "INTERNAL"
+    ORIGINAL_TOO_OLD = "EGEN0060", "the central bank gives no copy of a message sent over 7 days ago", _COPY
     BAD_CHARACTER = "EGEN0061", "a character is outside the RSFN's set", "Catalogue, encoding", _INVALID
     BAD_FORMAT = "EGEN0079", "the value has the wrong format", _LAYOUT, _INVALID
     BAD_LENGTH = "EGEN0080", "the value has the wrong length", _LAYOUT, _INVALID
@@ -52,7 +55,7 @@ class Fault(Rule):
     DAY_TOO_FAR = "EGEN9003", "the business day moves at most ten years at a time", "Lastro", _INVALID
     UNKNOWN_TRACE = "EGEN9004", "the console holds no trace of this NUOp", "Lastro", "NOT_FOUND"
     UNKNOWN_FILE = "EGEN9005", "the participant has no file of this name", "Lastro", "NOT_FOUND"
-    UNKNOWN_ORIGINAL = "EGEN9006", "the participant was sent no such message", "Catalogue, GEN0012", "NOT_FOUND"
+    UNKNOWN_ORIGINAL = "EGEN9006", "the participant was sent no such message", _COPY, "NOT_FOUND"
     WRONG_CERTIFICATE = "EGEN9007", "the caller's certificate does not allow this", "Lastro", "PERMISSION_DENIED"
     FOREIGN_ORIGIN = "EGEN9008", "the Host or Origin header is not this machine's", "Lastro", "PERMISSION_DENIED"
     FAULTS_NOT_ALLOWED = "EGEN9009", "faults are off; start Lastro with --allow-faults", "Lastro"
@@ -67,7 +70,22 @@ class Fault(Rule):
     WORLD_REFUSED = "EGEN9012", "the world has a mistake, or a change that cannot be applied safely", "Lastro", _INVALID
 
 
+_LISTED_IN_CAMBIO = "CodMotvVinc IndrActe SitIncorpcCAM TpEvtCAM TpIncorpcCAM TpOpCAM TpPessoaCli"
 OFFICIAL = {
+    Fault.BAD_CONTENT: exact(
+        "EGEN0023",
+        **dict.fromkeys(_LISTED_IN_CAMBIO.split(), "ECAM0510"),
+        CodOpSEL="ESEL0243",
+        NivelPref="ESEL0019",
+        TpCompr="ESEL0096",
+        TpDeb_Cred="ESEL0091",
+        TpLei="ESEL0095",
+        TpLim="ESEL0109",
+        TpLiquidRDE="ECAM7069",
+        TpRet="EGEN0028",
+        TpRetCompr="ESEL0097",
+        TpTransfLDL="ESEL0103",
+    ),
     Fault.ANSWER_PRUNED: nearest("EGEN0011"),
     Fault.UNKNOWN_ORIGINAL: exact("EGEN0024", NUOpOr="EGEN0026", NumCtrlSistOr="EGEN0027"),
 }

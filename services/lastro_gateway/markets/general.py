@@ -1,7 +1,9 @@
 """The GEN messages, which the gateway answers itself."""
 
+import re
 from collections.abc import AsyncIterator, Iterator, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from functools import partial
 
 from sqlalchemy import or_
@@ -11,6 +13,7 @@ from lastro_gateway.desk.outboxes import sent_under
 from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.store import INBOX, SENT, Received, Sent
 from lastro_market.errors.general import Fault
+from lastro_market.participants import CENTRAL_BANK
 from lastro_market.refusal import Refusal
 from lastro_rsfn.envelope import SEGMENT_LIMITS
 from lastro_rsfn.layouts import general as layouts
@@ -21,6 +24,8 @@ from lastro_runtime.storage import Store, Transaction
 _IN_A_FILE, _IN_USERMSG = ("E", "A"), ("U", "M", "A")  # values of TpTransm
 _CONTROL_TAGS = ("RegOpCaml", "NumOpSEL", "NumCtrlSTR", "NumCtrlLDL")
 _MOST_COPIES = 200
+_KEPT = timedelta(days=7)  # by the central bank. The other providers' periods are not known
+_STAMP = re.compile("<DtHr(?:BC|Sit|Part)>([0-9-]{10})")
 
 
 def routes(runtime: Runtime) -> Iterator[Route]:
@@ -69,15 +74,22 @@ def _originals(tx: Transaction, request: Request) -> list[Sent]:
     marks = [f"<{tag}>{TYPES[tag].write(control or '')}</{tag}>" for tag in _CONTROL_TAGS]
     columns = SENT.table.c
     if nuop:
-        found = [sent for sent in sent_under(tx, ispb, nuop) if not control or any(m in sent.xml for m in marks)]
+        under = sent_under(tx, ispb, nuop)
+        found = [sent for sent in under if not control or any(m in sent.xml for m in marks)]
+        if under and not found:
+            raise Refusal(Fault.ORIGINAL_DISAGREES, "NumCtrlSistOr")
     elif control:
         marked = or_(*(columns.xml.contains(mark, autoescape=True) for mark in marks))
         wanted = columns.ispb == ispb, columns.code != layouts.GEN0012R1.code, marked
         found = tx.select(SENT, *wanted, order_by=[columns.seq.desc()], limit=_MOST_COPIES)[::-1]
     else:
         raise Refusal(Fault.UNKNOWN_ORIGINAL, hint="give NUOpOr or NumCtrlSistOr")
+    tag = "NUOpOr" if nuop else "NumCtrlSistOr"
     if not found:
-        raise Refusal(Fault.UNKNOWN_ORIGINAL, field="NUOpOr" if nuop else "NumCtrlSistOr")
+        raise Refusal(Fault.UNKNOWN_ORIGINAL, tag)
+    stamp = _STAMP.search(found[-1].xml)
+    if request.header.recipient == CENTRAL_BANK and stamp and stamp[1] < str(request.business_day - _KEPT):
+        raise Refusal(Fault.ORIGINAL_TOO_OLD, tag, sent_on=stamp[1])
     return found
 
 

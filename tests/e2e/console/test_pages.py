@@ -71,8 +71,8 @@ def test_the_refused_field_is_marked_and_its_rule_explained(demo, ipe):
     seen = visit(demo, f"/messages/{nuop}")
 
     (asked,), (answered,) = (seen.texts(f"//*[@id='{side}']//*[@class='refused']") for side in ("request", "replies"))
-    assert asked.startswith("<TpPessoaCli>X</TpPessoaCli>EGEN0023 the value is not allowed")
-    assert answered == '<TpPessoaCli CodErro="EGEN0023">X</TpPessoaCli>'
+    assert asked.startswith("<TpPessoaCli>X</TpPessoaCli>ECAM0510 the value is not allowed")
+    assert answered == '<TpPessoaCli CodErro="ECAM0510">X</TpPessoaCli>'
     assert "Source: Catalogue, layouts" in seen.text
     assert nuop in visit(demo, "/?outcome=refused").text and nuop not in visit(demo, "/?outcome=accepted").text
 
