@@ -247,6 +247,25 @@ def test_status_says_what_is_down_and_a_load_waits_for_it(system):
     eventually(lambda: status(system)["healthy"] and not status(system)["open_messages"])
 
 
+def test_data_that_could_forbid_a_world_stands_still_from_its_check_to_its_adoption(system):
+    def import_a_client():
+        request = clients_pb2.RegisterClientsRequest()
+        with system.channel("guarantees") as channel, pytest.raises(grpc.RpcError) as refused:
+            request.rows.add(client="258-388-77", registration={"name": "Cliente", "profile": "PROFILE_WITH_CCI"})
+            clients_pb2_grpc.ClientServiceStub(channel).RegisterClients(iter([request]))
+        return refused.value.code(), refused.value.details()
+
+    # rde is given a world before guarantees, and cannot store it while its file is locked.
+    with ThreadPoolExecutor() as pool, closing(sqlite3.connect(system.folder / "data/rde.sqlite")) as lock:
+        lock.execute("BEGIN IMMEDIATE")
+        loading = pool.submit(loaded, system, participant("66666665"))
+        eventually(lambda: "a world is being loaded" in status(system)["troubles"])
+        assert import_a_client() == (grpc.StatusCode.UNAVAILABLE, "a world is being loaded")
+
+    assert "1 added" in loading.result()
+    eventually(system.healthy)
+
+
 def test_a_load_cut_by_a_crash_ends_by_itself(system):
     version = versions(system)["gateway"] + 1
 

@@ -4,13 +4,14 @@ import asyncio
 import logging
 from collections.abc import Iterable
 from contextlib import suppress
+from contextlib import suppress
 from functools import partial
 
 from lastro.api.runtime.v1 import world_pb2 as pb
 from lastro.api.runtime.v1.world_pb2_grpc import WorldServiceStub
 from lastro.tls import OPERATOR, SERVICE
 from lastro.topology import DOMAIN_SERVICES
-from lastro_gateway.control import unfinished
+from lastro_gateway.control import holds, unfinished
 from lastro_gateway.desk.desk import Desk
 from lastro_market.errors.general import Fault
 from lastro_market.failures import Unavailable
@@ -47,6 +48,7 @@ class SystemWorld(WorldServicer):
     def __init__(self, runtime: Runtime, desk: Desk) -> None:
         super().__init__(runtime.world, runtime.stored_world)
         self._runtime, self._store, self._desk = runtime, runtime.store, desk
+        self._holds = holds.Holds(runtime)
 
     async def GetWorld(self, request: pb.GetWorldRequest, context: Context) -> pb.GetWorldResponse:
         version = self._served.version
@@ -75,11 +77,13 @@ class SystemWorld(WorldServicer):
             change = await asyncio.to_thread(lambda: Change(base, merged(base, given)))
             if change.edits:
                 await self._check(change, given)
+            if change.edits and dry_run:
+                await self._ask_the_services(change, given)
             if not dry_run and (change.edits or recorded):
                 async with self._desk.paused():
                     if change.edits:
                         version += 1
-                        await self._store.write(partial(_record, text=change.after.text, version=version))
+                        await self._record(change, given, version)
                     await self._finish(change.after if change.edits else base, version)
         edits = Change(running, change.after).edits if recorded else change.edits
         kept = sum(1 for _ in change.after.entries()) - sum(1 for _ in given.entries())
@@ -92,6 +96,9 @@ class SystemWorld(WorldServicer):
                 while self._served.version < version and self._runtime.ports.gate.is_open:  # noqa: ASYNC110
                     await asyncio.sleep(_TICK)
 
+    async def AwaitWorld(self, request: pb.AwaitWorldRequest, context: Context) -> pb.AwaitWorldResponse:
+        raise Refusal(Fault.NOT_SERVED, hint="the gateway has LoadWorld")
+
     async def CheckWorld(self, request: pb.CheckWorldRequest, context: Context) -> pb.CheckWorldResponse:
         raise Refusal(Fault.NOT_SERVED, hint="the gateway has LoadWorld with dry_run")
 
@@ -100,6 +107,8 @@ class SystemWorld(WorldServicer):
 
     async def keep_up(self) -> None:
         """Finish an interrupted load, and give the world to a service whose database was made from an older one."""
+        if not self._runtime.day.advancing.locked():  # which a load of this process would have
+            await self._holds.call_off_abandoned()
         if not await self._store.read(unfinished.newest_version):
             return
         async with self._runtime.day.advancing:
@@ -113,19 +122,28 @@ class SystemWorld(WorldServicer):
                 await self._give(service, self._served, self._served.version)
 
     async def _check(self, change: Change, given: World) -> None:
-        def refuse_any(objections: Iterable[Objection]) -> None:
-            if mistakes := given.describe(dict.fromkeys(objections)):
-                raise refusal_of(mistakes)
-
         if len(change.after.text.encode()) > LARGEST_TEXT:
             raise refusal_of([f"the world would have more than {LARGEST_TEXT // 2**20} MiB"])
         today = await self._runtime.day.today()
-        refuse_any(await asyncio.to_thread(lambda: [*change.after.objections(), *change.objections(today)]))
+        _refuse_any(given, await asyncio.to_thread(lambda: [*change.after.objections(), *change.objections(today)]))
         await self._require_everyone()
+
+    async def _record(self, change: Change, given: World, version: int) -> None:
+        try:
+            hold = await self._holds.place(version)
+            await self._ask_the_services(change, given)
+            await self._store.write(partial(_record, text=change.after.text, version=version, hold=hold))
+        except Exception:
+            with suppress(Unavailable):  # then `keep_up` does it
+                await self._holds.call_off()
+            raise
+
+    async def _ask_the_services(self, change: Change, given: World) -> None:
         request = pb.CheckWorldRequest(text=change.after.text)
         stubs = [WorldServiceStub(self._runtime.peer(service).channel) for service in DOMAIN_SERVICES]
         answers = await asyncio.gather(*(stub.CheckWorld(request, timeout=_ADOPTING_SECONDS) for stub in stubs))
-        refuse_any(Objection(one.table, one.entry, one.key, one.problem) for each in answers for one in each.objections)
+        found = [one for each in answers for one in each.objections]
+        _refuse_any(given, (Objection(one.table, one.entry, one.key, one.problem) for one in found))
 
     async def _require_everyone(self) -> None:
         if down := await self._runtime.down(DOMAIN_SERVICES):
@@ -168,12 +186,18 @@ async def _version_at(peer: Peer) -> int | None:
         return None
 
 
-def _record(tx: Transaction, text: str, version: int) -> None:
+def _refuse_any(given: World, objections: Iterable[Objection]) -> None:
+    if mistakes := given.describe(dict.fromkeys(objections)):
+        raise refusal_of(mistakes)
+
+
+def _record(tx: Transaction, text: str, version: int, hold: int) -> None:
     """The checks are for what another replica of the gateway may have begun."""
     if unfinished.advance(tx):
         raise Unavailable("the business day is moving; load the world once it has")
     if unfinished.newest_version(tx) != version - 1:
         raise Unavailable("another load came first; load the file again")
+    holds.settle(tx, hold)
     unfinished.begin_load(tx, text, version)
 
 

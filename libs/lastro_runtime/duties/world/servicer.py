@@ -22,12 +22,17 @@ _MOST_OBJECTIONS = 1_000
 class WorldServicer(world_pb2_grpc.WorldServiceServicer):
     def __init__(self, served: ServedWorld, stored_world: StoredWorld) -> None:
         self._served, self._stored = served, stored_world
+        stored_world.hold_changes_for(served)
 
     async def GetWorld(self, request: pb.GetWorldRequest, context: Context) -> pb.GetWorldResponse:
         return pb.GetWorldResponse(text="" if request.version_only else self._served.text, version=self._served.version)
 
     async def LoadWorld(self, request: pb.LoadWorldRequest, context: Context) -> pb.LoadWorldResponse:
         raise Refusal(Fault.NOT_SERVED, hint="a world is loaded at the gateway")
+
+    async def AwaitWorld(self, request: pb.AwaitWorldRequest, context: Context) -> pb.AwaitWorldResponse:
+        await self._stored.await_version(request.version, request.number)
+        return pb.AwaitWorldResponse()
 
     async def CheckWorld(self, request: pb.CheckWorldRequest, context: Context) -> pb.CheckWorldResponse:
         with refusing_mistakes():

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
+from lastro_market.failures import Unavailable
+from lastro_runtime.duties.world.served import ServedWorld
 from lastro_runtime.storage import Store, Transaction
 from lastro_runtime.storage.tables import DOCUMENTS, Document
 from lastro_world import Objection, World, WorldError
@@ -12,6 +14,7 @@ from lastro_world.change import Change
 
 TOPIC = "world"
 VERSION = "world_version"  # a mark
+_AWAITED, _AWAITED_BY = "world_awaited", "world_awaited_by"  # marks: a version, and the number of the call for it
 _DOCUMENT = "world"
 
 
@@ -19,7 +22,7 @@ _DOCUMENT = "world"
 class Loading:
     """What a load does to a service's own tables. A service that only reads the world as it starts needs none.
 
-    `apply` must not refuse: the data may have moved since `objections` was asked, and others have adopted the world.
+    `apply` must not refuse: others have adopted the world. No changing RPC runs between `objections` and it.
     """
 
     apply: Callable[[Transaction, Change], None] = lambda tx, change: None
@@ -62,6 +65,22 @@ async def read(store: Store) -> tuple[World, int]:
 class StoredWorld:
     def __init__(self, store: Store, loading: Loading) -> None:
         self._store, self._loading = store, loading
+
+    def hold_changes_for(self, served: ServedWorld) -> None:
+        def gate(tx: Transaction) -> None:
+            if tx.mark(_AWAITED) > served.version:
+                raise Unavailable("a world is being loaded")
+
+        self._store.gate = gate
+
+    async def await_version(self, version: int, number: int) -> None:
+        def note(tx: Transaction) -> None:
+            if number > tx.mark(_AWAITED_BY):
+                tx.set_mark(_AWAITED_BY, number)
+                tx.set_mark(_AWAITED, version)
+
+        if self._loading.objections is not NOTHING_TO_LOAD.objections:
+            await self._store.write(note)
 
     async def objections_to(self, world: World) -> list[Objection]:
         change = await asyncio.to_thread(Change, (await read(self._store))[0], world)

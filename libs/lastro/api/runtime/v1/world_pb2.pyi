@@ -177,6 +177,45 @@ class WorldKeyChange(_message.Message):
 Global___WorldKeyChange: _TypeAlias = WorldKeyChange  # noqa: Y015
 
 @_typing.final
+class AwaitWorldRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NUMBER_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    number: _builtins.int
+    """Grows with each call. One that arrives after a later one is ignored."""
+    version: _builtins.int
+    """The version to wait for. One that is served already ends the wait."""
+    def __init__(
+        self,
+        *,
+        number: _builtins.int = ...,
+        version: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["number", b"number", "version", b"version"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AwaitWorldRequest: _TypeAlias = AwaitWorldRequest  # noqa: Y015
+
+@_typing.final
+class AwaitWorldResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AwaitWorldResponse: _TypeAlias = AwaitWorldResponse  # noqa: Y015
+
+@_typing.final
 class CheckWorldRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 

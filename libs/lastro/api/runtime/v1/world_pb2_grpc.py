@@ -45,6 +45,11 @@ class WorldServiceStub:
                 request_serializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.LoadWorldRequest.SerializeToString,
                 response_deserializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.LoadWorldResponse.FromString,
                 _registered_method=True)
+        self.AwaitWorld = channel.unary_unary(
+                '/lastro.api.runtime.v1.WorldService/AwaitWorld',
+                request_serializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.AwaitWorldRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.AwaitWorldResponse.FromString,
+                _registered_method=True)
         self.CheckWorld = channel.unary_unary(
                 '/lastro.api.runtime.v1.WorldService/CheckWorld',
                 request_serializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.CheckWorldRequest.SerializeToString,
@@ -76,6 +81,13 @@ class WorldServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def AwaitWorld(self, request, context):
+        """For the gateway to call: until it serves this version, a service whose data could forbid a world takes no change.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def CheckWorld(self, request, context):
         """For the gateway to call: says what in a service's own data forbids a world, and changes nothing.
         """
@@ -102,6 +114,11 @@ def add_WorldServiceServicer_to_server(servicer, server):
                     servicer.LoadWorld,
                     request_deserializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.LoadWorldRequest.FromString,
                     response_serializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.LoadWorldResponse.SerializeToString,
+            ),
+            'AwaitWorld': grpc.unary_unary_rpc_method_handler(
+                    servicer.AwaitWorld,
+                    request_deserializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.AwaitWorldRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.AwaitWorldResponse.SerializeToString,
             ),
             'CheckWorld': grpc.unary_unary_rpc_method_handler(
                     servicer.CheckWorld,
@@ -169,6 +186,33 @@ class WorldService:
             '/lastro.api.runtime.v1.WorldService/LoadWorld',
             lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.LoadWorldRequest.SerializeToString,
             lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.LoadWorldResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AwaitWorld(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.runtime.v1.WorldService/AwaitWorld',
+            lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.AwaitWorldRequest.SerializeToString,
+            lastro_dot_api_dot_runtime_dot_v1_dot_world__pb2.AwaitWorldResponse.FromString,
             options,
             channel_credentials,
             insecure,

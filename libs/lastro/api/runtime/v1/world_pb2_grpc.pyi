@@ -39,6 +39,8 @@ class WorldServiceStub:
     """At the gateway: adds a file's new entries and replaces those it changes, in every service. It removes nothing, so
     a retry is safe. The gateway serves the new world a moment after this returns, when GetWorld gives its version.
     """
+    AwaitWorld: _grpc.UnaryUnaryMultiCallable[_world_pb2.AwaitWorldRequest, _world_pb2.AwaitWorldResponse]
+    """For the gateway to call: until it serves this version, a service whose data could forbid a world takes no change."""
     CheckWorld: _grpc.UnaryUnaryMultiCallable[_world_pb2.CheckWorldRequest, _world_pb2.CheckWorldResponse]
     """For the gateway to call: says what in a service's own data forbids a world, and changes nothing."""
     AdoptWorld: _grpc.UnaryUnaryMultiCallable[_world_pb2.AdoptWorldRequest, _world_pb2.AdoptWorldResponse]
@@ -55,6 +57,8 @@ class WorldServiceAsyncStub(WorldServiceStub):
     """At the gateway: adds a file's new entries and replaces those it changes, in every service. It removes nothing, so
     a retry is safe. The gateway serves the new world a moment after this returns, when GetWorld gives its version.
     """
+    AwaitWorld: _aio.UnaryUnaryMultiCallable[_world_pb2.AwaitWorldRequest, _world_pb2.AwaitWorldResponse]  # type: ignore[assignment]
+    """For the gateway to call: until it serves this version, a service whose data could forbid a world takes no change."""
     CheckWorld: _aio.UnaryUnaryMultiCallable[_world_pb2.CheckWorldRequest, _world_pb2.CheckWorldResponse]  # type: ignore[assignment]
     """For the gateway to call: says what in a service's own data forbids a world, and changes nothing."""
     AdoptWorld: _aio.UnaryUnaryMultiCallable[_world_pb2.AdoptWorldRequest, _world_pb2.AdoptWorldResponse]  # type: ignore[assignment]
@@ -80,6 +84,14 @@ class WorldServiceServicer(metaclass=_abc_1.ABCMeta):
         """At the gateway: adds a file's new entries and replaces those it changes, in every service. It removes nothing, so
         a retry is safe. The gateway serves the new world a moment after this returns, when GetWorld gives its version.
         """
+
+    @_abc_1.abstractmethod
+    def AwaitWorld(
+        self,
+        request: _world_pb2.AwaitWorldRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_world_pb2.AwaitWorldResponse, _abc.Awaitable[_world_pb2.AwaitWorldResponse]]:
+        """For the gateway to call: until it serves this version, a service whose data could forbid a world takes no change."""
 
     @_abc_1.abstractmethod
     def CheckWorld(
