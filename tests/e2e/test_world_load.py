@@ -251,7 +251,7 @@ def test_data_that_could_forbid_a_world_stands_still_from_its_check_to_its_adopt
     def import_a_client():
         request = clients_pb2.RegisterClientsRequest()
         with system.channel("guarantees") as channel, pytest.raises(grpc.RpcError) as refused:
-            request.rows.add(client="258-388-77", registration={"name": "Cliente", "profile": "PROFILE_WITH_CCI"})
+            request.rows.add(client="258-388-77", registration={"name": "Cliente"})
             clients_pb2_grpc.ClientServiceStub(channel).RegisterClients(iter([request]))
         return refused.value.code(), refused.value.details()
 
