@@ -4,7 +4,6 @@ import asyncio
 import logging
 from collections.abc import Iterable
 from contextlib import suppress
-from contextlib import suppress
 from functools import partial
 
 from lastro.api.runtime.v1 import world_pb2 as pb
