@@ -7,7 +7,7 @@ from lastro.api.gateway.v1.traffic_pb2_grpc import add_TrafficServiceServicer_to
 from lastro.api.runtime.v1.status_pb2_grpc import add_StatusServiceServicer_to_server
 from lastro.api.runtime.v1.world_pb2_grpc import add_WorldServiceServicer_to_server
 from lastro_gateway import markets
-from lastro_gateway.channels import http
+from lastro_gateway.channels import http, queues
 from lastro_gateway.channels.drop_folders import DropFolders
 from lastro_gateway.channels.http.clock import ClockRoutes
 from lastro_gateway.channels.http.days import DayRoutes
@@ -52,7 +52,8 @@ async def build(runtime: Runtime) -> None:
     admission = Admission(runtime.world, routes)
     desk, outboxes = _desk(runtime, admission, certificates), Outboxes(store, admission.roles)
     sealer = Sealer(store, certificates)
-    day, world, health = _lead_the_system(runtime, desk)
+    status = SystemStatus(runtime)
+    day, world, health = _lead_the_system(runtime, desk, status)
     faults = FaultServicer(runtime, {route.layout.code for route in routes}, admission.roles)
     await _serve_faults(runtime, faults, late)
     changing = {route.layout.code for route in routes if route.binding and route.binding.changes}
@@ -66,9 +67,10 @@ async def build(runtime: Runtime) -> None:
     add(add_SnapshotServiceServicer_to_server, SnapshotServicer(snapshots), guard=access.operator_only)
     await snapshots.start()
     DropFolders(runtime, desk, outboxes, late, sealer).start()
+    status.queues = queues.start(runtime, desk, outboxes, sealer)
     application = http.application(
         runtime.settings,
-        MessageRoutes(desk, outboxes, Files(store), late, runtime.generation),
+        MessageRoutes(desk, outboxes, Files(store), late, sealer, runtime.generation),
         DayRoutes(day, health),
         ClockRoutes(await _lead_the_clock(runtime, desk)),
         WorldRoutes(world),
@@ -89,9 +91,9 @@ def _desk(runtime: Runtime, admission: Admission, certificates: Certificates | N
     return desk
 
 
-def _lead_the_system(runtime: Runtime, desk: Desk) -> tuple[SystemDay, SystemWorld, Health]:
+def _lead_the_system(runtime: Runtime, desk: Desk, status: SystemStatus) -> tuple[SystemDay, SystemWorld, Health]:
     """The gateway's day, world and status stand for every service's."""
-    day, world, status = SystemDay(runtime, desk), SystemWorld(runtime, desk), SystemStatus(runtime)
+    day, world = SystemDay(runtime, desk), SystemWorld(runtime, desk)
     runtime.day.move, runtime.day.guard, runtime.day.advance_guard = day.move, access.anyone, access.operator_only
     runtime.repeat(day.keep_up, pause=1.0)
     runtime.repeat(world.keep_up, pause=1.0)

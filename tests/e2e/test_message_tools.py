@@ -52,7 +52,7 @@ def play(system, step):
 
 
 def test_every_sample_is_accepted_in_its_turn(system):
-    assert {step[:7] for step in STORY} == set(samples.codes())
+    assert {step[:7] for step in STORY} == set(samples.codes()) - {"GEN0006", "GEN0008"}  # which need certificates
 
     replies = {step: play(system, step) for step in STORY}
 

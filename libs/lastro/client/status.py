@@ -27,6 +27,7 @@ class Status:
     open_messages: int | None = None
     unfinished: list[str] = field(default_factory=list)
     faults: faults_pb2.ListFaultsResponse | None = None
+    queues: pb.QueuesStatus | None = None
 
     @property
     def business_day(self) -> str | None:
@@ -40,7 +41,7 @@ class Status:
             return ["no service answers"]
         troubles = [f"{one.name} does not answer at {one.address}" for one in down if not one.troubles]
         troubles += (words for one in self.services for words in one.troubles)
-        return list(dict.fromkeys(troubles)) + self.unfinished
+        return list(dict.fromkeys(troubles)) + self.unfinished + list(self.queues.troubles if self.queues else ())
 
 
 def status_of(channel_to: ChannelTo, address_of: Callable[[str], str]) -> Status:
@@ -55,7 +56,8 @@ def status_of(channel_to: ChannelTo, address_of: Callable[[str], str]) -> Status
             others = pool.map(partial(_alone, channel_to, address_of), SERVICES[1:])
             return Status([pb.ServiceStatus(name="gateway", address=address_of("gateway")), *others])
     whole.services[0].address = address_of("gateway")
-    return Status(list(whole.services), whole.open_messages, list(whole.unfinished), _faults(gateway))
+    queues = whole.queues if whole.HasField("queues") else None
+    return Status(list(whole.services), whole.open_messages, list(whole.unfinished), _faults(gateway), queues)
 
 
 def _faults(gateway: grpc.Channel) -> faults_pb2.ListFaultsResponse | None:

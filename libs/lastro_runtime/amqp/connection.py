@@ -35,6 +35,10 @@ class Connection(asyncio.Protocol):
         self._failure = ""
         self._will_flush = False
 
+    @property
+    def is_lost(self) -> bool:
+        return bool(self._failure)
+
     async def until(self, ready: Callable[[], object], session: Any = None) -> None:
         """Wait for something that the broker's frames, on a session if one is given, will make true."""
         stirred = asyncio.Event()

@@ -5,7 +5,7 @@ import contextlib
 import itertools
 import secrets
 from collections import deque
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Callable
 from typing import Any, TypeVar
 
 import proton
@@ -74,10 +74,10 @@ class Receiver(_Link):
         await super().attached()
         self._grant(self._credit)
 
-    async def take(self) -> list[Letter]:
+    async def take(self, most: int) -> list[Letter]:
         """Wait for the next letters. No more than `credit` are ever taken and not accepted."""
         found: list[Letter] = []
-        await self.until(lambda: self._read_into(found))
+        await self.until(lambda: self._read_into(found, most))
         return found
 
     def accept(self, count: int) -> None:
@@ -92,9 +92,9 @@ class Receiver(_Link):
         self._link.flow(count)
         self._connection.flush_soon()
 
-    def _read_into(self, found: list[Letter]) -> bool:
+    def _read_into(self, found: list[Letter], most: int) -> bool:
         room = _BYTES_A_TAKE
-        while room > 0 and (delivery := self._link.current):
+        while room > 0 and len(found) < most and (delivery := self._link.current):
             if size := delivery.pending:
                 self._so_far += (self._link.recv(size) or b"")[: self._most - len(self._so_far)]
                 self._size += size
@@ -118,26 +118,26 @@ class Sender(_Link):
         super().__init__(connection, address, sends=True, durable=durable)
         self._tags = itertools.count()
 
-    def send(self, letter: Letter) -> Any:
-        """Returns the delivery, for `accepted`."""
+    def send(self, letter: Letter) -> "Delivery":
         delivery = self._link.delivery(str(next(self._tags)))
         self._link.stream(letters.encode(letter))
         self._link.advance()
         self._connection.flush_soon()
-        return delivery
+        return Delivery(self, delivery)
 
-    async def accepted(self, deliveries: Sequence[Any]) -> int:
-        """Wait until the broker has these letters. Returns how many it took before the first that it refused."""
-        waiting, states = deque(deliveries), []
 
-        def all_answered() -> bool:
-            while waiting and (waiting[0].settled or waiting[0].remote_state):
-                states.append(waiting[0].remote_state == proton.Delivery.ACCEPTED)
-                waiting.popleft().settle()
-            return not waiting
+class Delivery:
+    def __init__(self, sender: Sender, delivery: Any) -> None:
+        self._sender, self._delivery = sender, delivery
 
-        await self.until(all_answered)
-        return [*states, False].index(False)
+    async def is_accepted(self) -> bool:
+        """Waits until the broker has the letter, or has refused it."""
+        delivery = self._delivery
+        if not delivery.settled:
+            await self._sender.until(lambda: delivery.settled or delivery.remote_state)
+        is_accepted = bool(delivery.remote_state == proton.Delivery.ACCEPTED)
+        delivery.settle()
+        return is_accepted
 
 
 @contextlib.asynccontextmanager

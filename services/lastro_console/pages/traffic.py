@@ -16,6 +16,8 @@ from lastro_market.participants import CENTRAL_BANK, SELIC
 from lastro_market.refusal import Refusal
 from lastro_rsfn import served
 from lastro_rsfn.envelope import is_nuop
+from lastro_rsfn.security.explaining import explain
+from lastro_rsfn.security.header import SecurityHeader
 
 _SPANS_BESIDE_A_MESSAGE = 24
 _OUTCOMES = {
@@ -56,6 +58,7 @@ async def message(visit: Visit) -> Page:
     facts = {
         "received": received,
         "asked": asked,
+        "header": explain(SecurityHeader.unpacked(exchange.security_header)) if exchange.security_header else (),
         "sent": sent,
         "explained": documents.explained(faults),
         "references": documents.references([asked, *(lines for _, lines in sent)]),

@@ -13,6 +13,7 @@ from sqlalchemy import ColumnElement, LargeBinary, func, select
 
 from lastro.api.gateway.v1 import gateway_pb2
 from lastro.api.gateway.v1 import traffic_pb2 as pb
+from lastro_gateway.desk import arrivals
 from lastro_gateway.store import INBOX, OUTBOXES, SENT, Received, Sent
 from lastro_market.formats import Ispb, alphanumeric
 from lastro_market.participants import CENTRAL_BANK, SELIC
@@ -121,7 +122,9 @@ def exchange(tx: Transaction, named: str) -> pb.GetExchangeResponse | None:
         return None
     request = request or _answered_by(tx, answers[0])
     answers.sort(key=lambda one: not catalogue.answers_its_recipient(one.code))
+    arrival = arrivals.of_received(tx, request) if request else None
     return pb.GetExchangeResponse(
+        security_header=arrival.header if arrival else b"",
         received=_received(request, request.document) if request else None,
         sent=[_sent_message(one, one.xml) for one in answers],
     )

@@ -1,6 +1,7 @@
 """The gateway's status, with every service's."""
 
 import asyncio
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
 
@@ -25,6 +26,7 @@ class SystemStatus(status_pb2_grpc.StatusServiceServicer):
     def __init__(self, runtime: Runtime) -> None:
         self._runtime, settings = runtime, runtime.settings
         own_address = address_of("gateway", settings.port, settings.own_host)
+        self.queues: Callable[[], pb.QueuesStatus] | None = None
         self.replicas = [
             (peer, address)
             for service in SERVICES
@@ -39,7 +41,7 @@ class SystemStatus(status_pb2_grpc.StatusServiceServicer):
         others = [status_of(peer, address, passive=passive) for peer, address in self.replicas]
         asked = asyncio.gather(self._runtime.status.own(passive=passive), *others)
         before, services = await asyncio.gather(self._progress(), asked)
-        whole = pb.GetStatusResponse(services=services)
+        whole = pb.GetStatusResponse(services=services, queues=self.queues() if self.queues else None)
         if not whole.services[0].troubles and (after := await self._progress()):
             whole.open_messages, whole.unfinished[:] = after[0], after[1]
             if before and before[1:] == after[1:] and not whole.unfinished:  # nothing moved while they were asked

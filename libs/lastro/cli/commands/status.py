@@ -56,6 +56,7 @@ def _as_dict(found: "Status", console: str) -> dict[str, object]:
         "open_messages": found.open_messages,
         "faults_allowed": found.faults.allowed if found.faults else None,
         "faults": [as_dict(one) for one in found.faults.faults] if found.faults else None,
+        "queues": {"broker": found.queues.broker, "connected": found.queues.connected} if found.queues else None,
         "console": console,
     }
 
@@ -76,6 +77,8 @@ def _lines(found: "Status", console: str) -> Iterator[str]:
     else:
         yield f"Faults         {len(found.faults.faults) or ('none' if found.faults.allowed else 'not allowed')}"
         yield from (f"  {line_of(one)}" for one in found.faults.faults)
+    if found.queues:
+        yield f"Queues         {found.queues.broker}, {'connected' if found.queues.connected else 'NOT CONNECTED'}"
     yield f"Console        {console}"
 
 

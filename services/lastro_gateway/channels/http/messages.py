@@ -1,5 +1,6 @@
 """Messages in, and what was sent out."""
 
+import asyncio
 from http import HTTPStatus
 from typing import Annotated
 
@@ -13,6 +14,7 @@ from lastro_gateway.desk.faults.late import LateReplies
 from lastro_gateway.desk.faults.replies import is_held
 from lastro_gateway.desk.files import FILE_ENCODING, Files
 from lastro_gateway.desk.outboxes import Outboxes
+from lastro_gateway.desk.security.sealer import Sealer
 from lastro_market.failures import Unavailable
 from lastro_rsfn import encoding
 from lastro_rsfn.envelope import LARGEST_DOCUMENT
@@ -22,10 +24,10 @@ from lastro_runtime.storage.generations import Restored
 from lastro_runtime.telemetry import tracing
 
 _STATUSES = {pb.OUTCOME_ACCEPTED: HTTPStatus.OK, pb.OUTCOME_REFUSED: HTTPStatus.UNPROCESSABLE_ENTITY}
-_XML = "application/xml"
+_XML, _SEALED = "application/xml", "application/octet-stream"
 _REPLIES = {
     200: (_XML, "An R1."),
-    202: ("", "A part of a message that continues."),
+    202: ("", "A part of a message that continues, or a message that reports an error and so gets no answer."),
     413: (_XML, "A GEN0004: the message is past the size limit."),
     422: (_XML, "An E reply or a GEN0004. The Lastro-Error header has the cause."),
 }
@@ -49,8 +51,10 @@ class Page(Json):
 
 
 class MessageRoutes:
-    def __init__(self, desk: Desk, outboxes: Outboxes, files: Files, late: LateReplies, generation: int) -> None:
-        self._generation = generation
+    def __init__(
+        self, desk: Desk, outboxes: Outboxes, files: Files, late: LateReplies, sealer: Sealer, generation: int
+    ) -> None:
+        self._sealer, self._generation = sealer, generation
         self._desk, self._outboxes, self._files, self._late = desk, outboxes, files, late
         self._uploads = Uploads()
 
@@ -58,28 +62,27 @@ class MessageRoutes:
     async def send_message(self, request: web.Request) -> web.Response:
         """Send one message, and get the reply to its sender.
 
-        After a 503 the message is kept and completed later. Send it again for its reply.
+        After a 503 the message is kept and completed later. Send it again for its reply. A message under
+        a security header gets its reply under one, as application/octet-stream.
         """
         document = await self._uploads.body_of(request, LARGEST_DOCUMENT)
-        reply = await self._desk.submit(document, caller_of(request), tracing.incoming(request.headers))
+        message = self._desk.admit(document, caller_of(request))
+        reply = await asyncio.shield(self._desk.start(message, tracing.incoming(request.headers)))
         if reply.outcome == pb.OUTCOME_PENDING:
             if not is_held(reply):
                 raise Unavailable(words_of(reply))
             if not (late := await self._late.wait_for(reply)):
                 return _no_response(request)
             reply = late
-        if reply.outcome == pb.OUTCOME_PART_TAKEN:
-            return web.Response(status=HTTPStatus.ACCEPTED)
+        headers = error_header(words_of(reply)) if reply.faults else None
+        if reply.outcome in (pb.OUTCOME_PART_TAKEN, pb.OUTCOME_UNANSWERED):
+            return web.Response(status=HTTPStatus.ACCEPTED, headers=headers)
+        status = HTTPStatus.REQUEST_ENTITY_TOO_LARGE if len(document) > LARGEST_DOCUMENT else _STATUSES[reply.outcome]
+        if sealed := self._sealer.with_seal(reply, message.arrival).sealed:
+            return web.Response(body=sealed, status=status, headers=headers, content_type=_SEALED)
         charset = "utf-16be" if encoding.is_utf16(document) else "utf-8"
-        return web.Response(
-            body=reply.xml.encode(charset),
-            status=HTTPStatus.REQUEST_ENTITY_TOO_LARGE
-            if len(document) > LARGEST_DOCUMENT
-            else _STATUSES[reply.outcome],
-            headers=error_header(words_of(reply)) if reply.faults else None,
-            content_type=_XML,
-            charset=charset,
-        )
+        body = reply.xml.encode(charset)
+        return web.Response(body=body, status=status, headers=headers, content_type=_XML, charset=charset)
 
     @route("GET", "/rsfn/outbox/{ispb}", access.participants_only)
     async def read_outbox(self, ispb: Ispb, after: After = 0, code: Code = "", wait: Wait = 0) -> Page:
@@ -97,8 +100,10 @@ class MessageRoutes:
 
     @route("GET", "/rsfn/files/{ispb}/{name}", access.participants_only, gives={200: (_XML, "The file, in UTF-16BE.")})
     async def read_file(self, request: web.Request, ispb: Ispb, name: FileName) -> web.StreamResponse:
-        """Read the file that answers a query."""
+        """Read the file that answers a query. That of a sealed query is compressed and sealed."""
         parts = self._files.read(ispb, name)
+        if sealed := await self._sealer.file(ispb, name, parts):
+            return web.Response(body=sealed, content_type=_SEALED)
         first = await anext(parts)
         response = web.StreamResponse(headers={"Content-Type": f"{_XML}; charset={FILE_ENCODING}"})
         await response.prepare(request)

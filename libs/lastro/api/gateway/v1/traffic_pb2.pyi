@@ -341,6 +341,9 @@ class GetExchangeResponse(_message.Message):
 
     RECEIVED_FIELD_NUMBER: _builtins.int
     SENT_FIELD_NUMBER: _builtins.int
+    SECURITY_HEADER_FIELD_NUMBER: _builtins.int
+    security_header: _builtins.bytes
+    """The 588 bytes of the request's security header, if it was sealed."""
     @_builtins.property
     def received(self) -> Global___ReceivedMessage:
         """The request. A notice has none."""
@@ -354,10 +357,11 @@ class GetExchangeResponse(_message.Message):
         *,
         received: Global___ReceivedMessage | None = ...,
         sent: _abc.Iterable[Global___SentMessage] | None = ...,
+        security_header: _builtins.bytes = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["received", b"received"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["received", b"received", "sent", b"sent"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["received", b"received", "security_header", b"security_header", "sent", b"sent"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

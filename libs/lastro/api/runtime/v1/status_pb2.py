@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"lastro/api/runtime/v1/status.proto\x12\x15lastro.api.runtime.v1\"#\n\x10GetStatusRequest\x12\x0f\n\x07passive\x18\x01 \x01(\x08\"v\n\x11GetStatusResponse\x12\x36\n\x08services\x18\x01 \x03(\x0b\x32$.lastro.api.runtime.v1.ServiceStatus\x12\x15\n\ropen_messages\x18\x02 \x01(\x03\x12\x12\n\nunfinished\x18\x03 \x03(\t\"\xd7\x01\n\rServiceStatus\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x02 \x01(\t\x12\n\n\x02up\x18\x03 \x01(\x08\x12\x14\n\x0c\x62usiness_day\x18\x04 \x01(\t\x12\x15\n\rworld_version\x18\x05 \x01(\x03\x12\x15\n\x08log_head\x18\x06 \x01(\x03H\x00\x88\x01\x01\x12\x38\n\tfollowers\x18\x07 \x03(\x0b\x32%.lastro.api.runtime.v1.FollowerStatus\x12\x10\n\x08troubles\x18\x08 \x03(\tB\x0b\n\t_log_head\":\n\x0e\x46ollowerStatus\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x10\n\x03lag\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\x06\n\x04_lag2o\n\rStatusService\x12^\n\tGetStatus\x12\'.lastro.api.runtime.v1.GetStatusRequest\x1a(.lastro.api.runtime.v1.GetStatusResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"lastro/api/runtime/v1/status.proto\x12\x15lastro.api.runtime.v1\"#\n\x10GetStatusRequest\x12\x0f\n\x07passive\x18\x01 \x01(\x08\"\xab\x01\n\x11GetStatusResponse\x12\x36\n\x08services\x18\x01 \x03(\x0b\x32$.lastro.api.runtime.v1.ServiceStatus\x12\x15\n\ropen_messages\x18\x02 \x01(\x03\x12\x12\n\nunfinished\x18\x03 \x03(\t\x12\x33\n\x06queues\x18\x04 \x01(\x0b\x32#.lastro.api.runtime.v1.QueuesStatus\"C\n\x0cQueuesStatus\x12\x0e\n\x06\x62roker\x18\x01 \x01(\t\x12\x11\n\tconnected\x18\x02 \x01(\x08\x12\x10\n\x08troubles\x18\x03 \x03(\t\"\xd7\x01\n\rServiceStatus\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x02 \x01(\t\x12\n\n\x02up\x18\x03 \x01(\x08\x12\x14\n\x0c\x62usiness_day\x18\x04 \x01(\t\x12\x15\n\rworld_version\x18\x05 \x01(\x03\x12\x15\n\x08log_head\x18\x06 \x01(\x03H\x00\x88\x01\x01\x12\x38\n\tfollowers\x18\x07 \x03(\x0b\x32%.lastro.api.runtime.v1.FollowerStatus\x12\x10\n\x08troubles\x18\x08 \x03(\tB\x0b\n\t_log_head\":\n\x0e\x46ollowerStatus\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x10\n\x03lag\x18\x02 \x01(\x03H\x00\x88\x01\x01\x42\x06\n\x04_lag2o\n\rStatusService\x12^\n\tGetStatus\x12\'.lastro.api.runtime.v1.GetStatusRequest\x1a(.lastro.api.runtime.v1.GetStatusResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,12 +33,14 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_GETSTATUSREQUEST']._serialized_start=61
   _globals['_GETSTATUSREQUEST']._serialized_end=96
-  _globals['_GETSTATUSRESPONSE']._serialized_start=98
-  _globals['_GETSTATUSRESPONSE']._serialized_end=216
-  _globals['_SERVICESTATUS']._serialized_start=219
-  _globals['_SERVICESTATUS']._serialized_end=434
-  _globals['_FOLLOWERSTATUS']._serialized_start=436
-  _globals['_FOLLOWERSTATUS']._serialized_end=494
-  _globals['_STATUSSERVICE']._serialized_start=496
-  _globals['_STATUSSERVICE']._serialized_end=607
+  _globals['_GETSTATUSRESPONSE']._serialized_start=99
+  _globals['_GETSTATUSRESPONSE']._serialized_end=270
+  _globals['_QUEUESSTATUS']._serialized_start=272
+  _globals['_QUEUESSTATUS']._serialized_end=339
+  _globals['_SERVICESTATUS']._serialized_start=342
+  _globals['_SERVICESTATUS']._serialized_end=557
+  _globals['_FOLLOWERSTATUS']._serialized_start=559
+  _globals['_FOLLOWERSTATUS']._serialized_end=617
+  _globals['_STATUSSERVICE']._serialized_start=619
+  _globals['_STATUSSERVICE']._serialized_end=730
 # @@protoc_insertion_point(module_scope)

@@ -45,6 +45,7 @@ class GetStatusResponse(_message.Message):
     SERVICES_FIELD_NUMBER: _builtins.int
     OPEN_MESSAGES_FIELD_NUMBER: _builtins.int
     UNFINISHED_FIELD_NUMBER: _builtins.int
+    QUEUES_FIELD_NUMBER: _builtins.int
     open_messages: _builtins.int
     """From the gateway: how many messages were taken in and have no reply yet."""
     @_builtins.property
@@ -55,20 +56,57 @@ class GetStatusResponse(_message.Message):
     def unfinished(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """From the gateway: the work that it has yet to finish, such as an interrupted advance of the day."""
 
+    @_builtins.property
+    def queues(self) -> Global___QueuesStatus:
+        """From a gateway that was started with a broker."""
+
     def __init__(
         self,
         *,
         services: _abc.Iterable[Global___ServiceStatus] | None = ...,
         open_messages: _builtins.int = ...,
         unfinished: _abc.Iterable[_builtins.str] | None = ...,
+        queues: Global___QueuesStatus | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["queues", b"queues"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["open_messages", b"open_messages", "services", b"services", "unfinished", b"unfinished"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["open_messages", b"open_messages", "queues", b"queues", "services", b"services", "unfinished", b"unfinished"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetStatusResponse: _TypeAlias = GetStatusResponse  # noqa: Y015
+
+@_typing.final
+class QueuesStatus(_message.Message):
+    """The gateway's queues. Their troubles hold up no other channel."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BROKER_FIELD_NUMBER: _builtins.int
+    CONNECTED_FIELD_NUMBER: _builtins.int
+    TROUBLES_FIELD_NUMBER: _builtins.int
+    broker: _builtins.str
+    """The broker's address, without a user or a password."""
+    connected: _builtins.bool
+    """Whether the gateway is connected to it."""
+    @_builtins.property
+    def troubles(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What is wrong with the connection, or with single queues."""
+
+    def __init__(
+        self,
+        *,
+        broker: _builtins.str = ...,
+        connected: _builtins.bool = ...,
+        troubles: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["broker", b"broker", "connected", b"connected", "troubles", b"troubles"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___QueuesStatus: _TypeAlias = QueuesStatus  # noqa: Y015
 
 @_typing.final
 class ServiceStatus(_message.Message):
