@@ -151,3 +151,16 @@ def test_account_files_go_out_and_come_back_over_several_pages(bmf):
         run(bmf, "export", "accounts", "8-7", "--encoding", "utf-8").splitlines()
         == content.decode("latin-1").splitlines()
     )
+
+
+def test_an_evening_file_that_repeats_the_morning_is_warned_of_listed_and_undone(bmf):
+    register(bmf, "1-4-1")
+    morning = HEADER + "1-4-1,spot,OZ1,0000,C,1,10\n"
+    attempt(bmf, "trades", morning)
+    evening = attempt(bmf, "trades", morning + "1-4-1,spot,OZ1,,C,1,20", name="evening.csv")
+    *_, last = json.loads(run(bmf, "imports", "--json"))
+
+    assert "took again 1 of 2 rows" in evening.stderr and f"undo {last['number']}" in evening.stderr
+    assert run(bmf, "undo") == f"Undid import {last['number']}: 2 rows of trades from evening.csv.\n"
+    assert run(bmf, "imports").split()[-4:] == ["trades", "evening.csv", "2", "undone"]
+    assert figures(bmf, "1-4-1") == (0, 0, -10, 0)

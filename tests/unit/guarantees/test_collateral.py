@@ -13,7 +13,7 @@ from lastro_guarantees.domain.clients import Profile
 from lastro_guarantees.domain.collateral import specify
 from lastro_guarantees.domain.holdings import CASH, MINI_CASH, Asset, AssetType, Split
 from lastro_guarantees.domain.lines import Postings
-from lastro_guarantees.domain.orders import Forecast, Income, IncomeType, Specification
+from lastro_guarantees.domain.orders import Direction, Forecast, Income, IncomeType, Specification
 from lastro_market.errors.guarantees import BmfReason
 from tests.support.guarantees import COMMODITIES, EVE, FIRST, LAW, SECOND, Investor, buy, future, priced, sell
 from tests.support.refusals import refused
@@ -222,3 +222,58 @@ def test_a_cattle_mini_closed_at_a_loss_is_taxed_and_an_arbitrageur_settles_it_i
 
     assert Investor().day(FIRST, *trades) == (0, 0, 0, Decimal("3.80"))
     assert Investor(arbitrageur=True).day(FIRST, *trades) == (-1000, 0, 0, Decimal("3.80"))
+
+
+def test_a_private_bond_of_which_the_broker_says_nothing_is_the_ccds_at_once():
+    silent, told = Investor(), Investor()
+    silent.deposit(5, CDB, price=TEN)
+    told.deposit(5, CDB, cci=5, price=TEN)
+
+    assert (silent.holds(CDB), told.holds(CDB)) == ((5, 0, 0), (0, 5, 0))
+    with refused(BmfReason.MATURED):
+        silent.deposit(5, replace(CDB, maturity=FIRST), price=TEN)
+
+
+def test_even_in_a_second_account_an_old_bond_and_interest_on_equity_pay_the_ccd():
+    investor = Investor(second_account=True)
+    investor.deposit(5, CDB, price=TEN, acquired_on=EVE)
+    investor.deposit(7, SHARES, price=TEN)
+
+    assert investor.apply(income.receive, Income(CDB, IncomeType.COUPON, TEN)) == (50, 0, 0, 0)
+    assert investor.apply(income.receive, Income(SHARES, IncomeType.INTEREST_ON_EQUITY, TEN)) == (70, 0, 0, 0)
+    assert investor.apply(income.receive, Income(SHARES, IncomeType.DIVIDEND, TEN)) == (0, 0, 70, 0)
+
+
+def test_a_bond_that_matures_becomes_the_cash_that_the_margin_needs_and_the_rest_is_paid_out():
+    investor = owing(4000)
+    investor.deposit(500, NBCE, ccd=200, cci=300, price=TEN)
+
+    paid = investor.apply(income.pay, investor.collateral.holding(NBCE), IncomeType.REDEMPTION, Decimal(5000))
+    assert (paid, investor.holds(), investor.collateral.surplus) == ((400, 0, 600, 0), (1600, 2400, 0), 0)
+
+
+def test_one_more_bond_counts_as_those_already_deposited_whatever_it_cost():
+    investor = Investor()
+    investor.deposit(500, NBCE, ccd=500, price=TEN)
+    acceptance = bonds.Acceptance("1", FIRST, "11111111", "", "258-388-1", NBCE.code, NBCE.maturity, 1)
+    delivery = bonds.Delivery("1", "111100001", "920093904", price=Decimal(7))
+
+    move = bonds.plan_deposit(Postings(investor.client, FIRST, LAW), investor.collateral, acceptance, delivery, TEN)
+    assert bonds.moved(investor.collateral, move, FIRST).surplus == 5010
+
+
+@pytest.mark.parametrize(("direction", "expected"), [(None, (70, 30, 0)), (Direction.DEPOSIT, (100, 0, 0))])
+def test_a_withdrawal_and_a_deposit_by_message_are_each_specified_the_older_first(direction, expected):
+    investor = Investor()
+    investor.deposit(100, NBCE, ccd=100, price=TEN)
+    recall(investor, 30)
+    investor.collateral = bonds.moved(investor.collateral, bonds.Move(NBCE, Split(unspecified=Decimal(30)), TEN), FIRST)
+
+    if direction:
+        investor.apply(specify, Specification(NBCE, cci=Decimal(30), direction=direction))
+        assert investor.holds(NBCE) == (100, 30, -30)
+        investor.apply(specify, Specification(NBCE, cci=Decimal(30)))
+    else:
+        investor.apply(specify, Specification(NBCE, ccd=Decimal(30)))
+        investor.apply(specify, Specification(NBCE, cci=Decimal(30)))
+    assert (investor.holds(NBCE), investor.collateral.needs_closing) == (expected, False)

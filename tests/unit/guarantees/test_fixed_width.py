@@ -98,3 +98,19 @@ def test_positions_that_are_written_and_loaded_elsewhere_settle_the_same():
     loaded = [parse(Entry, row).detail for row in records.read_positions("\n".join(lines).encode()).messages()]
     day = sell(option("DOL"), 12, 20), priced(dol, 90)
     assert there.day(SECOND, *loaded, *day) == here.day(SECOND, *day) == (40, 200, 40, 0)
+
+
+@pytest.mark.parametrize("ending", ["1", ""])
+def test_a_utf_8_file_that_is_padded_by_bytes_is_read(ending):
+    padded = b"".join(ACCOUNT[first - 1 : last].encode()[: last - first + 1] for _, first, last in CONTAS.columns())
+    padded += ending.encode()
+
+    assert len(padded) == 297 + len(ending)
+    assert CONTAS.read(padded) == CONTAS.read((ACCOUNT + ending).encode("latin-1"))
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
+def test_a_word_processors_quotes_and_dashes_become_plain(encoding):
+    content = ACCOUNT.replace("José Conceição", "D\u2019Ávila \u2013 Café").encode(encoding)
+
+    assert records.read_accounts(CONTAS, content, 258).messages()[0].registration.name == "D'Ávila - Café"

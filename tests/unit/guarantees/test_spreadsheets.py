@@ -1,5 +1,9 @@
 """CSV as people save it."""
 
+import io
+from datetime import date
+
+import openpyxl
 import pytest
 
 from lastro.api.guarantees.v1.business_pb2 import MARKET_SPOT, SIDE_SELL
@@ -116,3 +120,98 @@ def test_a_value_that_its_movement_does_not_take_is_not_dropped_in_silence():
 def test_a_file_that_is_no_table_says_why(content, words):
     with pytest.raises(BadFile, match=words):
         read(content)
+
+
+def workbook(*sheets):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    book.save(saved)
+    return saved.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("kind", "english", "portuguese"),
+    [
+        (
+            "trades",
+            HEADER + "258-388-1,4,DOL,FA05,V,2,10",
+            "Código do Membro de Compensação;Código da Corretora;Código do cliente;Código do mercado;"
+            "Código da mercadoria;Vencimento/série;Tipo de operação;Quantidade de contratos;Preço;Data do pregão\n"
+            "258;388;1;Opções sobre futuro;DOL;FA05;Venda;2;10;20041001",
+        ),
+        (
+            "trades",
+            HEADER.replace("\n", ",trade_number\n") + "258-388-1,2,DI1,F25,C,2,10,1200",
+            "Cliente;Ticker;C/V;Qtd;Preço;Nº do negócio\n258-388-1;di1f25;C;2;10;1.200",
+        ),
+        (
+            "collateral",
+            "client,movement,asset_type,code,quantity,ccd,cci,acquired_on\n1-1-1,deposit,shares,A,3,1,2,2004-09-30",
+            "Cliente;Movimento;Ativo;Papel;Quantidade;Conta corrente;Conta de investimento;Data de aquisição\n"
+            "1-1-1;Depósito;Ações;A;3;1;2;30/09/04",
+        ),
+        (
+            "otc",
+            "client,commodity,opened_on,amount\n1-1-1,SWP,1999-09-30,-1234.56\n1-1-1,SWP,2004-10-13,5",
+            "Cliente;Mercadoria;Data de abertura;Valor\n1-1-1;SWP;30/09/99;1.234,56 D\n1-1-1;SWP;13/10/04;5,00C",
+        ),
+        (
+            "costs",
+            "client,cost_type,amount\n1-1-1,brokerage,1234.56\n1-1-1,exchange_fee,-5",
+            "Cliente;Tipo;Valor\n1-1-1;Corretagem;1.234,56 D\n1-1-1;Emolumentos;5,00 C",
+        ),
+    ],
+)
+def test_the_circulars_own_words_and_a_desks_habits_are_read(kind, english, portuguese):
+    batch = read(portuguese, kind)
+
+    assert (batch.faults, batch.warnings) == ([], [])
+    assert batch.messages() == read(english, kind).messages()
+
+
+def test_a_vague_heading_yields_to_a_plain_one():
+    batch = read(HEADER.replace("\n", ",Vencimento\n") + "258-388-1,2,DOL,F05,C,1,10,03/01/2005")
+
+    assert (batch.messages()[0].trade.instrument.series, len(batch.warnings)) == ("F05", 1)
+
+
+def test_the_warning_for_an_unknown_column_names_the_nearest_known():
+    batch = read("client,amount,Data de abertrua,comodity\n1-1-1,5,,", "costs")
+
+    assert [words.rpartition(" is ")[2] for words in batch.warnings] == ["Data de abertura (opened_on)", "commodity"]
+
+
+def test_an_american_sheet_has_the_month_first():
+    content = b"client,commodity,opened_on,amount\n1-1-1,SWP,10/1/2004,5\n1-1-1,SWP,2004-10-04,5"
+    batch = read_sheet(SHEETS["otc"], content, dates="month-first")
+
+    assert ([one.otc_flow.opened_on for one in batch.messages()], batch.warnings) == (["2004-10-01", "2004-10-04"], [])
+
+
+def test_a_ticker_that_is_no_future_is_named():
+    assert faults(read("ticker,price\nDOLF25,5\nDOLF25C005800,5", "prices")) == [(3, "ticker")]
+
+
+@pytest.mark.parametrize("mark", [None, cells.COMMA])
+def test_a_workbooks_numbers_and_dates_are_never_in_doubt(mark):
+    header = "Cliente", "Movimento", "Ativo", "Código", "Quantidade", "Preço", "Data de aquisição"
+    rows = [
+        ("1-1-1", "Depósito", "Ouro", "OZ1", 1200, 1.234, date(2004, 10, 1)),
+        ("1-1-1", "Depósito", "Ouro", "OZ1", "1.200,00", 0.1 + 0.2, None),
+    ]
+    batch = read(workbook([("Notas",)], [("Garantias",), (), header, *rows]), "collateral", mark)
+
+    assert (batch.faults, batch.warnings, [line for line, _ in batch.rows]) == ([], [], [4, 5])
+    assert [(one.deposit.quantity, one.deposit.price, one.deposit.acquired_on) for one in batch.messages()] == [
+        ("1200", "1.234", "2004-10-01"),
+        ("1200", "0.3", ""),
+    ]
+
+
+def test_a_second_sheet_of_the_same_kind_is_not_dropped_in_silence():
+    costs = [("client", "amount"), ("1-1-1", 5)]
+
+    assert read(workbook(costs, costs), "costs").warnings == ["only the sheet 'Sheet1' is read, and not 'Sheet2'"]

@@ -1,0 +1,9 @@
+import pytest
+
+from tests.integration.guarantees.desk import Desk
+
+
+@pytest.fixture
+def desk(tmp_path):
+    with Desk(tmp_path) as desk:
+        yield desk
