@@ -10,6 +10,7 @@ from lxml.etree import _Element as Element
 
 from lastro_market.errors.general import Fault
 from lastro_market.formats import Format, require_character_set
+from lastro_market.formats.base import OUTSIDE_CHARACTER_SET
 from lastro_market.formats.xsd import BLANKS as BLANKS
 from lastro_market.formats.xsd import Malformed
 from lastro_market.refusal import Refusal, Violation
@@ -230,6 +231,8 @@ def _write_group(layout: Layout, fields: Mapping[str, Any], parts: list[str], as
                 _write_group(content, value, parts, as_given)
             else:
                 text = str(value) if as_given else content.write(str(value))
+                if not (as_given or (text.isascii() and text.isprintable())):  # it may not have come by the wire
+                    text = OUTSIDE_CHARACTER_SET.sub("?", text)
                 parts.append(f"<{tag}>{text if text.isalnum() else escape(text)}</{tag}>")
     parts.append(f"</{layout.tag}>")
 

@@ -115,7 +115,7 @@ def write(header: Header, code: str, body: str, user_message: str | None = None,
     return (
         f'<?xml version="1.0"?>\n<DOC xmlns="{catalogue.namespace(code)}"><BCMSG>'
         f"<IdentdEmissor>{header.sender}</IdentdEmissor><IdentdDestinatario>{header.recipient}</IdentdDestinatario>"
-        f"{sequence}<DomSist>{header.domain}</DomSist><NUOp>{header.nuop}</NUOp>"
+        f"{sequence}<DomSist>{header.domain}</DomSist><NUOp>{codec.escape(header.nuop)}</NUOp>"
         f"</BCMSG><SISMSG>{body}</SISMSG>{user_segment}</DOC>"
     )
 

@@ -207,7 +207,7 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
             try:
                 async with asyncio.TaskGroup() as calls:
                     while request is not None:
-                        if witness:
+                        if witness and caller == "gateway":  # which remembers everyone else's
                             witness.witness(caller, request.stamp)
                         for call in request.calls:
                             await room.acquire()
