@@ -37,7 +37,7 @@ class State(Enum):
 
 FIRST_RETURN_NUMBER = 900_000  # from here up, Selic issues the numbers
 LAST_NUMBER = 999_999
-LARGEST_QUANTITY = 10**15 - 1
+LARGEST_QUANTITY = 10**official.QtdTit.digits - 1
 
 OPERATION_NUMBER = official.OpSEL.unsigned()
 ACCOUNT = official.CtSEL.unsigned()

@@ -59,8 +59,8 @@ def answers_its_recipient(code: str) -> bool:
 
 
 def may_continue(code: str) -> bool:
-    """Whether it may be sent in parts (Câmbio manual, chapter II)."""
-    return code[:7] in ("CAM0027", "CAM0036")
+    """Whether it may be sent in parts (Câmbio manual, chapter II; the catalogue's rules for a query's reply)."""
+    return code[:7] in ("CAM0027", "CAM0036") or code == "STR0014R1"
 
 
 @lru_cache(512)

@@ -109,7 +109,7 @@ _REQUESTS = (
     _collateral("LDL1002", "offer of bonds as collateral"),
     _collateral("LDL1003", "deposit of collateral"),
     _collateral("LDL1006", "withdrawal of collateral"),
-    _selic("SEL1007", "auction purchase"),
+    _selic("SEL1007", "settlement of an auction"),
     _selic("SEL1023", "transfer to or from a clearing house"),
     _selic("SEL1024", "rediscount"),
     _selic("SEL1026", "repayment of a rediscount"),
@@ -118,12 +118,15 @@ _REQUESTS = (
     _selic("SEL1052", "outright sale"),
     _selic("SEL1054", "repo"),
     _selic("SEL1056", "return of a repo"),
+    _selic("SEL1063", "transfer free of payment"),
+    _selic("SEL1066", "passing on of a coupon"),
     _selic("SEL1080", "query of an operation"),
     _selic("SEL1081", "query of a holding"),
     _selic("SEL1095", "change of a settlement limit"),
     _selic("SEL1096", "query of settlement limits"),
     _selic("SEL1400", "cancellation of a command"),
     Served("STR0013", "query of the reserves", (*_IN_SELIC, Role.FX_BANK), "ISPBIF_LDL"),
+    Served("STR0014", "statement of the reserves", (*_IN_SELIC, Role.FX_BANK), "ISPBIF_LDL"),
 )
 REQUESTS = {request.code: request for request in _REQUESTS}
 
@@ -135,6 +138,7 @@ NOTICES = {
     "GEN0007": "certificate that another participant activated",
     "SEL1099": "payment for a non-settling participant",
     "SEL1611": "operation entered by the counterparty or made by Selic",
+    "SEL1612": "proposal that won an auction",
     "SEL1614": "missed return or repayment",
     "SEL1620": "pre-registered repo that settled",
 }

@@ -44,6 +44,10 @@ class Row(Part):
         """Yield (key, problem) for whatever disagrees with the entry's other keys or with other tables."""
         yield from ()
 
+    def check_first_day(self, first_day: datetime.date) -> Iterator[tuple[str, str]]:
+        """Yield (key, problem) for what keeps a new data folder from beginning on this day."""
+        yield from ()
+
     def check_load(self, before: Self | None, running: "World", today: datetime.date) -> Iterator[tuple[str, str]]:
         """Yield (key, problem) for what a running system cannot take in this new or changed entry, beyond `fixed`."""
         yield from ()

@@ -10,12 +10,12 @@ from lastro_runtime.rpc.mapping import to_proto
 from lastro_runtime.storage import Transaction
 from lastro_selic import settlement
 from lastro_selic.books import Books
-from lastro_selic.domain import income, ledger, returns, trades
+from lastro_selic.domain import claims, income, ledger, returns, trades
 from lastro_selic.domain.chains import Chain
 from lastro_selic.domain.income import Income, IncomeKind, IncomePaid
 from lastro_selic.domain.ledger import OUTSIDE, RESERVES, Movement
 from lastro_selic.domain.market import Market
-from lastro_selic.store import BALANCES, OPERATIONS, QUEUES, WAITERS
+from lastro_selic.store import BALANCES, CLAIMS, COMMITMENTS, OPERATIONS, QUEUES, WAITERS
 
 
 class Day:
@@ -33,7 +33,7 @@ class Day:
         for operation in waiting:
             books.record(operation, State.EXPIRED)
         for commitment in missed:
-            books.close_commitment(commitment.number)
+            books.change_commitment(commitment, None)
             event = operation_pb2.ReturnMissed(
                 commitment=to_proto(operation_pb2.Commitment, commitment),
                 seller=self._market.accounts[commitment.trade.seller_account].owner,
@@ -48,6 +48,7 @@ class Day:
             _AutomaticReturns(books, incomes).settle()
             for one in incomes:
                 _pay(books, one)
+            _note_claims(books, incomes)
 
 
 class _AutomaticReturns:
@@ -69,26 +70,28 @@ class _AutomaticReturns:
         # Securities that were passed on in further repos come back one step at a time.
         while len(left := [chain for chain in pending if not self._settled(chain)]) < len(pending):
             pending = left
+        if len(pending) > 1:  # each waits for another, so they can come back only all at once
+            self._settled([operation for chain in pending for operation in chain])
 
     def _due(self) -> Iterator[Chain]:
-        """Newest first, which is the order in which securities come back. An intermediary's two go together."""
+        """Newest first, which is the order in which securities come back. An intermediary's go together."""
         books = self._books
-        redeemed = {one.security for one in self._incomes if one.kind is IncomeKind.REDEMPTION}
-        due = {
-            commitment.number: returns.automatic_return(commitment, books.market, books.today)
-            for commitment in books.commitments_due()
-            if commitment.trade.security in redeemed
-        }
+        due = {commitment.number: commitment for commitment in books.commitments_due() if commitment.is_automatic}
         while due:
-            _, operation = due.popitem()
-            yield [operation, due.pop(operation.paired_with)] if operation.paired_with else [operation]
+            _, newest = due.popitem()
+            legs = [newest, *(due.pop(n) for n in newest.partners if n in due and newest.number in due[n].partners)]
+            yield [
+                returns.automatic_return(leg, books.market, books.today).paired([one.number for one in legs[:place]])
+                for place, leg in enumerate(legs)
+            ]
 
     def _settled(self, chain: Chain) -> bool:
         books = self._books
-        if ledger.shortages(chain, books.balance):
+        delivered = ledger.net(map(ledger.delivery_of, chain))
+        if any(books.balance(*holding) + change < 0 and change < 0 for holding, change in delivered.items()):
             return False
         due_after: dict[str, Decimal] = {}
-        for (security, account), change in ledger.net(map(ledger.delivery_of, chain)).items():
+        for (security, account), change in delivered.items():
             held, bank = int(books.balance(security, account)), self._bank_of(account)
             before, after = (income.earned(self._incomes, security, units) for units in (held, held + int(change)))
             due_after[bank] = due_after.get(bank, self._income_due[bank]) + after - before
@@ -122,8 +125,9 @@ def _pay(books: Books, due: Income) -> None:
     for account, quantity, party in holders:
         amount = trades.value_of(due.unit_price, quantity)
         moves_reserves = amount > 0 and party.settling_bank != market.treasury
+        str_number = books.next_str_number() if moves_reserves else None
         if moves_reserves:
-            books.post(Movement(RESERVES, market.treasury, party.settling_bank, amount))
+            books.post(Movement(RESERVES, market.treasury, party.settling_bank, amount), str_number=str_number)
         if due.kind is IncomeKind.REDEMPTION:
             books.post(
                 Movement(security, account, market.issuer.number if market.issuer else OUTSIDE, Decimal(quantity))
@@ -138,6 +142,15 @@ def _pay(books: Books, due: Income) -> None:
             quantity=quantity,
             amount=amount,
             settling_bank=party.settling_bank,
-            str_number=books.next_str_number() if moves_reserves else None,
+            str_number=str_number,
         )
         books.tx.publish(to_proto(collateral_pb2.IncomePaid, paid))
+
+
+def _note_claims(books: Books, incomes: Sequence[Income]) -> None:
+    """What was paid on securities that are out in repos is their sellers', to be passed on by SEL1066."""
+    if earned := [one for one in incomes if one.kind is not IncomeKind.REDEMPTION]:
+        for commitment in books.tx.select(COMMITMENTS):
+            for one in earned:
+                if one.security.key == commitment.trade.security.key:
+                    books.tx.put(CLAIMS, claims.claim_of(commitment, one.unit_price, books.tx.next_number("claim")))

@@ -8,11 +8,11 @@ from lastro_selic import settlement
 from lastro_selic.books import Books
 from lastro_selic.domain.ledger import RESERVES
 from lastro_selic.store import LIMITS
-from lastro_selic.world import market_of, open_entries, opening_holdings
+from lastro_selic.world import is_return_number_taken, market_of, open_entries, opening_holdings
 from lastro_world import Objection
 from lastro_world.change import Change
 from lastro_world.tables.network import Participant
-from lastro_world.tables.selic import Account, SettlementLimit
+from lastro_world.tables.selic import Account, Repo, SettlementLimit
 
 
 def _apply(tx: Transaction, change: Change) -> None:
@@ -27,6 +27,9 @@ def _objections(tx: Transaction, change: Change) -> Iterator[Objection]:
     for limit in change.added.rows(SettlementLimit):
         if tx.get(LIMITS, (limit.settling_bank, limit.non_settling)):
             yield Objection.to(limit, "amount", "the settling bank has set this limit already; SEL1095 changes it")
+    for repo in change.added.rows(Repo):
+        if is_return_number_taken(tx, repo.number):
+            yield Objection.to(repo, "number", "Selic has given this return number to another repo")
     before, after = market_of(change.before), market_of(change.after)
     for old, new in ((before.treasury, after.treasury), (before.central_bank, after.central_bank)):
         if not after.has_no_cash_limit(old) and Books(tx, before).balance(RESERVES, old) < 0:

@@ -8,11 +8,11 @@ from lastro.api.selic.v1 import operation_pb2 as pb
 from lastro_market.selic import State
 from lastro_runtime.rpc.mapping import to_proto
 from lastro_selic.books import Books, needs_of_numbers
-from lastro_selic.domain import chains, commands, ledger, migration, returns
+from lastro_selic.domain import chains, claims, commands, intermediation, ledger, migration, returns
 from lastro_selic.domain.chains import Chain
 from lastro_selic.domain.ledger import Movement, Shortage
-from lastro_selic.domain.operation import Auction, Operation
-from lastro_selic.store import AWARDS, COMMITMENTS, LIMITS, QUEUES, WAITERS, Queue, Waiter
+from lastro_selic.domain.operation import Auction, Operation, PassOn
+from lastro_selic.store import AWARDS, CLAIMS, COMMITMENTS, LIMITS, QUEUES, WAITERS, Queue, Waiter
 
 _WAITERS_A_PAGE = 100
 
@@ -26,7 +26,7 @@ def advance(books: Books, chain: Chain, commanded: int | None = None) -> None:
 
 
 def wake(books: Books, deliveries: Iterable[Movement]) -> None:
-    """Try again what waits for these securities, by priority and then by arrival."""
+    """Try again what waits for these securities, in the order in which it began to wait."""
     arrivals = deque(deliveries)
     while arrivals:
         delivery = arrivals.popleft()
@@ -41,11 +41,11 @@ def settle(books: Books, chain: Chain, commanded: int | None = None) -> list[Mov
     for operation in chain:
         _draw_down(books, operation)
     return_numbers = {one.number: books.next_return_number() for one in chain if returns.leaves_a_return(one)}
-    other_legs, deliveries = chains.other_legs(chain), []
+    other_legs, deliveries = intermediation.other_legs(chain), []
     for operation in chain:
         if return_number := return_numbers.get(operation.number):
-            partner = return_numbers.get(other_legs.get(operation.number, 0))
-            books.tx.put(COMMITMENTS, returns.commitment_of(operation, return_number, partner))
+            partners = [return_numbers[number] for number in other_legs.get(operation.number, ())]
+            books.change_commitment(None, returns.commitment_of(operation, return_number, partners))
         if delivery := ledger.delivery_of(operation):
             books.post(delivery, operation.number)
             deliveries.append(delivery)
@@ -67,7 +67,7 @@ def _decide(books: Books, chain: Chain, commanded: int | None = None, arrival: i
 
     if not chains.is_complete(chain):
         return move_to([commands.waiting_state(operation) for operation in chain])
-    if shortages := ledger.shortages(chain, books.balance):
+    if shortages := books.shortages(chain):
         _enqueue(books, shortages, arrival or books.tx.next_number("arrival"))
         return move_to([State.AWAITING_SECURITIES] * len(chain))
     drawn = [(books.limit(*pair), amount) for pair, amount in ledger.limits_drawn(chain).items()]
@@ -85,20 +85,25 @@ def _enqueue(books: Books, shortages: Iterable[Shortage], arrival: int) -> None:
         operation = shortage.operation
         holding = operation.trade.security.key, operation.trade.seller_account
         books.tx.put(QUEUES, Queue(*holding))
-        books.tx.put(WAITERS, Waiter(*holding, operation.number, shortage.needed, int(operation.priority), arrival))
+        books.tx.put(WAITERS, Waiter(*holding, operation.number, shortage.needed, arrival))
 
 
 def _covered_waiters(books: Books, security: str, account: str) -> Iterator[Waiter]:
-    """Remove, one at a time, the first waiter that the account can still cover."""
+    """Remove, one at a time, the next waiter that the account can still cover. One that goes back is passed over."""
     tx, columns = books.tx, WAITERS.table.c
     if not tx.get(QUEUES, (security, account)):
         return
-    in_queue, order = (columns.security == security, columns.account == account), [columns.priority, columns.arrival]
+    in_queue, last = (columns.security == security, columns.account == account), 0
 
     def held() -> int:
         return int(books.balance(security, account))
 
-    while page := tx.select(WAITERS, *in_queue, columns.needed <= held(), order_by=order, limit=_WAITERS_A_PAGE):
+    def next_page() -> list[Waiter]:
+        wanted = *in_queue, columns.arrival > last, columns.needed <= held()
+        return tx.select(WAITERS, *wanted, order_by=[columns.arrival, columns.number], limit=_WAITERS_A_PAGE)
+
+    while page := next_page():
+        last = page[-1].arrival
         tx.prefetch(needs_of_numbers(books.today, *(waiter.number for waiter in page)))
         for waiter in page:
             if waiter.needed <= held():
@@ -109,7 +114,7 @@ def _covered_waiters(books: Books, security: str, account: str) -> Iterator[Wait
 
 
 def _draw_down(books: Books, operation: Operation) -> None:
-    """Take the operation's quantity off the commitment or award that it settles."""
+    """Take the operation's quantity off the commitment, award or claims that it settles."""
     tx, terms, quantity = books.tx, operation.terms, operation.trade.quantity
     if isinstance(terms, Auction):
         award = tx.get(AWARDS, terms.proposal)
@@ -118,10 +123,13 @@ def _draw_down(books: Books, operation: Operation) -> None:
     elif isinstance(terms, returns.Returning):
         commitment = tx.get(COMMITMENTS, returns.number_returned(operation, terms))
         assert commitment, "a return was entered without its commitment"
-        if rest := commitment.less(quantity):
-            tx.put(COMMITMENTS, rest)
-        else:
-            books.close_commitment(commitment.number)
+        books.change_commitment(commitment, commitment.less(operation))
+    elif isinstance(terms, PassOn):
+        for claim in claims.drawn_down(books.claims(terms.return_number), operation.trade):
+            if claim.trade.quantity:
+                tx.put(CLAIMS, claim)
+            else:
+                tx.delete(CLAIMS, (claim.number, claim.serial))
 
 
 def _tell_third_parties(books: Books, operation: Operation) -> None:

@@ -5,11 +5,25 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from sqlalchemy import JSON, BigInteger, Boolean, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    Date,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    false,
+)
 
 from lastro.api.selic.v1 import operation_pb2
 from lastro_runtime.storage import Cents, Exact, Records
 from lastro_selic.domain.auctions import Award
+from lastro_selic.domain.claims import Claim
 from lastro_selic.domain.limits import Limit
 from lastro_selic.domain.operation import Operation
 from lastro_selic.domain.returns import Commitment
@@ -26,6 +40,9 @@ class Posting:
     source: str
     destination: str
     amount: Decimal
+    # Of reserves that no operation moved. An operation has its own.
+    time: str | None = None
+    str_number: str | None = None
 
 
 POSTINGS: Records[int, Posting] = Records(
@@ -39,6 +56,9 @@ POSTINGS: Records[int, Posting] = Records(
         Column("source", Text, nullable=False),
         Column("destination", Text, nullable=False),
         Column("amount", Exact, nullable=False),
+        Column("time", Text),
+        Column("str_number", Text),
+        Index("postings_by_day", "day", "id"),
     ),
     Posting,
 )
@@ -122,7 +142,6 @@ class Waiter:
     account: str
     number: int
     needed: int
-    priority: int
     arrival: int
 
 
@@ -134,9 +153,8 @@ WAITERS: Records[tuple[str, str, int], Waiter] = Records(
         Column("account", Text, primary_key=True),
         Column("number", Integer, primary_key=True),
         Column("needed", BigInteger, nullable=False),
-        Column("priority", Integer, nullable=False),
         Column("arrival", BigInteger, nullable=False),
-        Index("waiters_in_order", "security", "account", "priority", "arrival"),
+        Index("waiters_in_order", "security", "account", "arrival"),
     ),
     Waiter,
 )
@@ -168,6 +186,39 @@ COMMITMENTS: Records[int, Commitment] = Records(
     body=operation_pb2.Commitment,
 )
 
+
+@dataclass(frozen=True, slots=True)
+class Owed:
+    """What an account must deliver in the returns that Selic will make by itself, less what it will get in them."""
+
+    security: str
+    account: str
+    quantity: int
+
+
+OWED: Records[tuple[str, str], Owed] = Records(
+    Table(
+        "owed",
+        metadata,
+        Column("security", Text, primary_key=True),
+        Column("account", Text, primary_key=True),
+        Column("quantity", BigInteger, nullable=False),
+    ),
+    Owed,
+)
+
+CLAIMS: Records[tuple[int, int], Claim] = Records(
+    Table(
+        "claims",
+        metadata,
+        Column("number", Integer, primary_key=True),
+        Column("serial", BigInteger, primary_key=True),
+        Column("body", LargeBinary, nullable=False),
+    ),
+    Claim,
+    body=operation_pb2.Claim,
+)
+
 AWARDS: Records[int, Award] = Records(
     Table(
         "awards",
@@ -177,6 +228,9 @@ AWARDS: Records[int, Award] = Records(
         Column("security", Text, nullable=False),
         Column("price", Exact, nullable=False),
         Column("unsettled", BigInteger, nullable=False),
+        Column("return_date", Date),
+        Column("return_price", Exact),
+        Column("winner_sells", Boolean, nullable=False, server_default=false()),
     ),
     Award,
 )

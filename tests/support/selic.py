@@ -52,7 +52,7 @@ class Bank:
         return f"{1000 + self.n}{_KINDS[kind]}001"
 
 
-RICH = [Bank(n) for n in range(1, 61)]  # 10,000,000.00 each
+RICH = [Bank(n) for n in (*range(1, 61), *range(76, 96))]  # 10,000,000.00 each
 PENNILESS = [Bank(n) for n in range(61, 71)]
 A, B, C = RICH[:3]
 POOR = PENNILESS[0]

@@ -9,22 +9,25 @@ from lastro.samples.scene import NO_ACCOUNT, NOBODY, SAMPLE_MARK, Builder, Scene
 from lastro_market import calendar, formats
 from lastro_market.selic import FIRST_RETURN_NUMBER, AccountKind
 from lastro_rsfn.layout import Fields
-from lastro_world.tables.selic import AuctionAward
+from lastro_world.tables.selic import Account, AuctionAward, Repo
 
 _OVERNIGHT = Decimal("1.0005")
 _REPO_TYPES = {pb.REPO_TYPE_FIXED_PRICE: "01", pb.REPO_TYPE_FREE_MOVEMENT: "03", pb.REPO_TYPE_RETURN_IN_CLEARING: "05"}
+_INTERIM_INCOME = ("1060", "1010")  # CodOpSEL of a coupon and an amortisation
 _AWAITING_A_SIDE = (pb.STATE_AWAITING_BUYER, pb.STATE_AWAITING_SELLER)
 _ENDED = (pb.STATE_NO_RESERVES, pb.STATE_NO_LIMIT, pb.STATE_EXPIRED, pb.STATE_CANCELLED)
 
 
 def _number(scene: Scene, ispb: str | None = None, skip: int = 0) -> str:
-    """A number in the participant's range that the sender has not seen today."""
+    """A number in the participant's range, or else in nobody's, that the sender has not seen today."""
     profile = scene.stage.profiles.get(ispb or scene.sender)
     own = profile.operation_numbers if profile else None
     numbers = range(own.first, own.last + 1) if own else range(1, FIRST_RETURN_NUMBER)
     seen = {one.get("NumOpSEL") for one in scene.past.messages(scene.sender) if one.get("DtMovto") == str(scene.today)}
-    tried = [f"{numbers[(scene.stage.serial + skip + step) % len(numbers)]:06}" for step in range(len(seen) + 1)]
-    return next((number for number in tried if number not in seen), tried[0])
+    taken = [] if own else [one.operation_numbers for one in scene.stage.profiles.values() if one.operation_numbers]
+    tried = (numbers[(scene.stage.serial + skip + step) % len(numbers)] for step in range(len(numbers)))
+    free = (n for n in tried if f"{n:06}" not in seen and not any(one.first <= n <= one.last for one in taken))
+    return f"{next(free, numbers[0]):06}"
 
 
 def _command(scene: Scene, side: str = "D") -> Fields:
@@ -79,6 +82,10 @@ def _terms_of(operation: pb.Operation) -> Fields:
         back = operation.repo_return
         early = {"NumOpSELRet": back.return_number or None, "DtOpRet": back.return_date or None}
         return {"TpRetCompr": "01", "DtOp": back.date, "DtOpOr": back.original_date, **early}
+    if operation.HasField("free_transfer"):
+        return {"TpTransf": operation.free_transfer.type}
+    if operation.HasField("pass_on"):
+        return {"TpRepFinanc": operation.pass_on.type, "NumOpSELOr": operation.pass_on.return_number}
     return {"TpTransfLDL": "03", "DtOp": operation.outright.date}
 
 
@@ -130,17 +137,47 @@ def _open_repos(scene: Scene) -> Iterator[Fields]:
             repo = terms.get((day, int(reply["NumOpSEL"])), {})
             if str(repo.get("DtOpRet", "")) >= str(scene.today):
                 yield repo | {"NumOpSELRet": reply["NumOpSELRet"], "DtOpOr": repo.get("DtOp") or day}
+    own = {account.number for account in scene.world.rows(Account) if account.owner == scene.sender}
+    for row in scene.world.rows(Repo):
+        if row.buyer in own and row.returns >= scene.today and row.number not in returning:
+            trade = {"CtCed": row.seller, "CtCes": row.buyer, "IdentdTitSEL": row.security, "DtVenc": row.maturity}
+            leg = {"NumOpSELRet": row.number, "DtOpOr": row.date, "DtOpRet": row.returns, "PURet": row.return_price}
+            yield trade | leg | {"QtdTit": row.quantity}
+
+
+def _pass_on(scene: Scene) -> Fields:
+    """The latest coupon or amortisation that the sender was paid during a repo that it bought."""
+    passed = {one.pass_on.return_number for one in scene.past.operations(scene.sender) if one.state not in _ENDED}
+    paid = [one for one in scene.past.messages(scene.sender, "SEL1611") if one["CodOpSEL"] in _INTERIM_INCOME]
+    owed = (
+        {tag: repo.get(tag) for tag in ("CtCed", "CtCes", "IdentdTitSEL", "DtVenc", "QtdTit")}
+        | {"NumOpSELOr": repo["NumOpSELRet"], "PU": income["PU"]}
+        for repo in _open_repos(scene)
+        for income in paid
+        if int(repo["NumOpSELRet"]) not in passed and str(repo["DtOpOr"]) < income["DtMovto"]
+        if all(str(repo[tag]) == income[tag] for tag in ("IdentdTitSEL", "DtVenc"))
+    )
+    stand_in = {"NumOpSELOr": FIRST_RETURN_NUMBER, "CtCed": NO_ACCOUNT, "CtCes": NO_ACCOUNT}
+    stand_in |= {"PU": STAND_IN_PRICE, "QtdTit": QUANTITY}
+    lacking = f"{scene.sender} is the buyer in no open repo (SEL1054) over a coupon's day"
+    claim = scene.first(owed, stand_in, lacking, "NumOpSELOr CtCed CtCes IdentdTitSEL DtVenc PU QtdTit")
+    seller = next((one.owner for one in scene.world.rows(Account) if one.number == claim["CtCed"]), None)
+    return claim | {"NumOpSEL": _number(scene, seller), "TpDeb_Cred": "C", "TpRepFinanc": "01"}
 
 
 def _auction(scene: Scene) -> Fields:
     won = (
         {"NumOpSELOr": f"{one.proposal:06}", "IdentdTitSEL": one.security, "DtVenc": one.maturity, "PU": one.price}
-        | {"QtdTit": min(QUANTITY, one.quantity)}
+        | {"QtdTit": min(QUANTITY, one.quantity), "DtOpRet": one.returns, "PURet": one.return_price}
+        | {"TpDeb_Cred": "D" if one.winner_sells else "C"}
         for one in scene.world.rows(AuctionAward)
         if one.winner == scene.sender and one.maturity > scene.today
+        if not one.returns or one.returns >= scene.today
     )
     stand_in = {"NumOpSELOr": "000001", "PU": STAND_IN_PRICE, "QtdTit": QUANTITY}
     award = scene.first(won, stand_in, f"{scene.sender} has won no auction", "NumOpSELOr IdentdTitSEL DtVenc PU")
+    if award.get("DtOpRet"):  # the central bank's repo, between the accounts that Selic takes by default
+        return _command(scene) | award | {"TpLei": "02"}
     accounts = {"CtCed": scene.account(AccountKind.ISSUER, "CtCed"), "CtCes": scene.own_account("CtCes")}
     return _command(scene, "C") | award | accounts | {"TpLei": "01"}
 
@@ -211,10 +248,13 @@ BUILDERS: dict[str, Builder] = {
     "SEL1052": _either_side("outright", _sale),
     "SEL1054": _either_side("repo", _repo),
     "SEL1056": _either_side("repo_return", _repo_return),
+    "SEL1063": _either_side("free_transfer", lambda scene: _sale(scene) | {"TpTransf": "01"}),
+    "SEL1066": _either_side("pass_on", _pass_on),
     "SEL1080": _query,
     "SEL1081": lambda scene: held_bond(scene, scene.sender, "CtCstdia") | {"DtRef": scene.today},
     "SEL1095": _limit,
     "SEL1096": lambda scene: {},
     "SEL1400": _cancellation,
     "STR0013": lambda scene: {},
+    "STR0014": lambda scene: {"TpRet": "M"},
 }

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from lastro.api.selic.v1 import operation_pb2 as pb
@@ -95,8 +96,15 @@ _TRANSFER = {
 }
 _SETTLING = "command.settling_bank"
 _SALE = {**_TRANSFER, "PREFSTR": "command.priority", "LIQ CED": _SETTLING, "LIQ CES": _SETTLING}
-_REPO = {**_SALE, "DTR": "repo.return_date", "PURET": "repo.return_price", "VLF/RET": "repo.return_amount"}
 _AUCTION = {**_SALE, "NOPORIG": "auction.proposal"}
+
+
+def _return_leg(terms: str) -> dict[str, str]:
+    return {"DTR": f"{terms}.return_date", "PURET": f"{terms}.return_price", "VLF/RET": f"{terms}.return_amount"}
+
+
+def _without(paths: Mapping[str, str], *names: str) -> dict[str, str]:
+    return {name: path for name, path in paths.items() if name not in names}
 
 
 def _returning(terms: str) -> _Form:
@@ -105,14 +113,16 @@ def _returning(terms: str) -> _Form:
 
 
 def _repos(ending: str, kind: int) -> dict[str, _Form]:
-    back_dated = _Form({**_REPO, "DTO": "repo.date"}, {"repo.type": kind}, needs=("DTO",))
-    return {f"10{ending}": _Form(_REPO, {"repo.type": kind}), f"13{ending}": back_dated, f"15{ending}": back_dated}
+    paths = _SALE | _return_leg("repo")
+    todays = _Form(paths, {"repo.type": kind, "follows_pre_registration": True})
+    back_dated = _Form({**paths, "DTO": "repo.date"}, {"repo.type": kind}, needs=("DTO",))
+    return {f"10{ending}": todays, f"13{ending}": back_dated, f"15{ending}": back_dated}
 
 
 CANCELLATION = "1400"
 _FORMS = {
     "1002": _Form(_AUCTION, {"auction.type": pb.AUCTION_TYPE_TREASURY}),
-    "1005": _Form(_AUCTION, {"auction.type": pb.AUCTION_TYPE_CENTRAL_BANK}),
+    "1005": _Form(_AUCTION | _return_leg("auction"), {"auction.type": pb.AUCTION_TYPE_CENTRAL_BANK}),
     "1024": _Form({**_TRANSFER, "DTR": "rediscount.return_date"}, {"rediscount": {}}),
     "1026": _returning("repayment"),
     "1043": _Form(_TRANSFER, {"clearing_transfer": {}}),
@@ -121,6 +131,8 @@ _FORMS = {
     **_repos("54", pb.REPO_TYPE_FIXED_PRICE),
     **_repos("44", pb.REPO_TYPE_FREE_MOVEMENT),
     "1056": _returning("repo_return"),
+    "1063": _Form(_without(_TRANSFER, "NOPASS", "PU", "VLF/IDA"), {"free_transfer": {}}),
+    "1066": _Form(_without(_SALE, "NOPASS") | {"NOPORIG": "pass_on.return_number"}, needs=("NOPORIG",)),
     CANCELLATION: _Form({"NOP": "number", "D/C": "side", "NOPORIG": "target"}, needs=("NOPORIG",)),
 }
 
@@ -129,6 +141,25 @@ FIELDS = {code: tuple(form.paths) for code, form in sorted(_FORMS.items())}  # t
 
 def state_of(state: pb.State.ValueType) -> State:
     return State[pb.State.Name(state).removeprefix("STATE_")]
+
+
+def answer_of(operation: pb.Operation) -> dict[str, str]:
+    """What the screen shows of an operation: where it stands, and the prices and amounts that Selic understood."""
+    return {
+        "NOP": f"{operation.number:06}",
+        "SIT": state_of(operation.state).value,
+        "NOPRET": str(operation.return_number or ""),
+        "STR": operation.str_number,
+        **figures_of(operation),
+    }
+
+
+def figures_of(operation: pb.Operation) -> dict[str, str]:
+    leg = operation.auction if operation.HasField("auction") else operation.repo
+    figures = {"PU": operation.trade.price, "VLF/IDA": operation.trade.amount} if Decimal(operation.trade.price) else {}
+    if leg.return_price:
+        figures |= {"PURET": leg.return_price, "VLF/RET": leg.return_amount}
+    return {name: f"{Decimal(text):.{8 if name.startswith('PU') else 2}f}" for name, text in figures.items()}
 
 
 class Screen:

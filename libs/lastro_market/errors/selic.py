@@ -16,6 +16,7 @@ _MIGRATION = "SEL1031 manual 1"
 _RETURN = "Catalogue, SEL1056"
 _AUCTION = "Catalogue, SEL1007"
 _CANCEL = "Catalogue, SEL1400"
+_PASS_ON = "Catalogue, SEL1066"
 _LIMIT = "Catalogue, SEL1095"
 
 
@@ -34,6 +35,8 @@ class SelicReason(Rule):
     BAD_TAX_ID = "ESEL9012", "the CNPJ or CPF has wrong check digits", _OURS, _INVALID
     LACKS_SECURITIES = "ESEL9013", "the account does not hold that many securities", _OURS
     NO_RESERVES_ACCOUNT = "ESEL9014", "a non-settling participant has no reserves", "Catalogue, STR0013"
+    PERIOD_BACKWARDS = "ESTR0149", "the statement's start is after its end", "Catalogue, STR0014", _INVALID
+    PERIOD_OF_ANOTHER_DAY = "ESTR0150", "the moment is not of the statement's day", "Catalogue, STR0014", _INVALID
 
     NUMBER_USED = "ESEL9020", "the operation number was already used today", _OURS, "ALREADY_EXISTS"
     NUMBER_OUT_OF_RANGE = "ESEL9021", "the operation number is outside the participant's range", _REPO_FIELDS
@@ -61,19 +64,26 @@ class SelicReason(Rule):
     UNKNOWN_PROPOSAL = "ESEL9045", "the participant has no winning proposal with this number", _AUCTION, "NOT_FOUND"
     AWARD_DIFFERS = "ESEL9046", "the value differs from the winning proposal's", _AUCTION
     EXCEEDS_AWARD = "ESEL9047", "the quantity exceeds what is left of the winning proposal", _AUCTION
+    NOT_A_REPO_AUCTION = "ESEL0095", "only the central bank's auctions have a return", _AUCTION
+    NOTHING_TO_PASS_ON = "ESEL9048", "no repo of the participant's has income to pass on under this number", _PASS_ON
+    PASS_ON_DIFFERS = "ESEL9049", "the value differs from the repo's, or from what its securities were paid", _PASS_ON
 
     BAD_ASSOCIATION = "ESEL9050", "the associated operation must be another of the participant's, still open", _OURS
     CHAIN_TOO_LONG = "ESEL9051", "the chain has too many operations", _OURS
     FLOW_DIFFERS = "ESEL9052", "operations 1 to 4 of a flow must have the same security, price and quantity", _FLOWS
     TWO_PRINCIPALS = "ESEL9053", "a repo of a day or more joins only accessory operations", "SEL1054 manual 4"
-    LEGS_DIFFER = "ESEL9054", "an intermediation is one purchase and one sale on the same terms", _INTERMEDIATION
+    LEGS_DIFFER = "ESEL9054", "an intermediary buys and sells the same quantity, on the same terms", _INTERMEDIATION
     INTERMEDIARY_LOSES = "ESEL9055", "the intermediary would make a loss", _INTERMEDIATION
+    NOT_A_FLOW = "ESEL9056", "a clearing house's transfer is associated only as a step of flow I, II or III", _FLOWS
+    FLOW_ACCOUNTS = "ESEL0122", "each operation of a flow delivers from the account that the one before credits", _FLOWS
+    FLOW_NOT_INTRADAY = "ESEL9057", "the repo and the rediscounts of a flow must be intraday", "SEL1023 manual 3.1"
+    STANDS_ALONE = "ESEL9058", "a free transfer or a passing on takes no association", "Catalogue, SEL1063 and SEL1066"
 
     NOT_A_CLEARING_HOUSE = "ESEL9060", "only a clearing house may migrate a return", _MIGRATION, _DENIED
     MIGRATION_STANDS_ALONE = "ESEL9061", "a migration takes no association or intermediation", _MIGRATION
     NOT_PRE_REGISTERED = "ESEL9062", "no clearing house has pre-registered a repo with this number", _REPO_FIELDS
 
-    NOT_A_SETTLING_BANK = "ESEL9070", "the institution does not settle in its own reserves", _REPO_CASH
+    NOT_A_SETTLING_BANK = "ESEL9070", "the institution is not a bank that settles for others", _REPO_CASH
     SETTLES_FOR_ITSELF = "ESEL9071", "the participant settles in its own reserves", _REPO_CASH
     NOT_OWN_LIMIT = "ESEL9072", "the limit is not the participant's to change or see", _LIMIT, _DENIED
     LIMIT_OUT_OF_BOUNDS = "ESEL9073", "the limit would fall below zero or pass the largest amount", _LIMIT
@@ -112,6 +122,7 @@ OFFICIAL = {
         PU="ESEL0038",
         PURet="ESEL0039",
         NumOpSELRet="ESEL0040",
+        NumOpSELOr="ESEL0040",
         CNPJ_CPFCed="ESEL0203",
         CNPJ_CPFCes="ESEL0204",
     ),
@@ -138,23 +149,40 @@ OFFICIAL = {
         DtOpOr="ESEL0077",
         DtVenc="ESEL0081",
         PU="ESEL0086",
+        VlrFinanc="ESEL0022",
     ),
     SelicReason.RETURN_NOT_DUE: nearest("ESEL0098"),
     SelicReason.EXCEEDS_COMMITMENT: exact("ESEL0085"),
     SelicReason.RETURN_NOT_TOTAL: exact("ESEL0084"),
     SelicReason.UNKNOWN_PROPOSAL: nearest("ESEL0100"),
-    SelicReason.AWARD_DIFFERS: nearest("ESEL0025", IdentdTitSEL="ESEL0063", CodISIN="ESEL0063", PU="ESEL0038"),
+    SelicReason.AWARD_DIFFERS: nearest(
+        "ESEL0025", IdentdTitSEL="ESEL0063", CodISIN="ESEL0063", PU="ESEL0038", DtOpRet="ESEL0030", PURet="ESEL0039"
+    ),
+    SelicReason.NOTHING_TO_PASS_ON: exact("ESEL0100"),
+    SelicReason.PASS_ON_DIFFERS: nearest(
+        "ESEL0025",
+        IdentdTitSEL="ESEL0073",
+        CodISIN="ESEL0073",
+        CtCed="ESEL0074",
+        CtCes="ESEL0075",
+        DtVenc="ESEL0081",
+        QtdTit="ESEL0085",
+        PU="ESEL0102",
+    ),
     SelicReason.EXCEEDS_AWARD: nearest("ESEL0070"),
     SelicReason.BAD_ASSOCIATION: exact("ESEL0118"),
     SelicReason.CHAIN_TOO_LONG: exact("ESEL0117"),
     SelicReason.FLOW_DIFFERS: nearest(
         "ESEL0115", IdentdTitSEL="ESEL0123", CodISIN="ESEL0123", DtVenc="ESEL0123", QtdTit="ESEL0126"
     ),
+    SelicReason.STANDS_ALONE: exact("ESEL0128"),
+    SelicReason.NOT_A_FLOW: exact("ESEL0128"),
+    SelicReason.FLOW_NOT_INTRADAY: nearest("ESEL0115", DtOpRet="ESEL0007"),
     SelicReason.TWO_PRINCIPALS: nearest("ESEL0128"),
     SelicReason.LEGS_DIFFER: nearest(
         "ESEL0115", IdentdTitSEL="ESEL0123", CodISIN="ESEL0123", DtVenc="ESEL0123", QtdTit="ESEL0126"
     ),
-    SelicReason.INTERMEDIARY_LOSES: exact("ESEL0127"),
+    SelicReason.INTERMEDIARY_LOSES: exact("ESEL0127", VlrFinanc="ESEL0169", VlrFinancRet="ESEL0169"),
     SelicReason.NOT_A_CLEARING_HOUSE: nearest("ESEL0092"),
     SelicReason.MIGRATION_STANDS_ALONE: exact("ESEL0128"),
     SelicReason.NOT_PRE_REGISTERED: exact("ESEL0155"),

@@ -1,4 +1,4 @@
-"""The SEL messages, and the STR's balance query."""
+"""The SEL messages, and the STR's queries of reserves."""
 
 from lastro_market.formats import Format, official
 from lastro_rsfn.layout import Layout, message
@@ -61,6 +61,18 @@ SEL1056 = _message(
     {_SECURITY} PU QtdTit VlrFinanc NivelPref? ChASEL?""",
 )
 SEL1056R1 = _message("SEL1056R1", _SETTLED)
+SEL1063 = _message(
+    "SEL1063",
+    f"""{_SENDER} TpTransf NumOpSEL NumComncdOferPubl? CtCed CtCes TpDeb_Cred {_CLIENTS} IdentdTitSEL? DtVenc?
+    PUAquis? DtAquis? CodISIN? QtdTit""",
+)
+SEL1063R1 = _message("SEL1063R1", f"{_SENDER} NumOpSEL {_STATE}")
+SEL1066 = _message(
+    "SEL1066",
+    f"""{_SENDER} TpRepFinanc NumOpSEL NumOpSELOr CtCed CtCes TpDeb_Cred IFLiqdant? {_SECURITY}
+    PU QtdTit VlrFinanc NivelPref?""",
+)
+SEL1066R1 = _message("SEL1066R1", _SETTLED)
 SEL1400 = _message("SEL1400", f"{_SENDER} NumOpSEL NumOpSELOr TpDeb_Cred")
 SEL1400R1 = _message("SEL1400R1", f"{_SENDER} NumOpSEL {_STATE}")
 
@@ -75,6 +87,13 @@ SEL1081 = _message("SEL1081", f"{_SENDER} CtCstdia {_SECURITY} DtRef")
 SEL1081R1 = _message("SEL1081R1", f"{_SENDER} QtdTit DtHrBC", QtdTit=official.QtdTit)
 STR0013 = _message("STR0013", "NumCtrlIF_LDL ISPBIF_LDL")
 STR0013R1 = _message("STR0013R1", "NumCtrlIF_LDL ISPBIF_LDL SldRB_CL DtHrBC")
+STR0014 = _message("STR0014", "NumCtrlIF_LDL ISPBIF_LDL TpRet DtHrIni? DtHrFim?", TpRet="M P X")
+STR0014R1 = message(
+    "STR0014R1",
+    """NumCtrlIF_LDL ISPBIF_LDL DtHrIni SldInial
+    Lanc[CodMsgOr NumCtrlIF_LDLOr? ISPBCtrapart? NumCtrlSTROr DtHrSit TpDeb_Cred VlrLanc]{0,200}
+    SldFinl DtHrBC DtMovto TamArq? IdentdArq?""",
+)
 
 SEL1095 = _message("SEL1095", f"{_SENDER} TpLim NumReqLim IFLiqdant IFNLiqdant TpDeb_Cred VlrFinanc")
 SEL1095R1 = _message("SEL1095R1", f"{_SENDER} NumReqLim SitOpSEL VlrFinanc DtHrSit")
@@ -91,6 +110,11 @@ SEL1611 = _message(
     f"""ISPBIF TpInfEvtSEL CodOpSEL NumOpSEL NumOpSELOr? NumOpSELRet? NumProms? NumOrdemNegc? DtIniLiquidCompr?
     DtLiquid? DtOpRet? TpUnilatrdd? CtCed? ISelicRespCed? CtCes? ISelicRespCes? TpDeb_Cred {_CLIENTS} {_SECURITY}
     PU? PURet? QtdTit? VlrFinanc VlrFinancRet? NumCtrlSTR? SitOpSEL? DtHrSit""",
+)
+SEL1612 = _message(
+    "SEL1612",
+    f"""ISPBIF NumComncdOferPubl DtComncdOferPubl TpLei {_SECURITY} DtLiquid PU? PercCotTitSEL?
+    QtdTitProp QtdTitConsdrd QtdTitActo NumOpSEL CtCed CtCes DtHrBC""",
 )
 SEL1614 = _message(
     "SEL1614",

@@ -14,7 +14,7 @@ from pydantic import BaseModel, ValidationError
 from lastro_market import calendar, clock
 from lastro_market.failures import StartupError
 from lastro_runtime.settings import Settings
-from lastro_world import World, demo_world_text, read_world_file
+from lastro_world import Objection, World, WorldError, demo_world_text, read_world_file
 
 ORIGIN = "origin.json"
 
@@ -81,8 +81,12 @@ def _new_origin(settings: Settings) -> Origin:
     if day and not calendar.is_business_day(day):
         raise StartupError(f"--date {day} is not a business day; the next is {calendar.next_business_day(day)}")
     text = read_world_file(settings.world) if settings.world else demo_world_text()
-    World.parse(text, source=str(settings.world or "the demo world"))
-    return Origin(first_day=day or clock.current_business_day(), follows_clock=day is None, world=text)
+    source, first_day = str(settings.world or "the demo world"), day or clock.current_business_day()
+    world = World.parse(text, source)
+    objections = (Objection.to(row, *found) for row in world.entries() for found in row.check_first_day(first_day))
+    if mistakes := world.describe(objections):
+        raise WorldError(source, mistakes)
+    return Origin(first_day=first_day, follows_clock=day is None, world=text)
 
 
 def _create_once(path: Path, text: str) -> None:

@@ -58,8 +58,8 @@ def graph(chain: Sequence[pb.Operation]) -> Graph:
 
 def _named_by(operation: pb.Operation) -> Iterator[tuple[int, int]]:
     yield from ((_ROWS[one.side], one.associated) for one in operation.commands if one.associated)
-    if operation.paired_with:
-        yield HEIGHT // 3, operation.paired_with
+    for number in filter(None, (operation.paired_with, *operation.also_paired_with)):
+        yield HEIGHT // 3, number
 
 
 def _distances(start: int, neighbours: Mapping[int, set[int]]) -> dict[int, int]:

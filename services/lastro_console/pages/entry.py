@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc
 from lastro.api.selic.v1 import custody_pb2, custody_pb2_grpc, operations_pb2, operations_pb2_grpc
-from lastro.selic.screen import FIELDS, Screen, ScreenError
+from lastro.selic.screen import FIELDS, Screen, ScreenError, figures_of
 from lastro_console.page import Page, Redirect, Visit, request_id_for
 from lastro_console.pages.selic import chain_of
 from lastro_console.spelling import address
@@ -29,6 +29,7 @@ async def screen(visit: Visit, failure: Refusal | Unavailable | None = None) -> 
     facts = {
         "fields": FIELDS,
         "entered": entered,
+        "figures": figures_of(entered) if entered else {},
         "refused": {one.field for one in failure.violations} if isinstance(failure, Refusal) else set(),
         "accounts": world.rows(Account),
         "securities": world.rows(Security),

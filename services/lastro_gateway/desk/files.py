@@ -49,9 +49,9 @@ class Files:
 
         return await self.write_text(request, layout.code, pieces())
 
-    async def write_text(self, request: Request, code: str, pieces: AsyncIterable[str]) -> str:
+    async def write_text(self, request: Request, code: str, pieces: AsyncIterable[str], ending: str = "xml") -> str:
         # Each attempt has a name of its own, which no one learns until the file is whole.
-        ispb, name = request.header.sender, f"{code}-{request.header.nuop}-{secrets.token_hex(4)}.xml"
+        ispb, name = request.header.sender, f"{code}-{request.header.nuop}-{secrets.token_hex(4)}.{ending}"
         numbers, waiting, size = count(), list[str](), 0
 
         async def save() -> None:

@@ -1,20 +1,23 @@
 """The CustodyService servicer."""
 
 import datetime
+import itertools
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Annotated
 
 from lastro.api.selic.v1 import custody_pb2 as pb
 from lastro.api.selic.v1 import custody_pb2_grpc
 from lastro_market.errors.selic import SelicReason
-from lastro_market.formats import Ispb
+from lastro_market.formats import DATE_TIME, Ispb
 from lastro_market.refusal import Refusal
 from lastro_market.selic import AccountKind, AccountNumber
 from lastro_runtime.rpc import Context, paging
 from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Store, Transaction
+from lastro_selic import statements
 from lastro_selic.books import Books
-from lastro_selic.domain import orders, trades
+from lastro_selic.domain import orders, statement, trades
 from lastro_selic.domain.ledger import RESERVES
 from lastro_selic.domain.market import Market
 from lastro_selic.store import BALANCES
@@ -43,6 +46,12 @@ class _GetHolding(_GetReserves):
     security: orders.SecurityId
 
 
+@dataclass(frozen=True, slots=True)
+class _GetStatement(_GetReserves):
+    start: Annotated[str, DATE_TIME] | None
+    end: Annotated[str, DATE_TIME] | None
+
+
 class CustodyServicer(custody_pb2_grpc.CustodyServiceServicer):
     def __init__(self, store: Store, market: Market) -> None:
         self._store, self._market = store, market
@@ -69,12 +78,38 @@ class CustodyServicer(custody_pb2_grpc.CustodyServiceServicer):
 
     async def GetReserves(self, request: pb.GetReservesRequest, context: Context) -> pb.GetReservesResponse:
         query = parse(_GetReserves, request)
-        if not self._market.participant(query.participant, "participant").settles:
-            raise Refusal(SelicReason.NO_RESERVES_ACCOUNT, "participant")
+        self._require_reserves(query.participant)
         return pb.GetReservesResponse(amount=f"{await self._balance(RESERVES, query.participant, query.date):.2f}")
+
+    async def GetStatement(self, request: pb.GetStatementRequest, context: Context) -> pb.GetStatementResponse:
+        query = parse(_GetStatement, request)
+        self._require_reserves(query.participant)
+        size, token = paging.page_size(request.page_size), request.page_token
+        return await self._store.scan(lambda tx: _page_of(Books(tx, self._market), query, token, size))
+
+    def _require_reserves(self, participant: str) -> None:
+        if not self._market.participant(participant, "participant").settles:
+            raise Refusal(SelicReason.NO_RESERVES_ACCOUNT, "participant")
 
     async def _balance(self, asset: str, holder: str, day: datetime.date | None) -> Decimal:
         def read(tx: Transaction) -> Decimal:
             return Books(tx, self._market).balance_on(trades.not_after_today(day, tx.today, "date"), asset, holder)
 
         return await self._store.read(read, [BALANCES.need((asset, holder))])
+
+
+def _page_of(books: Books, query: _GetStatement, token: str, size: int) -> pb.GetStatementResponse:
+    """A token has the place of the last line given, and that of the last that the closing balance counts."""
+    holder, day = query.participant, trades.not_after_today(query.date, books.today, "date")
+    start, end = statement.period_of(day, query.start, query.end)
+    page = pb.GetStatementResponse(start=start)
+    after, last = map(paging.position_in, token.partition("-")[::2])
+    if not token:
+        opening, closing, last = statements.totals(books, holder, day, start, end)
+        page.opening_balance, page.closing_balance = f"{opening:.2f}", f"{closing:.2f}"
+    counted = itertools.takewhile(lambda one: one[0] <= last, statements.lines_of(books, holder, day, after))
+    found = list(itertools.islice((one for one in counted if start <= one[1].time <= end), size))
+    page.lines.extend(to_proto(pb.StatementLine, line) for _, line in found)
+    if len(found) == size and found[-1][0] < last:
+        page.next_page_token = f"{found[-1][0]}-{last}"
+    return page

@@ -14,8 +14,6 @@ from lastro_selic.domain import orders, trades
 from lastro_selic.domain.ledger import BalanceOf, Movement
 from lastro_selic.domain.market import Market
 
-_MAY_PLEDGE = (Kind.OWN, Kind.CLIENT1, Kind.CLIENT2, Kind.SPECIAL_CLIENT, Kind.SPECIFIC_CLIENT)
-
 
 class CollateralDirection(Enum):
     DEPOSIT = auto()
@@ -32,11 +30,11 @@ class Transfer:
     quantity: int
 
 
-def movement_of(transfer: Transfer, balance_of: BalanceOf, market: Market, today: datetime.date) -> Movement:
-    """The securities move at once, or the transfer is refused."""
+def movement_of(transfer: Transfer, free_of: BalanceOf, market: Market, today: datetime.date) -> Movement:
+    """The securities move at once, or the transfer is refused. `free_of` gives what an account may part with."""
     account = market.account_of(transfer.participant, transfer.account, "account")
     guarantee = market.account(transfer.guarantee_account, "guarantee_account")
-    if account.kind not in _MAY_PLEDGE:
+    if account.kind not in trades.CUSTODY_KINDS:
         raise Refusal(SelicReason.ACCOUNT_PAIR, "account", kind=account.kind)
     if guarantee.kind is not Kind.CLEARING_GUARANTEE or not guarantee.serves(account.owner):
         raise Refusal(SelicReason.ACCOUNT_PAIR, "guarantee_account", kind=guarantee.kind)
@@ -44,6 +42,6 @@ def movement_of(transfer: Transfer, balance_of: BalanceOf, market: Market, today
     trades.check_quantity(transfer.quantity, "quantity")
     deposit = transfer.direction is CollateralDirection.DEPOSIT
     source, destination = (account, guarantee) if deposit else (guarantee, account)
-    if balance_of(security, source.number) < transfer.quantity:
+    if free_of(security, source.number) < transfer.quantity:
         raise Refusal(SelicReason.LACKS_SECURITIES, "quantity")
     return Movement(security, source.number, destination.number, Decimal(transfer.quantity))

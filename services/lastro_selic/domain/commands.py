@@ -1,21 +1,23 @@
 """The double command: who commands an operation, under which number, and how the two sides are matched."""
 
 import datetime
+from collections.abc import Iterator
 from dataclasses import replace
 
 from lastro_market import tax_ids
 from lastro_market.errors.general import Fault
 from lastro_market.errors.selic import SelicReason
-from lastro_market.refusal import Refusal, refuse_any
+from lastro_market.refusal import Refusal, Violation, refuse_any, violation
 from lastro_market.selic import FIRST_RETURN_NUMBER, LAST_NUMBER, AccountKind, State
 from lastro_selic.domain import auctions, orders, repos, returns, trades
-from lastro_selic.domain.market import Market, Participant
+from lastro_selic.domain.market import Market
 from lastro_selic.domain.operation import (
     TERMS_FIELD,
     Auction,
     ClearingTransfer,
     Command,
     Commanded,
+    FreeTransfer,
     Operation,
     Outright,
     Rediscount,
@@ -28,20 +30,25 @@ from lastro_selic.domain.operation import (
     code_of,
 )
 
+_TAX_IDS = ("seller_tax_id", "buyer_tax_id")
+
 
 def propose(entry: orders.Entry, market: Market, today: datetime.date) -> Operation:
     """The operation as one side describes it, with that side's command. Checks all that needs no stored state."""
-    command, order = entry.command, entry.trade
+    command, order, terms = entry.command, entry.trade, entry.terms
     check_in_bounds(entry.number, "number")
-    if isinstance(entry.terms, Auction):
-        order = auctions.with_default_accounts(order, command.participant, market)
-    trade = trades.trade_of(order, market, today)
-    own_account = trade.seller_account if command.side is Side.SELLER else trade.buyer_account
-    market.account_of(command.participant, own_account, command.side.account_field)
+    if isinstance(terms, Auction):
+        order = auctions.with_default_accounts(entry, terms, market)
+    field = command.side.account_field
+    own = trades.account_in(market, order.seller_account if command.side is Side.SELLER else order.buyer_account, field)
+    market.account_of(command.participant, own.number, field)
+    trade = trades.trade_of(order, market, today, terms)
     operation = new_operation(entry.number, trade, _terms_of(entry, trade, market, today), market, today)
-    if sole_side(operation) not in (None, command.side):
-        raise Refusal(SelicReason.WRONG_SIDE, "command.side")
-    return _with_command(operation, _checked(command, market))
+    if isinstance(terms, Auction):
+        operation = replace(operation, winner=auctions.winners_side(terms, command.side))
+    operation = _with_command(operation, _checked(command, market))
+    check_side(operation)
+    return operation
 
 
 def new_operation(number: int, trade: Trade, terms: Terms, market: Market, today: datetime.date) -> Operation:
@@ -58,11 +65,16 @@ def match(first: Operation, second: Operation) -> Operation:
         raise Refusal(SelicReason.ALREADY_COMMANDED, "number")
     if type(first.terms) is not type(second.terms):
         raise Refusal(SelicReason.NUMBER_USED, "number", f"it is an operation {first.code}")
-    if (first.trade, first.terms) != (second.trade, second.terms):
-        reason, parent = SelicReason.COMMANDS_DIFFER, TERMS_FIELD[type(first.terms)]
-        in_trade = trades.differences(reason, "trade", second.trade, first.trade)
-        refuse_any([*in_trade, *trades.differences(reason, parent, second.terms, first.terms)])
+    if (first.trade, first.terms) != (second.trade, second.terms) or command.seller_tax_id or command.buyer_tax_id:
+        refuse_any(_differences(first, second))
     return _with_command(first, command)
+
+
+def without_command(operation: Operation, side: Side, market: Market) -> Operation:
+    """The operation as the other side alone commanded it."""
+    seller, buyer = (market.party(operation.trade.account(one)) for one in Side)
+    (kept,) = (command for command in operation.commands if command.side is not side)
+    return _with_command(replace(operation, seller=seller, buyer=buyer, commands=()), kept)
 
 
 def frees_its_number(operation: Operation) -> bool:
@@ -73,18 +85,29 @@ def frees_its_number(operation: Operation) -> bool:
 def sole_side(operation: Operation) -> Side | None:
     """The side that commands alone, where the other is the issuer, the central bank or an intermediary returning."""
     match operation.terms:
+        case _ if operation.winner:
+            return operation.winner
         case Auction() | Repayment():
             return Side.BUYER
         case Rediscount():
             return Side.SELLER
         case RepoReturn() if intermediary := operation.side_with(AccountKind.INTERMEDIATION):  # SEL1054 manual 5.1
-            return Side.BUYER if intermediary is Side.SELLER else Side.SELLER
+            return intermediary.other
     return None
 
 
+def check_side(operation: Operation) -> None:
+    if sole_side(operation) not in (None, operation.commands[-1].side):
+        raise Refusal(SelicReason.WRONG_SIDE, "command.side")
+
+
 def is_fully_commanded(operation: Operation) -> bool:
-    """Besides those with a sole side, an operation with client 1 needs only one command (SEL1054 manual 2.3)."""
-    return len(operation.commands) == 2 or bool(sole_side(operation) or operation.side_with(AccountKind.CLIENT1))
+    """Besides those with a sole side, an operation with one's own client 1 needs one command (SEL1054 manual 2.3)."""
+    if len(operation.commands) == 2 or sole_side(operation):
+        return True
+    return operation.seller.participant == operation.buyer.participant and bool(
+        operation.side_with(AccountKind.CLIENT1)
+    )
 
 
 def waiting_state(operation: Operation) -> State:
@@ -99,13 +122,21 @@ def check_new_number(operation: Operation, market: Market) -> None:
     if isinstance(operation.terms, returns.Returning) and not operation.terms.return_number:
         return
     issuer = operation.party(sole_side(operation) or Side.SELLER).participant
-    check_in_range(operation.number, market.participants[issuer], "number")
+    check_in_range(operation.number, issuer, market, "number", sender=operation.commands[0].participant)
 
 
-def check_in_range(number: int, participant: Participant, field: str) -> None:
-    numbers = participant.numbers or range(1, FIRST_RETURN_NUMBER)
-    if number not in numbers:
-        raise Refusal(SelicReason.NUMBER_OUT_OF_RANGE, field, f"expected {numbers[0]} to {numbers[-1]}")
+def check_in_range(number: int, issuer: str, market: Market, field: str, sender: str | None = None) -> None:
+    """One that has no range takes any number that is in nobody's. A range is told only to its holder."""
+    if own := market.participants[issuer].numbers:
+        if number not in own:
+            hint = (
+                f"expected {own[0]} to {own[-1]}" if sender in (None, issuer) else "the number is the seller's to give"
+            )
+            raise Refusal(SelicReason.NUMBER_OUT_OF_RANGE, field, hint)
+    elif not 0 < number < FIRST_RETURN_NUMBER:
+        raise Refusal(SelicReason.NUMBER_OUT_OF_RANGE, field, f"expected 1 to {FIRST_RETURN_NUMBER - 1}")
+    elif any(number in numbers for numbers in market.ranges):
+        raise Refusal(SelicReason.NUMBER_OUT_OF_RANGE, field, "it is in another participant's")
 
 
 def check_in_bounds(number: int, field: str) -> None:
@@ -134,34 +165,50 @@ def _terms_of(entry: orders.Entry, trade: Trade, market: Market, today: datetime
         case ClearingTransfer():
             trades.check_clearing_pair(seller, buyer)
         case Auction():
-            trades.check_auction_pair(seller, buyer, market)
+            return auctions.checked(terms, trade, entry.command.side, market, today)
+        case FreeTransfer():
+            trades.check_custody_pair(seller, buyer)
         case Rediscount():
             trades.check_rediscount_pair(seller, buyer)
             repos.check_rediscount(terms, market.securities[trade.security.key], today)
     return terms
 
 
+def _differences(first: Operation, second: Operation) -> Iterator[Violation]:
+    """A side may leave out a client's CNPJ or CPF, but not give another."""
+    reason = SelicReason.COMMANDS_DIFFER
+    yield from trades.differences(reason, "trade", second.trade, first.trade)
+    yield from trades.differences(reason, TERMS_FIELD[type(first.terms)], second.terms, first.terms)
+    for name in _TAX_IDS:
+        if len({getattr(operation.commands[0], name) for operation in (first, second)} - {None}) > 1:
+            yield violation(reason, f"command.{name}")
+
+
 def _checked(command: Command, market: Market) -> Command:
     """The command, with the settling bank that it names as an ISPB."""
     if command.associated:
         check_in_bounds(command.associated, "command.associated")
-    for name, tax_id in (("seller_tax_id", command.seller_tax_id), ("buyer_tax_id", command.buyer_tax_id)):
-        if tax_id and not (tax_ids.is_cnpj(tax_id) or tax_ids.is_cpf(tax_id)):
+    for name in _TAX_IDS:
+        tax_id = getattr(command, name) or ""
+        is_exempt = not tax_id.strip("0")  # all zeros stand for a person who needs none (catalogue, CNPJ_CPF)
+        if not is_exempt and not (tax_ids.is_cnpj(tax_id) or tax_ids.is_cpf(tax_id)):
             raise Refusal(SelicReason.BAD_TAX_ID, f"command.{name}")
     if command.settling_bank is None:
         return command
-    field = "command.settling_bank"
-    bank = market.participant(command.settling_bank, field)
-    if not bank.settles:
-        raise Refusal(SelicReason.NOT_A_SETTLING_BANK, field)
-    if market.participants[command.participant].settles and bank.ispb != command.participant:
+    field, commander = "command.settling_bank", market.participants[command.participant]
+    bank = market.settling_bank(command.settling_bank, field, served=commander)
+    if commander.settles and bank is not commander:
         raise Refusal(SelicReason.SETTLES_FOR_ITSELF, field)
     return replace(command, settling_bank=bank.ispb)
 
 
 def _with_command(operation: Operation, command: Command) -> Operation:
-    operation = replace(operation, commands=(*operation.commands, command))
-    if command.settling_bank is None:
-        return operation
-    party = replace(operation.party(command.side), settling_bank=command.settling_bank)
-    return replace(operation, seller=party) if command.side is Side.SELLER else replace(operation, buyer=party)
+    """The parties take the clients and the settling bank that the command names."""
+    parties = {}
+    for side, client in ((Side.SELLER, command.seller_tax_id), (Side.BUYER, command.buyer_tax_id)):
+        party, bank = operation.party(side), command.settling_bank if side is command.side else None
+        if client or bank:
+            party = replace(party, settling_bank=bank or party.settling_bank, client=client or party.client)
+        parties[side] = party
+    commands = (*operation.commands, command)
+    return replace(operation, commands=commands, seller=parties[Side.SELLER], buyer=parties[Side.BUYER])

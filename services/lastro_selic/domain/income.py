@@ -1,4 +1,4 @@
-"""Coupons and redemptions."""
+"""Coupons, amortisations and redemptions."""
 
 import datetime
 from collections import defaultdict
@@ -16,6 +16,7 @@ from lastro_selic.domain.operation import SecurityId
 
 class IncomeKind(Enum):
     COUPON = auto()
+    AMORTISATION = auto()
     REDEMPTION = auto()
 
 
@@ -38,11 +39,15 @@ class IncomePaid(Income):
 
 
 def schedule(securities: Iterable[Security]) -> dict[datetime.date, list[Income]]:
-    """What each business day pays. What falls on another day is paid on the next, and coupons before redemption."""
+    """What each business day pays. What falls on another day is paid on the next, and a redemption last."""
     days = defaultdict(list)
     for security in securities:
-        for day, price in security.coupons:
-            days[calendar.on_or_after(day)].append(Income(IncomeKind.COUPON, security.id, price))
+        for kind, payments in (
+            (IncomeKind.COUPON, security.coupons),
+            (IncomeKind.AMORTISATION, security.amortisations),
+        ):
+            for day, price in payments:
+                days[calendar.on_or_after(day)].append(Income(kind, security.id, price))
         days[security.redemption_date].append(Income(IncomeKind.REDEMPTION, security.id, security.redemption_price))
     return dict(days)
 

@@ -7,9 +7,10 @@ from decimal import Decimal
 
 from lastro_market.money import ZERO
 from lastro_market.selic import AccountKind
+from lastro_selic.domain import returns
 from lastro_selic.domain.chains import Chain
 from lastro_selic.domain.market import Market
-from lastro_selic.domain.operation import ClearingTransfer, Operation, Party, Repo
+from lastro_selic.domain.operation import ClearingTransfer, Operation, Party, PassOn, Repo, RepoReturn
 
 RESERVES = "BRL"  # the asset that ISPBs hold; accounts hold securities
 OUTSIDE = "outside"  # the holder that opening balances come from, so that each asset always sums to zero
@@ -36,7 +37,7 @@ class Payment:
 
 @dataclass(frozen=True, slots=True)
 class Shortage:
-    """An operation cannot settle until its seller's account holds `needed` units."""
+    """An operation cannot settle before its seller's account holds `needed` units."""
 
     operation: Operation
     needed: int
@@ -44,6 +45,8 @@ class Shortage:
 
 def delivery_of(operation: Operation) -> Movement | None:
     """A back-dated repo whose return is past has two deliveries, which cancel out."""
+    if isinstance(operation.terms, PassOn):
+        return None
     if isinstance(operation.terms, Repo) and operation.terms.has_run_its_course(operation.date):
         return None
     trade = operation.trade
@@ -93,6 +96,32 @@ def shortages(chain: Chain, balance_of: BalanceOf) -> list[Shortage]:
             short.append(Shortage(operation, int(-changes[key])))
     stuck = (operation for operation, movement in deliveries if movement.asset not in startable)
     return short or [Shortage(operation, operation.trade.quantity) for operation in stuck]
+
+
+def held_back(chain: Chain, balance_of: BalanceOf, owed_of: BalanceOf) -> list[Shortage]:
+    """An account parts for good only with what it will not need for the returns that Selic makes by itself.
+
+    Those are of 1054s, which have no free movement (SEL1031 manual 1), and they cannot be put off (SEL1054 manual 3).
+    `owed_of` gives what an account owes them net. Their own deliveries change that as much as the balance.
+    """
+    short = []
+    for operation in chain:
+        delivery = delivery_of(operation)
+        if delivery is None or returns.leaves_a_return(operation) or _is_or_undoes_automatic(operation):
+            continue
+        key = delivery.asset, delivery.source
+        if (owed := owed_of(*key)) > 0 or len(chain) > 1:
+            automatic = net(delivery_of(one) for one in chain if _is_or_undoes_automatic(one))[key]
+            change = net(map(delivery_of, chain))[key]
+            if owed + automatic > 0 and balance_of(*key) + change < owed + automatic:
+                short.append(Shortage(operation, max(int(-change), 0)))
+    return short
+
+
+def _is_or_undoes_automatic(operation: Operation) -> bool:
+    if isinstance(operation.terms, RepoReturn):
+        return returns.is_automatic(operation.trade, operation.terms.return_date or operation.date)
+    return bool(operation.repo and returns.is_automatic(operation.trade, operation.repo.return_date))
 
 
 def overdraws(chain: Chain, balance_of: BalanceOf, market: Market) -> bool:

@@ -57,8 +57,7 @@ def parties_of(change: Change, market: Market) -> tuple[str, str]:
     other = market.participant(change.non_settling, "non_settling")
     if bank.ispb != change.participant:
         raise Refusal(SelicReason.NOT_OWN_LIMIT, "settling_bank")
-    if not bank.settles:
-        raise Refusal(SelicReason.NOT_A_SETTLING_BANK, "settling_bank")
+    market.settling_bank(bank.ispb, "settling_bank", served=other)
     if other.settles:
         raise Refusal(SelicReason.SETTLES_FOR_ITSELF, "non_settling")
     return bank.ispb, other.ispb

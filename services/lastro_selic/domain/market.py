@@ -18,6 +18,7 @@ from lastro_selic.domain.operation import Party, SecurityId, ledger_name
 class Participant:
     ispb: str
     settling_bank: str  # its own ISPB, unless it is non-settling
+    settles_for_others: bool = False
     is_clearing_house: bool = False
     is_finance_or_leasing: bool = False
     numbers: range | None = None
@@ -42,12 +43,20 @@ class Account:
 class Security:
     id: SecurityId
     redemption_price: Decimal
-    repo_return_price: Decimal  # the Demab's
+    demab_price: Decimal | None = None
     coupons: tuple[tuple[datetime.date, Decimal], ...] = ()
+    amortisations: tuple[tuple[datetime.date, Decimal], ...] = ()
 
     @property
     def redemption_date(self) -> datetime.date:
         return calendar.on_or_after(self.id.maturity)
+
+    @property
+    def repo_return_price(self) -> Decimal:
+        """The Demab's, and otherwise all that the redemption day pays, since the return comes before any of it."""
+        payments, day = (*self.coupons, *self.amortisations), self.redemption_date
+        last = (price for date, price in payments if calendar.on_or_after(date) == day)
+        return self.demab_price or sum(last, self.redemption_price)
 
 
 class Market:
@@ -66,6 +75,7 @@ class Market:
         self.securities = {security.id.key: security for security in securities}
         self.treasury, self.central_bank = treasury, central_bank
         self._by_isin = {security.id.isin: security for security in self.securities.values()}
+        self.ranges = [participant.numbers for participant in self.participants.values() if participant.numbers]
         self._parties: dict[str, Party] = {}
         self._by_owner: dict[str, list[Account]] = {}
         for account in self.accounts.values():
@@ -77,6 +87,13 @@ class Market:
         if (participant := self.participants.get(account.owner if account else ispb_or_account)) is None:
             raise Refusal(SelicReason.UNKNOWN_PARTICIPANT, field)
         return participant
+
+    def settling_bank(self, ispb_or_account: str, field: str, served: Participant | None = None) -> Participant:
+        """A bank that may settle for others, or the one that the world gives to the participant served."""
+        bank = self.participant(ispb_or_account, field)
+        if not bank.settles_for_others and not (served and served.settling_bank == bank.ispb):
+            raise Refusal(SelicReason.NOT_A_SETTLING_BANK, field)
+        return bank
 
     def account(self, number: str, field: str) -> Account:
         if (account := self.accounts.get(number)) is None:

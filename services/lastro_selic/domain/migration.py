@@ -35,7 +35,8 @@ def pre_register(order: orders.PreRegister, market: Market, today: datetime.date
     trade, repo = _repo_of(order, market, today)
     if repo.date < today:
         raise Refusal(SelicReason.NO_BACK_DATING, "repo.date")
-    commands.check_in_range(order.repo_number, market.participant(trade.seller_account, ""), "repo_number")
+    seller = market.accounts[trade.seller_account].owner
+    commands.check_in_range(order.repo_number, seller, market, "repo_number", sender=order.participant)
     return _registered(order, trade, PreRegistration(repo, order.repo_number), market, today)
 
 
@@ -43,8 +44,22 @@ def returns_in_clearing(operation: Operation) -> bool:
     return isinstance(operation.terms, Repo) and operation.terms.type is RepoType.RETURN_IN_CLEARING
 
 
+def following(entry: orders.Entry, registration: Operation | None) -> orders.Entry:
+    """The screen has no TpCompr: the number alone says that the repo was pre-registered (SEL1054 manual 6, note 4)."""
+    registered, terms = registration and registration.terms, entry.terms
+    if (
+        isinstance(registered, PreRegistration)
+        and isinstance(terms, orders.Repo)
+        and terms.type is registered.repo.type
+    ):
+        return replace(entry, terms=replace(terms, type=RepoType.RETURN_IN_CLEARING))
+    return entry
+
+
 def as_pre_registered(operation: Operation, registration: Operation | None) -> Operation:
     """A pre-registered number is for that repo alone, on the terms registered (SEL1054 manual 6, note 4)."""
+    if registration and not registration.has_party(operation.commands[0].participant):
+        raise Refusal(SelicReason.NUMBER_USED, "number")
     if not returns_in_clearing(operation):
         if registration:
             raise Refusal(SelicReason.NUMBER_USED, "number", "it is pre-registered for a return in a clearing house")
@@ -70,7 +85,7 @@ def _repo_of(order: orders.Migrate, market: Market, today: datetime.date) -> tup
     sender = market.participant(order.participant, "participant")
     if not sender.is_clearing_house:
         raise Refusal(SelicReason.NOT_A_CLEARING_HOUSE, "participant")
-    commands.check_in_range(order.number, sender, "number")
+    commands.check_in_range(order.number, sender.ispb, market, "number")
     if order.repo.type is RepoType.RETURN_IN_CLEARING:
         raise Refusal(Fault.BAD_CONTENT, "repo.type", "expected the type of a 1054 or a 1044")
     trade = trades.trade_of(order.trade, market, today)

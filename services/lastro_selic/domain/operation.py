@@ -1,13 +1,13 @@
 """An operation: a trade, its terms, and the commands of its two sides."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from enum import Enum, IntEnum, auto
+from enum import Enum, auto
 from functools import lru_cache
 from typing import Annotated
 
-from lastro_market.formats import CNPJ_OR_CPF, Ispb, Text
+from lastro_market.formats import CNPJ_OR_CPF, Amount, BondPrice, Ispb, Text, official
 from lastro_market.selic import AccountKind, Institution, State
 
 
@@ -19,8 +19,14 @@ class Side(Enum):
     def account_field(self) -> str:
         return f"trade.{self.name.lower()}_account"
 
+    @property
+    def other(self) -> "Side":
+        return Side.BUYER if self is Side.SELLER else Side.SELLER
 
-class Priority(IntEnum):
+
+class Priority(Enum):
+    """Of the buyer's payment in the STR (SEL1054 manual 6)."""
+
     B = auto()
     C = auto()
     D = auto()
@@ -65,6 +71,12 @@ class Trade:
     quantity: int
     amount: Decimal
 
+    def account(self, side: Side) -> str:
+        return self.seller_account if side is Side.SELLER else self.buyer_account
+
+    def reversed(self) -> "Trade":
+        return replace(self, seller_account=self.buyer_account, buyer_account=self.seller_account)
+
 
 @dataclass(frozen=True, slots=True)
 class Reference:
@@ -80,7 +92,7 @@ class Command:
     side: Side
     associated: int | None = None
     settling_bank: Institution | None = None
-    priority: Priority = Priority.D
+    priority: Priority | None = None
     seller_tax_id: Annotated[str, CNPJ_OR_CPF] | None = None
     buyer_tax_id: Annotated[str, CNPJ_OR_CPF] | None = None
     reference: Reference | None = None
@@ -125,6 +137,20 @@ class ClearingTransfer:
 class Auction:
     type: AuctionType
     proposal: int
+    return_date: datetime.date | None = None
+    return_price: BondPrice | None = None
+    return_amount: Amount | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class FreeTransfer:
+    type: Annotated[str, official.TpTransf] = "01"
+
+
+@dataclass(frozen=True, slots=True)
+class PassOn:
+    return_number: int
+    type: Annotated[str, official.TpRepFinanc] = "01"
 
 
 @dataclass(frozen=True, slots=True)
@@ -155,7 +181,7 @@ class Cancellation:
     target: int
 
 
-Commanded = Outright | Repo | RepoReturn | ClearingTransfer | Auction | Rediscount | Repayment
+Commanded = Outright | Repo | RepoReturn | ClearingTransfer | Auction | Rediscount | Repayment | FreeTransfer | PassOn
 Terms = Commanded | Migration | PreRegistration | Cancellation
 
 # The field that holds each kind of terms in a request, for naming it in a refusal.
@@ -167,12 +193,16 @@ TERMS_FIELD: dict[type, str] = {
     Auction: "auction",
     Rediscount: "rediscount",
     Repayment: "repayment",
+    FreeTransfer: "free_transfer",
+    PassOn: "pass_on",
 }
 _CODES: dict[type, str] = {
     RepoReturn: "1056",
     ClearingTransfer: "1043",
     Rediscount: "1024",
     Repayment: "1026",
+    FreeTransfer: "1063",
+    PassOn: "1066",
     Migration: "1031",
     PreRegistration: "1032",
     Cancellation: "1400",
@@ -197,6 +227,7 @@ class Party:
     participant: str
     settling_bank: str
     kind: AccountKind
+    client: str | None = None
 
     @property
     def settles(self) -> bool:
@@ -218,16 +249,28 @@ class Operation:
     return_number: int | None = None
     str_number: str | None = None
     paired_with: int | None = None
+    also_paired_with: tuple[int, ...] = ()
+    winner: Side | None = None
 
     @property
     def is_open(self) -> bool:
         return self.state in _OPEN
 
     @property
-    def priority(self) -> Priority:
-        """The buyer's choice, and otherwise the lowest (SEL1054 manual 6)."""
-        command = self.command_of(Side.BUYER)
-        return command.priority if command else Priority.D
+    def pairs(self) -> tuple[int, ...]:
+        """The other returns of an intermediated deal, which settle with this one."""
+        return (self.paired_with, *self.also_paired_with) if self.paired_with else ()
+
+    @property
+    def repo(self) -> Repo | None:
+        """The terms of the repo that it makes in Selic, as an auction with a return does too (SEL1054 manual 2.1)."""
+        terms = self.terms
+        if isinstance(terms, Auction) and terms.return_date and terms.return_price and terms.return_amount is not None:
+            return Repo(RepoType.FIXED_PRICE, self.date, terms.return_date, terms.return_price, terms.return_amount)
+        return terms if isinstance(terms, Repo) else None
+
+    def paired(self, numbers: list[int]) -> "Operation":
+        return replace(self, paired_with=numbers[0], also_paired_with=tuple(numbers[1:])) if numbers else self
 
     def party(self, side: Side) -> Party:
         return self.seller if side is Side.SELLER else self.buyer

@@ -4,24 +4,29 @@ import datetime
 
 from lastro_market import calendar
 from lastro_market.errors.selic import SelicReason
-from lastro_market.refusal import Refusal
+from lastro_market.refusal import Refusal, within
 from lastro_market.selic import AccountKind
 from lastro_selic.domain import orders, trades
 from lastro_selic.domain.market import Market, Security
-from lastro_selic.domain.operation import Rediscount, Repo, RepoType, Trade
+from lastro_selic.domain.operation import Rediscount, Repo, RepoType, Side, Trade
 
 
 def repo_of(order: orders.Repo, trade: Trade, market: Market, today: datetime.date, *, migrates: bool = False) -> Repo:
     """Check a repo's terms. `migrates` is for one that has a leg in a clearing house."""
     seller, buyer = market.accounts[trade.seller_account], market.accounts[trade.buyer_account]
     trades.check_repo_pair(seller, buyer, market)
-    date = trades.trade_date(order.date, today, "repo.date")
-    security = market.securities[trade.security.key]
+    with within("repo"):
+        return return_leg(order, trade, market, today, migrates=migrates)
+
+
+def return_leg(order: orders.Repo, trade: Trade, market: Market, today: datetime.date, migrates: bool = False) -> Repo:
+    """Its refusals name the fields of the order."""
+    date, security = trades.trade_date(order.date, today, "date"), market.securities[trade.security.key]
     _check_return_date(order, date, security, migrates)
     _check_return_price(order, date, trade, security)
-    averaged = AccountKind.CLIENT1 in (seller.kind, buyer.kind)
+    averaged = any(market.accounts[trade.account(side)].kind is AccountKind.CLIENT1 for side in Side)
     amount = trades.amount_of(
-        order.return_price, trade.quantity, order.return_amount, "repo.return_amount", averaged=averaged
+        order.return_price, trade.quantity, order.return_amount, "return_amount", averaged=averaged
     )
     return Repo(order.type, date, order.return_date, order.return_price, amount)
 
@@ -38,7 +43,7 @@ def _check_return_date(order: orders.Repo, date: datetime.date, security: Securi
     next_day, free = calendar.next_business_day(date), order.type is RepoType.FREE_MOVEMENT
     overnight_1054 = order.return_date == next_day and not free and not migrates
     earliest = next_day if free else date
-    _check_within(order.return_date, earliest, security, "repo.return_date", may_meet_redemption=overnight_1054)
+    _check_within(order.return_date, earliest, security, "return_date", may_meet_redemption=overnight_1054)
 
 
 def _check_within(
@@ -56,7 +61,7 @@ def _check_within(
 
 def _check_return_price(order: orders.Repo, date: datetime.date, trade: Trade, security: Security) -> None:
     """The parties choose it, even below the first leg's, except in two cases (SEL1054 manual 2.2)."""
-    field = "repo.return_price"
+    field = "return_price"
     trades.check_positive(order.return_price, field)
     if order.return_date == date and order.return_price != trade.price:
         raise Refusal(SelicReason.INTRADAY_PRICE, field)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from lastro_market.errors.general import Fault
 from lastro_market.errors.selic import SelicReason
 from lastro_market.refusal import Refusal, refuse_any, violation
+from lastro_market.selic import AccountKind
 from lastro_selic.domain import trades
 from lastro_selic.domain.market import Market
 from lastro_selic.domain.operation import (
@@ -15,9 +16,9 @@ from lastro_selic.domain.operation import (
     Operation,
     Rediscount,
     Repayment,
-    Repo,
     RepoReturn,
     RepoType,
+    Side,
     Trade,
     code_of,
 )
@@ -33,30 +34,56 @@ class Commitment:
     trade: Trade  # the return that would settle what is left
     rediscount: bool = False
     partner: int | None = None
+    more_partners: tuple[int, ...] = ()
+    winner: Side | None = None
 
-    def less(self, quantity: int) -> "Commitment | None":
-        left = self.trade.quantity - quantity
+    @property
+    def partners(self) -> tuple[int, ...]:
+        """The return numbers of an intermediated deal's other legs."""
+        return (self.partner, *self.more_partners) if self.partner else ()
+
+    @property
+    def is_automatic(self) -> bool:
+        return is_automatic(self.trade, self.return_date)
+
+    def less(self, returned: Operation) -> "Commitment | None":
+        """What is left. The parts of a client 1 total that return at the agreed price add up to the agreed amount."""
+        due, part = self.trade, returned.trade
+        left = due.quantity - part.quantity
         assert left >= 0, "more was returned than was left"
-        trade = replace(self.trade, quantity=left, amount=trades.value_of(self.trade.price, left))
-        return replace(self, trade=trade) if left else None
+        amount = trades.value_of(due.price, left)
+        if returned.side_with(AccountKind.CLIENT1) and part.price == due.price and part.amount < due.amount:
+            amount = due.amount - part.amount
+        return replace(self, trade=replace(due, quantity=left, amount=amount)) if left else None
+
+
+def is_automatic(trade: Trade, return_date: datetime.date) -> bool:
+    """Selic itself makes a return that falls on the redemption day (SEL1054 manual 3). None falls later."""
+    return return_date >= trade.security.maturity
 
 
 def leaves_a_return(operation: Operation) -> bool:
     """Whether Selic will expect a return once the operation has settled."""
-    if isinstance(terms := operation.terms, Repo):
-        return terms.type is not RepoType.RETURN_IN_CLEARING and not terms.has_run_its_course(operation.date)
-    return isinstance(terms, Rediscount | Migration)
+    if repo := operation.repo:
+        return repo.type is not RepoType.RETURN_IN_CLEARING and not repo.has_run_its_course(operation.date)
+    return isinstance(operation.terms, Rediscount | Migration)
 
 
-def commitment_of(operation: Operation, number: int, partner: int | None = None) -> Commitment:
-    trade, terms = operation.trade, operation.terms
-    back = replace(trade, seller_account=trade.buyer_account, buyer_account=trade.seller_account)
+def commitment_of(operation: Operation, number: int, partners: Sequence[int] = ()) -> Commitment:
+    back, terms = operation.trade.reversed(), operation.terms
     if isinstance(terms, Rediscount):
         return Commitment(number, operation.date, terms.return_date, back, rediscount=True)
-    repo = terms.repo if isinstance(terms, Migration) else terms
-    assert isinstance(repo, Repo), "the operation leaves no return"
-    back = replace(back, price=repo.return_price, amount=repo.return_amount)
-    return Commitment(number, repo.date, repo.return_date, back, partner=partner)
+    repo = terms.repo if isinstance(terms, Migration) else operation.repo
+    assert repo, "the operation leaves no return"
+    return Commitment(
+        number,
+        repo.date,
+        repo.return_date,
+        replace(back, price=repo.return_price, amount=repo.return_amount),
+        partner=partners[0] if partners else None,
+        more_partners=tuple(partners[1:]),
+        winner=operation.winner and operation.winner.other,
+    )
 
 
 def number_returned(operation: Operation, terms: Returning) -> int:
@@ -70,11 +97,15 @@ def dated(terms: RepoReturn, today: datetime.date) -> RepoReturn:
 
 
 def check_return(
-    operation: Operation, terms: Returning, commitment: Commitment | None, under_way: Sequence[Operation]
+    operation: Operation,
+    terms: Returning,
+    commitment: Commitment | None,
+    under_way: Sequence[Operation],
+    market: Market,
 ) -> Commitment:
     """Hold a return to its commitment, of which the returns `under_way` have already claimed a part."""
     parent, trade = TERMS_FIELD[type(terms)], operation.trade
-    if commitment is None or not _concerns(commitment, operation):
+    if commitment is None or not _concerns(commitment, operation, market):
         raise Refusal(SelicReason.UNKNOWN_COMMITMENT, f"{parent}.return_number" if terms.return_number else "number")
     if isinstance(terms, RepoReturn):
         _check_form(terms, commitment, operation.date)
@@ -93,6 +124,8 @@ def check_return(
         raise Refusal(SelicReason.RETURN_NOT_TOTAL, "trade.quantity", left=commitment.trade.quantity)
     if commitment.partner and under_way:
         raise Refusal(SelicReason.LEGS_DIFFER, "number", "another return of this repo is under way")
+    if operation.side_with(AccountKind.CLIENT1):
+        _check_total(trade, commitment.trade)
     return commitment
 
 
@@ -107,14 +140,25 @@ def automatic_return(commitment: Commitment, market: Market, today: datetime.dat
         code=code_of(terms, today),
         seller=market.party(trade.seller_account),
         buyer=market.party(trade.buyer_account),
-        paired_with=commitment.partner,
     )
 
 
-def _concerns(commitment: Commitment, operation: Operation) -> bool:
-    accounts = {commitment.trade.seller_account, commitment.trade.buyer_account}
-    shares_account = not accounts.isdisjoint((operation.trade.seller_account, operation.trade.buyer_account))
-    return shares_account and commitment.rediscount == isinstance(operation.terms, Repayment)
+def has_party(trade: Trade, participant: str, market: Market) -> bool:
+    return any(market.accounts[trade.account(side)].owner == participant for side in Side)
+
+
+def _concerns(commitment: Commitment, operation: Operation, market: Market) -> bool:
+    """To anyone but its parties a commitment does not exist, so that no refusal tells them its terms."""
+    is_party = has_party(commitment.trade, operation.commands[0].participant, market)
+    return is_party and commitment.rediscount == isinstance(operation.terms, Repayment)
+
+
+def _check_total(given: Trade, agreed: Trade) -> None:
+    """A client 1 total returns for the amount agreed (SEL1054 manual 1 and 6), and a part of it for its share."""
+    if (given.price, given.quantity) != (agreed.price, agreed.quantity):
+        trades.amount_of(given.price, given.quantity, given.amount, "trade.amount", averaged=True)
+    elif given.amount != agreed.amount:
+        raise Refusal(SelicReason.RETURN_DIFFERS, "trade.amount", expected=agreed.amount)
 
 
 def _check_form(terms: RepoReturn, commitment: Commitment, today: datetime.date) -> None:

@@ -14,10 +14,11 @@ from lastro_market.selic import LARGEST_QUANTITY
 from lastro_market.selic import AccountKind as Kind
 from lastro_selic.domain import orders
 from lastro_selic.domain.market import Account, Market
-from lastro_selic.domain.operation import SecurityId, Trade
+from lastro_selic.domain.operation import FreeTransfer, PassOn, RepoReturn, SecurityId, Trade
 
 LARGEST_AMOUNT = Decimal("999999999999999.99")
 
+CUSTODY_KINDS = (Kind.OWN, Kind.CLIENT1, Kind.CLIENT2, Kind.SPECIAL_CLIENT, Kind.SPECIFIC_CLIENT)
 _FACE_ANY_OWN = (Kind.OWN, Kind.SPECIAL_CLIENT, Kind.SPECIFIC_CLIENT, Kind.INTERMEDIATION, Kind.CLEARING_EQUITY)
 _CLEARING_PAIRS = (
     {Kind.OWN, Kind.CLEARING_DEPOSIT},
@@ -26,16 +27,28 @@ _CLEARING_PAIRS = (
 )
 
 
-def trade_of(order: orders.Trade, market: Market, today: datetime.date) -> Trade:
-    seller = _account(market, order.seller_account, "trade.seller_account")
-    buyer = _account(market, order.buyer_account, "trade.buyer_account")
+def trade_of(order: orders.Trade, market: Market, today: datetime.date, terms: object = None) -> Trade:
+    seller = account_in(market, order.seller_account, "trade.seller_account")
+    buyer = account_in(market, order.buyer_account, "trade.buyer_account")
     if seller == buyer:
         raise Refusal(SelicReason.ACCOUNT_PAIR, "trade.buyer_account", "it is the seller's account too")
-    security = market.outstanding(order.security, "trade.security", today)
+    if isinstance(terms, PassOn):  # no securities move, so they may have been redeemed since
+        security = market.security(order.security, "trade.security")
+    else:
+        security = market.outstanding(order.security, "trade.security", today)
     check_quantity(order.quantity, "trade.quantity")
+    if isinstance(terms, FreeTransfer):
+        if order.price or order.amount:
+            raise Refusal(Fault.BAD_CONTENT, "trade.price" if order.price else "trade.amount", "the transfer is free")
+        return Trade(seller.number, buyer.number, security.id, money.ZERO, order.quantity, money.ZERO)
+    if order.price is None:
+        raise Refusal(Fault.MISSING_FIELD, "trade.price")
     check_positive(order.price, "trade.price")
     averaged = Kind.CLIENT1 in (seller.kind, buyer.kind)
-    amount = amount_of(order.price, order.quantity, order.amount, "trade.amount", averaged=averaged)
+    if averaged and isinstance(terms, RepoReturn):  # `returns` holds it to what was agreed
+        amount = _stated(order.amount, "trade.amount")
+    else:
+        amount = amount_of(order.price, order.quantity, order.amount, "trade.amount", averaged=averaged)
     return Trade(seller.number, buyer.number, security.id, order.price, order.quantity, amount)
 
 
@@ -44,13 +57,15 @@ def value_of(price: Decimal, quantity: int) -> Decimal:
 
 
 def amount_of(price: Decimal, quantity: int, given: Decimal | None, field: str, *, averaged: bool) -> Decimal:
-    """Price times quantity, except for a client 1 total, whose price is an average (SEL1054 manual 6, note 5)."""
-    if averaged:
-        if given is None:
-            raise Refusal(Fault.MISSING_FIELD, field, "a client 1 total must state it")
-        check_positive(given, field)
-        return money.truncate(given)
+    """Price times quantity, except for a client 1 total, whose price is an average (SEL1054 manual 6, note 5).
+
+    Each client's amount was rounded to cents by itself, and there may be as many clients as units.
+    """
     amount = value_of(price, quantity)
+    if averaged:
+        if abs((total := _stated(given, field)) - amount) > money.CENT * quantity:
+            raise Refusal(SelicReason.WRONG_AMOUNT, field, "a total may differ by a cent a unit", expected=amount)
+        return total
     if given not in (None, amount):
         raise Refusal(SelicReason.WRONG_AMOUNT, field, expected=amount)
     if amount > LARGEST_AMOUNT:
@@ -66,7 +81,7 @@ def check_positive(value: Decimal | int, field: str) -> None:
 def check_quantity(quantity: int, field: str) -> None:
     check_positive(quantity, field)
     if quantity > LARGEST_QUANTITY:
-        raise Refusal(Fault.BAD_LENGTH, field, "expected up to 15 digits")
+        raise Refusal(Fault.BAD_LENGTH, field, f"expected up to {len(str(LARGEST_QUANTITY))} digits")
 
 
 def check_business_day(day: datetime.date, field: str) -> None:
@@ -114,10 +129,18 @@ def check_clearing_pair(seller: Account, buyer: Account) -> None:
     _require_pair(allowed, seller, buyer, blame=buyer if known_seller else seller)
 
 
-def check_auction_pair(seller: Account, buyer: Account, market: Market) -> None:
-    """From the issuer or the central bank to an own account (SEL1023 manual 3.1.1)."""
-    offers = seller.kind is Kind.ISSUER or (seller.kind is Kind.OWN and seller.owner == market.central_bank)
-    _require_pair(offers and buyer.kind is Kind.OWN, seller, buyer, blame=buyer if offers else seller)
+def check_custody_pair(seller: Account, buyer: Account) -> None:
+    """A free transfer is between the ordinary accounts of participants and their clients."""
+    ordinary = seller.kind in CUSTODY_KINDS
+    _require_pair(ordinary and buyer.kind in CUSTODY_KINDS, seller, buyer, blame=buyer if ordinary else seller)
+
+
+def check_auction_pair(seller: Account, buyer: Account, market: Market, *, winner_sells: bool) -> None:
+    """From the issuer or the central bank to an own account (SEL1023 manual 3.1.1), or from one to the central bank."""
+    offering, winning = (buyer, seller) if winner_sells else (seller, buyer)
+    central_banks = offering.kind is Kind.OWN and offering.owner == market.central_bank
+    offers = central_banks or (offering.kind is Kind.ISSUER and not winner_sells)
+    _require_pair(offers and winning.kind is Kind.OWN, seller, buyer, blame=winning if offers else offering)
 
 
 def check_rediscount_pair(seller: Account, buyer: Account) -> None:
@@ -136,10 +159,17 @@ def differences(reason: Rule, parent: str, given: Any, expected: Any, *names: st
             yield violation(reason, f"{parent}.{name}")
 
 
-def _account(market: Market, number: str | None, field: str) -> Account:
+def account_in(market: Market, number: str | None, field: str) -> Account:
     if number is None:
         raise Refusal(Fault.MISSING_FIELD, field)
     return market.account(number, field)
+
+
+def _stated(total: Decimal | None, field: str) -> Decimal:
+    if total is None:
+        raise Refusal(Fault.MISSING_FIELD, field, "a client 1 total must state it")
+    check_positive(total, field)
+    return money.truncate(total)
 
 
 def _require_pair(allowed: bool, seller: Account, buyer: Account, blame: Account) -> None:

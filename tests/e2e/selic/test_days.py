@@ -1,5 +1,7 @@
 """What closing and opening a day sends, and the examples."""
 
+from decimal import Decimal
+
 from lastro_market import calendar, clock
 from tests.e2e.selic.flows import Flow
 from tests.e2e.selic.wire import Wire
@@ -47,7 +49,7 @@ def test_a_week_of_returns_expiries_and_redemptions(tmp_path):
 
         assert len(got(POOR, "SEL1052R1", SitOpSEL="EXP", DtMovto=TODAY)) == 2
         assert got(POOR, "SEL1024R1", SitOpSEL="EXP") and got(POOR, "SEL1023R1", SitOpSEL="EXP")
-        assert wire.holding(REDISCOUNT) == 0
+        assert len(got(B, "SEL1611", SitOpSEL="EXP")) == 1 and wire.holding(REDISCOUNT) == 0
         for bank, side in ((C, "D"), (SETTLER, "C")):
             assert got(bank, "SEL1611", CodOpSEL=1056, NumOpSEL=automatic, TpDeb_Cred=side, VlrFinanc="999500.00")
         assert got(DEALER, "SEL1611", CodOpSEL=1012, QtdTit=5000, VlrFinanc="5000000.00")
@@ -65,9 +67,17 @@ def test_a_week_of_returns_expiries_and_redemptions(tmp_path):
         too_late = wire.sale(C.own, A.own, 1000, "901", NumOpSEL=missed, **back)
         assert wire.command("SEL1056", "D", too_late).errors == {"NumOpSEL": "ESEL0078"}
         assert wire.both("SEL1056", wire.sale(B.own, A.own, 600, "901", NumOpSEL=term, **back))["SitOpSEL"] == "ATU"
+        over_the_coupon = wire.both("SEL1054", wire.repo(A.own, C.own, MONDAY))["NumOpSELRet"]
         system.advance(str(MONDAY))
 
         assert not got(B, "SEL1614") and got(B, "SEL1611", CodOpSEL=1060, QtdTit=5000, VlrFinanc="1666.66")
+        before = wire.reserves(A.ispb)
+        coupon = wire.trade(A.own, C.own, price="0.33333333", TpRepFinanc="01", NumOpSELOr=over_the_coupon)
+        assert wire.command("SEL1066", "C", coupon, QtdTit=1001, VlrFinanc="333.66").errors == {"QtdTit": "ESEL0085"}
+        wire.both("SEL1066", coupon)
+        statement = accepted(system.send("STR0014", A.ispb, TpRet="M"))
+        assert [line["CodMsgOr"] for line in statement.all("Lanc")] == ["SEL1611", "SEL1611", "SEL1066"]
+        assert statement.number("SldFinl") == wire.reserves(A.ispb) == before + Decimal("333.33")
     assert "Traceback" not in system.log()
 
 

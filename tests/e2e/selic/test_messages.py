@@ -41,7 +41,7 @@ def test_the_first_to_command_gets_another_r1_and_the_other_a_notice(wire):
     for tag in ("NumCtrlSTR", "NumOpSELRet"):
         assert later[tag] == second[tag] == seen[tag]
     assert (seen["NivelPref"], seen["CodISIN"], seen["VlrFinancRet"]) == ("B", ISIN, "901000.00")
-    assert [one.code for one in wire.system.outbox(seller.ispb)] == ["SEL1611", "SEL1054E", "SEL1054R1"]
+    assert [one.code for one in wire.system.outbox(seller.ispb)] == ["SEL1612", "SEL1611", "SEL1054E", "SEL1054R1"]
 
 
 def test_a_pending_sale_tells_both_sides_of_each_change(wire):
@@ -66,7 +66,63 @@ def test_a_cancelled_command_cannot_be_matched(wire):
     assert accepted(wire.cancel(seller.ispb, "D", sale["NumOpSEL"]))["SitOpSEL"] == "CAN"
 
     wire.system.delivered(seller.ispb, "SEL1052R1", SitOpSEL="CAN")
+    wire.system.delivered(buyer.ispb, "SEL1611", SitOpSEL="CAN", TpDeb_Cred="C")
     assert wire.command("SEL1052", "C", sale).errors == {"NumOpSEL": "ESEL0032"}
+
+
+def test_a_side_that_cancels_leaves_the_others_command_waiting(wire):
+    seller, buyer = wire.bank(), wire.bank()
+    sale = wire.sale(seller.own, buyer.own, 6000)
+    accepted(wire.command("SEL1052", "D", sale, CNPJ_CPFCes="11222333000181"))
+    wire.system.delivered(buyer.ispb, "SEL1611", CNPJ_CPFCes="11222333000181")
+    assert wire.command("SEL1052", "C", sale, CNPJ_CPFCes="52998224725").errors == {"CNPJ_CPFCes": "ESEL0204"}
+    assert accepted(wire.command("SEL1052", "C", sale))["SitOpSEL"] == "PEN"
+    assert "NivelPref" not in wire.operation(sale)
+
+    assert accepted(wire.cancel(seller.ispb, "D", sale["NumOpSEL"]))["SitOpSEL"] == "CON"
+
+    wire.system.delivered(seller.ispb, "SEL1052R1", SitOpSEL="CAN")
+    wire.system.delivered(buyer.ispb, "SEL1052R1", SitOpSEL="CON")
+
+
+def test_a_free_transfer_names_no_price(wire):
+    seller, buyer = wire.bank(), wire.bank()
+    terms = {tag: value for tag, value in wire.trade(seller.own, buyer.own).items() if tag not in ("PU", "VlrFinanc")}
+    terms["TpTransf"] = "01"
+
+    assert wire.both("SEL1063", terms)["SitOpSEL"] == "ATU"
+
+    assert "PU" not in wire.system.delivered(buyer.ispb, "SEL1611", CodOpSEL="1063", VlrFinanc="0.00")
+    assert (wire.holding(buyer.own), wire.reserves(buyer.ispb)) == (6000, 10_000_000)
+
+
+def test_a_winner_told_its_proposal_settles_a_repo_and_its_return_alone(wire):
+    bank, today = wire.bank(), wire.system.today
+    won = wire.system.delivered(bank.ispb, "SEL1612", QtdTitActo="1000", PU="900.00000000", CtCes=bank.own)
+    terms = wire.trade(won["CtCed"], bank.own, NumOpSELOr=won["NumOpSEL"], DtOpRet=today, PURet="900")
+    assert wire.command("SEL1007", "C", terms, TpLei="01").errors == {"TpLei": "ESEL0095"}
+
+    number = accepted(wire.command("SEL1007", "C", terms, TpLei="02"))["NumOpSELRet"]
+
+    back = wire.sale(bank.own, won["CtCed"], NumOpSEL=number, TpRetCompr="01", DtOpOr=today)
+    assert accepted(wire.command("SEL1056", "D", back))["SitOpSEL"] == "ATU"
+
+
+def test_an_intermediary_is_told_of_both_returns_made_for_it(wire):
+    seller, broker, buyer, today = wire.bank(), wire.bank(), wire.bank(), wire.system.today
+    through = broker.account("intermediation")
+    purchase, sale = wire.repo(seller.own, through, today, "900"), wire.repo(through, buyer.own, today, "900")
+    wire.both("SEL1054", purchase, ChASEL=sale["NumOpSEL"])
+    wire.both("SEL1054", sale)
+    numbers = {side: wire.operation(leg)["NumOpSELRet"] for side, leg in (("C", purchase), ("D", sale))}
+
+    for side, accounts in (("C", (through, seller.own)), ("D", (buyer.own, through))):
+        accepted(
+            wire.command("SEL1056", side, wire.sale(*accounts, NumOpSEL=numbers[side], TpRetCompr="01", DtOpOr=today))
+        )
+
+    for side, commanded in (("D", "C"), ("C", "D")):
+        wire.system.delivered(broker.ispb, "SEL1611", NumOpSEL=numbers[commanded], TpDeb_Cred=side, SitOpSEL="ATU")
 
 
 def test_a_client_1_repo_and_its_return_take_one_command_and_no_reserves(wire):
@@ -174,7 +230,7 @@ def test_a_pre_registered_repo_hands_its_return_to_the_clearing_house(wire):
         ({"QtdTit": "0"}, {"QtdTit": "ESEL0013"}),
         ({"QtdTit": "-1"}, {"QtdTit": "EGEN0023"}),
         ({"NumOpSEL": "0"}, {"NumOpSEL": "EGEN0023"}),
-        ({"NivelPref": "A"}, {"NivelPref": "EGEN0023"}),
+        ({"NivelPref": "A"}, {"NivelPref": "ESEL0019"}),
         ({"IFLiqdant": "99999999"}, {"IFLiqdant": "ESEL0104"}),
         ({"PURet": None}, {"SEL1054": "EGEN0017"}),
         ({"DtMovto": "2001-02-22"}, {"DtMovto": "EGEN1010"}),
@@ -259,4 +315,21 @@ def test_the_screen_answers_with_the_state_the_return_number_and_the_str(wire):
         "SIT    ATU (settled)",
         f"NOPRET {told['NumOpSELRet']}",
         f"STR    {told['NumCtrlSTR']}",
+        "PU     900.00000000",
+        "VLF/IDA 900000.00",
+        "PURET  901.00000000",
+        "VLF/RET 901000.00",
     ]
+
+
+def test_whoever_commanded_first_on_the_screen_learns_the_return_number(wire):
+    seller, buyer = wire.bank(), wire.bank()
+    terms = wire.repo(seller.own, buyer.own, WEDNESDAY)
+    screen = f"""selic enter OPE=1054 TIT=100000 CED={seller.own} CES={buyer.own} D/C=1 DTR=28022001
+        NOP={terms["NumOpSEL"]} VENC=23022002 FACE/QT=1000 PU=90000000000 PURET=90100000000""".split()
+    assert "LAN" in wire.system.cli(*screen).stdout
+
+    number = wire.command("SEL1054", "C", terms)["NumOpSELRet"]
+
+    assert f"NOPRET {number}" in wire.system.cli("selic", "show", terms["NumOpSEL"], "--as", seller.ispb).stdout
+    wire.system.delivered(seller.ispb, "SEL1611", NumOpSELRet=number, TpDeb_Cred="D")

@@ -2,35 +2,43 @@
 
 import asyncio
 import itertools
+from datetime import date
 from functools import partial
 
 from lastro_market.selic import State
+from lastro_runtime.duties.audit import Audit
 from lastro_runtime.duties.business_day import BusinessDay
 from lastro_runtime.storage import Store
 from lastro_runtime.storage.database import open_database
 from lastro_runtime.storage.migrate import upgrade
 from lastro_runtime.storage.tables import LOG
-from lastro_selic import entry
+from lastro_selic import audit, entry
 from lastro_selic.books import Books
 from lastro_selic.day import Day
 from lastro_selic.domain import orders
-from lastro_selic.world import seed
+from lastro_selic.world import market_of, seed
+from lastro_world import World
+from lastro_world.change import merged
 from tests.support.selic import BUYER, FAR, SELLER, TODAY, market, order, world
 
 
 class Bench:
-    def __init__(self, folder, url=None):
+    def __init__(self, folder, url=None, more="", first_day=TODAY):
+        """`more` is TOML with entries to add to the world, or to change in it."""
+        self.world, self._first_day = merged(world(), World.read(more)) if more else world(), first_day
+        assert not more or not list(self.world.objections())
+        self.market = market_of(self.world) if more else market()
         self._runner, self._database = asyncio.Runner(), open_database("selic", folder, url)
         self._store = Store(self._database)
-        self._day, hooks = BusinessDay(self._store), Day(market())
+        self._day, hooks = BusinessDay(self._store), Day(self.market)
         self._day.on_close.append(hooks.close)
         self._day.on_open.append(hooks.open)
         self._spare_numbers = itertools.count(800_000)
 
     def __enter__(self):
         def set_up(tx):
-            tx.today = TODAY
-            seed(tx, world())
+            tx.today = self._first_day
+            seed(tx, self.world)
 
         self._runner.run(upgrade(self._database, "lastro_selic"))
         self._runner.run(self._write(set_up))
@@ -42,13 +50,13 @@ class Bench:
 
     def do(self, action, *arguments):
         """Run a function of the books in a transaction of its own."""
-        return self._runner.run(self._write(partial(_on_books, action, arguments)))
+        return self._runner.run(self._write(partial(self._on_books, action, arguments)))
 
     def do_together(self, calls):
         """Run (function, argument) pairs in one batch. Returns each one's result or exception."""
 
         async def batch():
-            results = [self._store.write(partial(_on_books, action, [argument])) for action, argument in calls]
+            results = [self._store.write(partial(self._on_books, action, [argument])) for action, argument in calls]
             return await asyncio.gather(*results, return_exceptions=True)
 
         return self._runner.run(batch())
@@ -69,7 +77,16 @@ class Bench:
         return self.do(entry.cancel, orders.Cancel(next(self._spare_numbers), bank.ispb, side, target))
 
     def advance(self, day=None):
-        return self._runner.run(self._day.advance(day))
+        return date.fromisoformat(self._runner.run(self._day.advance(day)).date)
+
+    def problems(self):
+        """What Selic's audit finds."""
+        findings = Audit(self._store)
+        self._runner.run(audit.check(findings, self.market))
+        return list(findings.report.problems)
+
+    def call(self, servicer, method, request):
+        return self._runner.run(getattr(servicer(self._store, self.market), method)(request, None))
 
     def states(self, *numbers):
         return " ".join(self.do(Books.operation, number).state.value for number in numbers)
@@ -87,6 +104,5 @@ class Bench:
     async def _write(self, command):
         return await self._store.write(command)
 
-
-def _on_books(action, arguments, tx):
-    return action(Books(tx, market()), *arguments)
+    def _on_books(self, action, arguments, tx):
+        return action(Books(tx, self.market), *arguments)

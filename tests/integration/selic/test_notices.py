@@ -28,6 +28,7 @@ def test_a_later_r1_waits_until_the_first_is_stored(tmp_path):
     (handler,) = (one for one in HANDLERS if one.event is pb.OperationChanged)
 
     def follow(tx, received):
+        tx.today = TODAY
         tx.put(INBOX, received)
         handler.apply(tx, pb.OperationChanged(operation=to_proto(pb.Operation, expired)), 1)
         return [(sent.code, sent.nuop) for sent in tx.select(SENT)]

@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+import pytest
+
 from lastro_market.errors.selic import SelicReason as Reason
 from lastro_selic import entry
 from lastro_selic.books import Books
@@ -35,16 +37,26 @@ from tests.support.selic import (
 BROKER = DEALER.account("intermediation")
 
 
-def test_waiting_operations_settle_by_priority_then_arrival_as_securities_come(bench):
+def test_waiting_operations_settle_in_their_order_whatever_their_priority_in_the_str(bench):
     bench.settled(1, trade(A.own, C.own, 5000))
-    for number, priority in ((2, Priority.D), (3, Priority.C), (4, Priority.B), (5, Priority.C)):
+    for number, priority in ((5, Priority.D), (3, None), (4, Priority.B), (2, Priority.C)):
         bench.both(number, trade(), priority=priority)
 
     bench.settled(6, trade(C.own, A.own, 2500))
-    assert bench.states(2, 3, 4, 5) == "PEN ATU ATU PEN"
+    assert bench.states(5, 3, 4, 2) == "ATU ATU PEN PEN"
 
     bench.settled(7, trade(C.own, A.own, 500))
-    assert bench.states(2, 5) == "PEN ATU"
+    assert bench.states(4, 2) == "ATU PEN"
+
+
+def test_a_matched_operation_is_cancelled_by_both_sides_and_either_may_command_it_again(bench):
+    bench.both(1, trade(quantity=6000))
+    assert bench.cancel(A, SELLER, 1).state.value == "CON"
+    with refused(Reason.NOT_COMMANDED):
+        bench.cancel(A, SELLER, 1)
+    assert bench.enter(1, SELLER, trade(quantity=6000)).state.value == "PEN"
+
+    assert [bench.cancel(*own, 1).state.value for own in ((B, BUYER), (A, SELLER))] == ["LAN", "CAN"]
 
 
 def test_a_delivery_wakes_a_whole_line_and_a_cancelled_waiter_stays_out(bench):
@@ -56,7 +68,7 @@ def test_a_delivery_wakes_a_whole_line_and_a_cancelled_waiter_stays_out(bench):
 
     bench.settled(5, trade(C.own, A.own))
 
-    assert bench.states(1, 2, 3, 4) == "RST CAN ATU ATU"
+    assert bench.states(1, 2, 3, 4) == "RST LAN ATU ATU"
     assert [bench.holding(bank.own) for bank in (A, B, C)] == [0, 0, 15_000]
 
 
@@ -179,6 +191,39 @@ def test_an_intermediated_repo_returns_by_itself_on_the_redemption_day(bench):
 
     assert bench.states(*numbers) == "ATU ATU"
     assert bench.reserves(A) == 10_000_000 + 900_000 - 999_500 + 5_000_000
+
+
+def intermediate_for_two(bench, maturity=FAR, back="901"):
+    """A sells 1,000, of which B buys 600 and C 400. Returns the three return numbers."""
+    bench.both(2, trade(BROKER, B.own, 600, "900.25", maturity), repo(price=back), seller_names=1)
+    bench.both(1, trade(A.own, BROKER, maturity=maturity), repo(price=back))
+    assert bench.states(1, 2) == "PEO PEO"
+    bench.settled(3, trade(BROKER, C.own, 400, "900.50", maturity), repo(price=back), seller_names=1)
+    return [bench.do(Books.operation, number).return_number for number in (1, 2, 3)]
+
+
+@pytest.mark.parametrize("turns", [(0, 1, 2), (1, 0, 2), (1, 2, 0)])
+def test_an_intermediation_with_two_buyers_settles_and_returns_as_one(bench, turns):
+    numbers = intermediate_for_two(bench)
+    assert bench.reserves(SETTLER) == 10_000_000 + 150 + 200
+    bench.advance()
+    ends = [(BUYER, BROKER, A.own, 1000), (SELLER, B.own, BROKER, 600), (SELLER, C.own, BROKER, 400)]
+
+    states = [bench.enter(numbers[n], ends[n][0], trade(*ends[n][1:], "901"), RepoReturn(TODAY)).state for n in turns]
+
+    assert [state.value for state in states] == ["PEO", "PEO", "ATU"]
+    assert [bench.holding(account) for account in (A.own, B.own, C.own, BROKER)] == [5000, 5000, 5000, 0]
+
+
+def test_one_of_two_buyers_returns_early_and_the_other_by_itself_on_the_redemption_day(bench):
+    with_a, with_b, with_c = intermediate_for_two(bench, NEAR, "999.50")
+    bench.enter(4, SELLER, trade(B.own, BROKER, 600, maturity=NEAR), RepoReturn(TODAY, None, with_b, WEDNESDAY))
+    bench.enter(5, BUYER, trade(BROKER, A.own, 600, maturity=NEAR), RepoReturn(TODAY, None, with_a, WEDNESDAY))
+    assert bench.states(4, 5) == "ATU ATU"
+
+    bench.advance()
+
+    assert bench.states(with_a, with_c) == "ATU ATU" and bench.do(Books.operation, with_a).trade.quantity == 400
 
 
 def test_a_total_return_that_fell_is_entered_again_and_settles_once(bench):

@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 from decimal import Decimal
+from itertools import combinations
 
 import pytest
 
 from lastro_market.errors.selic import SelicReason as Reason
 from lastro_market.selic import State
-from lastro_selic.domain import chains, ledger
-from lastro_selic.domain.operation import Auction, AuctionType, ClearingTransfer, Rediscount, RepoReturn
+from lastro_selic.domain import chains, intermediation, ledger
+from lastro_selic.domain.operation import Auction, AuctionType, ClearingTransfer, Rediscount, Repayment, RepoReturn
 from tests.support.refusals import refused
 from tests.support.selic import (
     BUYER,
@@ -17,11 +18,13 @@ from tests.support.selic import (
     EQUITY,
     ISSUER,
     REDISCOUNT,
+    SATURDAY,
     SELLER,
     SETTLEMENT,
     SETTLER,
     THURSDAY,
     TODAY,
+    YESTERDAY,
     A,
     B,
     C,
@@ -85,11 +88,59 @@ def test_operations_1_to_4_share_price_and_quantity_and_operation_5_is_free(chan
         joined(fourth, matched(3, trade(A.deposit, SETTLEMENT), TRANSFER))
 
 
-def test_operation_5_waits_for_the_guarantors_rediscount_though_it_does_not_name_it():
-    chain = [matched(4, trade(SETTLEMENT, EQUITY), TRANSFER), matched(5, trade(EQUITY, B.own), INTRADAY, 4)]
-    sixth = proposed(trade(B.own, REDISCOUNT), Rediscount(TODAY), number=6, associated=5)
+def flow(name, fifth=INTRADAY, rediscounted=TODAY):
+    """Operations 1 to 6, of which no command names another."""
 
-    assert not chains.is_complete(chain) and chains.is_complete([*chain, sixth])
+    def rediscount(number, bank):
+        return proposed(trade(bank.own, REDISCOUNT), Rediscount(rediscounted), number=number)
+
+    def repayment(number, bank):
+        return proposed(trade(REDISCOUNT, bank.own), Repayment(TODAY, rediscounted), BUYER, number)
+
+    path = [A.own, A.deposit, SETTLEMENT, EQUITY, B.own]
+    trades = [trade(*path[n : n + 2][:: -1 if name == "III" else 1]) for n in range(4)]
+    middle = [matched(n, one, fifth if n == 5 else TRANSFER) for n, one in enumerate(trades, 2)]
+    if name == "III":
+        return [rediscount(1, A), *middle, repayment(6, B)]
+    auction = proposed(trade(ISSUER, A.own), Auction(AuctionType.TREASURY, A.n), BUYER)
+    return [auction if name == "I" else repayment(1, A), *middle, rediscount(6, B)]
+
+
+@pytest.mark.parametrize("name", ["I", "II", "III"])
+def test_a_flow_is_operations_1_to_3_or_1_to_6(name):
+    parts = (part for size in range(2, 7) for part in combinations(flow(name), size))
+    with_a_transfer = (joined(*part) for part in parts if any(one.terms == TRANSFER for one in part))
+
+    complete = [[one.number for one in part] for part in with_a_transfer if chains.is_complete(part)]
+
+    assert complete == [[1, 2, 3], [1, 2, 3, 4, 5, 6]]
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "late", "field"),
+    [
+        ("I", {"fifth": repo()}, 5, "repo.return_date"),
+        ("III", {"fifth": repo(YESTERDAY, "900", date=YESTERDAY)}, 5, "repo.return_date"),
+        ("I", {"rediscounted": THURSDAY}, 6, "rediscount.return_date"),
+        ("II", {"rediscounted": THURSDAY}, 1, "repayment.return_date"),
+        ("III", {"rediscounted": THURSDAY}, 1, "rediscount.return_date"),
+    ],
+)
+def test_a_flows_repo_and_rediscounts_are_intraday_whichever_comes_last(name, changes, late, field):
+    operations = flow(name, **changes)
+    with refused(Reason.FLOW_NOT_INTRADAY, field):
+        joined(operations[late - 1], operations[3])
+    with refused(Reason.FLOW_NOT_INTRADAY, "command.associated"):
+        joined(operations[3], operations[late - 1])
+
+
+def test_a_transfer_is_associated_only_within_one_flow():
+    second = flow("I")[1]
+    for stranger in (matched(7, trade(B.own, A.own)), flow("III")[2], replace(second, number=7)):
+        with refused(Reason.NOT_A_FLOW, "command.associated"):
+            joined(stranger, second)
+    with refused(Reason.FLOW_ACCOUNTS, "trade.seller_account"):
+        joined(matched(3, trade(B.deposit, SETTLEMENT), TRANSFER), second)
 
 
 def test_a_repo_of_a_day_or_more_joins_only_accessory_operations():
@@ -111,7 +162,7 @@ def test_an_intermediary_waits_for_its_other_leg_and_may_break_even():
 
     chain = joined(matched(2, trade(BROKER, B.own), repo()), PURCHASE)
 
-    assert chains.is_complete(chain) and chains.other_legs(chain) == {1: 2, 2: 1}
+    assert chains.is_complete(chain) and intermediation.other_legs(chain) == {1: [2], 2: [1]}
 
 
 @pytest.mark.parametrize(
@@ -119,7 +170,7 @@ def test_an_intermediary_waits_for_its_other_leg_and_may_break_even():
     [
         ({"price": "899.99"}, repo(), Reason.INTERMEDIARY_LOSES, "trade.price"),
         ({"price": "950"}, repo(price="901.01"), Reason.INTERMEDIARY_LOSES, "repo.return_price"),
-        ({"quantity": 1001}, repo(), Reason.LEGS_DIFFER, "trade.quantity"),
+        ({"maturity": SATURDAY}, repo(), Reason.LEGS_DIFFER, "trade.security.maturity"),
         ({}, repo(THURSDAY), Reason.LEGS_DIFFER, "repo.return_date"),
         ({}, None, Reason.LEGS_DIFFER, "command.associated"),
     ],
@@ -127,6 +178,35 @@ def test_an_intermediary_waits_for_its_other_leg_and_may_break_even():
 def test_an_intermediary_passes_on_the_same_deal_and_never_loses(changes, terms, reason, field):
     with refused(reason, field):
         joined(matched(2, trade(BROKER, B.own, **changes), terms), PURCHASE)
+
+
+def sales(*sizes, price="900", back="901"):
+    return [matched(n, trade(BROKER, B.own, size, price), repo(price=back), 1) for n, size in enumerate(sizes, 2)]
+
+
+def test_an_intermediary_sells_to_several_until_the_quantities_meet():
+    assert not chains.is_complete(joined(*sales(600, 300), PURCHASE))
+    assert chains.is_complete(joined(*sales(600, 300, 100), PURCHASE))
+
+    with refused(Reason.LEGS_DIFFER, "trade.quantity"):
+        joined(*sales(600, 401), PURCHASE)
+
+
+def test_an_intermediary_buys_from_several_but_not_to_sell_to_several():
+    purchases = [matched(n, trade(A.own, BROKER, 500), repo(), buyer_names=2) for n in (1, 9)]
+    assert chains.is_complete(joined(*sales(1000), *purchases))
+
+    with refused(Reason.LEGS_DIFFER, "command.associated"):
+        joined(*sales(500, 500), *purchases)
+
+
+def test_a_gain_on_one_leg_does_not_excuse_a_loss_on_another_nor_does_rounding():
+    cheap = matched(9, trade(BROKER, B.own, 400, "899"), repo(), 1)
+    with refused(Reason.INTERMEDIARY_LOSES, "trade.price"):
+        joined(cheap, *sales(600, price="950"), PURCHASE)
+
+    with refused(Reason.INTERMEDIARY_LOSES, "trade.amount"):
+        joined(*sales(1, 1, price="0.335"), matched(1, trade(A.own, BROKER, 2, "0.335"), repo()))
 
 
 def test_an_intermediary_does_not_command_a_return():
@@ -183,7 +263,7 @@ def test_a_ring_of_deliveries_needs_someone_to_start_it():
 def test_reserves_move_between_settling_banks_and_within_a_clearing_house():
     assert ledger.transfer_of(matched(1, trade(A.own, DEALER.own))).source == SETTLER.ispb
     assert ledger.transfer_of(matched(1, trade(A.deposit, SETTLEMENT), TRANSFER)).source == CLEARING
-    assert not ledger.payment_of(proposed(trade(A.own, A.account("client1"), amount="1")))
+    assert not ledger.payment_of(proposed(trade(A.own, A.account("client1"), amount="900000")))
 
     own_settler = matched(1, trade(SETTLER.own, DEALER.own))
     assert not ledger.transfer_of(own_settler)

@@ -15,6 +15,8 @@ from lastro_selic.domain.operation import Auction, AuctionType, Priority, RepoRe
 from tests.support.refusals import refused
 from tests.support.selic import (
     BUYER,
+    CENTRAL_BANK,
+    CLEARING,
     DEALER,
     FAR,
     FRIDAY,
@@ -23,9 +25,11 @@ from tests.support.selic import (
     POOR,
     RANGED,
     SATURDAY,
+    SELLER,
     SETTLER,
     THURSDAY,
     TODAY,
+    TREASURY,
     WEDNESDAY,
     YESTERDAY,
     A,
@@ -46,13 +50,13 @@ def test_only_the_owner_commands_a_side():
         proposed(trade(), side=BUYER, by=A.ispb)
 
 
-def test_either_side_comes_first_and_only_the_buyer_sets_the_priority():
-    seller, buyer = proposed(trade(), priority=Priority.B), proposed(trade(), side=BUYER, priority=Priority.C)
+def test_either_side_comes_first_and_no_priority_is_made_up():
+    seller, buyer = proposed(trade()), proposed(trade(), side=BUYER, priority=Priority.C)
 
     assert [commands.waiting_state(one) for one in (seller, buyer)] == [State.AWAITING_BUYER, State.AWAITING_SELLER]
-    assert seller.priority is Priority.D
     for both in (commands.match(seller, buyer), commands.match(buyer, seller)):
-        assert commands.is_fully_commanded(both) and both.priority is Priority.C
+        assert commands.is_fully_commanded(both)
+        assert [both.command_of(side).priority for side in (SELLER, BUYER)] == [None, Priority.C]
 
 
 def test_a_second_command_is_told_each_value_that_differs():
@@ -76,7 +80,14 @@ def test_a_number_is_for_one_operation_and_each_side_commands_once():
 
 
 @pytest.mark.parametrize(
-    ("seller", "inside", "outside"), [(RANGED, 500_099, 500_100), (RANGED, 500_000, 499_999), (A, 899_999, 900_000)]
+    ("seller", "inside", "outside"),
+    [
+        (RANGED, 500_099, 500_100),
+        (RANGED, 500_000, 499_999),
+        (A, 899_999, 900_000),
+        (A, 499_999, 500_000),
+        (A, 500_100, 500_099),
+    ],
 )
 def test_the_number_is_from_the_sellers_range(seller, inside, outside):
     commands.check_new_number(proposed(trade(seller.own), side=BUYER, number=inside), market())
@@ -94,6 +105,33 @@ def test_a_non_settling_participant_may_name_another_settling_bank():
         proposed(sale, settling_bank=DEALER.ispb)
     with refused(Reason.SETTLES_FOR_ITSELF, "command.settling_bank"):
         proposed(trade(), settling_bank=B.ispb)
+
+
+@pytest.mark.parametrize("other", [TREASURY, CENTRAL_BANK, CLEARING, "80000001"])
+def test_only_a_bank_in_selic_settles_for_another(other):
+    with refused(Reason.NOT_A_SETTLING_BANK, "command.settling_bank"):
+        proposed(trade(DEALER.own), settling_bank=other)
+    with refused(Reason.NOT_A_SETTLING_BANK, "settling_bank"):
+        limits.parties_of(replace(RAISE, participant=other, settling_bank=other), market())
+
+
+@pytest.mark.parametrize(("name", "side"), [("seller_tax_id", SELLER), ("buyer_tax_id", BUYER)])
+def test_the_two_sides_name_the_same_clients_or_one_names_none(name, side):
+    first = proposed(trade(), **{name: "11222333000181"})
+    for same in ("11222333000181", None):
+        assert (
+            commands.match(first, proposed(trade(), side=BUYER, **{name: same})).party(side).client == "11222333000181"
+        )
+
+    with refused(Reason.COMMANDS_DIFFER, f"command.{name}"):
+        commands.match(first, proposed(trade(), side=BUYER, **{name: "52998224725"}))
+
+
+def test_a_cancelled_command_takes_its_client_and_its_settling_bank_with_it():
+    seller = proposed(trade(buyer=DEALER.own))
+    buyer = proposed(trade(buyer=DEALER.own), side=BUYER, settling_bank=B.ispb, buyer_tax_id="52998224725")
+
+    assert commands.without_command(commands.match(buyer, seller), BUYER, market()) == seller
 
 
 def test_a_clients_tax_id_has_its_check_digits():
@@ -118,14 +156,15 @@ ON_TIME, EARLY = RepoReturn(TODAY), RepoReturn(TODAY, return_number=900_000, ret
 def returned(terms, today, under_way=(), **changes):
     back = trade(**{"seller": B.own, "buyer": A.own, "price": "901", **changes})
     operation = proposed(back, terms, number=2 if terms.return_number else 900_000, today=today)
-    returns.check_return(operation, operation.terms, COMMITMENT, under_way)
+    returns.check_return(operation, operation.terms, COMMITMENT, under_way, market())
     return operation
 
 
 def test_a_return_is_total_on_its_date_or_else_takes_a_new_number():
     assert returned(ON_TIME, THURSDAY) and returned(EARLY, THURSDAY, quantity=400)
     assert returned(EARLY, WEDNESDAY, price="900.5")
-    assert COMMITMENT.less(400).trade.amount == 600 * 901 and COMMITMENT.less(1000) is None
+    assert COMMITMENT.less(returned(EARLY, THURSDAY, quantity=400)).trade.amount == 600 * 901
+    assert COMMITMENT.less(returned(ON_TIME, THURSDAY)) is None
 
 
 @pytest.mark.parametrize(

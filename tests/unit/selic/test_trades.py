@@ -60,7 +60,7 @@ def test_a_client_1_total_states_its_amount_and_its_price_is_an_average():
     [
         ({"quantity": 0}, Reason.NOT_POSITIVE, "trade.quantity"),
         ({"quantity": 10**15}, Fault.BAD_LENGTH, "trade.quantity"),
-        ({"quantity": 10**14}, Fault.BAD_LENGTH, "trade.amount"),
+        ({"quantity": 10**13 - 1}, Fault.BAD_LENGTH, "trade.amount"),
         ({"price": "0"}, Reason.NOT_POSITIVE, "trade.price"),
         ({"buyer": "999999999"}, Reason.UNKNOWN_ACCOUNT, "trade.buyer_account"),
         ({"buyer": A.own}, Reason.ACCOUNT_PAIR, "trade.buyer_account"),

@@ -1,17 +1,19 @@
 """`lastro selic`."""
 
 import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from lastro.cli.common import AsJson, Port, connect, fail
 from lastro.topology import DEFAULT_PORT
+from lastro_market.selic import LAST_NUMBER
 
 if TYPE_CHECKING:
     import grpc
 
-    from lastro.api.selic.v1.operations_pb2 import Receipt
     from lastro.selic.screen import Screen
 
 _SECONDS = 30
@@ -20,6 +22,7 @@ _SECONDS = 30
 def register(app: typer.Typer) -> None:
     selic = typer.Typer(help="Use Selic as its screens do.", no_args_is_help=True)
     selic.command()(enter)
+    selic.command()(show)
     app.add_typer(selic, name="selic")
 
 
@@ -38,38 +41,58 @@ def enter(
     as_json: AsJson = False,
     port: Port = DEFAULT_PORT,
 ) -> None:
-    """Enter one command by the screen's field names, and print its state, NOPRET and STR."""
-    import grpc
-
-    from lastro.calling.failures import faults_in
-    from lastro.selic.screen import Screen, ScreenError, state_of
+    """Enter one command by the screen's field names, and print its state, NOPRET, STR, price and amount."""
+    from lastro.selic.screen import Screen, ScreenError
 
     try:
         screen = Screen(fields)
-        with connect("selic", port) as channel:
-            try:
-                receipt = _transmit(channel, screen, participant)
-            except grpc.RpcError as error:
-                if faults := faults_in(error):
-                    fail("\n".join(f"{one.code} {screen.name_of(one.tag)}: {one.description}" for one in faults))
-                raise
+        with connect("selic", port) as channel, _refusals(screen.name_of):
+            _show(channel, *_transmit(channel, screen, participant), as_json)
     except ScreenError as error:
         fail(str(error))
-    state = state_of(receipt.state)
-    answer = {
-        "NOP": f"{receipt.number:06}",
-        "SIT": state.value,
-        "NOPRET": str(receipt.return_number or ""),
-        "STR": receipt.str_number,
-    }
+
+
+def show(
+    number: Annotated[int, typer.Argument(metavar="NOP", min=1, max=LAST_NUMBER, help="The operation's number.")],
+    participant: Annotated[str, typer.Option("--as", metavar="ISPB", help="One of its parties.")],
+    as_json: AsJson = False,
+    port: Port = DEFAULT_PORT,
+) -> None:
+    """Print where one of today's operations stands now, with its NOPRET and STR once it has settled."""
+    with connect("selic", port) as channel, _refusals(lambda field: "--as" if field == "participant" else "NOP"):
+        _show(channel, participant, number, as_json)
+
+
+@contextmanager
+def _refusals(name_of: Callable[[str], str]) -> Iterator[None]:
+    import grpc
+
+    from lastro.calling.failures import faults_in
+
+    try:
+        yield
+    except grpc.RpcError as error:
+        if faults := faults_in(error):
+            fail("\n".join(f"{one.code} {name_of(one.tag)}: {one.description}" for one in faults))
+        raise
+
+
+def _show(channel: "grpc.Channel", participant: str, number: int, as_json: bool) -> None:
+    from lastro.api.selic.v1 import operations_pb2, operations_pb2_grpc
+    from lastro.selic.screen import answer_of, state_of
+
+    query = operations_pb2.GetOperationRequest(participant=participant, number=number)
+    operation = operations_pb2_grpc.OperationServiceStub(channel).GetOperation(query, timeout=_SECONDS).operation
+    answer = answer_of(operation)
     if as_json:
         typer.echo(json.dumps(answer))
         return
-    answer["SIT"] += f" ({state.name.lower().replace('_', ' ')})"
-    typer.echo("\n".join(f"{name:<7}{value}".rstrip() for name, value in answer.items()))
+    answer["SIT"] += f" ({state_of(operation.state).name.lower().replace('_', ' ')})"
+    typer.echo("\n".join(f"{name:<6} {value}".rstrip() for name, value in answer.items()))
 
 
-def _transmit(channel: "grpc.Channel", screen: "Screen", participant: str) -> "Receipt":
+def _transmit(channel: "grpc.Channel", screen: "Screen", participant: str) -> tuple[str, int]:
+    """Returns who commanded, and the number of the operation."""
     from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc
     from lastro.api.selic.v1 import custody_pb2, custody_pb2_grpc, operations_pb2, operations_pb2_grpc
 
@@ -80,5 +103,5 @@ def _transmit(channel: "grpc.Channel", screen: "Screen", participant: str) -> "R
         participant = custody_pb2_grpc.CustodyServiceStub(channel).GetAccount(query, timeout=_SECONDS).account.owner
     selic, request = operations_pb2_grpc.OperationServiceStub(channel), screen.message(participant, today)
     if isinstance(request, operations_pb2.CancelOperationRequest):
-        return selic.CancelOperation(request, timeout=_SECONDS).receipt
-    return selic.EnterCommand(request, timeout=_SECONDS).receipt
+        return participant, selic.CancelOperation(request, timeout=_SECONDS).receipt.number
+    return participant, selic.EnterCommand(request, timeout=_SECONDS).receipt.number

@@ -1,6 +1,7 @@
 """Runs of SEL tags and the fields that they stand for, and what every SEL route shares."""
 
 from collections.abc import Awaitable, Callable, Sequence
+from decimal import Decimal
 from typing import Any
 
 from lastro.api.selic.v1 import operation_pb2
@@ -38,7 +39,15 @@ RECEIPT: Targets = {
 _DATED_REPO: Targets = {**RETURN_LEG, "DtOpOr": "date"}
 _OPERATION = Binding(
     operation_pb2.Operation,
-    {"CodOpSEL": "code", "NumOpSEL": "number", "DtMovto": "date", **under("trade", TRADE), **RECEIPT},
+    {
+        "CodOpSEL": "code",
+        "NumOpSEL": "number",
+        "DtMovto": "date",
+        "CNPJ_CPFCed": "seller.client",
+        "CNPJ_CPFCes": "buyer.client",
+        **under("trade", TRADE),
+        **RECEIPT,
+    },
 )
 _TERMS = {
     name: Binding(operation_pb2.Operation, under(name, targets))
@@ -47,7 +56,9 @@ _TERMS = {
         repo=_DATED_REPO,
         repo_return=RETURNING,
         clearing_transfer={},
-        auction={"NumOpSELOr": "proposal"},
+        auction={"NumOpSELOr": "proposal", **RETURN_LEG},
+        free_transfer={},
+        pass_on={"NumOpSELOr": "return_number"},
         rediscount={"DtOpRet": "return_date"},
         repayment=RETURNING,
         migration=under("repo", _DATED_REPO),
@@ -59,7 +70,15 @@ _TERMS = {
 
 def fields_of(operation: operation_pb2.Operation) -> Fields:
     """All that a reply or a notice may say of an operation."""
-    return _TERMS[operation.WhichOneof("terms") or ""].to_fields(operation) | _OPERATION.to_fields(operation)
+    fields = _TERMS[operation.WhichOneof("terms") or ""].to_fields(operation) | _OPERATION.to_fields(operation)
+    if not Decimal(fields["PU"]):  # the transfer is free
+        del fields["PU"]
+    return fields
+
+
+def signed(amount: str, tag: str) -> Fields:
+    """An amount that is below zero for a debit, as the wire has it."""
+    return {"TpDeb_Cred": "D" if amount.startswith("-") else "C", tag: amount.removeprefix("-")}
 
 
 def route(layout: Layout, handle: Callable[[Request], Awaitable[Sequence[Outgoing]]], binding: Binding[Any]) -> Route:

@@ -14,8 +14,17 @@ LIMIT_SCOPES = {"01": limits_pb2.LIMIT_SCOPE_STANDING, "02": limits_pb2.LIMIT_SC
 LIMIT_DIRECTIONS = {"C": limits_pb2.LIMIT_DIRECTION_RAISE, "D": limits_pb2.LIMIT_DIRECTION_LOWER}
 
 # CodOpSEL of what has no operation of its own to take a code from.
-INCOME_CODES = {collateral_pb2.INCOME_KIND_COUPON: "1060", collateral_pb2.INCOME_KIND_REDEMPTION: "1012"}
+INCOME_CODES = {
+    collateral_pb2.INCOME_KIND_COUPON: "1060",
+    collateral_pb2.INCOME_KIND_AMORTISATION: "1010",
+    collateral_pb2.INCOME_KIND_REDEMPTION: "1012",
+}
 RETURN_CODE, REPAYMENT_CODE = "1056", "1026"
+
+# CodMsgOr in a statement, by the last two digits of the operation's code.
+MESSAGES = {"02": "SEL1007", "05": "SEL1007", "43": "SEL1023", "44": "SEL1054"}
+MESSAGES |= {ending: f"SEL10{ending}" for ending in ("24", "26", "52", "54", "56", "66")}
+INCOME_MESSAGE, OPENING_MESSAGE = "SEL1611", "STR0004"
 
 # TpInfEvtSEL.
 PROCESSED_BY_SELIC, ENTERED_BY_COUNTERPARTY = "01", "02"

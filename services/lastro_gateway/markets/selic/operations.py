@@ -12,8 +12,6 @@ from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.markets.binding import Binding, Coded, Targets, under
 from lastro_gateway.markets.selic import codes
 from lastro_gateway.markets.selic.bindings import COMMAND, RECEIPT, RETURN_LEG, RETURNING, TRADE, route
-from lastro_market.errors.general import Fault
-from lastro_market.refusal import refuse_any, violation
 from lastro_rsfn.layout import Layout
 from lastro_rsfn.layouts import selic as sel
 
@@ -47,7 +45,6 @@ class Entry:
     terms: Targets
     side: str | None = None  # for a message that has no TpDeb_Cred
     control_tag: str = "NumCtrlIF"
-    unserved: tuple[str, ...] = ()  # the tags of a variant that would change what settles
 
 
 # By the name of their terms in the API.
@@ -61,11 +58,12 @@ ENTRIES = {
     "auction": Entry(
         sel.SEL1007,
         sel.SEL1007R1,
-        {"TpLei": Coded("type", codes.AUCTION_TYPES), "NumOpSELOr": "proposal"},
-        unserved=tuple(RETURN_LEG),
+        {"TpLei": Coded("type", codes.AUCTION_TYPES), "NumOpSELOr": "proposal", **RETURN_LEG},
     ),
     "rediscount": Entry(sel.SEL1024, sel.SEL1024R1, {"DtOpRet": "return_date"}, side="D", control_tag="NumCtrlRDC"),
     "repayment": Entry(sel.SEL1026, sel.SEL1026R1, RETURNING, side="C", control_tag="NumCtrlRDC"),
+    "free_transfer": Entry(sel.SEL1063, sel.SEL1063R1, {"TpTransf": "type"}),
+    "pass_on": Entry(sel.SEL1066, sel.SEL1066R1, {"TpRepFinanc": "type", "NumOpSELOr": "return_number"}),
 }
 
 
@@ -83,8 +81,6 @@ class Operations:
 
     async def _enter(self, name: str, binding: Binding[pb.EnterCommandRequest], request: Request) -> list[Outgoing]:
         entry, header, fields = ENTRIES[name], request.header, request.fields
-        hint = "Lastro does not serve this variant of the message"
-        refuse_any(violation(Fault.BAD_CONTENT, tag, hint) for tag in entry.unserved if tag in fields)
         reference = {
             "nuop": header.nuop,
             "control_number": fields[entry.control_tag],

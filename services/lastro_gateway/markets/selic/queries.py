@@ -1,4 +1,4 @@
-"""SEL1080, SEL1081 and STR0013."""
+"""SEL1080 and SEL1081."""
 
 from collections.abc import Iterator
 
@@ -8,8 +8,6 @@ from lastro.api.selic.v1 import custody_pb2, custody_pb2_grpc, operation_pb2, op
 from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.markets.binding import Binding, under
 from lastro_gateway.markets.selic.bindings import COMMAND, SECURITY, fields_of, route
-from lastro_market.errors.general import Fault
-from lastro_market.refusal import Refusal
 from lastro_rsfn.layouts import selic as sel
 
 _OPERATION = Binding(operations_pb2.GetOperationRequest, {"ISPBIF": "participant", "NumOpSEL": "number"})
@@ -18,7 +16,6 @@ _HOLDING = Binding(
     custody_pb2.GetHoldingRequest,
     {"ISPBIF": "participant", "CtCstdia": "account", **under("security", SECURITY), "DtRef": "date"},
 )
-_RESERVES = Binding(custody_pb2.GetReservesRequest, {"ISPBIF_LDL": "participant", "DtMovto": "date"})
 
 
 class Queries:
@@ -29,8 +26,6 @@ class Queries:
     def routes(self) -> Iterator[Route]:
         yield route(sel.SEL1080, self._operation, _OPERATION)
         yield route(sel.SEL1081, self._holding, _HOLDING)
-        # An earlier DtMovto asks for that day's closing balance.
-        yield Route(sel.STR0013, self._reserves, _RESERVES, dated=False)
 
     async def _operation(self, request: Request) -> list[Outgoing]:
         operation = (await self._operations.GetOperation(_OPERATION.to_message(request.fields))).operation
@@ -42,10 +37,3 @@ class Queries:
     async def _holding(self, request: Request) -> list[Outgoing]:
         response = await self._custody.GetHolding(_HOLDING.to_message(request.fields, security={}))
         return [request.reply(sel.SEL1081R1, {"QtdTit": response.quantity})]
-
-    async def _reserves(self, request: Request) -> list[Outgoing]:
-        day = request.fields["DtMovto"]
-        if day > request.business_day.isoformat():
-            raise Refusal(Fault.WRONG_DAY, "DtMovto", business_day=request.business_day)
-        response = await self._custody.GetReserves(_RESERVES.to_message(request.fields))
-        return [request.reply(sel.STR0013R1, {"SldRB_CL": response.amount, "DtMovto": day})]

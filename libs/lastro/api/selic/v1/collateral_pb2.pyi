@@ -50,6 +50,8 @@ class _IncomeKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_IncomeKind
     """Interest. The securities stay in the account."""
     INCOME_KIND_REDEMPTION: _IncomeKind.ValueType  # 2
     """The principal. The securities leave the account."""
+    INCOME_KIND_AMORTISATION: _IncomeKind.ValueType  # 3
+    """A part of the principal. The securities stay in the account."""
 
 class IncomeKind(_IncomeKind, metaclass=_IncomeKindEnumTypeWrapper): ...
 
@@ -58,6 +60,8 @@ INCOME_KIND_COUPON: IncomeKind.ValueType  # 1
 """Interest. The securities stay in the account."""
 INCOME_KIND_REDEMPTION: IncomeKind.ValueType  # 2
 """The principal. The securities leave the account."""
+INCOME_KIND_AMORTISATION: IncomeKind.ValueType  # 3
+"""A part of the principal. The securities stay in the account."""
 Global___IncomeKind: _TypeAlias = IncomeKind  # noqa: Y015
 
 @_typing.final
@@ -138,7 +142,7 @@ Global___TransferCollateralResponse: _TypeAlias = TransferCollateralResponse  # 
 
 @_typing.final
 class IncomePaid(_message.Message):
-    """A log event: at a day's opening, a coupon or redemption was paid on what one account held."""
+    """A log event: at a day's opening, a coupon, amortisation or redemption was paid on what one account held."""
 
     DESCRIPTOR: _descriptor.Descriptor
 

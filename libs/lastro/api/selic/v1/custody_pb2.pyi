@@ -339,3 +339,123 @@ class GetReservesResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetReservesResponse: _TypeAlias = GetReservesResponse  # noqa: Y015
+
+@_typing.final
+class GetStatementRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARTICIPANT_FIELD_NUMBER: _builtins.int
+    DATE_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
+    END_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    participant: _builtins.str
+    """The participant's ISPB."""
+    date: _builtins.str
+    """The day asked about. Empty means the business day."""
+    start: _builtins.str
+    """The first moment, within that day, as 2001-02-23T10:00:00 in São Paulo's time. Empty means the day's first."""
+    end: _builtins.str
+    """The last moment, likewise. Empty means the day's last."""
+    page_size: _builtins.int
+    """The most lines to return: 100 by default, 500 at most."""
+    page_token: _builtins.str
+    """The next_page_token of the page before."""
+    def __init__(
+        self,
+        *,
+        participant: _builtins.str = ...,
+        date: _builtins.str = ...,
+        start: _builtins.str = ...,
+        end: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["date", b"date", "end", b"end", "page_size", b"page_size", "page_token", b"page_token", "participant", b"participant", "start", b"start"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetStatementRequest: _TypeAlias = GetStatementRequest  # noqa: Y015
+
+@_typing.final
+class StatementLine(_message.Message):
+    """One credit or debit of reserves."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TIME_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    COUNTERPARTY_FIELD_NUMBER: _builtins.int
+    STR_NUMBER_FIELD_NUMBER: _builtins.int
+    OPERATION_CODE_FIELD_NUMBER: _builtins.int
+    CONTROL_NUMBER_FIELD_NUMBER: _builtins.int
+    time: _builtins.str
+    """When it was made, in São Paulo's time."""
+    amount: _builtins.str
+    """The reais credited, or below zero those debited."""
+    counterparty: _builtins.str
+    """The ISPB whose reserves moved the other way. Empty for an opening balance that a load of the world brought."""
+    str_number: _builtins.str
+    """The STR's control number."""
+    operation_code: _builtins.str
+    """Selic's code for the operation, such as 1054. Empty for income and for an opening balance."""
+    control_number: _builtins.str
+    """The control number of the participant's own command, if it sent one in a message."""
+    def __init__(
+        self,
+        *,
+        time: _builtins.str = ...,
+        amount: _builtins.str = ...,
+        counterparty: _builtins.str = ...,
+        str_number: _builtins.str = ...,
+        operation_code: _builtins.str = ...,
+        control_number: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "control_number", b"control_number", "counterparty", b"counterparty", "operation_code", b"operation_code", "str_number", b"str_number", "time", b"time"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StatementLine: _TypeAlias = StatementLine  # noqa: Y015
+
+@_typing.final
+class GetStatementResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    START_FIELD_NUMBER: _builtins.int
+    OPENING_BALANCE_FIELD_NUMBER: _builtins.int
+    LINES_FIELD_NUMBER: _builtins.int
+    CLOSING_BALANCE_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    start: _builtins.str
+    """The statement's first moment."""
+    opening_balance: _builtins.str
+    """The balance at that moment. Only on the first page."""
+    closing_balance: _builtins.str
+    """The opening balance plus the lines of every page, which leave out what is posted later. Only on the first page."""
+    next_page_token: _builtins.str
+    """Asks for the next page. Empty on the last."""
+    @_builtins.property
+    def lines(self) -> _containers.RepeatedCompositeFieldContainer[Global___StatementLine]:
+        """The lines."""
+
+    def __init__(
+        self,
+        *,
+        start: _builtins.str = ...,
+        opening_balance: _builtins.str = ...,
+        lines: _abc.Iterable[Global___StatementLine] | None = ...,
+        closing_balance: _builtins.str = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["closing_balance", b"closing_balance", "lines", b"lines", "next_page_token", b"next_page_token", "opening_balance", b"opening_balance", "start", b"start"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetStatementResponse: _TypeAlias = GetStatementResponse  # noqa: Y015

@@ -55,6 +55,11 @@ class CustodyServiceStub:
                 request_serializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetReservesRequest.SerializeToString,
                 response_deserializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetReservesResponse.FromString,
                 _registered_method=True)
+        self.GetStatement = channel.unary_unary(
+                '/lastro.api.selic.v1.CustodyService/GetStatement',
+                request_serializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetStatementRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetStatementResponse.FromString,
+                _registered_method=True)
 
 
 class CustodyServiceServicer:
@@ -89,6 +94,13 @@ class CustodyServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetStatement(self, request, context):
+        """Lists what moved a participant's reserves on a day, oldest first, between the balances before and after (STR0014).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_CustodyServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -111,6 +123,11 @@ def add_CustodyServiceServicer_to_server(servicer, server):
                     servicer.GetReserves,
                     request_deserializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetReservesRequest.FromString,
                     response_serializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetReservesResponse.SerializeToString,
+            ),
+            'GetStatement': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetStatement,
+                    request_deserializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetStatementRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetStatementResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -222,6 +239,33 @@ class CustodyService:
             '/lastro.api.selic.v1.CustodyService/GetReserves',
             lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetReservesRequest.SerializeToString,
             lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetReservesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetStatement(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.selic.v1.CustodyService/GetStatement',
+            lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetStatementRequest.SerializeToString,
+            lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetStatementResponse.FromString,
             options,
             channel_credentials,
             insecure,

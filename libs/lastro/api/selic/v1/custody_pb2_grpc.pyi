@@ -41,6 +41,8 @@ class CustodyServiceStub:
     """Returns how much of a security an account holds now, or held at the close of an earlier day (SEL1081)."""
     GetReserves: _grpc.UnaryUnaryMultiCallable[_custody_pb2.GetReservesRequest, _custody_pb2.GetReservesResponse]
     """Returns a participant's reserves now, or at the close of an earlier day (STR0013)."""
+    GetStatement: _grpc.UnaryUnaryMultiCallable[_custody_pb2.GetStatementRequest, _custody_pb2.GetStatementResponse]
+    """Lists what moved a participant's reserves on a day, oldest first, between the balances before and after (STR0014)."""
 
 @_typing.type_check_only
 class CustodyServiceAsyncStub(CustodyServiceStub):
@@ -55,6 +57,8 @@ class CustodyServiceAsyncStub(CustodyServiceStub):
     """Returns how much of a security an account holds now, or held at the close of an earlier day (SEL1081)."""
     GetReserves: _aio.UnaryUnaryMultiCallable[_custody_pb2.GetReservesRequest, _custody_pb2.GetReservesResponse]  # type: ignore[assignment]
     """Returns a participant's reserves now, or at the close of an earlier day (STR0013)."""
+    GetStatement: _aio.UnaryUnaryMultiCallable[_custody_pb2.GetStatementRequest, _custody_pb2.GetStatementResponse]  # type: ignore[assignment]
+    """Lists what moved a participant's reserves on a day, oldest first, between the balances before and after (STR0014)."""
 
 class CustodyServiceServicer(metaclass=_abc_1.ABCMeta):
     """What each participant holds: custody accounts, the securities in them, and reserves."""
@@ -90,5 +94,13 @@ class CustodyServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_custody_pb2.GetReservesResponse, _abc.Awaitable[_custody_pb2.GetReservesResponse]]:
         """Returns a participant's reserves now, or at the close of an earlier day (STR0013)."""
+
+    @_abc_1.abstractmethod
+    def GetStatement(
+        self,
+        request: _custody_pb2.GetStatementRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_custody_pb2.GetStatementResponse, _abc.Awaitable[_custody_pb2.GetStatementResponse]]:
+        """Lists what moved a participant's reserves on a day, oldest first, between the balances before and after (STR0014)."""
 
 def add_CustodyServiceServicer_to_server(servicer: CustodyServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

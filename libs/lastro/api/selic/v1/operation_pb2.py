@@ -25,23 +25,23 @@ _sym_db = _symbol_database.Default()
 from lastro.api.selic.v1 import custody_pb2 as lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#lastro/api/selic/v1/operation.proto\x12\x13lastro.api.selic.v1\x1a!lastro/api/selic/v1/custody.proto\"Q\n\tReference\x12\x0c\n\x04nuop\x18\x01 \x01(\t\x12\x16\n\x0e\x63ontrol_number\x18\x02 \x01(\t\x12\x11\n\taddressee\x18\x03 \x01(\t\x12\x0b\n\x03key\x18\x04 \x01(\t\"\x83\x02\n\x07\x43ommand\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\'\n\x04side\x18\x02 \x01(\x0e\x32\x19.lastro.api.selic.v1.Side\x12\x12\n\nassociated\x18\x03 \x01(\x05\x12\x15\n\rsettling_bank\x18\x04 \x01(\t\x12/\n\x08priority\x18\x05 \x01(\x0e\x32\x1d.lastro.api.selic.v1.Priority\x12\x15\n\rseller_tax_id\x18\x06 \x01(\t\x12\x14\n\x0c\x62uyer_tax_id\x18\x07 \x01(\t\x12\x31\n\treference\x18\x08 \x01(\x0b\x32\x1e.lastro.api.selic.v1.Reference\"\x9a\x01\n\x05Trade\x12\x16\n\x0eseller_account\x18\x01 \x01(\t\x12\x15\n\rbuyer_account\x18\x02 \x01(\t\x12\x31\n\x08security\x18\x03 \x01(\x0b\x32\x1f.lastro.api.selic.v1.SecurityId\x12\r\n\x05price\x18\x04 \x01(\t\x12\x10\n\x08quantity\x18\x05 \x01(\x03\x12\x0e\n\x06\x61mount\x18\x06 \x01(\t\"\x18\n\x08Outright\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\"\x83\x01\n\x04Repo\x12+\n\x04type\x18\x01 \x01(\x0e\x32\x1d.lastro.api.selic.v1.RepoType\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x13\n\x0breturn_date\x18\x03 \x01(\t\x12\x14\n\x0creturn_price\x18\x04 \x01(\t\x12\x15\n\rreturn_amount\x18\x05 \x01(\t\"]\n\nRepoReturn\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x15\n\roriginal_date\x18\x02 \x01(\t\x12\x15\n\rreturn_number\x18\x03 \x01(\x05\x12\x13\n\x0breturn_date\x18\x04 \x01(\t\"\x12\n\x10\x43learingTransfer\"K\n\x07\x41uction\x12.\n\x04type\x18\x01 \x01(\x0e\x32 .lastro.api.selic.v1.AuctionType\x12\x10\n\x08proposal\x18\x02 \x01(\x05\"!\n\nRediscount\x12\x13\n\x0breturn_date\x18\x01 \x01(\t\"N\n\tRepayment\x12\x15\n\roriginal_date\x18\x01 \x01(\t\x12\x15\n\rreturn_number\x18\x02 \x01(\x05\x12\x13\n\x0breturn_date\x18\x03 \x01(\t\"4\n\tMigration\x12\'\n\x04repo\x18\x01 \x01(\x0b\x32\x19.lastro.api.selic.v1.Repo\"O\n\x0fPreRegistration\x12\'\n\x04repo\x18\x01 \x01(\x0b\x32\x19.lastro.api.selic.v1.Repo\x12\x13\n\x0brepo_number\x18\x02 \x01(\x05\"\x1e\n\x0c\x43\x61ncellation\x12\x0e\n\x06target\x18\x01 \x01(\x05\"c\n\x05Party\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x15\n\rsettling_bank\x18\x02 \x01(\t\x12.\n\x04kind\x18\x03 \x01(\x0e\x32 .lastro.api.selic.v1.AccountKind\"\x9a\x07\n\tOperation\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x0e\n\x06number\x18\x02 \x01(\x05\x12)\n\x05trade\x18\x03 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Trade\x12\x31\n\x08outright\x18\x04 \x01(\x0b\x32\x1d.lastro.api.selic.v1.OutrightH\x00\x12)\n\x04repo\x18\x05 \x01(\x0b\x32\x19.lastro.api.selic.v1.RepoH\x00\x12\x36\n\x0brepo_return\x18\x06 \x01(\x0b\x32\x1f.lastro.api.selic.v1.RepoReturnH\x00\x12\x42\n\x11\x63learing_transfer\x18\x07 \x01(\x0b\x32%.lastro.api.selic.v1.ClearingTransferH\x00\x12/\n\x07\x61uction\x18\x08 \x01(\x0b\x32\x1c.lastro.api.selic.v1.AuctionH\x00\x12\x35\n\nrediscount\x18\t \x01(\x0b\x32\x1f.lastro.api.selic.v1.RediscountH\x00\x12\x33\n\trepayment\x18\n \x01(\x0b\x32\x1e.lastro.api.selic.v1.RepaymentH\x00\x12\x33\n\tmigration\x18\x0b \x01(\x0b\x32\x1e.lastro.api.selic.v1.MigrationH\x00\x12@\n\x10pre_registration\x18\x0c \x01(\x0b\x32$.lastro.api.selic.v1.PreRegistrationH\x00\x12\x39\n\x0c\x63\x61ncellation\x18\r \x01(\x0b\x32!.lastro.api.selic.v1.CancellationH\x00\x12\x0c\n\x04\x63ode\x18\x0e \x01(\t\x12*\n\x06seller\x18\x0f \x01(\x0b\x32\x1a.lastro.api.selic.v1.Party\x12)\n\x05\x62uyer\x18\x10 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Party\x12.\n\x08\x63ommands\x18\x11 \x03(\x0b\x32\x1c.lastro.api.selic.v1.Command\x12)\n\x05state\x18\x12 \x01(\x0e\x32\x1a.lastro.api.selic.v1.State\x12\x12\n\nchanged_at\x18\x13 \x01(\t\x12\x15\n\rreturn_number\x18\x14 \x01(\x05\x12\x12\n\nstr_number\x18\x15 \x01(\t\x12\x13\n\x0bpaired_with\x18\x16 \x01(\x05\x42\x07\n\x05terms\"\x98\x01\n\nCommitment\x12\x0e\n\x06number\x18\x01 \x01(\x05\x12\x15\n\roriginal_date\x18\x02 \x01(\t\x12\x13\n\x0breturn_date\x18\x03 \x01(\t\x12)\n\x05trade\x18\x04 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Trade\x12\x12\n\nrediscount\x18\x05 \x01(\x08\x12\x0f\n\x07partner\x18\x06 \x01(\x05\"W\n\x10OperationChanged\x12\x31\n\toperation\x18\x01 \x01(\x0b\x32\x1e.lastro.api.selic.v1.Operation\x12\x10\n\x08\x61nswered\x18\x02 \x01(\x08\"\x96\x01\n\x15SettledForParticipant\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12)\n\x05party\x18\x02 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Party\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\x12\x0e\n\x06number\x18\x04 \x01(\x05\x12\x10\n\x08quantity\x18\x05 \x01(\x03\x12\x12\n\nstr_number\x18\x06 \x01(\t\"b\n\x0cReturnMissed\x12\x33\n\ncommitment\x18\x01 \x01(\x0b\x32\x1f.lastro.api.selic.v1.Commitment\x12\x0e\n\x06seller\x18\x02 \x01(\t\x12\r\n\x05\x62uyer\x18\x03 \x01(\t\"J\n\x0eReturnMigrated\x12\x38\n\x10pre_registration\x18\x01 \x01(\x0b\x32\x1e.lastro.api.selic.v1.Operation*=\n\x04Side\x12\x14\n\x10SIDE_UNSPECIFIED\x10\x00\x12\x0f\n\x0bSIDE_SELLER\x10\x01\x12\x0e\n\nSIDE_BUYER\x10\x02*T\n\x08Priority\x12\x18\n\x14PRIORITY_UNSPECIFIED\x10\x00\x12\x0e\n\nPRIORITY_B\x10\x01\x12\x0e\n\nPRIORITY_C\x10\x02\x12\x0e\n\nPRIORITY_D\x10\x03*\xf6\x01\n\x05State\x12\x15\n\x11STATE_UNSPECIFIED\x10\x00\x12\x18\n\x14STATE_AWAITING_BUYER\x10\x01\x12\x19\n\x15STATE_AWAITING_SELLER\x10\x02\x12\x1c\n\x18STATE_AWAITING_OPERATION\x10\x03\x12\x1d\n\x19STATE_AWAITING_SECURITIES\x10\x04\x12\x11\n\rSTATE_SETTLED\x10\x05\x12\x15\n\x11STATE_NO_RESERVES\x10\x06\x12\x12\n\x0eSTATE_NO_LIMIT\x10\x07\x12\x11\n\rSTATE_EXPIRED\x10\x08\x12\x13\n\x0fSTATE_CANCELLED\x10\t*\x7f\n\x08RepoType\x12\x19\n\x15REPO_TYPE_UNSPECIFIED\x10\x00\x12\x19\n\x15REPO_TYPE_FIXED_PRICE\x10\x01\x12\x1b\n\x17REPO_TYPE_FREE_MOVEMENT\x10\x02\x12 \n\x1cREPO_TYPE_RETURN_IN_CLEARING\x10\x03*e\n\x0b\x41uctionType\x12\x1c\n\x18\x41UCTION_TYPE_UNSPECIFIED\x10\x00\x12\x19\n\x15\x41UCTION_TYPE_TREASURY\x10\x01\x12\x1d\n\x19\x41UCTION_TYPE_CENTRAL_BANK\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#lastro/api/selic/v1/operation.proto\x12\x13lastro.api.selic.v1\x1a!lastro/api/selic/v1/custody.proto\"Q\n\tReference\x12\x0c\n\x04nuop\x18\x01 \x01(\t\x12\x16\n\x0e\x63ontrol_number\x18\x02 \x01(\t\x12\x11\n\taddressee\x18\x03 \x01(\t\x12\x0b\n\x03key\x18\x04 \x01(\t\"\x83\x02\n\x07\x43ommand\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\'\n\x04side\x18\x02 \x01(\x0e\x32\x19.lastro.api.selic.v1.Side\x12\x12\n\nassociated\x18\x03 \x01(\x05\x12\x15\n\rsettling_bank\x18\x04 \x01(\t\x12/\n\x08priority\x18\x05 \x01(\x0e\x32\x1d.lastro.api.selic.v1.Priority\x12\x15\n\rseller_tax_id\x18\x06 \x01(\t\x12\x14\n\x0c\x62uyer_tax_id\x18\x07 \x01(\t\x12\x31\n\treference\x18\x08 \x01(\x0b\x32\x1e.lastro.api.selic.v1.Reference\"\x9a\x01\n\x05Trade\x12\x16\n\x0eseller_account\x18\x01 \x01(\t\x12\x15\n\rbuyer_account\x18\x02 \x01(\t\x12\x31\n\x08security\x18\x03 \x01(\x0b\x32\x1f.lastro.api.selic.v1.SecurityId\x12\r\n\x05price\x18\x04 \x01(\t\x12\x10\n\x08quantity\x18\x05 \x01(\x03\x12\x0e\n\x06\x61mount\x18\x06 \x01(\t\"\x18\n\x08Outright\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\"\x83\x01\n\x04Repo\x12+\n\x04type\x18\x01 \x01(\x0e\x32\x1d.lastro.api.selic.v1.RepoType\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x13\n\x0breturn_date\x18\x03 \x01(\t\x12\x14\n\x0creturn_price\x18\x04 \x01(\t\x12\x15\n\rreturn_amount\x18\x05 \x01(\t\"]\n\nRepoReturn\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x15\n\roriginal_date\x18\x02 \x01(\t\x12\x15\n\rreturn_number\x18\x03 \x01(\x05\x12\x13\n\x0breturn_date\x18\x04 \x01(\t\"\x12\n\x10\x43learingTransfer\"\x1c\n\x0c\x46reeTransfer\x12\x0c\n\x04type\x18\x01 \x01(\t\"-\n\x06PassOn\x12\x15\n\rreturn_number\x18\x01 \x01(\x05\x12\x0c\n\x04type\x18\x02 \x01(\t\"\x8d\x01\n\x07\x41uction\x12.\n\x04type\x18\x01 \x01(\x0e\x32 .lastro.api.selic.v1.AuctionType\x12\x10\n\x08proposal\x18\x02 \x01(\x05\x12\x13\n\x0breturn_date\x18\x03 \x01(\t\x12\x14\n\x0creturn_price\x18\x04 \x01(\t\x12\x15\n\rreturn_amount\x18\x05 \x01(\t\"!\n\nRediscount\x12\x13\n\x0breturn_date\x18\x01 \x01(\t\"N\n\tRepayment\x12\x15\n\roriginal_date\x18\x01 \x01(\t\x12\x15\n\rreturn_number\x18\x02 \x01(\x05\x12\x13\n\x0breturn_date\x18\x03 \x01(\t\"4\n\tMigration\x12\'\n\x04repo\x18\x01 \x01(\x0b\x32\x19.lastro.api.selic.v1.Repo\"O\n\x0fPreRegistration\x12\'\n\x04repo\x18\x01 \x01(\x0b\x32\x19.lastro.api.selic.v1.Repo\x12\x13\n\x0brepo_number\x18\x02 \x01(\x05\"\x1e\n\x0c\x43\x61ncellation\x12\x0e\n\x06target\x18\x01 \x01(\x05\"s\n\x05Party\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x15\n\rsettling_bank\x18\x02 \x01(\t\x12.\n\x04kind\x18\x03 \x01(\x0e\x32 .lastro.api.selic.v1.AccountKind\x12\x0e\n\x06\x63lient\x18\x04 \x01(\t\"\xcb\x08\n\tOperation\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x0e\n\x06number\x18\x02 \x01(\x05\x12)\n\x05trade\x18\x03 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Trade\x12\x31\n\x08outright\x18\x04 \x01(\x0b\x32\x1d.lastro.api.selic.v1.OutrightH\x00\x12)\n\x04repo\x18\x05 \x01(\x0b\x32\x19.lastro.api.selic.v1.RepoH\x00\x12\x36\n\x0brepo_return\x18\x06 \x01(\x0b\x32\x1f.lastro.api.selic.v1.RepoReturnH\x00\x12\x42\n\x11\x63learing_transfer\x18\x07 \x01(\x0b\x32%.lastro.api.selic.v1.ClearingTransferH\x00\x12/\n\x07\x61uction\x18\x08 \x01(\x0b\x32\x1c.lastro.api.selic.v1.AuctionH\x00\x12\x35\n\nrediscount\x18\t \x01(\x0b\x32\x1f.lastro.api.selic.v1.RediscountH\x00\x12\x33\n\trepayment\x18\n \x01(\x0b\x32\x1e.lastro.api.selic.v1.RepaymentH\x00\x12\x33\n\tmigration\x18\x0b \x01(\x0b\x32\x1e.lastro.api.selic.v1.MigrationH\x00\x12@\n\x10pre_registration\x18\x0c \x01(\x0b\x32$.lastro.api.selic.v1.PreRegistrationH\x00\x12\x39\n\x0c\x63\x61ncellation\x18\r \x01(\x0b\x32!.lastro.api.selic.v1.CancellationH\x00\x12:\n\rfree_transfer\x18\x17 \x01(\x0b\x32!.lastro.api.selic.v1.FreeTransferH\x00\x12.\n\x07pass_on\x18\x18 \x01(\x0b\x32\x1b.lastro.api.selic.v1.PassOnH\x00\x12\x0c\n\x04\x63ode\x18\x0e \x01(\t\x12*\n\x06seller\x18\x0f \x01(\x0b\x32\x1a.lastro.api.selic.v1.Party\x12)\n\x05\x62uyer\x18\x10 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Party\x12.\n\x08\x63ommands\x18\x11 \x03(\x0b\x32\x1c.lastro.api.selic.v1.Command\x12)\n\x05state\x18\x12 \x01(\x0e\x32\x1a.lastro.api.selic.v1.State\x12\x12\n\nchanged_at\x18\x13 \x01(\t\x12\x15\n\rreturn_number\x18\x14 \x01(\x05\x12\x12\n\nstr_number\x18\x15 \x01(\t\x12\x13\n\x0bpaired_with\x18\x16 \x01(\x05\x12\x18\n\x10\x61lso_paired_with\x18\x19 \x03(\x05\x12)\n\x06winner\x18\x1a \x01(\x0e\x32\x19.lastro.api.selic.v1.SideB\x07\n\x05terms\"\xda\x01\n\nCommitment\x12\x0e\n\x06number\x18\x01 \x01(\x05\x12\x15\n\roriginal_date\x18\x02 \x01(\t\x12\x13\n\x0breturn_date\x18\x03 \x01(\t\x12)\n\x05trade\x18\x04 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Trade\x12\x12\n\nrediscount\x18\x05 \x01(\x08\x12\x0f\n\x07partner\x18\x06 \x01(\x05\x12\x15\n\rmore_partners\x18\x07 \x03(\x05\x12)\n\x06winner\x18\x08 \x01(\x0e\x32\x19.lastro.api.selic.v1.Side\"}\n\x05\x43laim\x12\x0e\n\x06number\x18\x01 \x01(\x05\x12\x0e\n\x06serial\x18\x02 \x01(\x03\x12)\n\x05trade\x18\x03 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Trade\x12)\n\x06winner\x18\x04 \x01(\x0e\x32\x19.lastro.api.selic.v1.Side\"\xbc\x01\n\x10OperationChanged\x12\x31\n\toperation\x18\x01 \x01(\x0b\x32\x1e.lastro.api.selic.v1.Operation\x12\x10\n\x08\x61nswered\x18\x02 \x01(\x08\x12\x32\n\x0eprevious_state\x18\x03 \x01(\x0e\x32\x1a.lastro.api.selic.v1.State\x12/\n\twithdrawn\x18\x04 \x01(\x0b\x32\x1c.lastro.api.selic.v1.Command\"\xa8\x01\n\x0bProposalWon\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x10\n\x08proposal\x18\x02 \x01(\x05\x12\x0e\n\x06winner\x18\x03 \x01(\t\x12.\n\x04type\x18\x04 \x01(\x0e\x32 .lastro.api.selic.v1.AuctionType\x12\x0e\n\x06notice\x18\x05 \x01(\x05\x12)\n\x05trade\x18\x06 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Trade\"\x96\x01\n\x15SettledForParticipant\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12)\n\x05party\x18\x02 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Party\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\x12\x0e\n\x06number\x18\x04 \x01(\x05\x12\x10\n\x08quantity\x18\x05 \x01(\x03\x12\x12\n\nstr_number\x18\x06 \x01(\t\"b\n\x0cReturnMissed\x12\x33\n\ncommitment\x18\x01 \x01(\x0b\x32\x1f.lastro.api.selic.v1.Commitment\x12\x0e\n\x06seller\x18\x02 \x01(\t\x12\r\n\x05\x62uyer\x18\x03 \x01(\t\"J\n\x0eReturnMigrated\x12\x38\n\x10pre_registration\x18\x01 \x01(\x0b\x32\x1e.lastro.api.selic.v1.Operation*=\n\x04Side\x12\x14\n\x10SIDE_UNSPECIFIED\x10\x00\x12\x0f\n\x0bSIDE_SELLER\x10\x01\x12\x0e\n\nSIDE_BUYER\x10\x02*T\n\x08Priority\x12\x18\n\x14PRIORITY_UNSPECIFIED\x10\x00\x12\x0e\n\nPRIORITY_B\x10\x01\x12\x0e\n\nPRIORITY_C\x10\x02\x12\x0e\n\nPRIORITY_D\x10\x03*\xf6\x01\n\x05State\x12\x15\n\x11STATE_UNSPECIFIED\x10\x00\x12\x18\n\x14STATE_AWAITING_BUYER\x10\x01\x12\x19\n\x15STATE_AWAITING_SELLER\x10\x02\x12\x1c\n\x18STATE_AWAITING_OPERATION\x10\x03\x12\x1d\n\x19STATE_AWAITING_SECURITIES\x10\x04\x12\x11\n\rSTATE_SETTLED\x10\x05\x12\x15\n\x11STATE_NO_RESERVES\x10\x06\x12\x12\n\x0eSTATE_NO_LIMIT\x10\x07\x12\x11\n\rSTATE_EXPIRED\x10\x08\x12\x13\n\x0fSTATE_CANCELLED\x10\t*\x7f\n\x08RepoType\x12\x19\n\x15REPO_TYPE_UNSPECIFIED\x10\x00\x12\x19\n\x15REPO_TYPE_FIXED_PRICE\x10\x01\x12\x1b\n\x17REPO_TYPE_FREE_MOVEMENT\x10\x02\x12 \n\x1cREPO_TYPE_RETURN_IN_CLEARING\x10\x03*e\n\x0b\x41uctionType\x12\x1c\n\x18\x41UCTION_TYPE_UNSPECIFIED\x10\x00\x12\x19\n\x15\x41UCTION_TYPE_TREASURY\x10\x01\x12\x1d\n\x19\x41UCTION_TYPE_CENTRAL_BANK\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.selic.v1.operation_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SIDE']._serialized_start=2830
-  _globals['_SIDE']._serialized_end=2891
-  _globals['_PRIORITY']._serialized_start=2893
-  _globals['_PRIORITY']._serialized_end=2977
-  _globals['_STATE']._serialized_start=2980
-  _globals['_STATE']._serialized_end=3226
-  _globals['_REPOTYPE']._serialized_start=3228
-  _globals['_REPOTYPE']._serialized_end=3355
-  _globals['_AUCTIONTYPE']._serialized_start=3357
-  _globals['_AUCTIONTYPE']._serialized_end=3458
+  _globals['_SIDE']._serialized_start=3633
+  _globals['_SIDE']._serialized_end=3694
+  _globals['_PRIORITY']._serialized_start=3696
+  _globals['_PRIORITY']._serialized_end=3780
+  _globals['_STATE']._serialized_start=3783
+  _globals['_STATE']._serialized_end=4029
+  _globals['_REPOTYPE']._serialized_start=4031
+  _globals['_REPOTYPE']._serialized_end=4158
+  _globals['_AUCTIONTYPE']._serialized_start=4160
+  _globals['_AUCTIONTYPE']._serialized_end=4261
   _globals['_REFERENCE']._serialized_start=95
   _globals['_REFERENCE']._serialized_end=176
   _globals['_COMMAND']._serialized_start=179
@@ -56,30 +56,38 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_REPORETURN']._serialized_end=850
   _globals['_CLEARINGTRANSFER']._serialized_start=852
   _globals['_CLEARINGTRANSFER']._serialized_end=870
-  _globals['_AUCTION']._serialized_start=872
-  _globals['_AUCTION']._serialized_end=947
-  _globals['_REDISCOUNT']._serialized_start=949
-  _globals['_REDISCOUNT']._serialized_end=982
-  _globals['_REPAYMENT']._serialized_start=984
-  _globals['_REPAYMENT']._serialized_end=1062
-  _globals['_MIGRATION']._serialized_start=1064
-  _globals['_MIGRATION']._serialized_end=1116
-  _globals['_PREREGISTRATION']._serialized_start=1118
-  _globals['_PREREGISTRATION']._serialized_end=1197
-  _globals['_CANCELLATION']._serialized_start=1199
-  _globals['_CANCELLATION']._serialized_end=1229
-  _globals['_PARTY']._serialized_start=1231
-  _globals['_PARTY']._serialized_end=1330
-  _globals['_OPERATION']._serialized_start=1333
-  _globals['_OPERATION']._serialized_end=2255
-  _globals['_COMMITMENT']._serialized_start=2258
-  _globals['_COMMITMENT']._serialized_end=2410
-  _globals['_OPERATIONCHANGED']._serialized_start=2412
-  _globals['_OPERATIONCHANGED']._serialized_end=2499
-  _globals['_SETTLEDFORPARTICIPANT']._serialized_start=2502
-  _globals['_SETTLEDFORPARTICIPANT']._serialized_end=2652
-  _globals['_RETURNMISSED']._serialized_start=2654
-  _globals['_RETURNMISSED']._serialized_end=2752
-  _globals['_RETURNMIGRATED']._serialized_start=2754
-  _globals['_RETURNMIGRATED']._serialized_end=2828
+  _globals['_FREETRANSFER']._serialized_start=872
+  _globals['_FREETRANSFER']._serialized_end=900
+  _globals['_PASSON']._serialized_start=902
+  _globals['_PASSON']._serialized_end=947
+  _globals['_AUCTION']._serialized_start=950
+  _globals['_AUCTION']._serialized_end=1091
+  _globals['_REDISCOUNT']._serialized_start=1093
+  _globals['_REDISCOUNT']._serialized_end=1126
+  _globals['_REPAYMENT']._serialized_start=1128
+  _globals['_REPAYMENT']._serialized_end=1206
+  _globals['_MIGRATION']._serialized_start=1208
+  _globals['_MIGRATION']._serialized_end=1260
+  _globals['_PREREGISTRATION']._serialized_start=1262
+  _globals['_PREREGISTRATION']._serialized_end=1341
+  _globals['_CANCELLATION']._serialized_start=1343
+  _globals['_CANCELLATION']._serialized_end=1373
+  _globals['_PARTY']._serialized_start=1375
+  _globals['_PARTY']._serialized_end=1490
+  _globals['_OPERATION']._serialized_start=1493
+  _globals['_OPERATION']._serialized_end=2592
+  _globals['_COMMITMENT']._serialized_start=2595
+  _globals['_COMMITMENT']._serialized_end=2813
+  _globals['_CLAIM']._serialized_start=2815
+  _globals['_CLAIM']._serialized_end=2940
+  _globals['_OPERATIONCHANGED']._serialized_start=2943
+  _globals['_OPERATIONCHANGED']._serialized_end=3131
+  _globals['_PROPOSALWON']._serialized_start=3134
+  _globals['_PROPOSALWON']._serialized_end=3302
+  _globals['_SETTLEDFORPARTICIPANT']._serialized_start=3305
+  _globals['_SETTLEDFORPARTICIPANT']._serialized_end=3455
+  _globals['_RETURNMISSED']._serialized_start=3457
+  _globals['_RETURNMISSED']._serialized_end=3555
+  _globals['_RETURNMIGRATED']._serialized_start=3557
+  _globals['_RETURNMIGRATED']._serialized_end=3631
 # @@protoc_insertion_point(module_scope)

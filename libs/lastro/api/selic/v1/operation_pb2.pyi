@@ -54,10 +54,10 @@ class _PriorityEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Priority.Val
     PRIORITY_C: _Priority.ValueType  # 2
     """Between the two."""
     PRIORITY_D: _Priority.ValueType  # 3
-    """The lowest, and the default."""
+    """The lowest."""
 
 class Priority(_Priority, metaclass=_PriorityEnumTypeWrapper):
-    """The buyer's place among the operations that wait for the same securities. B goes first."""
+    """The priority of the buyer's payment in the STR. Lastro records it; no payment waits, so it orders nothing."""
 
 PRIORITY_UNSPECIFIED: Priority.ValueType  # 0
 PRIORITY_B: Priority.ValueType  # 1
@@ -65,7 +65,7 @@ PRIORITY_B: Priority.ValueType  # 1
 PRIORITY_C: Priority.ValueType  # 2
 """Between the two."""
 PRIORITY_D: Priority.ValueType  # 3
-"""The lowest, and the default."""
+"""The lowest."""
 Global___Priority: _TypeAlias = Priority  # noqa: Y015
 
 class _State:
@@ -199,7 +199,7 @@ Global___Reference: _TypeAlias = Reference  # noqa: Y015
 
 @_typing.final
 class Command(_message.Message):
-    """What is one party's own in an operation. The other party need not agree with it."""
+    """What is one party's own in an operation."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -222,9 +222,9 @@ class Command(_message.Message):
     priority: Global___Priority.ValueType
     """Counts only on the buyer's side."""
     seller_tax_id: _builtins.str
-    """The CNPJ or CPF of the client that sells."""
+    """The CNPJ or CPF of the client that sells. If both sides give it, they must agree."""
     buyer_tax_id: _builtins.str
-    """The CNPJ or CPF of the client that buys."""
+    """The CNPJ or CPF of the client that buys, likewise."""
     @_builtins.property
     def reference(self) -> Global___Reference:
         """The caller's names for this command."""
@@ -266,7 +266,7 @@ class Trade(_message.Message):
     buyer_account: _builtins.str
     """The account that receives. In an auction, empty means the winner's first own account."""
     price: _builtins.str
-    """Reais for each unit, with up to 8 places."""
+    """Reais for each unit, with up to 8 places. A free transfer has none, and Selic gives it as 0."""
     quantity: _builtins.int
     """The units."""
     amount: _builtins.str
@@ -407,26 +407,88 @@ class ClearingTransfer(_message.Message):
 Global___ClearingTransfer: _TypeAlias = ClearingTransfer  # noqa: Y015
 
 @_typing.final
+class FreeTransfer(_message.Message):
+    """A transfer of securities with no payment (1063)."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TYPE_FIELD_NUMBER: _builtins.int
+    type: _builtins.str
+    """Its TpTransf: two characters on which the sides must agree. Empty means 01."""
+    def __init__(
+        self,
+        *,
+        type: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["type", b"type"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FreeTransfer: _TypeAlias = FreeTransfer  # noqa: Y015
+
+@_typing.final
+class PassOn(_message.Message):
+    """A repo's buyer pays its seller a coupon or amortisation that the securities earned during the repo (1066).
+    The trade has the repo's accounts, and as its price what was paid on each unit. No securities move.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RETURN_NUMBER_FIELD_NUMBER: _builtins.int
+    TYPE_FIELD_NUMBER: _builtins.int
+    return_number: _builtins.int
+    """The repo's return number."""
+    type: _builtins.str
+    """Its TpRepFinanc: two characters on which the sides must agree. Empty means 01."""
+    def __init__(
+        self,
+        *,
+        return_number: _builtins.int = ...,
+        type: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["return_number", b"return_number", "type", b"type"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PassOn: _TypeAlias = PassOn  # noqa: Y015
+
+@_typing.final
 class Auction(_message.Message):
-    """The settlement of a winning proposal in a public offer."""
+    """The settlement of a winning proposal in a public offer or, with a return, in the central bank's auction of repos."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     TYPE_FIELD_NUMBER: _builtins.int
     PROPOSAL_FIELD_NUMBER: _builtins.int
+    RETURN_DATE_FIELD_NUMBER: _builtins.int
+    RETURN_PRICE_FIELD_NUMBER: _builtins.int
+    RETURN_AMOUNT_FIELD_NUMBER: _builtins.int
     type: Global___AuctionType.ValueType
     """Who sells."""
     proposal: _builtins.int
     """The proposal's number."""
+    return_date: _builtins.str
+    """The day of the return. Only for a repo."""
+    return_price: _builtins.str
+    """The unit price of the return. Only for a repo."""
+    return_amount: _builtins.str
+    """The amount of the return, under the same rule as the trade's."""
     def __init__(
         self,
         *,
         type: Global___AuctionType.ValueType = ...,
         proposal: _builtins.int = ...,
+        return_date: _builtins.str = ...,
+        return_price: _builtins.str = ...,
+        return_amount: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["proposal", b"proposal", "type", b"type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["proposal", b"proposal", "return_amount", b"return_amount", "return_date", b"return_date", "return_price", b"return_price", "type", b"type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -567,22 +629,26 @@ class Party(_message.Message):
     PARTICIPANT_FIELD_NUMBER: _builtins.int
     SETTLING_BANK_FIELD_NUMBER: _builtins.int
     KIND_FIELD_NUMBER: _builtins.int
+    CLIENT_FIELD_NUMBER: _builtins.int
     participant: _builtins.str
     """The ISPB of the account's owner."""
     settling_bank: _builtins.str
     """The ISPB whose reserves pay or are paid: the participant's own, unless it is non-settling."""
     kind: _custody_pb2.AccountKind.ValueType
     """The kind of its account."""
+    client: _builtins.str
+    """The CNPJ or CPF of its client, if a command gave it."""
     def __init__(
         self,
         *,
         participant: _builtins.str = ...,
         settling_bank: _builtins.str = ...,
         kind: _custody_pb2.AccountKind.ValueType = ...,
+        client: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "participant", b"participant", "settling_bank", b"settling_bank"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["client", b"client", "kind", b"kind", "participant", b"participant", "settling_bank", b"settling_bank"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -605,6 +671,8 @@ class Operation(_message.Message):
     MIGRATION_FIELD_NUMBER: _builtins.int
     PRE_REGISTRATION_FIELD_NUMBER: _builtins.int
     CANCELLATION_FIELD_NUMBER: _builtins.int
+    FREE_TRANSFER_FIELD_NUMBER: _builtins.int
+    PASS_ON_FIELD_NUMBER: _builtins.int
     CODE_FIELD_NUMBER: _builtins.int
     SELLER_FIELD_NUMBER: _builtins.int
     BUYER_FIELD_NUMBER: _builtins.int
@@ -614,6 +682,8 @@ class Operation(_message.Message):
     RETURN_NUMBER_FIELD_NUMBER: _builtins.int
     STR_NUMBER_FIELD_NUMBER: _builtins.int
     PAIRED_WITH_FIELD_NUMBER: _builtins.int
+    ALSO_PAIRED_WITH_FIELD_NUMBER: _builtins.int
+    WINNER_FIELD_NUMBER: _builtins.int
     date: _builtins.str
     """The business day on which it was entered."""
     number: _builtins.int
@@ -629,7 +699,9 @@ class Operation(_message.Message):
     str_number: _builtins.str
     """The STR's control number, if reserves moved."""
     paired_with: _builtins.int
-    """For the return of an intermediated repo, the return on the intermediary's other side."""
+    """For the return of an intermediated repo, another of the deal's returns that was under way when it was entered."""
+    winner: Global___Side.ValueType
+    """The winner's side, in an auction and in what follows from its repo. The other side takes no command."""
     @_builtins.property
     def trade(self) -> Global___Trade:
         """What moves."""
@@ -675,6 +747,14 @@ class Operation(_message.Message):
         """It cancels another operation."""
 
     @_builtins.property
+    def free_transfer(self) -> Global___FreeTransfer:
+        """It moves securities with no payment."""
+
+    @_builtins.property
+    def pass_on(self) -> Global___PassOn:
+        """It passes on a coupon or amortisation."""
+
+    @_builtins.property
     def seller(self) -> Global___Party:
         """Who delivers."""
 
@@ -685,6 +765,10 @@ class Operation(_message.Message):
     @_builtins.property
     def commands(self) -> _containers.RepeatedCompositeFieldContainer[Global___Command]:
         """The commands so far, oldest first. A return that Selic makes by itself has none."""
+
+    @_builtins.property
+    def also_paired_with(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Any further such returns, in a deal with several buyers or sellers."""
 
     def __init__(
         self,
@@ -702,6 +786,8 @@ class Operation(_message.Message):
         migration: Global___Migration | None = ...,
         pre_registration: Global___PreRegistration | None = ...,
         cancellation: Global___Cancellation | None = ...,
+        free_transfer: Global___FreeTransfer | None = ...,
+        pass_on: Global___PassOn | None = ...,
         code: _builtins.str = ...,
         seller: Global___Party | None = ...,
         buyer: Global___Party | None = ...,
@@ -711,12 +797,14 @@ class Operation(_message.Message):
         return_number: _builtins.int = ...,
         str_number: _builtins.str = ...,
         paired_with: _builtins.int = ...,
+        also_paired_with: _abc.Iterable[_builtins.int] | None = ...,
+        winner: Global___Side.ValueType = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction", "buyer", b"buyer", "cancellation", b"cancellation", "clearing_transfer", b"clearing_transfer", "migration", b"migration", "outright", b"outright", "pre_registration", b"pre_registration", "rediscount", b"rediscount", "repayment", b"repayment", "repo", b"repo", "repo_return", b"repo_return", "seller", b"seller", "terms", b"terms", "trade", b"trade"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction", "buyer", b"buyer", "cancellation", b"cancellation", "clearing_transfer", b"clearing_transfer", "free_transfer", b"free_transfer", "migration", b"migration", "outright", b"outright", "pass_on", b"pass_on", "pre_registration", b"pre_registration", "rediscount", b"rediscount", "repayment", b"repayment", "repo", b"repo", "repo_return", b"repo_return", "seller", b"seller", "terms", b"terms", "trade", b"trade"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction", "buyer", b"buyer", "cancellation", b"cancellation", "changed_at", b"changed_at", "clearing_transfer", b"clearing_transfer", "code", b"code", "commands", b"commands", "date", b"date", "migration", b"migration", "number", b"number", "outright", b"outright", "paired_with", b"paired_with", "pre_registration", b"pre_registration", "rediscount", b"rediscount", "repayment", b"repayment", "repo", b"repo", "repo_return", b"repo_return", "return_number", b"return_number", "seller", b"seller", "state", b"state", "str_number", b"str_number", "terms", b"terms", "trade", b"trade"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["also_paired_with", b"also_paired_with", "auction", b"auction", "buyer", b"buyer", "cancellation", b"cancellation", "changed_at", b"changed_at", "clearing_transfer", b"clearing_transfer", "code", b"code", "commands", b"commands", "date", b"date", "free_transfer", b"free_transfer", "migration", b"migration", "number", b"number", "outright", b"outright", "paired_with", b"paired_with", "pass_on", b"pass_on", "pre_registration", b"pre_registration", "rediscount", b"rediscount", "repayment", b"repayment", "repo", b"repo", "repo_return", b"repo_return", "return_number", b"return_number", "seller", b"seller", "state", b"state", "str_number", b"str_number", "terms", b"terms", "trade", b"trade", "winner", b"winner"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_terms: _TypeAlias = _typing.Literal["outright", "repo", "repo_return", "clearing_transfer", "auction", "rediscount", "repayment", "migration", "pre_registration", "cancellation"]  # noqa: Y015
+    _WhichOneofReturnType_terms: _TypeAlias = _typing.Literal["outright", "repo", "repo_return", "clearing_transfer", "auction", "rediscount", "repayment", "migration", "pre_registration", "cancellation", "free_transfer", "pass_on"]  # noqa: Y015
     _WhichOneofArgType_terms: _TypeAlias = _typing.Literal["terms", b"terms"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_terms) -> _WhichOneofReturnType_terms | None: ...
 
@@ -734,6 +822,8 @@ class Commitment(_message.Message):
     TRADE_FIELD_NUMBER: _builtins.int
     REDISCOUNT_FIELD_NUMBER: _builtins.int
     PARTNER_FIELD_NUMBER: _builtins.int
+    MORE_PARTNERS_FIELD_NUMBER: _builtins.int
+    WINNER_FIELD_NUMBER: _builtins.int
     number: _builtins.int
     """The return number."""
     original_date: _builtins.str
@@ -743,10 +833,16 @@ class Commitment(_message.Message):
     rediscount: _builtins.bool
     """Whether it is a rediscount."""
     partner: _builtins.int
-    """For an intermediated repo, the return number of the intermediary's other side."""
+    """For an intermediated repo, the return number of another of the deal's legs."""
+    winner: Global___Side.ValueType
+    """For a repo won in an auction, the winner's side of the return."""
     @_builtins.property
     def trade(self) -> Global___Trade:
         """The return that would settle what is left. Its seller is the repo's buyer."""
+
+    @_builtins.property
+    def more_partners(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Those of the further legs, in a deal with several buyers or sellers."""
 
     def __init__(
         self,
@@ -757,14 +853,52 @@ class Commitment(_message.Message):
         trade: Global___Trade | None = ...,
         rediscount: _builtins.bool = ...,
         partner: _builtins.int = ...,
+        more_partners: _abc.Iterable[_builtins.int] | None = ...,
+        winner: Global___Side.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["trade", b"trade"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["number", b"number", "original_date", b"original_date", "partner", b"partner", "rediscount", b"rediscount", "return_date", b"return_date", "trade", b"trade"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["more_partners", b"more_partners", "number", b"number", "original_date", b"original_date", "partner", b"partner", "rediscount", b"rediscount", "return_date", b"return_date", "trade", b"trade", "winner", b"winner"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Commitment: _TypeAlias = Commitment  # noqa: Y015
+
+@_typing.final
+class Claim(_message.Message):
+    """What a repo's buyer was paid on the repo's securities, and has yet to pass on to its seller."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NUMBER_FIELD_NUMBER: _builtins.int
+    SERIAL_FIELD_NUMBER: _builtins.int
+    TRADE_FIELD_NUMBER: _builtins.int
+    WINNER_FIELD_NUMBER: _builtins.int
+    number: _builtins.int
+    """The repo's return number."""
+    serial: _builtins.int
+    """Tells apart the claims of one repo, oldest first."""
+    winner: Global___Side.ValueType
+    """For a repo won in an auction, the winner's side of that operation."""
+    @_builtins.property
+    def trade(self) -> Global___Trade:
+        """The operation that would pass on what is left."""
+
+    def __init__(
+        self,
+        *,
+        number: _builtins.int = ...,
+        serial: _builtins.int = ...,
+        trade: Global___Trade | None = ...,
+        winner: Global___Side.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["trade", b"trade"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["number", b"number", "serial", b"serial", "trade", b"trade", "winner", b"winner"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Claim: _TypeAlias = Claim  # noqa: Y015
 
 @_typing.final
 class OperationChanged(_message.Message):
@@ -774,25 +908,79 @@ class OperationChanged(_message.Message):
 
     OPERATION_FIELD_NUMBER: _builtins.int
     ANSWERED_FIELD_NUMBER: _builtins.int
+    PREVIOUS_STATE_FIELD_NUMBER: _builtins.int
+    WITHDRAWN_FIELD_NUMBER: _builtins.int
     answered: _builtins.bool
     """Whether its newest command made the change, and so has it in its response."""
+    previous_state: Global___State.ValueType
+    """Its state before the change, if it had one."""
     @_builtins.property
     def operation(self) -> Global___Operation:
         """The operation after the change."""
+
+    @_builtins.property
+    def withdrawn(self) -> Global___Command:
+        """The command whose cancellation made the change, if the operation goes on with the other side's."""
 
     def __init__(
         self,
         *,
         operation: Global___Operation | None = ...,
         answered: _builtins.bool = ...,
+        previous_state: Global___State.ValueType = ...,
+        withdrawn: Global___Command | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["operation", b"operation"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["operation", b"operation", "withdrawn", b"withdrawn"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["answered", b"answered", "operation", b"operation"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["answered", b"answered", "operation", b"operation", "previous_state", b"previous_state", "withdrawn", b"withdrawn"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___OperationChanged: _TypeAlias = OperationChanged  # noqa: Y015
+
+@_typing.final
+class ProposalWon(_message.Message):
+    """A log event: a proposal has won an auction, and awaits its winner's command."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DATE_FIELD_NUMBER: _builtins.int
+    PROPOSAL_FIELD_NUMBER: _builtins.int
+    WINNER_FIELD_NUMBER: _builtins.int
+    TYPE_FIELD_NUMBER: _builtins.int
+    NOTICE_FIELD_NUMBER: _builtins.int
+    TRADE_FIELD_NUMBER: _builtins.int
+    date: _builtins.str
+    """The business day."""
+    proposal: _builtins.int
+    """The proposal's number."""
+    winner: _builtins.str
+    """The winner's ISPB."""
+    type: Global___AuctionType.ValueType
+    """Whose auction it was."""
+    notice: _builtins.int
+    """The number of the notice that called the auction."""
+    @_builtins.property
+    def trade(self) -> Global___Trade:
+        """The operation that would settle all of it, between the accounts that are taken by default."""
+
+    def __init__(
+        self,
+        *,
+        date: _builtins.str = ...,
+        proposal: _builtins.int = ...,
+        winner: _builtins.str = ...,
+        type: Global___AuctionType.ValueType = ...,
+        notice: _builtins.int = ...,
+        trade: Global___Trade | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["trade", b"trade"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["date", b"date", "notice", b"notice", "proposal", b"proposal", "trade", b"trade", "type", b"type", "winner", b"winner"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ProposalWon: _TypeAlias = ProposalWon  # noqa: Y015
 
 @_typing.final
 class SettledForParticipant(_message.Message):

@@ -71,12 +71,17 @@ class EnterCommandRequest(_message.Message):
     AUCTION_FIELD_NUMBER: _builtins.int
     REDISCOUNT_FIELD_NUMBER: _builtins.int
     REPAYMENT_FIELD_NUMBER: _builtins.int
+    FREE_TRANSFER_FIELD_NUMBER: _builtins.int
+    PASS_ON_FIELD_NUMBER: _builtins.int
+    FOLLOWS_PRE_REGISTRATION_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: the same id gets the first result. Empty means no deduplication."""
     business_day: _builtins.str
     """Refuses the request unless this is the business day. Empty means any."""
     number: _builtins.int
     """The operation's number, the same on both sides."""
+    follows_pre_registration: _builtins.bool
+    """As on the screen, which has no type for it: a repo under a pre-registered number returns in the clearing house."""
     @_builtins.property
     def command(self) -> _operation_pb2.Command:
         """What is this side's own."""
@@ -113,6 +118,14 @@ class EnterCommandRequest(_message.Message):
     def repayment(self) -> _operation_pb2.Repayment:
         """SEL1026."""
 
+    @_builtins.property
+    def free_transfer(self) -> _operation_pb2.FreeTransfer:
+        """SEL1063."""
+
+    @_builtins.property
+    def pass_on(self) -> _operation_pb2.PassOn:
+        """SEL1066."""
+
     def __init__(
         self,
         *,
@@ -128,12 +141,15 @@ class EnterCommandRequest(_message.Message):
         auction: _operation_pb2.Auction | None = ...,
         rediscount: _operation_pb2.Rediscount | None = ...,
         repayment: _operation_pb2.Repayment | None = ...,
+        free_transfer: _operation_pb2.FreeTransfer | None = ...,
+        pass_on: _operation_pb2.PassOn | None = ...,
+        follows_pre_registration: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction", "clearing_transfer", b"clearing_transfer", "command", b"command", "outright", b"outright", "rediscount", b"rediscount", "repayment", b"repayment", "repo", b"repo", "repo_return", b"repo_return", "terms", b"terms", "trade", b"trade"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction", "clearing_transfer", b"clearing_transfer", "command", b"command", "free_transfer", b"free_transfer", "outright", b"outright", "pass_on", b"pass_on", "rediscount", b"rediscount", "repayment", b"repayment", "repo", b"repo", "repo_return", b"repo_return", "terms", b"terms", "trade", b"trade"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction", "business_day", b"business_day", "clearing_transfer", b"clearing_transfer", "command", b"command", "number", b"number", "outright", b"outright", "rediscount", b"rediscount", "repayment", b"repayment", "repo", b"repo", "repo_return", b"repo_return", "request_id", b"request_id", "terms", b"terms", "trade", b"trade"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction", "business_day", b"business_day", "clearing_transfer", b"clearing_transfer", "command", b"command", "follows_pre_registration", b"follows_pre_registration", "free_transfer", b"free_transfer", "number", b"number", "outright", b"outright", "pass_on", b"pass_on", "rediscount", b"rediscount", "repayment", b"repayment", "repo", b"repo", "repo_return", b"repo_return", "request_id", b"request_id", "terms", b"terms", "trade", b"trade"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_terms: _TypeAlias = _typing.Literal["outright", "repo", "repo_return", "clearing_transfer", "auction", "rediscount", "repayment"]  # noqa: Y015
+    _WhichOneofReturnType_terms: _TypeAlias = _typing.Literal["outright", "repo", "repo_return", "clearing_transfer", "auction", "rediscount", "repayment", "free_transfer", "pass_on"]  # noqa: Y015
     _WhichOneofArgType_terms: _TypeAlias = _typing.Literal["terms", b"terms"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_terms) -> _WhichOneofReturnType_terms | None: ...
 
@@ -208,7 +224,7 @@ class CancelOperationResponse(_message.Message):
     RECEIPT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def receipt(self) -> Global___Receipt:
-        """Where the cancelled operation stands."""
+        """Where the operation stands: cancelled, or waiting with the other side's command."""
 
     def __init__(
         self,

@@ -74,7 +74,7 @@ class OperationServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def CancelOperation(self, request, context):
-        """Cancels an operation that is still waiting (SEL1400).
+        """Cancels one side's command of an operation that still waits, and with its last command the operation (SEL1400).
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

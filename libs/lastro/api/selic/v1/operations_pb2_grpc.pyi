@@ -36,7 +36,7 @@ class OperationServiceStub:
     EnterCommand: _grpc.UnaryUnaryMultiCallable[_operations_pb2.EnterCommandRequest, _operations_pb2.EnterCommandResponse]
     """Enters one side's command. With the last command that it needs, the operation and its chain settle, wait or fall."""
     CancelOperation: _grpc.UnaryUnaryMultiCallable[_operations_pb2.CancelOperationRequest, _operations_pb2.CancelOperationResponse]
-    """Cancels an operation that is still waiting (SEL1400)."""
+    """Cancels one side's command of an operation that still waits, and with its last command the operation (SEL1400)."""
     MigrateReturn: _grpc.UnaryUnaryMultiCallable[_operations_pb2.MigrateReturnRequest, _operations_pb2.MigrateReturnResponse]
     """Brings to Selic the return of a repo made in a clearing house (SEL1031)."""
     PreRegisterRepo: _grpc.UnaryUnaryMultiCallable[_operations_pb2.PreRegisterRepoRequest, _operations_pb2.PreRegisterRepoResponse]
@@ -52,7 +52,7 @@ class OperationServiceAsyncStub(OperationServiceStub):
     EnterCommand: _aio.UnaryUnaryMultiCallable[_operations_pb2.EnterCommandRequest, _operations_pb2.EnterCommandResponse]  # type: ignore[assignment]
     """Enters one side's command. With the last command that it needs, the operation and its chain settle, wait or fall."""
     CancelOperation: _aio.UnaryUnaryMultiCallable[_operations_pb2.CancelOperationRequest, _operations_pb2.CancelOperationResponse]  # type: ignore[assignment]
-    """Cancels an operation that is still waiting (SEL1400)."""
+    """Cancels one side's command of an operation that still waits, and with its last command the operation (SEL1400)."""
     MigrateReturn: _aio.UnaryUnaryMultiCallable[_operations_pb2.MigrateReturnRequest, _operations_pb2.MigrateReturnResponse]  # type: ignore[assignment]
     """Brings to Selic the return of a repo made in a clearing house (SEL1031)."""
     PreRegisterRepo: _aio.UnaryUnaryMultiCallable[_operations_pb2.PreRegisterRepoRequest, _operations_pb2.PreRegisterRepoResponse]  # type: ignore[assignment]
@@ -77,7 +77,7 @@ class OperationServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _operations_pb2.CancelOperationRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_operations_pb2.CancelOperationResponse, _abc.Awaitable[_operations_pb2.CancelOperationResponse]]:
-        """Cancels an operation that is still waiting (SEL1400)."""
+        """Cancels one side's command of an operation that still waits, and with its last command the operation (SEL1400)."""
 
     @_abc_1.abstractmethod
     def MigrateReturn(
