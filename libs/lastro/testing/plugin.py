@@ -1,6 +1,7 @@
-"""The `lastro` fixture. pytest loads this in every run, so Lastro itself is imported only when a test asks for it."""
+"""The fixtures. pytest loads this in every run, so Lastro itself is imported only when a test asks for one."""
 
 from collections.abc import Generator, Iterator
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,14 +20,14 @@ _LOG_LINES = 100
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addini("lastro_world", "Lastro's world file, relative to this file. Without it, the demo world.")
     parser.addini("lastro_date", "Lastro's business day, as YYYY-MM-DD. Without it, São Paulo's.")
-    parser.addini("lastro_fresh", "Give every test a Lastro that no other test has used.", type="bool")
+    parser.addini("lastro_fresh", "Reset Lastro to its first day before every test.", type="bool")
 
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
         "markers",
         "lastro(world=None, date=None, fresh=False): the lastro fixture's world file, relative to the test's file;"
-        " its business day; and whether its system must be one that no other test has used.",
+        " its business day; and whether the system is reset for it, so that it meets nothing of other tests.",
     )
 
 
@@ -49,16 +50,33 @@ def _lastro_pool(tmp_path_factory: pytest.TempPathFactory) -> Iterator["Pool"]:
 @pytest.fixture
 def lastro(request: pytest.FixtureRequest, _lastro_pool: "Pool") -> Iterator["Client"]:
     """A client of a running Lastro, on its first day, with empty outboxes and no faults."""
-    from lastro.calling.errors import CannotStart
-
     world, day, fresh = _settings_of(request)
-    try:
+    with _failing_in_words():
         lease = _lastro_pool.lease(world, day, fresh=fresh)
-    except CannotStart as error:
-        raise pytest.fail.Exception(str(error), pytrace=False) from None
     request.node.stash[_LEASE] = lease
     yield lease.client
     _lastro_pool.take_back(lease)
+
+
+@pytest.fixture(scope="session")
+def lastro_session(request: pytest.FixtureRequest, _lastro_pool: "Pool") -> Iterator["Client"]:
+    """A client of the Lastro with the ini file's world and date. Its URL never changes, and `lastro` lends it too."""
+    from lastro.client.connection import Client
+
+    with _failing_in_words():
+        port = _lastro_pool.pin(*_settings_of(request)[:2])
+    with Client(port=port) as client:
+        yield client
+
+
+@contextmanager
+def _failing_in_words() -> Iterator[None]:
+    from lastro.calling.errors import CannotStart
+
+    try:
+        yield
+    except CannotStart as error:
+        raise pytest.fail.Exception(str(error), pytrace=False) from None
 
 
 def _settings_of(request: pytest.FixtureRequest) -> tuple[Path | None, date | None, bool]:

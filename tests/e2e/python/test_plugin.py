@@ -7,7 +7,7 @@ import pytest
 from tests.support.manual import examples
 from tests.support.system import BIN
 
-FIVE_LINES, MARKED, _ = examples("python.md", "python")
+FIVE_LINES, MARKED, ONCE, _ = examples("python.md", "python")
 (README,) = examples("../README.md", "python")
 WORLD = '[[participant]]\nispb = "55555555"\nname = "Banco Pequi"\nroles = ["fx_bank"]\n'
 SHARING = """
@@ -31,7 +31,23 @@ def test_the_next_shares_its_system_but_meets_none_of_them(lastro):
     lastro.advance()
 
 def test_the_day_is_back_after_a_test_that_moved_it(lastro):
-    assert lastro.today == datetime.date(2011, 10, 3)
+    assert lastro.today == datetime.date(2011, 10, 3) and lastro.port == ports[0]
+    assert lastro.send(lastro.sample("CAM0021")).integer("RegOpCaml") == 1
+
+@pytest.mark.lastro(fresh=True)
+@pytest.mark.parametrize("again", range(2))
+def test_a_fresh_one_meets_nothing_of_the_others(lastro, again):
+    assert lastro.port == ports[0]
+    assert lastro.send(lastro.sample("CAM0021")).integer("RegOpCaml") == 1
+    assert lastro.send(lastro.sample("CAM0021")).integer("RegOpCaml") == 2
+
+def test_the_shared_data_outlasts_the_fresh_ones(lastro):
+    assert lastro.send(lastro.sample("CAM0021")).integer("RegOpCaml") == 2
+    ports.append(lastro.now)
+    lastro.set_clock("23:59:59")
+
+def test_the_clock_is_back_after_a_test_that_moved_it(lastro):
+    assert lastro.now - ports[1] < datetime.timedelta(minutes=1)
 
 def test_that_fails(lastro):
     lastro.faults.duplicate(code="GEN0001")
@@ -48,6 +64,9 @@ def test_with_a_bad_marker(lastro):
 LAST = """
 def test_that_leaves_the_gateway_down_is_not_waited_for(lastro):
     lastro.faults.down("gateway", 600)
+
+def test_the_sessions_url_outlasts_even_that(lastro_session):
+    assert lastro_session.is_healthy()
 """
 
 
@@ -62,7 +81,7 @@ def report(tmp_path_factory):
     (folder / "tests").mkdir()
     (folder / "pytest.ini").write_text("[pytest]\nlastro_date = 2011-10-03\n")
     (folder / "tests/bad.toml").write_text(WORLD.replace("fx_bank", "casino"))
-    for name, text in {"a": FIVE_LINES + README, "b": SHARING, "c": MARKED, "d": LAST}.items():
+    for name, text in {"a": FIVE_LINES + README, "b": SHARING, "c": MARKED + ONCE, "d": LAST}.items():
         (folder / f"tests/test_{name}.py").write_text(text, "utf-8")
     return run_pytest(folder)
 
@@ -78,7 +97,7 @@ def test_the_manuals_tests_pass_and_tests_are_kept_apart(report):
         "ERROR test_with_a_bad_marker",
         "FAILED test_that_fails",
     ], report
-    assert len(outcomes) == 11
+    assert len(outcomes) == 17
 
 
 def test_a_failure_shows_what_the_system_logged_during_that_test(report):
