@@ -124,7 +124,7 @@ class Copies(copies_pb2_grpc.CopyServiceServicer):
     async def _transaction(self, *, writing: bool) -> AsyncIterator[AsyncConnection]:
         try:
             async with self._database.engine.connect() as connection:
-                await connection.run_sync(partial(self._database.begin, writing=writing))
+                await connection.run_sync(partial(self._database.begin, writing=writing, lengthy=True))
                 yield connection
                 await connection.commit()
         except (SQLAlchemyError, ConnectionError) as error:
