@@ -24,8 +24,9 @@ _TICK = 0.02
 class Faults:
     """Sets, lists and clears faults. A fault that cannot be set raises grpc.RpcError, with the cause as its details.
 
-    A fault on replies strikes the messages that match all of `code`, `sender` and `nuop`. It ends after `times`
-    messages or `duration` seconds, whichever comes first. With neither it strikes once.
+    A fault strikes the messages that match all of `code`, `sender`, `to` and `nuop`: the replies to those requests or,
+    given `to` or the code of one, R2s and notices. It ends after `times` messages or `duration` seconds, whichever
+    comes first. With neither it strikes once.
 
     Every call is made within `calling()`, with which the Client raises its own exceptions instead.
     """
@@ -44,13 +45,14 @@ class Faults:
         *,
         code: str = "",
         sender: str = "",
+        to: str = "",
         nuop: str = "",
         times: int | None = None,
         duration: float | None = None,
     ) -> Fault:
         """The message takes effect at once, and its reply comes so many seconds late on every channel."""
         return self._add(
-            Fault(kind=pb.KIND_DELAY, code=code, sender=sender, nuop=nuop, wait_seconds=seconds), times, duration
+            Fault(kind=pb.KIND_DELAY, code=code, sender=sender, to=to, nuop=nuop, wait_seconds=seconds), times, duration
         )
 
     def duplicate(
@@ -58,25 +60,43 @@ class Faults:
         *,
         code: str = "",
         sender: str = "",
+        to: str = "",
         nuop: str = "",
         times: int | None = None,
         duration: float | None = None,
     ) -> Fault:
         """The message takes effect once, and its reply is in the outbox twice."""
-        return self._add(Fault(kind=pb.KIND_DUPLICATE, code=code, sender=sender, nuop=nuop), times, duration)
+        return self._add(Fault(kind=pb.KIND_DUPLICATE, code=code, sender=sender, to=to, nuop=nuop), times, duration)
 
     def withhold(
         self,
         *,
         code: str = "",
         sender: str = "",
+        to: str = "",
         nuop: str = "",
         times: int | None = None,
         duration: float | None = None,
         silence: float = 0,
     ) -> Fault:
         """The message takes effect, and only a resend gets its reply. The first call is cut after `silence` seconds."""
-        fault = Fault(kind=pb.KIND_WITHHOLD, code=code, sender=sender, nuop=nuop, wait_seconds=silence)
+        fault = Fault(kind=pb.KIND_WITHHOLD, code=code, sender=sender, to=to, nuop=nuop, wait_seconds=silence)
+        return self._add(fault, times, duration)
+
+    def refuse(
+        self,
+        error: str,
+        *,
+        tag: str = "",
+        reply: str = "",
+        code: str = "",
+        sender: str = "",
+        nuop: str = "",
+        times: int | None = None,
+        duration: float | None = None,
+    ) -> Fault:
+        """The request has no effect, and gets this official code. `reply` is "E" or "GEN0004", by default as fits."""
+        fault = Fault(kind=pb.KIND_REFUSE, error=error, tag=tag, reply=reply, code=code, sender=sender, nuop=nuop)
         return self._add(fault, times, duration)
 
     def down(self, service: str, seconds: float) -> Fault:

@@ -15,13 +15,22 @@ def describe(fault: pb.Fault) -> str:
     if fault.kind == pb.KIND_DOWN:
         return f"{fault.service} is down"
     chosen = [
-        fault.code or "any message",
-        fault.sender and f"from {fault.sender}",
+        fault.code or ("any R2, R3 or notice" if fault.unasked else "any message"),
+        fault.sender and f"{'caused by' if fault.unasked else 'from'} {fault.sender}",
+        fault.to and f"to {fault.to}",
         fault.nuop and f"with NUOp {fault.nuop}",
     ]
-    wait = "by {:g} s" if fault.kind == pb.KIND_DELAY else "with {:g} s of silence"
-    words = [name_of(fault), "the reply to", *chosen, wait.format(fault.wait_seconds) if fault.wait_seconds else ""]
-    return " ".join(filter(None, words))
+    if fault.kind == pb.KIND_REFUSE:
+        how = [
+            f"with {fault.error}",
+            fault.tag and f"on {fault.tag}",
+            "in a GEN0004" if fault.reply == "GEN0004" else "",
+        ]
+    else:
+        wait = "by {:g} s" if fault.kind == pb.KIND_DELAY else "with {:g} s of silence"
+        how = [wait.format(fault.wait_seconds) if fault.wait_seconds else ""]
+    what = "" if fault.unasked or fault.kind == pb.KIND_REFUSE else "the reply to"
+    return " ".join(filter(None, [name_of(fault), what, *chosen, *how]))
 
 
 def line_of(fault: pb.Fault) -> str:

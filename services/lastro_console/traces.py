@@ -25,12 +25,15 @@ class Traces:
 
     def of_message(self, nuop: str) -> pb.GetTraceResponse:
         """A message's trace, with no spans if there is none. An empty NUOp stands for the latest message."""
-        nuop, first = nuop or self._latest_nuop(), dict[bool, str]()  # by whether it was bounced
+        nuop, first = nuop or self._latest_nuop(), dict[tuple[int, bool], str]()
         for _, span in self._near(AnyValue(string_value=nuop).SerializeToString()) if nuop else ():
             if (attributes := as_text(span.attributes)).get(_NUOP) == nuop:
-                first.setdefault(attributes.get("lastro.reply") == "GEN0004", span.trace_id.hex())
+                generation = attributes.get("lastro.generation", "")
+                rank = int(generation) if generation.isdecimal() else 0, attributes.get("lastro.reply") != "GEN0004"
+                first.setdefault(rank, span.trace_id.hex())
         # A resend has the same NUOp. A bounce leaves its NUOp free, so the message that then uses it comes first.
-        return self.with_id(first.get(False) or first.get(True, ""))
+        # So does a restore, which raises the generation.
+        return self.with_id(first[max(first)] if first else "")
 
     def with_id(self, trace_id: str) -> pb.GetTraceResponse:
         """A trace, and the work that links to it."""

@@ -84,7 +84,7 @@ def _desk(runtime: Runtime, admission: Admission, certificates: Certificates | N
     """The desk, with the background work that ends what it leaves open."""
     inbox = Inbox(ErrorCodes(runtime.world, own=runtime.settings.codes == "own"), admission.roles)
     continuations = Continuations(admission, inbox)
-    desk = Desk(runtime.store, Reception(admission, certificates), inbox, continuations)
+    desk = Desk(runtime.store, Reception(admission, certificates), inbox, continuations, runtime.generation)
     runtime.day.on_close.append(continuations.expire_all)
     runtime.repeat(lambda: runtime.store.write(continuations.expire_overdue), pause=2.0)
     runtime.repeat(desk.sweep, pause=0.5)

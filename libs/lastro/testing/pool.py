@@ -92,7 +92,7 @@ class Pool:
 
     def lease(self, world: Path | None, day: date | None, *, fresh: bool) -> Lease:
         key = (world, day or self._today)
-        slot = self._slots[key] = self._slots.pop(key, None) or _Slot(*claim_ports())
+        slot = self._slots[key] = self._slots.pop(key) if key in self._slots else _Slot(*claim_ports())
         if slot.system:
             with suppress(LastroError, grpc.RpcError):  # a new system does as well as one that will not go back
                 return _lent(slot, slot.system, key, fresh)

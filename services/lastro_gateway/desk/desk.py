@@ -45,7 +45,10 @@ _Stored = tuple[Admitted | Bounced, Taken | pb.Reply]  # the message, joined if 
 
 
 class Desk:
-    def __init__(self, store: Store, reception: Reception, inbox: Inbox, continuations: Continuations) -> None:
+    def __init__(
+        self, store: Store, reception: Reception, inbox: Inbox, continuations: Continuations, generation: int = 0
+    ) -> None:
+        self._generation = generation
         self._store, self._reception, self._inbox, self._continuations = store, reception, inbox, continuations
         self.open, self.admit = reception.open, reception.admit
         self._in_progress: dict[object, asyncio.Task[pb.Reply]] = {}
@@ -153,6 +156,8 @@ class Desk:
             facts["reply"], words = reply.code, words_of(reply)
             if span.is_recording():
                 tracing.annotate(**facts)
+                if self._generation:  # after a restore, a NUOp may be used again
+                    tracing.annotate(generation=self._generation)
                 _annotate_subjects(message.fields if isinstance(message, Admitted) else {})
                 if words and not is_held(reply):
                     tracing.mark_refused(span, reply.faults[0].code, words)

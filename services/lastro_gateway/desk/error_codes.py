@@ -1,12 +1,20 @@
 """Which code a reply carries for a broken rule."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from lastro.api.gateway.v1.gateway_pb2 import Fault
 from lastro_market import errors
 from lastro_market.refusal import Violation
 from lastro_world import World
 from lastro_world.tables.network import ErrorCode
+
+
+@dataclass(frozen=True, slots=True)
+class Coded(Violation):
+    """One that brings its own code."""
+
+    code: str
 
 
 class ErrorCodes:
@@ -22,5 +30,7 @@ class ErrorCodes:
         ]
 
     def _code(self, broken: Violation) -> str:
+        if isinstance(broken, Coded):
+            return broken.code
         rule = broken.reason
         return self._chosen.get(rule.code) or (rule.code if self._own else errors.official_code(rule, broken.field))

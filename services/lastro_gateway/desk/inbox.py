@@ -7,7 +7,8 @@ from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro_gateway.desk import claims, outboxes, refusals, verdicts
 from lastro_gateway.desk.admission import Admitted, Bounced
 from lastro_gateway.desk.error_codes import ErrorCodes
-from lastro_gateway.desk.faults import in_force, replies
+from lastro_gateway.desk.faults import in_force, refusing, replies
+from lastro_gateway.desk.faults.in_force import Moment, Target
 from lastro_gateway.desk.routes import Outgoing
 from lastro_gateway.store import INBOX, Received, Sent
 from lastro_market.clock import Clock
@@ -39,8 +40,12 @@ class Inbox:
                 return self.bounce(tx, message.bounced(Refusal(Fault.NUOP_REUSED, tag)))
             return _stored_reply(tx, earlier) or self._claim(tx, message, earlier)
         header, code = message.envelope.header, message.route.layout.code
+        fault = in_force.strike(tx, Target(Moment.ARRIVAL, code, header.sender, header.nuop))
+        chosen = [refusing.violation_by(fault, message.fields)] if fault else []
+        if fault and fault.reply == "GEN0004":
+            return self.bounce(tx, message.bounced(Refusal.of(chosen)))
         received = _receive(tx, message.key, message.digest, header.sender, header.nuop, code, message.text)
-        faults = list(message.faults)
+        faults = [*chosen, *message.faults]
         day = message.fields.get("DtMovto") if message.route.dated else None
         if day and day != tx.today.isoformat() and all(fault.field != "DtMovto" for fault in faults):
             faults.append(violation(Fault.WRONG_DAY, "DtMovto", business_day=tx.today))
@@ -56,7 +61,7 @@ class Inbox:
         received = _received(tx, message.key)
         if stored := _stored_reply(tx, received):  # by another replica
             return stored
-        if tx.mark(in_force.ON_REPLIES) and (fault := in_force.strike(tx, received)):
+        if fault := in_force.strike(tx, Target(Moment.REPLY, received.code, received.sender, received.nuop)):
             return replies.spoil(tx, fault, received, replies.set_aside(tx, outgoing), [])
         posted = [(one, outboxes.post(tx, one)) for one in outgoing]
         reply = next(sent for one, sent in reversed(posted) if one.is_reply)
@@ -69,7 +74,7 @@ class Inbox:
             return stored
         faults = self._codes.faults(violations)
         code, xml = refusals.error_reply(message, faults)
-        if tx.mark(in_force.ON_REPLIES) and (fault := in_force.strike(tx, received)):
+        if fault := in_force.strike(tx, Target(Moment.REPLY, received.code, received.sender, received.nuop)):
             return replies.spoil(tx, fault, received, [(code, xml)], faults)
         return _close(tx, received, outboxes.deliver(tx, received.sender, code, received.nuop, xml), faults)
 

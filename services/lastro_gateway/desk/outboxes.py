@@ -7,6 +7,7 @@ from functools import partial
 
 from sqlalchemy import func, select
 
+from lastro_gateway.desk.faults import unasked
 from lastro_gateway.desk.routes import Outgoing
 from lastro_gateway.store import FOLDER, OUTBOXES, QUEUE, SENT, Outbox, Sent
 from lastro_market.errors.general import Fault
@@ -24,9 +25,13 @@ _columns = SENT.table.c
 
 
 def post(tx: Transaction, outgoing: Outgoing) -> Sent:
-    """Write a message and put it in its recipient's outbox. Of one that takes several parts, returns the last."""
-    nuop, documents = render(tx, outgoing)
-    return [deliver(tx, outgoing.to, outgoing.layout.code, nuop, xml) for xml in documents][-1]
+    """Write a message and put it in its recipient's outbox. Of one that takes several parts, returns the last.
+
+    An R2 or a notice that a fault holds back has seq 0.
+    """
+    (nuop, documents), to, code = render(tx, outgoing), outgoing.to, outgoing.layout.code
+    now = documents if outgoing.is_reply else unasked.spoil(tx, to, code, nuop, documents)
+    return [deliver(tx, to, code, nuop, xml) for xml in now][-1] if now else Sent(to, 0, code, nuop, documents[-1])
 
 
 def render(tx: Transaction, outgoing: Outgoing) -> tuple[str, list[str]]:

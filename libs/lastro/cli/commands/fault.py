@@ -13,8 +13,11 @@ from lastro.topology import DEFAULT_PORT, DOMAIN_SERVICES
 if TYPE_CHECKING:
     from lastro.faults import Fault, Faults
 
-Code = Annotated[str, typer.Option(help="Only requests with this code, such as CAM0021.")]
+Code = Annotated[
+    str, typer.Option(help="Only requests with this code, such as CAM0021; or an R2 or a notice, by its own.")
+]
 Sender = Annotated[str, typer.Option(metavar="ISPB", help="Only messages from this participant.")]
+To = Annotated[str, typer.Option(metavar="ISPB", help="Strike the R2s and notices to this participant, not replies.")]
 Nuop = Annotated[str, typer.Option(help="Only the message with this NUOp.")]
 Times = Annotated[
     int | None,
@@ -25,20 +28,43 @@ Duration = Annotated[float | None, typer.Option("--for", metavar="SECONDS", help
 
 def register(app: typer.Typer) -> None:
     fault = typer.Typer(
-        help="Delay, duplicate or withhold replies, or take a service down. It needs `lastro up --allow-faults`.",
+        help="Refuse, delay, duplicate or withhold messages, or stop a service. It needs `lastro up --allow-faults`.",
         no_args_is_help=True,
     )
-    for command in (delay, duplicate, withhold, down):
+    for command in (refuse, delay, duplicate, withhold, down):
         fault.command()(command)
     fault.command("list")(list_faults)
     fault.command()(clear)
     app.add_typer(fault, name="fault")
 
 
+def refuse(
+    error: Annotated[str, typer.Option(metavar="CODE", help="An official error code, such as ECAM0503.")],
+    tag: Annotated[str, typer.Option(help="The tag that has the code. Without it, the message's own.")] = "",
+    reply: Annotated[
+        str, typer.Option(metavar="E|GEN0004", help="Without it, GEN0004 for a code of transmission, and else E.")
+    ] = "",
+    code: Annotated[str, typer.Option(help="Only requests with this code, such as CAM0021.")] = "",
+    sender: Sender = "",
+    nuop: Nuop = "",
+    times: Times = None,
+    duration: Duration = None,
+    as_json: AsJson = False,
+    port: Port = DEFAULT_PORT,
+) -> None:
+    """Answer messages with an error code of your choice. They have no effect."""
+    with _faults(port) as faults:
+        fault = faults.refuse(
+            error, tag=tag, reply=reply, code=code, sender=sender, nuop=nuop, times=times, duration=duration
+        )
+        _show(fault, as_json)
+
+
 def delay(
     seconds: Annotated[float, typer.Argument(help="How late the reply is.")],
     code: Code = "",
     sender: Sender = "",
+    to: To = "",
     nuop: Nuop = "",
     times: Times = None,
     duration: Duration = None,
@@ -47,12 +73,15 @@ def delay(
 ) -> None:
     """Let messages take effect at once, and send their replies late."""
     with _faults(port) as faults:
-        _show(faults.delay(seconds, code=code, sender=sender, nuop=nuop, times=times, duration=duration), as_json)
+        _show(
+            faults.delay(seconds, code=code, sender=sender, to=to, nuop=nuop, times=times, duration=duration), as_json
+        )
 
 
 def duplicate(
     code: Code = "",
     sender: Sender = "",
+    to: To = "",
     nuop: Nuop = "",
     times: Times = None,
     duration: Duration = None,
@@ -61,12 +90,13 @@ def duplicate(
 ) -> None:
     """Put replies in their outbox and drop folder twice."""
     with _faults(port) as faults:
-        _show(faults.duplicate(code=code, sender=sender, nuop=nuop, times=times, duration=duration), as_json)
+        _show(faults.duplicate(code=code, sender=sender, to=to, nuop=nuop, times=times, duration=duration), as_json)
 
 
 def withhold(
     code: Code = "",
     sender: Sender = "",
+    to: To = "",
     nuop: Nuop = "",
     times: Times = None,
     duration: Duration = None,
@@ -78,7 +108,9 @@ def withhold(
 ) -> None:
     """Let messages take effect, and send no reply until they are sent again."""
     with _faults(port) as faults:
-        fault = faults.withhold(code=code, sender=sender, nuop=nuop, times=times, duration=duration, silence=silence)
+        fault = faults.withhold(
+            code=code, sender=sender, to=to, nuop=nuop, times=times, duration=duration, silence=silence
+        )
         _show(fault, as_json)
 
 

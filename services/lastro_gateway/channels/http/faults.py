@@ -15,14 +15,22 @@ Number = Annotated[int, Field(ge=1, lt=2**63, description="The fault's id.")]
 
 
 class NewFault(Json, json_schema_extra={"example": {"kind": "delay", "code": "CAM0021", "wait_seconds": 2}}):
-    """It strikes the messages that match all of code, sender and nuop. With no times and no duration, it does once."""
+    """It strikes the messages that match all of code, sender, to and nuop. With no times or duration, it does once."""
 
-    kind: Literal["delay", "duplicate", "withhold", "down"]
+    kind: Literal["delay", "duplicate", "withhold", "refuse", "down"]
     code: str = ""
-    """The request's message code."""
+    """A request's code, such as CAM0021, or that of an R2, an R3 or a notice."""
     sender: str = ""
-    """The sender's ISPB."""
+    """The ISPB of the request's sender."""
+    to: str = ""
+    """The ISPB of the recipient of an R2, an R3 or a notice."""
     nuop: str = ""
+    error: str = ""
+    """The official code that a refusal gives."""
+    tag: str = ""
+    """The tag that has a refusal's code. Without it, the message's own."""
+    reply: Literal["", "E", "GEN0004"] = ""
+    """How a refusal is answered. Without it, by GEN0004 for a code of transmission with no tag, and else by E."""
     service: str = ""
     """The service to take down."""
     wait_seconds: float = Field(0, ge=0, le=checks.LONGEST_WAIT)
@@ -37,6 +45,8 @@ class Fault(NewFault, json_schema_extra=None):
     """A fault in force."""
 
     id: int
+    unasked: bool
+    """Whether it strikes R2s, R3s and notices, and not replies."""
     struck: int
     """How many messages it has struck."""
     ends_at_ms: int

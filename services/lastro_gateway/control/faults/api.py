@@ -12,8 +12,10 @@ from lastro_gateway.control.faults import checks
 from lastro_gateway.desk.faults import in_force, replies
 from lastro_market.errors.general import Fault
 from lastro_market.failures import Unavailable
+from lastro_market.official_codes import is_of_transmission
 from lastro_market.on_demand import describe
 from lastro_market.refusal import Refusal, refuse_any
+from lastro_rsfn import served
 from lastro_runtime.duties import outage
 from lastro_runtime.rpc import Context, access
 from lastro_runtime.service import Runtime
@@ -42,7 +44,10 @@ class FaultServicer(faults_pb2_grpc.FaultServiceServicer):
 
     async def add(self, asked: pb.Fault) -> pb.Fault:
         outage.require_allowed(self._runtime.settings, "gateway")
-        refuse_any(checks.violations(asked, self._codes, self._participants))
+        asked.unasked = bool(asked.to or (asked.code in served.layouts() and asked.code not in self._codes))
+        refuse_any(checks.violations(asked, self._participants))
+        if asked.kind == pb.KIND_REFUSE and not asked.reply:
+            asked.reply = "GEN0004" if is_of_transmission(asked.error) and not asked.tag else "E"
         asked.duration_seconds = asked.duration_seconds or checks.LONGEST_DURATION
         fault = await self._store.write(partial(in_force.add, asked=asked))
         if fault.kind == pb.KIND_DOWN:

@@ -1,20 +1,40 @@
 """The faults in force. They are stored, so replicas share them and each strike is counted with its message."""
 
+import logging
 from collections.abc import Sequence
+from enum import Enum, auto
+from typing import NamedTuple
 
 from google.protobuf import json_format
 
 from lastro.api.faults.v1 import faults_pb2 as pb
-from lastro_gateway.store import Received
 from lastro_market.errors.general import Fault
+from lastro_market.on_demand import name_of
 from lastro_market.refusal import Refusal
 from lastro_runtime.duties.outage import now_ms
 from lastro_runtime.storage import Transaction
 from lastro_runtime.storage.tables import DOCUMENTS, Document
+from lastro_runtime.telemetry import tracing
 
-ON_REPLIES = "faults_on_replies"  # a mark: how many there are, which is all that a message pays for while it is 0
+log = logging.getLogger(__name__)
+
+_ON_MESSAGES = "faults_on_replies"  # a mark: how many there are, which is all that a message pays for while it is 0
 MOST_FAULTS = 100
 _DOCUMENT = "faults"
+
+
+class Moment(Enum):
+    ARRIVAL = auto()  # of a request
+    REPLY = auto()
+    UNASKED = auto()  # as an R2, an R3 or a notice is written
+
+
+class Target(NamedTuple):
+    moment: Moment
+    code: str
+    sender: str
+    nuop: str
+    to: str = ""
 
 
 def listed(tx: Transaction) -> list[pb.Fault]:
@@ -42,25 +62,38 @@ def remove(tx: Transaction, number: int) -> list[pb.Fault]:
     return [one for one in faults if number in (0, one.id)]
 
 
-def strike(tx: Transaction, received: Received) -> pb.Fault | None:
+def strike(tx: Transaction, target: Target) -> pb.Fault | None:
     """The oldest fault that matches a message, which uses up one of its times."""
+    if not tx.mark(_ON_MESSAGES):
+        return None
     faults = listed(tx)
-    if fault := next((one for one in faults if _matches(one, received)), None):
+    if fault := next((one for one in faults if _matches(one, target)), None):
         fault.struck += 1
-    if fault or _count_on_replies(faults) != tx.mark(ON_REPLIES):
+        _report(tx, fault, target)
+    if fault or _count_on_messages(faults) != tx.mark(_ON_MESSAGES):
         _store(tx, [one for one in faults if not one.times or one.struck < one.times])
     return fault
 
 
-def _matches(fault: pb.Fault, received: Received) -> bool:
-    wanted = (fault.code, received.code), (fault.sender, received.sender), (fault.nuop, received.nuop)
-    return fault.kind != pb.KIND_DOWN and all(asked in ("", found) for asked, found in wanted)
+def _matches(fault: pb.Fault, target: Target) -> bool:
+    moment = Moment.ARRIVAL if fault.kind == pb.KIND_REFUSE else Moment.UNASKED if fault.unasked else Moment.REPLY
+    wanted = zip((fault.code, fault.sender, fault.nuop, fault.to), target[1:], strict=True)
+    return (
+        fault.kind != pb.KIND_DOWN and moment is target.moment and all(asked in ("", found) for asked, found in wanted)
+    )
 
 
-def _count_on_replies(faults: Sequence[pb.Fault]) -> int:
+def _report(tx: Transaction, fault: pb.Fault, target: Target) -> None:
+    facts = {"fault": name_of(fault), "fault_id": str(fault.id), "nuop": target.nuop}
+    with tracing.span(f"fault {name_of(fault)}", tx.traceparent):
+        tracing.annotate(**facts)
+        log.warning("a fault struck", extra={**facts, "code": target.code, "ispb": target.to or target.sender})
+
+
+def _count_on_messages(faults: Sequence[pb.Fault]) -> int:
     return sum(one.kind != pb.KIND_DOWN for one in faults)
 
 
 def _store(tx: Transaction, faults: Sequence[pb.Fault]) -> None:
     tx.put(DOCUMENTS, Document(_DOCUMENT, json_format.MessageToJson(pb.ListFaultsResponse(faults=faults), indent=None)))
-    tx.set_mark(ON_REPLIES, _count_on_replies(faults))
+    tx.set_mark(_ON_MESSAGES, _count_on_messages(faults))

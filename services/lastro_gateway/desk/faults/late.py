@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
-from lastro_gateway.desk.faults import replies
+from lastro_gateway.desk.faults import replies, timetable
 from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_rsfn import catalogue
 from lastro_runtime.duties.outage import now_ms
@@ -56,9 +56,9 @@ class LateReplies:
         return bool(held and not held.due_ms)
 
     async def send_when_due(self) -> None:
-        with self._store.watch(replies.DELAYED) as another:
+        with self._store.watch(timetable.TOPIC) as another:
             while True:
-                due_ms = await self._store.read(replies.next_due_ms)
+                due_ms = await self._store.read(timetable.next_due_ms)
                 if due_ms and due_ms <= now_ms():
                     await self._store.write(replies.release_due)
                     continue
@@ -66,10 +66,13 @@ class LateReplies:
                     await asyncio.wait_for(another(), due_ms and (due_ms - now_ms()) / 1000)
 
     def recovering(self, route: Route) -> Route:
-        """A GEN0012 is how a bank asks for a reply that never came, so it frees a withheld one and then finds it."""
+        """A GEN0012 is how a bank asks for what never came, so it frees a withheld one and then finds it."""
 
         async def handle(request: Request) -> Sequence[Outgoing]:
-            if (nuop := request.fields.get("NUOpOr", "")).startswith(request.header.sender):
+            ispb, nuop = request.header.sender, request.fields.get("NUOpOr", "")
+            if (control := request.fields.get("NumCtrlSistOr", "")) or nuop:
+                await self._store.write(partial(replies.release_withheld_from, ispb=ispb, nuop=nuop, control=control))
+            if nuop.startswith(ispb):
                 for domain in catalogue.domains(route.layout.code):
                     await self._store.write(partial(replies.release_withheld, key=f"{domain}/{nuop}"))
             return await route.handle(request)

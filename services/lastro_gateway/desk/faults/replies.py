@@ -4,7 +4,7 @@ A message whose reply is held back has its verdict and no `reply_seq`. The reply
 channel misses it alike, and it is sent as first written.
 """
 
-import logging
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,19 +13,12 @@ from pydantic import BaseModel
 from lastro.api.faults.v1 import faults_pb2
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro_gateway.desk import outboxes, verdicts
+from lastro_gateway.desk.faults import timetable, unasked
 from lastro_gateway.desk.routes import Outgoing
 from lastro_gateway.store import INBOX, Received
-from lastro_market.on_demand import name_of
 from lastro_runtime.duties.outage import now_ms
 from lastro_runtime.storage import Transaction
 from lastro_runtime.storage.tables import DOCUMENTS, Document
-from lastro_runtime.telemetry import tracing
-
-log = logging.getLogger(__name__)
-
-DELAYED = "delayed"  # a topic
-_DUE_AT_A_TIME = 256
-_NEVER = 10**14
 
 Written = tuple[str, str]  # a reply's code and XML
 
@@ -38,7 +31,7 @@ class Held(BaseModel, frozen=True):
 
 
 def set_aside(tx: Transaction, outgoing: Sequence[Outgoing]) -> list[Written]:
-    """Post what goes to third parties, which no fault touches, and write the replies."""
+    """Post what goes to third parties, which this fault leaves alone, and write the replies."""
     for one in outgoing:
         if not one.is_reply:
             outboxes.post(tx, one)
@@ -49,17 +42,13 @@ def spoil(
     tx: Transaction, fault: faults_pb2.Fault, received: Received, replies: Sequence[Written], faults: Sequence[pb.Fault]
 ) -> pb.Reply:
     """Close a message that a fault has struck. Returns its reply, or else a stand-in that `is_held`."""
-    _report(tx, fault, received)
     closed = replace(received, verdict=verdicts.verdict_on(received, replies[-1][0], faults))
     if fault.kind == faults_pb2.KIND_DUPLICATE:
         return _send(tx, closed, [*replies, *replies])
     if fault.kind == faults_pb2.KIND_WITHHOLD:
         held = Held(fault=fault.id, replies=replies, due_ms=None, silence=fault.wait_seconds)
     else:
-        due_ms = now_ms() + round(fault.wait_seconds * 1000)
-        held = Held(fault=fault.id, replies=replies, due_ms=due_ms)
-        tx.put(DOCUMENTS, Document(_due_name(due_ms, received.key), str(fault.id)))
-        tx.topics.add(DELAYED)
+        held = Held(fault=fault.id, replies=replies, due_ms=timetable.add(tx, received.key, fault))
     tx.put(INBOX, closed)
     tx.put(DOCUMENTS, Document(topic_of(received.key), held.model_dump_json()))
     return _stand_in(closed, held)
@@ -104,29 +93,38 @@ def release_withheld(tx: Transaction, key: str) -> None:
         on_resend(tx, received)
 
 
-def next_due_ms(tx: Transaction) -> int | None:
-    return next((int(one.name.split("/")[1]) for one in _due_before(tx, _NEVER, limit=1)), None)
+def release_withheld_from(tx: Transaction, ispb: str, nuop: str, control: str) -> None:
+    """Send a participant the withheld R2s and notices that have this NUOp and this control number, where given."""
+    for name, unsent in unasked.withheld_from(tx, ispb).items():
+        if nuop in ("", unsent.nuop) and (not control or re.search(f">0*{re.escape(control)}<", unsent.documents[0])):
+            _send_unsent(tx, name)
 
 
 def release_due(tx: Transaction) -> None:
-    for one in _due_before(tx, now_ms() + 1, limit=_DUE_AT_A_TIME):
-        _release_delayed(tx, one)
+    for key in timetable.take(tx, before_ms=now_ms() + 1):
+        _release_delayed(tx, key)
 
 
 def release_delayed_by(tx: Transaction, fault: int) -> bool:
-    """Send some of the replies that a fault delays, or with 0 that any does. Returns whether there were any."""
-    delayed = _due_before(tx, _NEVER, limit=_DUE_AT_A_TIME, fault=fault)
-    for one in delayed:
-        _release_delayed(tx, one)
+    """Send some of the messages that a fault delays, or with 0 that any does. Returns whether there were any."""
+    for key in (delayed := timetable.take(tx, fault=fault)):
+        _release_delayed(tx, key)
     return bool(delayed)
 
 
-def _release_delayed(tx: Transaction, due: Document) -> None:
-    key = due.name.split("/", 2)[2]
+def _release_delayed(tx: Transaction, key: str) -> None:
+    if key.startswith(unasked.PREFIX):
+        _send_unsent(tx, key)
+        return
     received, held = tx.get(INBOX, key), held_for(tx, key)
     assert received and held, "a delayed reply is missing"
-    tx.delete(DOCUMENTS, due.name)
     _release(tx, received, held)
+
+
+def _send_unsent(tx: Transaction, name: str) -> None:
+    unsent = unasked.take(tx, name)
+    for xml in unsent.documents:
+        outboxes.deliver(tx, unsent.to, unsent.code, unsent.nuop, xml)
 
 
 def _release(tx: Transaction, received: Received, held: Held) -> pb.Reply:
@@ -145,21 +143,3 @@ def _stand_in(received: Received, held: Held) -> pb.Reply:
     words = f"fault {held.fault} {'withholds' if held.due_ms is None else 'delays'} the reply"
     cause = pb.Fault(tag=received.key, description=words)
     return pb.Reply(outcome=pb.OUTCOME_PENDING, code=held.replies[-1][0], nuop=received.nuop, faults=[cause])
-
-
-def _due_name(due_ms: int, key: str = "") -> str:
-    """Names that sort by time."""
-    return f"due/{due_ms:015}/{key}"
-
-
-def _due_before(tx: Transaction, time_ms: int, limit: int, fault: int = 0) -> list[Document]:
-    columns = DOCUMENTS.table.c
-    wanted = [columns.name > _due_name(0), columns.name < _due_name(time_ms)]
-    return tx.select(DOCUMENTS, *wanted, *([columns.text == str(fault)] if fault else []), limit=limit)
-
-
-def _report(tx: Transaction, fault: faults_pb2.Fault, received: Received) -> None:
-    facts = {"fault": name_of(fault), "fault_id": str(fault.id), "nuop": received.nuop}
-    with tracing.span(f"fault {name_of(fault)}", tx.traceparent):
-        tracing.annotate(**facts)
-        log.warning("a fault struck", extra={**facts, "code": received.code, "ispb": received.sender})

@@ -24,35 +24,35 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!lastro/api/faults/v1/faults.proto\x12\x14lastro.api.faults.v1\"\xdd\x01\n\x05\x46\x61ult\x12\n\n\x02id\x18\x01 \x01(\x03\x12(\n\x04kind\x18\x02 \x01(\x0e\x32\x1a.lastro.api.faults.v1.Kind\x12\x0c\n\x04\x63ode\x18\x03 \x01(\t\x12\x0e\n\x06sender\x18\x04 \x01(\t\x12\x0c\n\x04nuop\x18\x05 \x01(\t\x12\x0f\n\x07service\x18\x06 \x01(\t\x12\x14\n\x0cwait_seconds\x18\x07 \x01(\x01\x12\r\n\x05times\x18\x08 \x01(\x05\x12\x18\n\x10\x64uration_seconds\x18\t \x01(\x01\x12\x0e\n\x06struck\x18\n \x01(\x05\x12\x12\n\nends_at_ms\x18\x0b \x01(\x03\"=\n\x0f\x41\x64\x64\x46\x61ultRequest\x12*\n\x05\x66\x61ult\x18\x01 \x01(\x0b\x32\x1b.lastro.api.faults.v1.Fault\">\n\x10\x41\x64\x64\x46\x61ultResponse\x12*\n\x05\x66\x61ult\x18\x01 \x01(\x0b\x32\x1b.lastro.api.faults.v1.Fault\"\x13\n\x11ListFaultsRequest\"R\n\x12ListFaultsResponse\x12+\n\x06\x66\x61ults\x18\x01 \x03(\x0b\x32\x1b.lastro.api.faults.v1.Fault\x12\x0f\n\x07\x61llowed\x18\x02 \x01(\x08\" \n\x12\x43learFaultsRequest\x12\n\n\x02id\x18\x01 \x01(\x03\"B\n\x13\x43learFaultsResponse\x12+\n\x06\x66\x61ults\x18\x01 \x03(\x0b\x32\x1b.lastro.api.faults.v1.Fault\"@\n\x12\x42\x65ginOutageRequest\x12*\n\x05\x66\x61ult\x18\x01 \x01(\x0b\x32\x1b.lastro.api.faults.v1.Fault\"\x15\n\x13\x42\x65ginOutageResponse*b\n\x04Kind\x12\x14\n\x10KIND_UNSPECIFIED\x10\x00\x12\x0e\n\nKIND_DELAY\x10\x01\x12\x12\n\x0eKIND_DUPLICATE\x10\x02\x12\x11\n\rKIND_WITHHOLD\x10\x03\x12\r\n\tKIND_DOWN\x10\x04\x32\xae\x02\n\x0c\x46\x61ultService\x12Y\n\x08\x41\x64\x64\x46\x61ult\x12%.lastro.api.faults.v1.AddFaultRequest\x1a&.lastro.api.faults.v1.AddFaultResponse\x12_\n\nListFaults\x12\'.lastro.api.faults.v1.ListFaultsRequest\x1a(.lastro.api.faults.v1.ListFaultsResponse\x12\x62\n\x0b\x43learFaults\x12(.lastro.api.faults.v1.ClearFaultsRequest\x1a).lastro.api.faults.v1.ClearFaultsResponse2s\n\rOutageService\x12\x62\n\x0b\x42\x65ginOutage\x12(.lastro.api.faults.v1.BeginOutageRequest\x1a).lastro.api.faults.v1.BeginOutageResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!lastro/api/faults/v1/faults.proto\x12\x14lastro.api.faults.v1\"\xa5\x02\n\x05\x46\x61ult\x12\n\n\x02id\x18\x01 \x01(\x03\x12(\n\x04kind\x18\x02 \x01(\x0e\x32\x1a.lastro.api.faults.v1.Kind\x12\x0c\n\x04\x63ode\x18\x03 \x01(\t\x12\x0e\n\x06sender\x18\x04 \x01(\t\x12\x0c\n\x04nuop\x18\x05 \x01(\t\x12\x0f\n\x07service\x18\x06 \x01(\t\x12\x14\n\x0cwait_seconds\x18\x07 \x01(\x01\x12\r\n\x05times\x18\x08 \x01(\x05\x12\x18\n\x10\x64uration_seconds\x18\t \x01(\x01\x12\x0e\n\x06struck\x18\n \x01(\x05\x12\x12\n\nends_at_ms\x18\x0b \x01(\x03\x12\r\n\x05\x65rror\x18\x0c \x01(\t\x12\x0b\n\x03tag\x18\r \x01(\t\x12\r\n\x05reply\x18\x0e \x01(\t\x12\n\n\x02to\x18\x0f \x01(\t\x12\x0f\n\x07unasked\x18\x10 \x01(\x08\"=\n\x0f\x41\x64\x64\x46\x61ultRequest\x12*\n\x05\x66\x61ult\x18\x01 \x01(\x0b\x32\x1b.lastro.api.faults.v1.Fault\">\n\x10\x41\x64\x64\x46\x61ultResponse\x12*\n\x05\x66\x61ult\x18\x01 \x01(\x0b\x32\x1b.lastro.api.faults.v1.Fault\"\x13\n\x11ListFaultsRequest\"R\n\x12ListFaultsResponse\x12+\n\x06\x66\x61ults\x18\x01 \x03(\x0b\x32\x1b.lastro.api.faults.v1.Fault\x12\x0f\n\x07\x61llowed\x18\x02 \x01(\x08\" \n\x12\x43learFaultsRequest\x12\n\n\x02id\x18\x01 \x01(\x03\"B\n\x13\x43learFaultsResponse\x12+\n\x06\x66\x61ults\x18\x01 \x03(\x0b\x32\x1b.lastro.api.faults.v1.Fault\"@\n\x12\x42\x65ginOutageRequest\x12*\n\x05\x66\x61ult\x18\x01 \x01(\x0b\x32\x1b.lastro.api.faults.v1.Fault\"\x15\n\x13\x42\x65ginOutageResponse*s\n\x04Kind\x12\x14\n\x10KIND_UNSPECIFIED\x10\x00\x12\x0e\n\nKIND_DELAY\x10\x01\x12\x12\n\x0eKIND_DUPLICATE\x10\x02\x12\x11\n\rKIND_WITHHOLD\x10\x03\x12\r\n\tKIND_DOWN\x10\x04\x12\x0f\n\x0bKIND_REFUSE\x10\x05\x32\xae\x02\n\x0c\x46\x61ultService\x12Y\n\x08\x41\x64\x64\x46\x61ult\x12%.lastro.api.faults.v1.AddFaultRequest\x1a&.lastro.api.faults.v1.AddFaultResponse\x12_\n\nListFaults\x12\'.lastro.api.faults.v1.ListFaultsRequest\x1a(.lastro.api.faults.v1.ListFaultsResponse\x12\x62\n\x0b\x43learFaults\x12(.lastro.api.faults.v1.ClearFaultsRequest\x1a).lastro.api.faults.v1.ClearFaultsResponse2s\n\rOutageService\x12\x62\n\x0b\x42\x65ginOutage\x12(.lastro.api.faults.v1.BeginOutageRequest\x1a).lastro.api.faults.v1.BeginOutageResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.faults.v1.faults_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_KIND']._serialized_start=706
-  _globals['_KIND']._serialized_end=804
+  _globals['_KIND']._serialized_start=778
+  _globals['_KIND']._serialized_end=893
   _globals['_FAULT']._serialized_start=60
-  _globals['_FAULT']._serialized_end=281
-  _globals['_ADDFAULTREQUEST']._serialized_start=283
-  _globals['_ADDFAULTREQUEST']._serialized_end=344
-  _globals['_ADDFAULTRESPONSE']._serialized_start=346
-  _globals['_ADDFAULTRESPONSE']._serialized_end=408
-  _globals['_LISTFAULTSREQUEST']._serialized_start=410
-  _globals['_LISTFAULTSREQUEST']._serialized_end=429
-  _globals['_LISTFAULTSRESPONSE']._serialized_start=431
-  _globals['_LISTFAULTSRESPONSE']._serialized_end=513
-  _globals['_CLEARFAULTSREQUEST']._serialized_start=515
-  _globals['_CLEARFAULTSREQUEST']._serialized_end=547
-  _globals['_CLEARFAULTSRESPONSE']._serialized_start=549
-  _globals['_CLEARFAULTSRESPONSE']._serialized_end=615
-  _globals['_BEGINOUTAGEREQUEST']._serialized_start=617
-  _globals['_BEGINOUTAGEREQUEST']._serialized_end=681
-  _globals['_BEGINOUTAGERESPONSE']._serialized_start=683
-  _globals['_BEGINOUTAGERESPONSE']._serialized_end=704
-  _globals['_FAULTSERVICE']._serialized_start=807
-  _globals['_FAULTSERVICE']._serialized_end=1109
-  _globals['_OUTAGESERVICE']._serialized_start=1111
-  _globals['_OUTAGESERVICE']._serialized_end=1226
+  _globals['_FAULT']._serialized_end=353
+  _globals['_ADDFAULTREQUEST']._serialized_start=355
+  _globals['_ADDFAULTREQUEST']._serialized_end=416
+  _globals['_ADDFAULTRESPONSE']._serialized_start=418
+  _globals['_ADDFAULTRESPONSE']._serialized_end=480
+  _globals['_LISTFAULTSREQUEST']._serialized_start=482
+  _globals['_LISTFAULTSREQUEST']._serialized_end=501
+  _globals['_LISTFAULTSRESPONSE']._serialized_start=503
+  _globals['_LISTFAULTSRESPONSE']._serialized_end=585
+  _globals['_CLEARFAULTSREQUEST']._serialized_start=587
+  _globals['_CLEARFAULTSREQUEST']._serialized_end=619
+  _globals['_CLEARFAULTSRESPONSE']._serialized_start=621
+  _globals['_CLEARFAULTSRESPONSE']._serialized_end=687
+  _globals['_BEGINOUTAGEREQUEST']._serialized_start=689
+  _globals['_BEGINOUTAGEREQUEST']._serialized_end=753
+  _globals['_BEGINOUTAGERESPONSE']._serialized_start=755
+  _globals['_BEGINOUTAGERESPONSE']._serialized_end=776
+  _globals['_FAULTSERVICE']._serialized_start=896
+  _globals['_FAULTSERVICE']._serialized_end=1198
+  _globals['_OUTAGESERVICE']._serialized_start=1200
+  _globals['_OUTAGESERVICE']._serialized_end=1315
 # @@protoc_insertion_point(module_scope)

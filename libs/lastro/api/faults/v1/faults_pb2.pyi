@@ -34,6 +34,8 @@ class _KindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Kind.ValueType],
     """The message takes effect, and its reply is not sent until the message is sent again."""
     KIND_DOWN: _Kind.ValueType  # 4
     """A service stops answering."""
+    KIND_REFUSE: _Kind.ValueType  # 5
+    """The message has no effect, and is answered with a chosen error code."""
 
 class Kind(_Kind, metaclass=_KindEnumTypeWrapper): ...
 
@@ -46,11 +48,13 @@ KIND_WITHHOLD: Kind.ValueType  # 3
 """The message takes effect, and its reply is not sent until the message is sent again."""
 KIND_DOWN: Kind.ValueType  # 4
 """A service stops answering."""
+KIND_REFUSE: Kind.ValueType  # 5
+"""The message has no effect, and is answered with a chosen error code."""
 Global___Kind: _TypeAlias = Kind  # noqa: Y015
 
 @_typing.final
 class Fault(_message.Message):
-    """A fault. One on replies strikes the messages that match all of code, sender and nuop; an empty one matches any."""
+    """A fault. One on messages strikes those that match all of code, sender, to and nuop; an empty one matches any."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -65,14 +69,19 @@ class Fault(_message.Message):
     DURATION_SECONDS_FIELD_NUMBER: _builtins.int
     STRUCK_FIELD_NUMBER: _builtins.int
     ENDS_AT_MS_FIELD_NUMBER: _builtins.int
+    ERROR_FIELD_NUMBER: _builtins.int
+    TAG_FIELD_NUMBER: _builtins.int
+    REPLY_FIELD_NUMBER: _builtins.int
+    TO_FIELD_NUMBER: _builtins.int
+    UNASKED_FIELD_NUMBER: _builtins.int
     id: _builtins.int
     """Its number. Output only."""
     kind: Global___Kind.ValueType
     """What it does."""
     code: _builtins.str
-    """The request's message code, such as CAM0021."""
+    """A request's code, such as CAM0021, or that of an R2, an R3 or a notice, such as CAM0021R2."""
     sender: _builtins.str
-    """The sender's ISPB."""
+    """The ISPB of the request's sender."""
     nuop: _builtins.str
     """The request's NUOp."""
     service: _builtins.str
@@ -87,6 +96,16 @@ class Fault(_message.Message):
     """How many messages it has struck. Output only."""
     ends_at_ms: _builtins.int
     """When it ends at the latest, in milliseconds since 1970. Output only."""
+    error: _builtins.str
+    """The official code that a refusal gives, such as ECAM0503."""
+    tag: _builtins.str
+    """The tag that has a refusal's code, at any depth or by a path such as Contr[1].VlrME. Empty means the message's own."""
+    reply: _builtins.str
+    """How a refusal is answered: E or GEN0004. Empty means GEN0004 for a code of transmission with no tag, and else E."""
+    to: _builtins.str
+    """The ISPB of the recipient of an R2, an R3 or a notice."""
+    unasked: _builtins.bool
+    """Whether it strikes R2s, R3s and notices, as its code or its recipient says, and not replies. Output only."""
     def __init__(
         self,
         *,
@@ -101,10 +120,15 @@ class Fault(_message.Message):
         duration_seconds: _builtins.float = ...,
         struck: _builtins.int = ...,
         ends_at_ms: _builtins.int = ...,
+        error: _builtins.str = ...,
+        tag: _builtins.str = ...,
+        reply: _builtins.str = ...,
+        to: _builtins.str = ...,
+        unasked: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "duration_seconds", b"duration_seconds", "ends_at_ms", b"ends_at_ms", "id", b"id", "kind", b"kind", "nuop", b"nuop", "sender", b"sender", "service", b"service", "struck", b"struck", "times", b"times", "wait_seconds", b"wait_seconds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "duration_seconds", b"duration_seconds", "ends_at_ms", b"ends_at_ms", "error", b"error", "id", b"id", "kind", b"kind", "nuop", b"nuop", "reply", b"reply", "sender", b"sender", "service", b"service", "struck", b"struck", "tag", b"tag", "times", b"times", "to", b"to", "unasked", b"unasked", "wait_seconds", b"wait_seconds"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
