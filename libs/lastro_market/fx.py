@@ -7,7 +7,7 @@ from decimal import Decimal
 from enum import Enum, StrEnum, auto
 from typing import Annotated
 
-from lastro_market.formats import Amount, Country, LongName, Text, alphanumeric, digits, official
+from lastro_market.formats import Amount, Country, LongName, alphanumeric, digits, official
 
 FACT = official.CodFatoNatu
 TWO_DIGITS = digits(2)  # the other parts of a nature, and the form of delivery
@@ -19,8 +19,6 @@ CLIENT_DOCUMENT = official.IdentdPessoa
 SPECIFICATIONS = official.Txt4000
 DISPATCH = official.NumDespc
 TRADE_ID = official.ControleIF
-SWIFT = official.CodSwift
-ACCOUNT = Text(50)
 
 Fact = Annotated[str, FACT]
 TwoDigits = Annotated[str, TWO_DIGITS]
@@ -60,6 +58,10 @@ class EventKind(Enum):
     ANNULMENT = auto()
     AUTOMATIC_AMENDMENT = auto()
     AUTOMATIC_SETTLEMENT = auto()
+
+
+# How an event's amount counts in a position, on the side of its contract.
+POSITION_SIGNS = {EventKind.CONTRACT: 1, EventKind.RESTORATION: 1, EventKind.CANCELLATION: -1, EventKind.WRITE_OFF: -1}
 
 
 class NatureKind(StrEnum):

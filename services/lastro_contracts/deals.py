@@ -5,7 +5,9 @@ from dataclasses import replace
 from datetime import date
 
 from lastro.api.contracts.v1 import deal_pb2
+from lastro_contracts import ceiling
 from lastro_contracts.domain import blind_screen, reports
+from lastro_contracts.domain.checks import Market
 from lastro_contracts.domain.deal import PENDING, Deal, DealState
 from lastro_contracts.store import DEAL_SIDES, DEALS, JOURNAL, SCREEN_KEYS, DealSide, KeyHolder
 from lastro_market.fx import Side
@@ -37,12 +39,15 @@ def take_key(tx: Transaction, deal: Deal, field: str) -> None:
         tx.put(SCREEN_KEYS, KeyHolder(deal.clearing_house, deal.screen.key, deal.number))
 
 
-def decide(tx: Transaction, deals: Sequence[Deal]) -> tuple[list[deal_pb2.Deal], int]:
+def decide(tx: Transaction, deals: Sequence[Deal], market: Market) -> tuple[list[deal_pb2.Deal], int]:
     """Store deals that were just contracted or rejected. Returns them, and their offset in the log."""
     deals = [replace(deal, waiting_since=None, decided_at=tx.clock.timestamp()) for deal in deals]
     decided = [save(tx, deal) for deal in deals]
     for deal in deals:
         for side in deal.open_sides:
+            ceiling.require_room(
+                tx, market, deal.parties[side].bank, deal.terms.currency, side.signed(deal.terms.amount)
+            )
             _journal(tx, deal, side)
         if deal.due_on and deal.due_on <= tx.today:
             _settle_automatically(tx, deal)

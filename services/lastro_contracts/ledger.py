@@ -6,6 +6,7 @@ from functools import partial
 
 from lastro.api.contracts.v1 import contract_pb2
 from lastro.api.fx.v1 import fx_pb2
+from lastro_contracts import ceiling
 from lastro_contracts.domain import annulling, contracting, partners, reports, settling
 from lastro_contracts.domain.checks import Finder, Market
 from lastro_contracts.domain.contract import Contract
@@ -66,6 +67,7 @@ def register(
     """Add a contract, and see to its automatic settlement. Returns it as it stood before that."""
     number, today = tx.next_number(REGISTER), tx.today
     blank, event = contracting.register(number, bank, terms, market, today, rde_exists=rde_exists)
+    ceiling.require_room(tx, market, bank, terms.currency, terms.side.signed(terms.amount))
     contract, receipt = append(tx, blank, [event])
     if settling.is_due(contract, today) and not terms.rde:  # no other service is involved, so no saga
         receipt.open_balance = append(tx, contract, [settling.settle_automatically(contract, today)])[1].open_balance

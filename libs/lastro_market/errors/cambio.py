@@ -28,6 +28,7 @@ class Reason(Rule):
     CLIENT_NOT_FOREIGN = "ECAM9017", "only a foreign client may go without a CPF or CNPJ", "RCAM0005", _INVALID
     CASH_INDICATOR_REQUIRED = "ECAM9018", "with a correspondent, IndrFormaEntrMNEsp is required", "RCAM0011", _INVALID
     ADVANCE_OVER_100 = "ECAM9019", "the advance is more than 100 percent", "Câmbio II.1", _INVALID
+    POSITION_TOO_LARGE = "ECAM9099", "the contract would take the bank's position past 15 digits", "Lastro"
     CONTROL_NUMBER_USED = "ECAM0515", "the control number was already used on this event date", "List of errors"
     UNKNOWN_CONTRACT = "ECAM9020", "the institution has no contract with this number", "Câmbio II.2", _UNKNOWN
     SIMPLIFIED_CONTRACT = "ECAM9021", "a simplified contract settles by itself and takes no such event", "Câmbio II.2.1"
@@ -142,6 +143,7 @@ OFFICIAL = {
     Reason.CNPJ_OF_ANOTHER_BANK: exact("ECAM0505"),
     Reason.UNKNOWN_BROKER: exact("ECAM0504"),
     Reason.UNKNOWN_CURRENCY: exact("ECAM0107"),
+    Reason.POSITION_TOO_LARGE: nearest("ECAM1019"),
     Reason.NOT_POSITIVE: exact("ECAM0520"),
     Reason.REAIS_MISMATCH: exact("ECAM0517"),
     Reason.EVENT_IN_THE_FUTURE: exact("ECAM0543"),

@@ -9,7 +9,7 @@ from lastro_market.participants import Role
 from lastro_runtime.rpc import paging
 from lastro_runtime.service import Runtime
 from lastro_world import World
-from lastro_world.tables.fx import currencies_of, nature_overrides
+from lastro_world.tables.fx import OpeningPosition, currencies_of, nature_overrides
 from lastro_world.tables.network import with_role
 
 T = TypeVar("T")
@@ -22,6 +22,7 @@ def market_of(world: World) -> Market:
         currencies=currencies_of(world),
         natures=nature_overrides(world),
         clearing_houses=with_role(world, Role.CLEARING_HOUSE),
+        opening_positions={(one.bank, one.currency): one.amount for one in world.rows(OpeningPosition)},
     )
 
 

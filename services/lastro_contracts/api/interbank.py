@@ -80,7 +80,7 @@ class InterbankServicer(Servicer, interbank_pb2_grpc.InterbankServiceServicer):
 
         def command(tx: Transaction) -> pb.ClearDealResponse:
             deal = dealing.clear(order.clearing_house, tx.get(DEALS, order.deal), accept=order.accept)
-            decided, offset = deals.decide(tx, [deal])
+            decided, offset = deals.decide(tx, [deal], self._market)
             return pb.ClearDealResponse(deal=decided[0], log_offset=offset)
 
         return await self._store.once(request, pb.ClearDealResponse, command, [DEALS.need(order.deal)])
@@ -100,7 +100,9 @@ class InterbankServicer(Servicer, interbank_pb2_grpc.InterbankServiceServicer):
 
     async def ConfirmDeal(self, request: pb.ConfirmDealRequest, context: Context) -> pb.ConfirmDealResponse:
         def command(tx: Transaction) -> pb.ConfirmDealResponse:
-            decided, offset = deals.decide(tx, [dealing.confirm(request.bank, tx.get(DEALS, request.deal))])
+            decided, offset = deals.decide(
+                tx, [dealing.confirm(request.bank, tx.get(DEALS, request.deal))], self._market
+            )
             return pb.ConfirmDealResponse(deal=decided[0], log_offset=offset)
 
         return await self._store.once(request, pb.ConfirmDealResponse, command, [DEALS.need(request.deal)])
@@ -116,7 +118,7 @@ class InterbankServicer(Servicer, interbank_pb2_grpc.InterbankServiceServicer):
             legs = arbitrage.report(numbers, order, instruction, self._market, tx.today)
             if legs[0].state is not DealState.CONTRACTED:
                 return pb.ReportArbitrageResponse(deals=[deals.await_word(tx, leg) for leg in legs])
-            decided, offset = deals.decide(tx, legs)
+            decided, offset = deals.decide(tx, legs, self._market)
             return pb.ReportArbitrageResponse(deals=decided, log_offset=offset)
 
         return await self._store.once(request, pb.ReportArbitrageResponse, command)
@@ -131,7 +133,7 @@ class InterbankServicer(Servicer, interbank_pb2_grpc.InterbankServiceServicer):
                 tx, request.bank, request.instruction if request.HasField("instruction") else None
             )
             one, other = (tx.get(DEALS, number) for number in numbers)
-            decided, offset = deals.decide(tx, arbitrage.confirm(request.bank, one, other, instruction))
+            decided, offset = deals.decide(tx, arbitrage.confirm(request.bank, one, other, instruction), self._market)
             return pb.ConfirmArbitrageResponse(deals=decided, log_offset=offset)
 
         return await self._store.once(request, pb.ConfirmArbitrageResponse, command, [*map(DEALS.need, numbers)])

@@ -1,5 +1,6 @@
 """The checks that several rules share."""
 
+import dataclasses
 from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from datetime import date
@@ -32,6 +33,7 @@ class Market:
     currencies: frozenset[str]
     natures: Mapping[str, NatureKind]
     clearing_houses: frozenset[str] = frozenset()
+    opening_positions: Mapping[tuple[str, str], Decimal] = dataclasses.field(default_factory=dict)  # by bank, currency
 
     def require_bank(self, bank: str, field: str = "bank") -> None:
         if bank not in self.banks:

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from typing import Annotated
 
 from lastro_contracts.domain.directory import PaymentInstruction
-from lastro_market.formats import Amount, Country, Currency, Name, Rate, Text, official
+from lastro_market.formats import Amount, Country, Currency, LongName, Rate, Text, official
 from lastro_market.fx import TRADE_ID, Nature, Side
 from lastro_market.tax_ids import cnpj_base
 
@@ -70,8 +70,8 @@ class Party:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class PartnerAbroad:
-    name: Name
-    city: Name
+    name: LongName
+    city: Annotated[str, official.CidEnd]
     country: Country
 
 

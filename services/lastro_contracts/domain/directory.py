@@ -5,33 +5,31 @@ from typing import Annotated
 
 from lastro_contracts.domain import checks
 from lastro_market.errors.cambio import Reason
-from lastro_market.formats import Country, Ispb, Name
-from lastro_market.fx import ACCOUNT, SWIFT
+from lastro_market.formats import Country, Ispb, LongName, official
 from lastro_market.refusal import Refusal, refuse_any
 
-Swift = Annotated[str, SWIFT]
-Account = Annotated[str, ACCOUNT]
+Swift = Annotated[str, official.CodSwift]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class AccountAbroad:
     swift: Swift
-    correspondent: Name
+    correspondent: LongName
     correspondent_swift: Swift
-    city: Name
+    city: Annotated[str, official.CidEnd]
     country: Country
-    number: Account
-    iban: Account | None = None
-    intermediary: Name | None = None
+    number: Annotated[str, official.CtCorresp]
+    iban: Annotated[str, official.CodIBAN] | None = None
+    intermediary: LongName | None = None
     intermediary_swift: Swift | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class AccountInBrazil:
-    reference: Account
+    reference: Annotated[str, official.NumSeqCAM]
     ispb: Ispb
-    branch: Account
-    number: Account
+    branch: Annotated[str, official.Agencia]
+    number: Annotated[str, official.CtBancaria]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

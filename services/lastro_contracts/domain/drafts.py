@@ -20,7 +20,7 @@ from lastro_contracts.domain.terms import (
     given,
 )
 from lastro_market.errors.cambio import Reason
-from lastro_market.formats import Amount, Cnpj, Country, Currency, Name, Percent, Rate
+from lastro_market.formats import Amount, Cnpj, Country, Currency, LongName, Percent, Rate
 from lastro_market.fx import CADEMP, RELATIONSHIP, Changes, Fact, ForeignParty, RdeNumber, Side, TwoDigits
 from lastro_market.refusal import Refusal, Violation, refuse_any, violation
 from lastro_market.tax_ids import cnpj_base
@@ -51,7 +51,7 @@ class NatureChanges:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ForeignPartyChanges:
     country: Country | None = None
-    name: Name | None = None
+    name: LongName | None = None
     cademp: Annotated[str, CADEMP] | None = None
     relationship: Annotated[str, RELATIONSHIP] | None = None
 

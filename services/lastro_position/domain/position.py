@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from operator import attrgetter
 
-from lastro_market.fx import EventKind, Side
+from lastro_market.fx import POSITION_SIGNS, EventKind, Side
 from lastro_market.money import ZERO
-
-_SIGNS = {EventKind.CONTRACT: 1, EventKind.RESTORATION: 1, EventKind.CANCELLATION: -1, EventKind.WRITE_OFF: -1}
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,8 +45,8 @@ class Book:
 
 def shift(side: Side, done: Iterable[Step], undone: Iterable[Step]) -> Decimal | None:
     """What a contract's new events and those that they annul do to a position. None if they do not concern it."""
-    moves = [_SIGNS[step.kind] * step.amount for step in done if step.kind in _SIGNS]
-    moves += [-_SIGNS[step.kind] * step.amount for step in undone if step.kind in _SIGNS]
+    moves = [POSITION_SIGNS[step.kind] * step.amount for step in done if step.kind in POSITION_SIGNS]
+    moves += [-POSITION_SIGNS[step.kind] * step.amount for step in undone if step.kind in POSITION_SIGNS]
     return side.signed(sum(moves, ZERO)) if moves else None
 
 
