@@ -7,7 +7,7 @@ from functools import partial
 
 from sqlalchemy import select, true
 
-from lastro.api.selic.v1.collateral_pb2 import INCOME_KIND_REDEMPTION, IncomePaid
+from lastro.api.selic.v1.collateral_pb2 import INCOME_KIND_AMORTISATION, INCOME_KIND_REDEMPTION, IncomePaid
 from lastro_guarantees.custody import Custody, collateral_of
 from lastro_guarantees.directory import client_of
 from lastro_guarantees.domain import bonds, income
@@ -20,6 +20,7 @@ from lastro_guarantees.store import COLLATERAL, PAYOUTS, TRANSFERS, Payout
 from lastro_market.money import multiply, truncate
 from lastro_runtime.storage import Transaction
 
+_KINDS = {INCOME_KIND_REDEMPTION: IncomeType.REDEMPTION, INCOME_KIND_AMORTISATION: IncomeType.AMORTISATION}
 _transfers = TRANSFERS.table.c
 _HOLDERS = select(COLLATERAL.table.c.client).where(COLLATERAL.table.c.holds_federal_bonds == true())
 
@@ -48,7 +49,7 @@ class Payouts:
         entitled = _entitled(tx, paid)
         quantities = [holding.quantity for holding in entitled.values()]
         amounts = income.apportion(truncate(multiply(total(quantities), Decimal(paid.unit_price))), quantities)
-        kind = IncomeType.REDEMPTION if paid.kind == INCOME_KIND_REDEMPTION else IncomeType.COUPON
+        kind = _KINDS.get(paid.kind, IncomeType.COUPON)
         for (code, holding), amount in zip(entitled.items(), amounts, strict=True):
             pay = partial(income.pay, entitled=holding, kind=kind, amount=amount)
             self._custody.change(tx, client_of(tx, code), Cause.INCOME, pay)

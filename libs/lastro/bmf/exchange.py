@@ -85,7 +85,7 @@ def _read_table(table: Table, mark: str | None) -> Batch:
     found = mark or cells.decimal_mark(set(table.cells_in(_NUMBERS)))
     for line, given in table.rows:
         row = dict(zip(table.columns, given, strict=True))
-        commodity = re.split("[ -]", row["commodity"])[0] or commodity
+        commodity = row["commodity"].partition("-")[0].strip() or commodity
         try:
             instrument: dict[str, Any] = {"market": pb.MARKET_FUTURE}
             for column, cell in (("commodity", commodity), ("series", row["series"])):
@@ -115,8 +115,7 @@ def _batch(quotes: Sequence[_Quote], batch: Batch) -> Batch:
     for quote in quotes:
         point = points[quote.instrument["commodity"], quote.instrument["market"]] or _point_value([quote])
         figures = {"price": quote.price or None, "previous": quote.previous or None, "point_value": point}
-        if quote.previous and quote.published is not None:
-            figures["adjustment"] = -quote.published if quote.move < 0 else quote.published
+        figures["adjustment"] = quote.published if quote.previous else None
         texts = {name: f"{value.normalize():f}" for name, value in figures.items() if value is not None}
         batch.add(quote.line, {"instrument": quote.instrument, "expires": quote.expires, **texts})
     return batch

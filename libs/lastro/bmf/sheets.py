@@ -165,8 +165,9 @@ def _client(cell: str) -> str:
 
 
 def _trade_number(cell: str) -> str:
-    """A spreadsheet drops a number's leading zeros, and may group its digits."""
-    return re.sub("[.,]", "", cell).lstrip("0") or "0" if re.fullmatch("[0-9]+([.,][0-9]{3})*", cell) else cell.upper()
+    """A spreadsheet drops a number's leading zeros, and may group its digits or add decimals."""
+    whole = re.fullmatch("([0-9]+(?:[., ][0-9]{3})*)([.,]00?)?", cell)
+    return re.sub("[., ]", "", whole[1]).lstrip("0") or "0" if whole else cell.upper()
 
 
 def _listed(words: list[str]) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import AsyncIterator
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 from lastro.api.guarantees.v1 import settlement_pb2 as pb
 from lastro.api.guarantees.v1 import settlement_pb2_grpc, statement_pb2
@@ -12,8 +13,9 @@ from lastro_guarantees.domain.admission import require_past
 from lastro_guarantees.domain.entries import Entry
 from lastro_guarantees.domain.market import SettlementPrice
 from lastro_guarantees.domain.summary import Summary, summarise
-from lastro_guarantees.imports.business import OpenDay, booked_trades
+from lastro_guarantees.imports.business import OpenDay
 from lastro_guarantees.imports.rows import Kind, by_client
+from lastro_guarantees.imports.sifting import booked_trades, useless_prices
 from lastro_guarantees.imports.taking import run_import
 from lastro_guarantees.reference import Reference
 from lastro_market import calendar
@@ -41,7 +43,8 @@ class SettlementServicer(settlement_pb2_grpc.SettlementServiceServicer):
     def __init__(self, store: Store, reference: Reference, books: Books) -> None:
         self._store, self._books, day = store, books, OpenDay(reference, books)
         self.business = Kind("business", pb.RecordBusinessRequest, Entry, day.record, by_client(), booked_trades)
-        self.prices = Kind("prices", pb.RecordPricesRequest, SettlementPrice, day.price, sift=day.useless_prices)
+        useless = partial(useless_prices, reference.commodities)
+        self.prices = Kind("prices", pb.RecordPricesRequest, SettlementPrice, day.price, sift=useless)
 
     async def RecordBusiness(
         self, request_iterator: AsyncIterator[pb.RecordBusinessRequest], context: Context

@@ -132,7 +132,8 @@ class TradingDay:
             return None
         point = given.point_value or self.point(instrument)
         price, previous = given.price * point, given.previous * point if given.previous else None
-        previous = previous if given.adjustment is None else price - given.adjustment
+        if (gain := given.adjustment) is not None:
+            previous = price - (gain if previous is None else gain.copy_sign(price - previous))
         return replace(given, price=price, strike=given.strike and given.strike * point, previous=previous)
 
     @cached_property

@@ -12,23 +12,20 @@ from lastro_guarantees.domain import series, sizes
 from lastro_guarantees.domain.admission import admit
 from lastro_guarantees.domain.clients import Client
 from lastro_guarantees.domain.day import depends_on_positions
-from lastro_guarantees.domain.entries import Entry, Trade
+from lastro_guarantees.domain.entries import Entry
 from lastro_guarantees.domain.market import Instrument, SettlementPrice, as_listed, check_price
 from lastro_guarantees.domain.positions import Position
-from lastro_guarantees.imports.rows import Sifted, for_each, in_row
+from lastro_guarantees.imports.rows import for_each, in_row
 from lastro_guarantees.reference import Reference
-from lastro_guarantees.store import BUSINESS, CLIENTS, PRICES, Prices
-from lastro_market.bmf import CLIENT_CODE
+from lastro_guarantees.store import BUSINESS, PRICES, Prices
 from lastro_market.errors.general import Fault
 from lastro_market.errors.guarantees import BmfReason
 from lastro_market.refusal import Refusal, Violation, refuse_any, violation
-from lastro_market.wording import counted
 from lastro_runtime.rpc.paging import LARGEST_PAGE
 from lastro_runtime.storage import Transaction
 
 # A mark, set for good by the first price or day that is not of ordinary size. Until then no day can outgrow its files.
 _OUTSIZE = "outsize"
-_COMMODITIES_NAMED = 12
 
 
 class OpenDay:
@@ -84,19 +81,6 @@ class OpenDay:
             for client, _, fault in self._books.faults(tx, clients):
                 raise Refusal.of([replace(fault, field="rows", words=f"for {client.code}, {fault.words}")])
 
-    def useless_prices(self, tx: Transaction, rows: Sequence[SettlementPrice]) -> Sifted:
-        """The exchange lists every commodity, and series that have no price."""
-        known = self._reference.commodities
-        foreign = {n: row.instrument.commodity for n, row in enumerate(rows) if row.instrument.commodity not in known}
-        blank = {n for n, row in enumerate(rows) if not (row.price or row.expires or n in foreign)}
-        codes, warnings = sorted(set(foreign.values())), []
-        if foreign:
-            named = ", ".join(codes[:_COMMODITIES_NAMED]) + ", ..." * (len(codes) > _COMMODITIES_NAMED)
-            warnings.append(f"skipped {counted(len(foreign), 'row')} of commodities that the world lacks: {named}")
-        if blank:
-            warnings.append(f"skipped {counted(len(blank), 'row')} with no price")
-        return Sifted(frozenset((*foreign, *blank)), warnings)
-
     def _faults(
         self, tx: Transaction, clients: Sequence[Client], rows: Sequence[Entry], places: dict[str, list[int]]
     ) -> Iterator[tuple[int, Violation]]:
@@ -111,36 +95,6 @@ class OpenDay:
                 yield new[place - earlier], fault
             else:
                 yield own[0], violation(BmfReason.CONFLICTS, "client", fault.words)
-
-
-def booked_trades(tx: Transaction, rows: Sequence[Entry]) -> Sifted:
-    """A trade with a number is booked once, however often it is sent."""
-    if not (numbered := [(place, row) for place, row in enumerate(rows) if _number_of(row)]):
-        return Sifted()
-    canonical = cache(CLIENT_CODE.write)
-    found = (tx.get(CLIENTS, code) for code in {canonical(row.client) for _, row in numbered})
-    booked: dict[object, tuple[object, ...]] = {}
-
-    def is_booked(row: Entry) -> bool:
-        trade = row.detail
-        assert isinstance(trade, Trade)
-        key = canonical(row.client), as_listed(trade.instrument), trade.side, trade.trade_number
-        known = key in booked
-        if booked.setdefault(key, (trade.quantity, trade.price)) != (trade.quantity, trade.price):
-            raise Refusal(BmfReason.NUMBER_REUSED, "trade_number", "its quantity or price differs")
-        return known
-
-    for entries in journal.entries_of(tx, [client for client in found if client]).values():
-        for entry in filter(_number_of, entries):
-            is_booked(entry)
-    again = for_each(rows, lambda row: bool(_number_of(row)) and is_booked(row))
-    places = frozenset(place for place, is_again in enumerate(again) if is_again)
-    words = f"skipped {counted(len(places), 'trade')} already booked under the same number"
-    return Sifted(places, [words] if places else [], booked=True)
-
-
-def _number_of(entry: Entry) -> str:
-    return entry.detail.trade_number if isinstance(entry.detail, Trade) else ""
 
 
 def _carried(tx: Transaction, clients: Sequence[Client]) -> dict[str, tuple[Position, ...]]:

@@ -85,6 +85,15 @@ def test_the_table_of_adjustments_names_each_commodity_once_and_implies_a_points
     assert receipt.warnings == ["skipped 1 row of commodities that the world lacks: CCM", "skipped 1 row with no price"]
 
 
+def test_points_are_never_taken_for_reais_a_contract(desk):
+    desk.load("trades", TRADES, "1-1-1,future,DOL,F05,C,1,145000")
+    still = desk.load("prices", TABLE, "DOL - Dólar;F05;2.900,00;2.900,00;0,00;0,00")
+    assert (still.skipped, desk.figures()[0]) == (1, 0)
+
+    moved = desk.load("prices", TABLE, "DOL - Dólar;F05;2.900,00;2.901,00;1,00;50,00")
+    assert "no multiplier for DOL" in moved.warnings[0] and desk.figures()[0] == 50
+
+
 def test_closing_warns_of_each_open_future_with_no_price_and_what_it_missed_is_not_lost(desk):
     desk.load("trades", TRADES, *(f"1-1-{n},future,WDO,{series},C,1,2900" for n in (1, 2) for series in ("F05", "G05")))
     desk.load("prices", PRICES, "future,WDO,G05,2900,")

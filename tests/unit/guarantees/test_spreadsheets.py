@@ -191,7 +191,8 @@ def test_an_american_sheet_has_the_month_first():
     assert ([one.otc_flow.opened_on for one in batch.messages()], batch.warnings) == (["2004-10-01", "2004-10-04"], [])
 
 
-def test_a_ticker_that_is_no_future_is_named():
+def test_a_ticker_that_is_no_future_or_disagrees_with_its_row_is_named():
+    assert faults(read("ticker,series,price\nOZ1D,0000,5\nDOLF25,G25,5", "prices")) == [(3, "ticker")]
     assert faults(read("ticker,price\nDOLF25,5\nDOLF25C005800,5", "prices")) == [(3, "ticker")]
 
 
