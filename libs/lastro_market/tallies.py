@@ -5,6 +5,7 @@ EFFECTS = "effects of a message"  # the service that carried it out, and the gat
 POSITION = "position"  # contracts and position
 RDE_USE = "RDE reservation"  # contracts and rde
 COLLATERAL = "collateral"  # selic and guarantees
+STR_NOTICES = "notices of the STR"  # selic and the gateway
 
 
 def came_by_message(request_id: str) -> bool:

@@ -16,7 +16,10 @@ from lastro_contracts.api.incorporations import IncorporationServicer
 from lastro_contracts.api.interbank import InterbankServicer
 from lastro_contracts.api.register import RegisterServicer
 from lastro_contracts.api.reports import ReportServicer
+from lastro_contracts.hours import Hours
+from lastro_market.hours import System
 from lastro_runtime.service import Runtime, run
+from lastro_world.tables.hours import schedules_of
 
 
 async def build(runtime: Runtime) -> None:
@@ -32,6 +35,10 @@ async def build(runtime: Runtime) -> None:
     runtime.publish_log()
     runtime.day.on_close += [discard_drafts, deals.let_pending_lapse]
     runtime.day.on_open.append(deals.settle_what_is_due)
+    schedules = schedules_of(runtime.world)
+    hours = Hours(schedules.get(System.CAMBIO))
+    runtime.store.within_hours = hours.within
+    await runtime.keep_time(schedules.values(), hours.end_waits)
     runtime.checks.append(audit.check)
 
 

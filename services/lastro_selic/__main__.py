@@ -13,8 +13,10 @@ from lastro_selic.api.custody import CustodyServicer
 from lastro_selic.api.limits import LimitServicer
 from lastro_selic.api.operations import OperationServicer
 from lastro_selic.day import Day
+from lastro_selic.hours import Hours, tally_notices
 from lastro_selic.loading import LOADING
 from lastro_selic.world import market_of, seed
+from lastro_world.tables.hours import schedules_of
 
 
 async def build(runtime: Runtime) -> None:
@@ -28,7 +30,10 @@ async def build(runtime: Runtime) -> None:
     day = Day(market)
     runtime.day.on_close.append(day.close)
     runtime.day.on_open.append(day.open)
-    runtime.checks.append(partial(audit.check, market=market))
+    hours = Hours(runtime.world, market, day)
+    store.within_hours = hours.within
+    await runtime.keep_time(schedules_of(runtime.world).values(), hours.end_waits, hours.open_and_close_str)
+    runtime.checks += [partial(audit.check, market=market), tally_notices]
 
 
 if __name__ == "__main__":

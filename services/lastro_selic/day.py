@@ -15,7 +15,7 @@ from lastro_selic.domain.chains import Chain
 from lastro_selic.domain.income import Income, IncomeKind, IncomePaid
 from lastro_selic.domain.ledger import OUTSIDE, RESERVES, Movement
 from lastro_selic.domain.market import Market
-from lastro_selic.store import BALANCES, CLAIMS, COMMITMENTS, OPERATIONS, QUEUES, WAITERS
+from lastro_selic.store import BALANCES, CLAIMS, COMMITMENTS, QUEUES, WAITERS
 
 
 class Day:
@@ -25,8 +25,8 @@ class Day:
 
     def close(self, tx: Transaction) -> None:
         """Expire what still waits, and report the returns that were due."""
-        books, columns = Books(tx, self._market), OPERATIONS.table.c
-        waiting, missed = tx.select(OPERATIONS, columns.date == books.today, columns.is_open), books.commitments_due()
+        books = Books(tx, self._market)
+        waiting, missed = books.open_operations(), books.commitments_due()
         if tx.select(QUEUES, limit=1):
             tx.execute(WAITERS.table.delete())
             tx.execute(QUEUES.table.delete())
@@ -38,6 +38,7 @@ class Day:
                 commitment=to_proto(operation_pb2.Commitment, commitment),
                 seller=self._market.accounts[commitment.trade.seller_account].owner,
                 buyer=self._market.accounts[commitment.trade.buyer_account].owner,
+                at=tx.clock.timestamp(),
             )
             tx.publish(event)
 
@@ -143,6 +144,7 @@ def _pay(books: Books, due: Income) -> None:
             amount=amount,
             settling_bank=party.settling_bank,
             str_number=str_number,
+            at=books.tx.clock.timestamp(),
         )
         books.tx.publish(to_proto(collateral_pb2.IncomePaid, paid))
 

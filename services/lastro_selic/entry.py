@@ -62,10 +62,14 @@ def cancel(books: Books, order: orders.Cancel) -> Operation:
     else:
         left = commands.without_command(target, order.side, books.market)
         left = books.record(left, commands.waiting_state(left), withdrawn=target.command_of(order.side))
-    for other in chain[1:]:
-        if (current := _stored(books, other.number)).is_open:
-            settlement.advance(books, books.chain_of(current))
+    _decide_again(books, chain[1:])
     return left
+
+
+def expire(books: Books, chain: chains.Chain) -> None:
+    """End the wait of a chain's first operation, and with it the associations that it made."""
+    books.record(chain[0], State.EXPIRED)
+    _decide_again(books, chain[1:])
 
 
 def migrate(books: Books, order: orders.Migrate) -> Operation:
@@ -91,6 +95,13 @@ def transfer_collateral(books: Books, transfer: collateral.Transfer) -> int:
     posting = books.post(movement)
     settlement.wake(books, [movement])
     return posting
+
+
+def _decide_again(books: Books, others: chains.Chain) -> None:
+    """What is left of a chain may now stand alone."""
+    for other in others:
+        if (current := _stored(books, other.number)).is_open:
+            settlement.advance(books, books.chain_of(current))
 
 
 def _admitted(books: Books, entry: orders.Entry) -> tuple[Operation, list[Operation]]:

@@ -143,6 +143,7 @@ def _tell_third_parties(books: Books, operation: Operation) -> None:
                     number=operation.number,
                     quantity=operation.trade.quantity,
                     str_number=operation.str_number or "",
+                    at=books.tx.clock.timestamp(),
                 )
                 books.tx.publish(settled)
     if migration.returns_in_clearing(operation):

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from lastro.api.selic.v1 import operation_pb2 as pb
 from lastro_market.participants import CENTRAL_BANK, Role
+from lastro_runtime.duties.time_of_day import start_clock
 from lastro_runtime.rpc.mapping import to_proto
 from lastro_runtime.storage import Transaction
 from lastro_selic.books import Books
@@ -20,6 +21,7 @@ from lastro_selic.store import AWARDS, BALANCES, COMMITMENTS, LIMITS, OPERATIONS
 from lastro_world import World
 from lastro_world.tables import network
 from lastro_world.tables import selic as tables
+from lastro_world.tables.hours import schedules_of
 
 _TREASURY = "00394460"  # pays coupons and redemptions in a world that gives no one the role
 _BEFORE_ANY_DAY = date(1900, 1, 1)  # so that a query for a day before the first finds the opening balances
@@ -40,6 +42,7 @@ def seed(tx: Transaction, world: World) -> None:
     """The world is as the eve of the first day closed, and that day opens like any other."""
     holdings = [movement for account in world.rows(tables.Account) for movement in opening_holdings(account)]
     market = market_of(world)
+    start_clock(tx, schedules_of(world).values())
     open_entries(Books(tx, market, _BEFORE_ANY_DAY), world, holdings)
     Day(market).open(tx)
 

@@ -1,4 +1,4 @@
-"""Samples of the GEN messages."""
+"""Samples of the GEN messages, and of the query of the hours."""
 
 from lastro.samples.scene import Builder, Scene
 from lastro_market.participants import CENTRAL_BANK
@@ -22,4 +22,5 @@ BUILDERS: dict[str, Builder] = {
     "GEN0006": _activation,
     "GEN0008": lambda scene: {"ISPBIFCertif": CENTRAL_BANK},
     "GEN0012": _copy,
+    "STR0001": lambda scene: {"DtRef": scene.today},
 }

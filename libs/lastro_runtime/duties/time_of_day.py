@@ -1,6 +1,6 @@
 """A service's own clock, and the work that falls due by it."""
 
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Collection, Sequence
 from datetime import datetime, time
 from functools import partial
 
@@ -91,14 +91,9 @@ class TimeOfDay(clock_pb2_grpc.ClockServiceServicer):
         self._run_to(tx, since_midnight(to))
 
     def _tick(self, tx: Transaction) -> None:
-        """A day that follows São Paulo's clock keeps up with its time, unless it was moved ahead of the calendar."""
-        wall = clock.now()
-        follows = tx.mark(FOLLOWS_CLOCK) and wall.date() >= tx.today
-        if not tx.clock.wound_at:
-            if not self._hours:
-                return
-            _wind(tx, 0 if follows else since_midnight(min(one.opens for one in self._hours)))
-        self._run_to(tx, 0 if not follows else END_OF_DAY if wall.date() > tx.today else since_midnight(wall.time()))
+        start_clock(tx, self._hours)
+        if tx.clock.wound_at:
+            self._run_to(tx, _in_sao_paulo(tx) or 0)
 
     def _run_to(self, tx: Transaction, target: int) -> None:
         """Each thing happens at its own time, and in its order, however far the clock jumps."""
@@ -112,6 +107,20 @@ class TimeOfDay(clock_pb2_grpc.ClockServiceServicer):
         if due != tx.mark(_DUE):
             tx.set_mark(_DUE, due)
         _wind(tx, target)
+
+
+def start_clock(tx: Transaction, hours: Collection[Schedule]) -> None:
+    """Unless it runs already. One that follows São Paulo's begins at midnight, so that it misses nothing."""
+    if hours and not tx.clock.wound_at:
+        _wind(tx, since_midnight(min(one.opens for one in hours)) if _in_sao_paulo(tx) is None else 0)
+
+
+def _in_sao_paulo(tx: Transaction) -> int | None:
+    """How far the day has gone, if it follows São Paulo's clock and was not moved ahead of the calendar."""
+    wall = clock.now()
+    if not tx.mark(FOLLOWS_CLOCK) or wall.date() < tx.today:
+        return None
+    return END_OF_DAY if wall.date() > tx.today else since_midnight(wall.time())
 
 
 def _wind(tx: Transaction, reading: int) -> None:

@@ -36,6 +36,7 @@ class IncomePaid(Income):
     amount: Decimal
     settling_bank: str
     str_number: str | None
+    at: str
 
 
 def schedule(securities: Iterable[Security]) -> dict[datetime.date, list[Income]]:

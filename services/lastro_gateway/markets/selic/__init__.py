@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from lastro_gateway.desk.files import Files
 from lastro_gateway.desk.routes import Route
+from lastro_gateway.markets import hours
 from lastro_gateway.markets.selic import notices
 from lastro_gateway.markets.selic.limits import Limits
 from lastro_gateway.markets.selic.operations import Operations
@@ -13,7 +14,7 @@ from lastro_runtime.service import Runtime
 
 
 def routes(runtime: Runtime) -> Iterator[Route]:
-    runtime.day.catch_ups.append(runtime.follow("selic", *notices.HANDLERS).catch_up)
+    runtime.day.catch_ups.append(runtime.follow("selic", *notices.HANDLERS, *hours.HANDLERS).catch_up)
     channel = runtime.peer("selic").channel
     for messages in (Operations(channel), Queries(channel), Limits(channel), Reserves(channel, Files(runtime.store))):
         yield from messages.routes()

@@ -148,10 +148,10 @@ def _notice(to: str, layout: Layout, fields: Fields) -> Outgoing:
     return Outgoing(to, layout, {"ISPBIF": to, **fields}, SELIC)
 
 
-def _post(tx: Transaction, messages: Iterator[Outgoing]) -> None:
-    """A message that has no time of its own gets the present one, on its event's day."""
+def _post(tx: Transaction, messages: Iterator[Outgoing], at: str = "") -> None:
+    """`at` is the time of an event that may come of a day's close or opening. Any other gets the present one."""
     for outgoing in messages:
-        now = replace(tx.clock, day=date.fromisoformat(outgoing.fields["DtMovto"])).timestamp()
+        now = at or replace(tx.clock, day=date.fromisoformat(outgoing.fields["DtMovto"])).timestamp()
         outboxes.post(tx, replace(outgoing, fields={"DtHrSit": now, "DtHrBC": now, **outgoing.fields}))
 
 
@@ -163,7 +163,7 @@ def _post_change(tx: Transaction, event: pb.OperationChanged, offset: int) -> No
             if received.verdict is None:
                 raise Unavailable(f"the first reply to {received.nuop} is not stored yet")
             tracing.link_to(received.traceparent, "earlier command")
-    _post(tx, _on_change(event))
+    _post(tx, _on_change(event), event.operation.changed_at)
 
 
 def _needs_of_change(event: pb.OperationChanged) -> Iterator[Need]:
@@ -173,7 +173,7 @@ def _needs_of_change(event: pb.OperationChanged) -> Iterator[Need]:
 
 def _posting(event: type[M], messages: Callable[[M], Iterator[Outgoing]]) -> Handler[M]:
     def post(tx: Transaction, happened: M, offset: int) -> None:
-        _post(tx, messages(happened))
+        _post(tx, messages(happened), getattr(happened, "at", ""))
 
     return Handler(event, post)
 

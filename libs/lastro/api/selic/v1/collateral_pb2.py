@@ -25,23 +25,23 @@ _sym_db = _symbol_database.Default()
 from lastro.api.selic.v1 import custody_pb2 as lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$lastro/api/selic/v1/collateral.proto\x12\x13lastro.api.selic.v1\x1a!lastro/api/selic/v1/custody.proto\"\xf2\x01\n\x19TransferCollateralRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12;\n\tdirection\x18\x02 \x01(\x0e\x32(.lastro.api.selic.v1.CollateralDirection\x12\x13\n\x0bparticipant\x18\x03 \x01(\t\x12\x0f\n\x07\x61\x63\x63ount\x18\x04 \x01(\t\x12\x19\n\x11guarantee_account\x18\x05 \x01(\t\x12\x31\n\x08security\x18\x06 \x01(\x0b\x32\x1f.lastro.api.selic.v1.SecurityId\x12\x10\n\x08quantity\x18\x07 \x01(\x03\"n\n\x1aTransferCollateralResponse\x12\x0f\n\x07posting\x18\x01 \x01(\x03\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x31\n\x08security\x18\x03 \x01(\x0b\x32\x1f.lastro.api.selic.v1.SecurityId\"\xfd\x01\n\nIncomePaid\x12-\n\x04kind\x18\x01 \x01(\x0e\x32\x1f.lastro.api.selic.v1.IncomeKind\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x0f\n\x07\x61\x63\x63ount\x18\x03 \x01(\t\x12\r\n\x05owner\x18\x04 \x01(\t\x12\x31\n\x08security\x18\x05 \x01(\x0b\x32\x1f.lastro.api.selic.v1.SecurityId\x12\x10\n\x08quantity\x18\x06 \x01(\x03\x12\x12\n\nunit_price\x18\x07 \x01(\t\x12\x0e\n\x06\x61mount\x18\x08 \x01(\t\x12\x15\n\rsettling_bank\x18\t \x01(\t\x12\x12\n\nstr_number\x18\n \x01(\t*\x82\x01\n\x13\x43ollateralDirection\x12$\n COLLATERAL_DIRECTION_UNSPECIFIED\x10\x00\x12 \n\x1c\x43OLLATERAL_DIRECTION_DEPOSIT\x10\x01\x12#\n\x1f\x43OLLATERAL_DIRECTION_WITHDRAWAL\x10\x02*{\n\nIncomeKind\x12\x1b\n\x17INCOME_KIND_UNSPECIFIED\x10\x00\x12\x16\n\x12INCOME_KIND_COUPON\x10\x01\x12\x1a\n\x16INCOME_KIND_REDEMPTION\x10\x02\x12\x1c\n\x18INCOME_KIND_AMORTISATION\x10\x03\x32\x8a\x01\n\x11\x43ollateralService\x12u\n\x12TransferCollateral\x12..lastro.api.selic.v1.TransferCollateralRequest\x1a/.lastro.api.selic.v1.TransferCollateralResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$lastro/api/selic/v1/collateral.proto\x12\x13lastro.api.selic.v1\x1a!lastro/api/selic/v1/custody.proto\"\xf2\x01\n\x19TransferCollateralRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12;\n\tdirection\x18\x02 \x01(\x0e\x32(.lastro.api.selic.v1.CollateralDirection\x12\x13\n\x0bparticipant\x18\x03 \x01(\t\x12\x0f\n\x07\x61\x63\x63ount\x18\x04 \x01(\t\x12\x19\n\x11guarantee_account\x18\x05 \x01(\t\x12\x31\n\x08security\x18\x06 \x01(\x0b\x32\x1f.lastro.api.selic.v1.SecurityId\x12\x10\n\x08quantity\x18\x07 \x01(\x03\"n\n\x1aTransferCollateralResponse\x12\x0f\n\x07posting\x18\x01 \x01(\x03\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x31\n\x08security\x18\x03 \x01(\x0b\x32\x1f.lastro.api.selic.v1.SecurityId\"\x89\x02\n\nIncomePaid\x12-\n\x04kind\x18\x01 \x01(\x0e\x32\x1f.lastro.api.selic.v1.IncomeKind\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x0f\n\x07\x61\x63\x63ount\x18\x03 \x01(\t\x12\r\n\x05owner\x18\x04 \x01(\t\x12\x31\n\x08security\x18\x05 \x01(\x0b\x32\x1f.lastro.api.selic.v1.SecurityId\x12\x10\n\x08quantity\x18\x06 \x01(\x03\x12\x12\n\nunit_price\x18\x07 \x01(\t\x12\x0e\n\x06\x61mount\x18\x08 \x01(\t\x12\x15\n\rsettling_bank\x18\t \x01(\t\x12\x12\n\nstr_number\x18\n \x01(\t\x12\n\n\x02\x61t\x18\x0b \x01(\t*\x82\x01\n\x13\x43ollateralDirection\x12$\n COLLATERAL_DIRECTION_UNSPECIFIED\x10\x00\x12 \n\x1c\x43OLLATERAL_DIRECTION_DEPOSIT\x10\x01\x12#\n\x1f\x43OLLATERAL_DIRECTION_WITHDRAWAL\x10\x02*{\n\nIncomeKind\x12\x1b\n\x17INCOME_KIND_UNSPECIFIED\x10\x00\x12\x16\n\x12INCOME_KIND_COUPON\x10\x01\x12\x1a\n\x16INCOME_KIND_REDEMPTION\x10\x02\x12\x1c\n\x18INCOME_KIND_AMORTISATION\x10\x03\x32\x8a\x01\n\x11\x43ollateralService\x12u\n\x12TransferCollateral\x12..lastro.api.selic.v1.TransferCollateralRequest\x1a/.lastro.api.selic.v1.TransferCollateralResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.selic.v1.collateral_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_COLLATERALDIRECTION']._serialized_start=710
-  _globals['_COLLATERALDIRECTION']._serialized_end=840
-  _globals['_INCOMEKIND']._serialized_start=842
-  _globals['_INCOMEKIND']._serialized_end=965
+  _globals['_COLLATERALDIRECTION']._serialized_start=722
+  _globals['_COLLATERALDIRECTION']._serialized_end=852
+  _globals['_INCOMEKIND']._serialized_start=854
+  _globals['_INCOMEKIND']._serialized_end=977
   _globals['_TRANSFERCOLLATERALREQUEST']._serialized_start=97
   _globals['_TRANSFERCOLLATERALREQUEST']._serialized_end=339
   _globals['_TRANSFERCOLLATERALRESPONSE']._serialized_start=341
   _globals['_TRANSFERCOLLATERALRESPONSE']._serialized_end=451
   _globals['_INCOMEPAID']._serialized_start=454
-  _globals['_INCOMEPAID']._serialized_end=707
-  _globals['_COLLATERALSERVICE']._serialized_start=968
-  _globals['_COLLATERALSERVICE']._serialized_end=1106
+  _globals['_INCOMEPAID']._serialized_end=719
+  _globals['_COLLATERALSERVICE']._serialized_start=980
+  _globals['_COLLATERALSERVICE']._serialized_end=1118
 # @@protoc_insertion_point(module_scope)

@@ -156,6 +156,7 @@ class IncomePaid(_message.Message):
     AMOUNT_FIELD_NUMBER: _builtins.int
     SETTLING_BANK_FIELD_NUMBER: _builtins.int
     STR_NUMBER_FIELD_NUMBER: _builtins.int
+    AT_FIELD_NUMBER: _builtins.int
     kind: Global___IncomeKind.ValueType
     """What was paid. On a redemption day, a last coupon comes first."""
     date: _builtins.str
@@ -174,6 +175,8 @@ class IncomePaid(_message.Message):
     """The ISPB whose reserves were credited: the owner, or its default settling bank."""
     str_number: _builtins.str
     """The STR's control number of the credit, if reserves moved."""
+    at: _builtins.str
+    """When, as YYYY-MM-DDTHH:MM:SS. Older entries lack it."""
     @_builtins.property
     def security(self) -> _custody_pb2.SecurityId:
         """The security."""
@@ -191,10 +194,11 @@ class IncomePaid(_message.Message):
         amount: _builtins.str = ...,
         settling_bank: _builtins.str = ...,
         str_number: _builtins.str = ...,
+        at: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["security", b"security"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "amount", b"amount", "date", b"date", "kind", b"kind", "owner", b"owner", "quantity", b"quantity", "security", b"security", "settling_bank", b"settling_bank", "str_number", b"str_number", "unit_price", b"unit_price"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "amount", b"amount", "at", b"at", "date", b"date", "kind", b"kind", "owner", b"owner", "quantity", b"quantity", "security", b"security", "settling_bank", b"settling_bank", "str_number", b"str_number", "unit_price", b"unit_price"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -994,6 +994,7 @@ class SettledForParticipant(_message.Message):
     NUMBER_FIELD_NUMBER: _builtins.int
     QUANTITY_FIELD_NUMBER: _builtins.int
     STR_NUMBER_FIELD_NUMBER: _builtins.int
+    AT_FIELD_NUMBER: _builtins.int
     date: _builtins.str
     """The business day."""
     amount: _builtins.str
@@ -1004,6 +1005,8 @@ class SettledForParticipant(_message.Message):
     """The operation's quantity."""
     str_number: _builtins.str
     """The STR's control number, unless the same bank settled for both sides."""
+    at: _builtins.str
+    """When, as YYYY-MM-DDTHH:MM:SS. Older entries lack it."""
     @_builtins.property
     def party(self) -> Global___Party:
         """The participant and its settling bank."""
@@ -1017,10 +1020,11 @@ class SettledForParticipant(_message.Message):
         number: _builtins.int = ...,
         quantity: _builtins.int = ...,
         str_number: _builtins.str = ...,
+        at: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["party", b"party"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "date", b"date", "number", b"number", "party", b"party", "quantity", b"quantity", "str_number", b"str_number"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "at", b"at", "date", b"date", "number", b"number", "party", b"party", "quantity", b"quantity", "str_number", b"str_number"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1035,10 +1039,13 @@ class ReturnMissed(_message.Message):
     COMMITMENT_FIELD_NUMBER: _builtins.int
     SELLER_FIELD_NUMBER: _builtins.int
     BUYER_FIELD_NUMBER: _builtins.int
+    AT_FIELD_NUMBER: _builtins.int
     seller: _builtins.str
     """The ISPB that had to deliver."""
     buyer: _builtins.str
     """The ISPB that had to pay."""
+    at: _builtins.str
+    """When, as YYYY-MM-DDTHH:MM:SS. Older entries lack it."""
     @_builtins.property
     def commitment(self) -> Global___Commitment:
         """What was left to return."""
@@ -1049,10 +1056,11 @@ class ReturnMissed(_message.Message):
         commitment: Global___Commitment | None = ...,
         seller: _builtins.str = ...,
         buyer: _builtins.str = ...,
+        at: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["commitment", b"commitment"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["buyer", b"buyer", "commitment", b"commitment", "seller", b"seller"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "buyer", b"buyer", "commitment", b"commitment", "seller", b"seller"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
