@@ -84,7 +84,7 @@ def _award(books: Books, won: tables.AuctionAward) -> None:
     terms = won.price, won.quantity, won.returns, won.return_price, won.winner_sells
     tx.put(AWARDS, award := Award(won.proposal, won.winner, security.key, *terms))
     seller, buyer = auctions.default_accounts(won.winner, award.side, books.market, is_repo=bool(won.returns))
-    if seller and buyer and won.quantity:
+    if seller and buyer and won.quantity and not won.already_told:
         trade = Trade(seller, buyer, security, won.price, won.quantity, trades.value_of(won.price, won.quantity))
         event = pb.ProposalWon(
             date=str(tx.today),
