@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -20,6 +21,7 @@ from lastro_rsfn.served import REQUESTS, Served
 from lastro_world import World
 from lastro_world.tables.network import Participant, with_role
 
+_ANY_DECLARATION = re.compile(r"\A\ufeff*+\s*+<\?xml\s[^>]{0,200}\?>")
 _ERROR_REPORT = re.compile(r"GEN0004|[A-Z]{3}[0-9]{4}(R[1-3])?E")
 
 
@@ -111,7 +113,22 @@ class Admission:
 
     def readmit(self, stored: str) -> Admitted:
         """Read a document that was admitted before. One joined from parts may pass the size limits."""
-        return self._admit(stored, length=0)
+        try:
+            return self._admit(stored, length=0)
+        except Refusal:
+            return self.read_unchecked(stored)
+
+    def read_unchecked(self, text: str) -> Admitted:
+        """Read a document as the releases that knew no schemas did. It has to have its mandatory fields."""
+        root = parsing.parse(_ANY_DECLARATION.sub("", text.rstrip("\x1a \t\r\n")))
+        if codec.local_name(root) in dialect.CODES:
+            for element in root.iter():
+                element.tag, element.text = codec.local_name(element), unicodedata.normalize("NFC", element.text or "")
+            return self._admit_dialect(text, root)
+        opened = envelope.read_unchecked(root)
+        route = checks.served(codec.local_name(opened.body), self._routes)
+        fields = codec.as_written(opened.body, route.layout)
+        return Admitted(text, opened, route, fields, [], *identity_of(opened, fields))
 
     def _admit(self, text: str, length: int) -> Admitted:
         root = parsing.parse(text)

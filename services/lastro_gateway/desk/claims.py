@@ -1,11 +1,10 @@
 """Keeps two messages from being accepted with something that their market allows only once."""
 
 from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_REFUSED
+from lastro_gateway.desk import earlier
 from lastro_gateway.desk.admission import Admitted
 from lastro_gateway.store import CLAIMS, INBOX, Claim, Received
 from lastro_runtime.storage import Need, Transaction
-
-_CLAIMS_AFTER = "claims_after"  # a mark: the last message that was stored before there were claims
 
 
 def needs_of(message: Admitted) -> list[Need]:
@@ -14,7 +13,7 @@ def needs_of(message: Admitted) -> list[Need]:
 
 def rival(tx: Transaction, message: Admitted, received: Received) -> Received | None:
     """Claim what the message needs, or return the one that has it: it was accepted, or is still open."""
-    if not (name := _name_of(message)) or received.number <= tx.mark(_CLAIMS_AFTER):
+    if not (name := _name_of(message)) or received.number <= tx.mark(earlier.LAST_MESSAGE):  # it had no claims
         return None
     claim = tx.get(CLAIMS, name)
     holder = tx.get(INBOX, claim.holder) if claim and claim.holder != received.key else None

@@ -27,6 +27,7 @@ from lastro_market.errors.general import Fault
 from lastro_market.failures import Overloaded, Unavailable
 from lastro_market.refusal import Refusal
 from lastro_market.wording import fault_in_words
+from lastro_rsfn.room import require_room
 from lastro_runtime.storage import Store, Transaction
 from lastro_runtime.telemetry import metrics, tracing
 from lastro_runtime.telemetry.logs import RequestLog
@@ -198,6 +199,7 @@ class Desk:
         return self._store.write(command, needs + self._reception.needs_of(message))
 
     def _put_in(self, tx: Transaction, message: Admitted | Bounced) -> _Stored:
+        message = self._reception.as_it_was(tx, message)
         if isinstance(message, Bounced):
             return message, self._inbox.bounce(tx, message)
         if message.envelope.is_part:
@@ -218,7 +220,10 @@ class Desk:
         request = Request(message.key, opened.header, message.fields, clock, opened.user_message)
         for attempt in range(1, _ATTEMPTS + 1):
             try:
-                return await message.route.handle(request)
+                outgoing = await message.route.handle(request)
+                if message.route.binding and not message.route.binding.changes:
+                    require_room(outgoing[-1].layout, outgoing[-1].fields)
+                return outgoing
             except (Refusal, Unavailable):
                 raise
             except Exception:

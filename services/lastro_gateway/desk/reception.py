@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
-from lastro_gateway.desk import arrivals
+from lastro_gateway.desk import arrivals, earlier
 from lastro_gateway.desk.admission import Admission, Admitted, Bounced
 from lastro_gateway.desk.security import checks
 from lastro_gateway.desk.security.certificates import Certificates, need_active
@@ -30,6 +30,9 @@ class Reception:
     def __init__(self, admission: Admission, certificates: Certificates | None) -> None:
         self._admission, self._certificates = admission, certificates
         self.readmit = admission.readmit
+
+    def as_it_was(self, tx: Transaction, message: Message) -> Message:
+        return earlier.as_it_was(tx, self._admission, message)
 
     def open(self, document: bytes | str, *, by_queue: bool = False) -> Opened | None:
         """None for a message that is not sealed and need not be. This is the RSA, and may run on any thread."""
@@ -72,9 +75,9 @@ class Reception:
         """Let `take` store a message, if its certificate counts at this point, and keep its arrival with it."""
         if not (arrival := message.arrival):
             return take(tx, message)
-        earlier = tx.get(INBOX, message.key) if isinstance(message, Admitted) else None
-        if earlier and isinstance(message, Admitted) and earlier.digest == message.digest:
-            arrivals.keep_resent(tx, arrival, earlier)
+        first = tx.get(INBOX, message.key) if isinstance(message, Admitted) else None
+        if first and isinstance(message, Admitted) and first.digest == message.digest:
+            arrivals.keep_resent(tx, arrival, first)
             return take(tx, message)
         message = self._vetted(tx, message, arrival)
         sender = message.sender if isinstance(message, Bounced) else message.envelope.header.sender
@@ -82,9 +85,9 @@ class Reception:
         if isinstance(taken, pb.Reply) and taken.code == "GEN0004":
             if sender in self._admission.roles:
                 arrivals.keep_bounced(tx, arrival, sender, taken)
-        elif earlier and isinstance(whole, Admitted) and earlier.digest == whole.digest:  # of a message in parts
-            arrivals.keep_resent(tx, arrival, earlier)
-        elif isinstance(whole, Admitted) and not earlier:
+        elif first and isinstance(whole, Admitted) and first.digest == whole.digest:  # of a message in parts
+            arrivals.keep_resent(tx, arrival, first)
+        elif isinstance(whole, Admitted) and not first:
             arrivals.keep(tx, arrival, sender, whole.envelope.header.nuop, whole.text)
         return whole, taken
 

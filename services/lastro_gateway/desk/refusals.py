@@ -7,7 +7,7 @@ from lastro_gateway.desk.admission import Admitted, Bounced
 from lastro_gateway.desk.routes import Outgoing
 from lastro_market.formats import OUTSIDE_CHARACTER_SET, official
 from lastro_market.participants import CENTRAL_BANK, SELIC
-from lastro_rsfn import codec, dialect, envelope
+from lastro_rsfn import catalogue, codec, dialect, envelope
 from lastro_rsfn.envelope import Header
 from lastro_rsfn.layouts.general import GEN0004
 from lastro_runtime.storage import Transaction
@@ -43,7 +43,8 @@ def transmission_error(tx: Transaction, bounced: Bounced, fault: Fault) -> Outgo
         "Hist": OUTSIDE_CHARACTER_SET.sub("?", words)[: official.Historico.longest],
         "DtHrPart": tx.clock.timestamp(),
     }
-    domain = "SPB01" if for_selic or envelope.salvage(bounced.text, "DomSist") == "SPB01" else "MES01"
+    if (domain := envelope.salvage(bounced.text, "DomSist")) not in catalogue.DOMAINS:
+        domain = "SPB01" if for_selic else "MES01"
     return Outgoing(to, GEN0004, fields, sender, domain=domain, is_reply=True)
 
 
