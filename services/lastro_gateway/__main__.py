@@ -4,6 +4,7 @@ from lastro.api.faults.v1.faults_pb2_grpc import add_FaultServiceServicer_to_ser
 from lastro.api.gateway.v1.gateway_pb2_grpc import add_GatewayServiceServicer_to_server
 from lastro.api.gateway.v1.snapshots_pb2_grpc import add_SnapshotServiceServicer_to_server
 from lastro.api.gateway.v1.traffic_pb2_grpc import add_TrafficServiceServicer_to_server
+from lastro.api.runtime.v1.prune_pb2_grpc import add_PruneServiceServicer_to_server
 from lastro.api.runtime.v1.status_pb2_grpc import add_StatusServiceServicer_to_server
 from lastro.api.runtime.v1.world_pb2_grpc import add_WorldServiceServicer_to_server
 from lastro_gateway import markets
@@ -21,6 +22,7 @@ from lastro_gateway.control.day import SystemDay
 from lastro_gateway.control.faults.api import FaultServicer
 from lastro_gateway.control.health import Health
 from lastro_gateway.control.loading import LOADING
+from lastro_gateway.control.prune import SystemPrune
 from lastro_gateway.control.snapshots.api import SnapshotServicer
 from lastro_gateway.control.snapshots.system import SystemSnapshots
 from lastro_gateway.control.status import SystemStatus
@@ -99,6 +101,7 @@ def _lead_the_system(runtime: Runtime, desk: Desk, status: SystemStatus) -> tupl
     runtime.repeat(world.keep_up, pause=1.0)
     add = partial(runtime.server.add, traced=False)
     add(add_WorldServiceServicer_to_server, world, guard=access.anyone)
+    add(add_PruneServiceServicer_to_server, SystemPrune(runtime), guard=access.operator_only)
     add(add_StatusServiceServicer_to_server, status, guard=access.operator_or_services)
     return day, world, Health(runtime, status, day)
 

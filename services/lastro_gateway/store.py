@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from sqlalchemy import BigInteger, Boolean, Column, Date, Index, LargeBinary, MetaData, Table, Text, text
+from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, LargeBinary, MetaData, Table, Text, text
 
 from lastro.api.gateway.v1.gateway_pb2 import Reply
 from lastro_runtime.storage import Proto, Records
@@ -28,7 +28,7 @@ class Received:
     document: str
     traceparent: str
     verdict: Reply | None = None  # without its XML, which is the sender's outbox message `reply_seq`
-    reply_seq: int | None = None
+    reply_seq: int | None = None  # 0 once it is pruned
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,12 +38,14 @@ class Sent:
     code: str
     nuop: str
     xml: str
+    day: int = 0  # the business day, as an ordinal
 
 
 @dataclass(frozen=True, slots=True)
 class Outbox:
     ispb: str
     last_seq: int = 0
+    pruned: int = 0  # how many of its messages are gone
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +54,7 @@ class FilePart:
     name: str
     number: int
     content: bytes
+    day: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,13 +124,20 @@ SENT: Records[tuple[str, int], Sent] = Records(
         Column("code", Text, nullable=False),
         Column("nuop", Text, nullable=False),
         Column("xml", Text, nullable=False),
+        Column("day", Integer, nullable=False),
         Index("sent_by_nuop", "ispb", "nuop", "seq"),
     ),
     Sent,
 )
 
 OUTBOXES: Records[str, Outbox] = Records(
-    Table("outboxes", metadata, Column("ispb", Text, primary_key=True), Column("last_seq", BigInteger, nullable=False)),
+    Table(
+        "outboxes",
+        metadata,
+        Column("ispb", Text, primary_key=True),
+        Column("last_seq", BigInteger, nullable=False),
+        Column("pruned", BigInteger, nullable=False),
+    ),
     Outbox,
 )
 
@@ -139,6 +149,7 @@ FILE_PARTS: Records[tuple[str, str, int], FilePart] = Records(
         Column("name", Text, primary_key=True),
         Column("number", BigInteger, primary_key=True),
         Column("content", LargeBinary, nullable=False),
+        Column("day", Integer, nullable=False),
     ),
     FilePart,
 )

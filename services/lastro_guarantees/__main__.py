@@ -53,6 +53,7 @@ async def build(runtime: Runtime) -> None:
     kinds = clients.accounts, settlement.business, settlement.prices, held.orders, srca.events
     server.add(add_ImportServiceServicer_to_server, ImportServicer(store, Undoing(reference, books, kinds)))
     runtime.checks.append(audit.check)
+    runtime.pruner.spares = audit.was_undone
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from sqlalchemy import ColumnElement, LargeBinary, func, select
 from lastro.api.gateway.v1 import gateway_pb2
 from lastro.api.gateway.v1 import traffic_pb2 as pb
 from lastro_gateway.desk import arrivals
+from lastro_gateway.desk.verdicts import is_pruned
 from lastro_gateway.store import INBOX, OUTBOXES, SENT, Received, Sent
 from lastro_market.formats import Ispb, alphanumeric
 from lastro_market.participants import CENTRAL_BANK, SELIC
@@ -30,7 +31,9 @@ _BOUNCE = "GEN0004"
 _AFTER_ISPB = slice(8, None)  # of a NUOp: its date and serial
 
 _inbox, _sent, _owner = INBOX.table.c, SENT.table.c, OUTBOXES.table.c.ispb
-_RECEIVED = select(*(column for column in _inbox if column.name not in ("document", "digest")))
+_RECEIVED = select(*(column for column in _inbox if column.name not in ("document", "digest"))).where(
+    _inbox.reply_seq.is_distinct_from(0)  # not pruned
+)
 _SENT = select(_sent.ispb, _sent.seq, _sent.code, _sent.nuop)
 
 
@@ -113,6 +116,8 @@ def notices(tx: Transaction, search: Search) -> tuple[list[pb.SentMessage], str]
 def exchange(tx: Transaction, named: str) -> pb.GetExchangeResponse | None:
     """A message, named by its key or its NUOp, with what answers it."""
     request = next(filter(None, (tx.get(INBOX, key) for key in (named, *_keys_of(named)))), None)
+    if request and is_pruned(request):
+        return None
     if request and not request.code:  # a GEN0004 has a NUOp of its own
         answers = tx.select(SENT, _sent.ispb == request.sender, _sent.seq == request.reply_seq)
     else:

@@ -6,6 +6,7 @@ from functools import partial
 
 from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_ACCEPTED
 from lastro_gateway.desk.faults.replies import is_kept
+from lastro_gateway.desk.verdicts import is_pruned
 from lastro_gateway.store import INBOX, OUTBOXES, SENT, Received
 from lastro_market.tallies import EFFECTS
 from lastro_runtime.duties.audit import Audit
@@ -22,7 +23,7 @@ async def check(audit: Audit, changing: Container[str]) -> None:
                     kept = await audit.store.read(partial(is_kept, key=received.key))
                     audit.require(kept, f"the reply to {received.key} was held back, and is lost")
                 elif reply_code is None:
-                    audit.require(False, f"the reply to {received.key} is not in its sender's outbox")
+                    audit.require(is_pruned(received), f"the reply to {received.key} is not in its sender's outbox")
                 else:
                     wrong = f"the reply to {received.key} is a {reply_code}, not a {verdict.code}"
                     audit.require(reply_code == verdict.code, wrong)
@@ -32,7 +33,7 @@ async def check(audit: Audit, changing: Container[str]) -> None:
     async for sent in audit.each(SENT):
         held[sent.ispb] += 1
     async for outbox in audit.each(OUTBOXES):
-        count = held[outbox.ispb]
+        count = held[outbox.ispb] + outbox.pruned
         audit.require(
             count == outbox.last_seq, f"the outbox of {outbox.ispb} has {count} of {outbox.last_seq} messages"
         )

@@ -55,7 +55,8 @@ class Files:
         numbers, waiting, size = count(), list[str](), 0
 
         async def save() -> None:
-            part = FilePart(ispb, name, next(numbers), "".join(waiting).encode(FILE_ENCODING))
+            content = "".join(waiting).encode(FILE_ENCODING)
+            part = FilePart(ispb, name, next(numbers), content, request.business_day.toordinal())
             await self._store.write(lambda tx: tx.put(FILE_PARTS, part))
 
         try:

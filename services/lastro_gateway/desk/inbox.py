@@ -37,7 +37,8 @@ class Inbox:
         if earlier := tx.get(INBOX, message.key):
             if earlier.digest != message.digest:
                 tag = "NumCtrlIF" if message.in_dialect else "NUOp"
-                return self.bounce(tx, message.bounced(Refusal(Fault.NUOP_REUSED, tag)))
+                rule = Fault.ANSWER_PRUNED if verdicts.is_pruned(earlier) else Fault.NUOP_REUSED
+                return self.bounce(tx, message.bounced(Refusal(rule, tag)))
             return _stored_reply(tx, earlier) or self._claim(tx, message, earlier)
         header, code = message.envelope.header, message.route.layout.code
         fault = in_force.strike(tx, Target(Moment.ARRIVAL, code, header.sender, header.nuop))

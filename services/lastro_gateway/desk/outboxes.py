@@ -45,8 +45,9 @@ def render(tx: Transaction, outgoing: Outgoing) -> tuple[str, list[str]]:
 
 
 def deliver(tx: Transaction, ispb: str, code: str, nuop: str, xml: str) -> Sent:
-    sent = Sent(ispb, (tx.get(OUTBOXES, ispb) or Outbox(ispb)).last_seq + 1, code, nuop, xml)
-    tx.put(OUTBOXES, Outbox(ispb, sent.seq))
+    outbox = tx.get(OUTBOXES, ispb) or Outbox(ispb)
+    sent = Sent(ispb, outbox.last_seq + 1, code, nuop, xml, tx.mark("day"))
+    tx.put(OUTBOXES, Outbox(ispb, sent.seq, outbox.pruned))
     tx.put(SENT, sent)
     tx.topics.add(f"outbox/{ispb}")
     return sent

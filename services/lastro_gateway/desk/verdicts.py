@@ -26,6 +26,17 @@ def sent_reply(tx: Transaction, received: Received) -> pb.Reply | None:
     return None
 
 
+def pruned(received: Received) -> Received:
+    """No more of a closed message than it takes to refuse a resend, and to count its effect in an audit."""
+    assert received.verdict, "an open message was pruned"
+    verdict = pb.Reply(outcome=received.verdict.outcome)
+    return replace(received, digest=b"", document="", traceparent="", verdict=verdict, reply_seq=0)
+
+
+def is_pruned(received: Received) -> bool:
+    return received.reply_seq == 0
+
+
 def _with_xml(verdict: pb.Reply, sent: Sent) -> pb.Reply:
     reply = pb.Reply(xml=sent.xml)
     reply.MergeFrom(verdict)
