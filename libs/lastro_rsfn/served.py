@@ -61,6 +61,7 @@ def _selic(code: str, name: str, senders: tuple[Role, ...] = _IN_SELIC) -> Serve
 
 
 _REQUESTS = (
+    _bank("CAM0005", "reactivation of an interbank deal"),
     _bank("CAM0006", "interbank deal through a clearing house"),
     _bank("CAM0007", "confirmation of a deal through a clearing house"),
     Served("CAM0008", "clearing house's answer to a deal", (Role.CLEARING_HOUSE,), "CNPJBaseCamr"),
@@ -100,6 +101,9 @@ _REQUESTS = (
     _bank("CAM0050", "query of the FX position"),
     _bank("CAM0051", "payment instruction"),
     _bank("CAM0052", "query of payment instructions"),
+    Served("CAM0053", "clearing house's deal on a blind screen", (Role.CLEARING_HOUSE,), "CNPJBaseCamr"),
+    _bank("CAM0054", "confirmation of a deal on a blind screen"),
+    Served("CAM0056", "query of a day's interbank deals", (Role.FX_BANK, Role.CLEARING_HOUSE), "CNPJBaseIF_Camr"),
     Served("CAM0057", "query of an exporter's performance", (Role.FX_BANK, Role.FX_BROKER), "CNPJBaseIF"),
     _general("GEN0001", "echo"),
     _general("GEN0003", "query of the last message"),

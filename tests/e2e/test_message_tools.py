@@ -24,8 +24,10 @@ STORY = f"""
     CAM0022 CAM0023 CAM0027 CAM0033 CAM0021 CAM0034 CAM0035 CAM0036 CAM0037 CAM0042 CAM0043 CAM0045 CAM0046 CAM0050
     CAM0057 CAM0039 CAM0040 CAM0047 CAM0048 CAM0049
     CAM0006 CAM0007 CAM0008 CAM0009 CAM0010 CAM0016 CAM0016 CAM0012 CAM0013 CAM0014 CAM0044 CAM0051 CAM0052
+    CAM0053 CAM0054 CAM0054 CAM0056
     SEL1052 SEL1052:{BUYER} SEL1080 SEL1052 SEL1400 SEL1054 SEL1054:{BUYER} SEL1056 SEL1056 SEL1023 SEL1023:54641030
     SEL1007 SEL1024 SEL1026 SEL1031 SEL1032 SEL1081 SEL1095 SEL1096 STR0013 LDL1002 LDL1003 LDL1006
+    SEL1063 STR0014 CAM0009 CAM0005 CAM0010
 """.split()
 
 
@@ -42,6 +44,8 @@ def compose(system, code, sender=None):
 
 
 def play(system, step):
+    if step == "CAM0005":  # the deal before it lapses at the close
+        system.advance("2011-10-10")
     made = compose(system, *step.split(":"))
     assert not made.gaps, step
     reply = accepted(system.post(made.xml))
@@ -52,7 +56,11 @@ def play(system, step):
 
 
 def test_every_sample_is_accepted_in_its_turn(system):
-    assert {step[:7] for step in STORY} == set(samples.codes()) - {"GEN0006", "GEN0008"}  # which need certificates
+    assert {step[:7] for step in STORY} == set(samples.codes()) - {
+        "GEN0006",
+        "GEN0008",
+        "SEL1066",
+    }  # certificates, a coupon
 
     replies = {step: play(system, step) for step in STORY}
 

@@ -26,6 +26,7 @@ from tests.support.system import eventually
 
 SENDERS = 12
 KILLS_AN_ADVANCE = 8
+BROKERED = {"CAM0021R1", "CAM0027R1", "CAM0028R1", "CAM0034R1"}
 OWNERS = {account: bank for bank, account in BANKS.items()} | {GUARANTEE: CLEARING}
 
 
@@ -119,10 +120,10 @@ class FaultRun:
             rof = rde_pb2_grpc.RdeServiceStub(channel).GetRegistration(rde_pb2.GetRegistrationRequest(rde=ROF))
         inflow = rof.registration.allowances[0]
         assert Decimal(inflow.amount) - Decimal(inflow.left) == expected.rof_drawn
-        delivered = Counter(message.xml for bank in BANKS for message in system.outbox(bank))
+        delivered = Counter(message.xml for ispb in (*BANKS, CLEARING) for message in system.outbox(ispb))
         assert {delivered[reply.xml] for _, reply in self.replies} == {1}
         copies = Counter(message["NUOp"] for message in system.outbox(BROKER))
-        assert copies == Counter(r["NUOp"] for _, r in self.replies if r.code[:3] == "CAM" and r.code.endswith("R1"))
+        assert copies == Counter(r["NUOp"] for _, r in self.replies if r.code in BROKERED)
 
 
 def fault_run(folder, seed, messages, kills, **cluster_options):

@@ -2,7 +2,7 @@
 
 import itertools
 import threading
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from datetime import date
 from decimal import Decimal
 
@@ -35,11 +35,11 @@ class Traffic:
     def __init__(self, send, today):
         self.send, self.today, self.expected = send, today, Expected()
         self._numbers = itertools.count(1)
-        self._contested = None
+        self._contested, self._half_confirmed = None, deque()
 
     def tell_a_story(self, random):
-        stories = self._contract, self._race, self._simplified, self._trade, self._collateral
-        random.choices(stories, (4, 2, 1, 3, 1))[0](random)
+        stories = self._contract, self._race, self._simplified, self._blind_deal, self._trade, self._collateral
+        random.choices(stories, (4, 2, 1, 2, 3, 1))[0](random)
 
     def register(self, bank, side, amount, **values):
         terms = {
@@ -106,6 +106,28 @@ class Traffic:
         settles = add_business_days(date.fromisoformat(self.today()), random.randint(0, 1))
         automatic = {"IndrLiquidAutmtc": "S", "DtLimLiquid": settles, "Pagdr_RecbdrExtr": PAYER}
         self.register(random.choice([*BANKS]), random.choice("CV"), 50, **automatic)
+
+    def _blind_deal(self, random):
+        """One bank confirms a new deal. The other's turn comes a few stories later, when it may have lapsed."""
+        (buyer, seller), key = random.sample([*BANKS], 2), f"K{next(self._numbers)}"
+        due = add_business_days(date.fromisoformat(self.today()), 20)
+        trade = {"CNPJBaseCamr": CLEARING, "ChACAM": key, "CodMoedaISO": "USD", "VlrME": 70, "TaxCam": 2, "VlrMN": 140}
+        trade |= dict.fromkeys(("DtEntrMN", "DtEntrME", "DtLiquid"), due)
+        parties = {"CNPJCamr": cnpj(CLEARING), "CNPJIFCompdor": cnpj(buyer), "CNPJIFVendd": cnpj(seller)}
+        self.send("CAM0053", CLEARING, NumCtrlCamr=key, CanOpInterbanc="1", **parties, **trade)
+        if reply := self.send("CAM0054", buyer, CNPJIF=cnpj(buyer), TpOpCAM="C", **trade):
+            self._half_confirmed.append((buyer, seller, reply["RegOpCaml"], trade))
+            if len(self._half_confirmed) > 3:
+                self._finish_deal(*self._half_confirmed.popleft())
+
+    def _finish_deal(self, buyer, seller, number, trade):
+        self.send("CAM0005", buyer, RegOpCaml=number)  # refused unless it lapsed
+        if reply := self.send("CAM0054", seller, CNPJIF=cnpj(seller), TpOpCAM="V", **trade):
+            with self.expected.lock:
+                self.expected.positions.update({buyer: 70, seller: -70})
+            asked = {"NumCtrlIF_Camr": number, "CNPJBaseIF_Camr": CLEARING, "TpRet": "M", "RegOpCaml": number}
+            listed = self.send("CAM0056", CLEARING, DtMovtoCAM=reply["DtMovto"], **asked)
+            assert not listed or len(listed.all("Contrto")) == 1, listed
 
     def _trade(self, random):
         """Every trade is between the same two accounts."""

@@ -14,7 +14,7 @@ from lastro_rsfn.layout import Layout
 from lastro_rsfn.served import REQUESTS, Served
 
 ENVELOPE_TAGS = ("IdentdDestinatario", "NUOp", "USERMSG")  # may be given among the fields
-_CONTROL_TAGS = ("NumCtrlIF", "NumCtrlCortr", "NumCtrlCamr", "NumCtrlIF_LDL", "NumCtrlIFOr")
+_CONTROL_TAGS = ("NumCtrlIF", "NumCtrlCortr", "NumCtrlCamr", "NumCtrlIF_Camr", "NumCtrlIF_LDL", "NumCtrlIFOr")
 _SERIALS = 10**9
 
 

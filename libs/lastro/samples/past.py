@@ -7,7 +7,14 @@ from typing import Any
 
 import grpc
 
-from lastro.api.contracts.v1 import contracts_pb2, contracts_pb2_grpc, interbank_pb2, interbank_pb2_grpc
+from lastro.api.contracts.v1 import (
+    contracts_pb2,
+    contracts_pb2_grpc,
+    interbank_pb2,
+    interbank_pb2_grpc,
+    register_pb2,
+    register_pb2_grpc,
+)
 from lastro.api.contracts.v1.deal_pb2 import Deal
 from lastro.api.gateway.v1 import gateway_pb2, gateway_pb2_grpc
 from lastro.api.selic.v1 import operations_pb2, operations_pb2_grpc
@@ -58,6 +65,12 @@ class Past:
         request = interbank_pb2.GetDealRequest(bank=bank, deal=number)
         for response in self._ask("contracts", interbank_pb2_grpc.InterbankServiceStub, "GetDeal", request):
             yield response.deal
+
+    def blind_deals(self) -> Iterator[Deal]:
+        """The latest deals of a blind screen. No message tells a bank of one, so they are read from the register."""
+        request = register_pb2.ListEntriesRequest(page_size=_LOOK_UPS)
+        for page in self._ask("contracts", register_pb2_grpc.RegisterServiceStub, "ListEntries", request):
+            yield from (entry.deal for entry in page.entries if entry.deal.HasField("screen"))
 
     def operations(self, ispb: str) -> Iterator[Operation]:
         """Today's Selic operations of a participant."""

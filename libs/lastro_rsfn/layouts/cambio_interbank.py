@@ -4,6 +4,7 @@ from lastro_rsfn.layout import message
 from lastro_rsfn.layouts.cambio import FROM_BANK, POSITION, STAMP, nature
 
 _FROM_CLEARING = "NumCtrlCamr CNPJBaseCamr"
+_FROM_EITHER = "NumCtrlIF_Camr CNPJBaseIF_Camr"
 _PRICE = "CodMoedaISO VlrME TaxCam VlrMN"
 _TRADE = f"{_PRICE} DtEntrMN DtEntrME DtLiquid"
 _MARKS = "IndrGiro IndrLinha"
@@ -14,6 +15,11 @@ _ACCOUNT = f"{_ABROAD}? Pais[ISPBIFCompdor AgIFCompdor CtIFCompdor]?"
 _ABOUT_A_DEAL = f"{FROM_BANK} RegOpCaml DtMovto"
 _TO_CLEARING = f"""CNPJBaseCamr CNPJIFCompdor CNPJIFVendd CNPJCamr RegOpCaml NumSeqEvtCAMContr NumSeqEvtCAMLiquid
     {_TRADE} {_NATURE} {_MARKS} {STAMP}"""
+
+CAM0005 = message("CAM0005", f"{FROM_BANK} RegOpCaml RegOpCaml2? DtMovto")
+CAM0005R1 = message("CAM0005R1", f"{FROM_BANK} {STAMP}")
+CAM0005R2 = message("CAM0005R2", f"CNPJBaseIF RegOpCaml RegOpCaml2? {STAMP}")
+CAM0005R3 = message("CAM0005R3", f"CNPJBaseCamr RegOpCaml RegOpCaml2? {STAMP}")
 
 CAM0006 = message("CAM0006", f"{FROM_BANK} CNPJIFCompdor CNPJIFVendd CNPJCamr CodIdentdNegc? {_TRADE} {_MARKS} DtMovto")
 CAM0006R1 = message("CAM0006R1", f"{FROM_BANK} RegOpCaml {_NATURE} {STAMP}")
@@ -85,4 +91,25 @@ CAM0052 = message("CAM0052", f"{FROM_BANK} TpRet DtMovto")
 CAM0052R1 = message(
     "CAM0052R1", f"{FROM_BANK} SitCons InstcPgto[NumSeqInstcPgto CodMoedaISO {_ACCOUNT}]{{0,35}} IdentdArq? {STAMP}"
 )
+
+CAM0053 = message(
+    "CAM0053", f"{_FROM_CLEARING} CNPJCamr ChACAM CanOpInterbanc CNPJIFCompdor CNPJIFVendd {_TRADE} DtMovto"
+)
+CAM0053R1 = message("CAM0053R1", f"{_FROM_CLEARING} {STAMP}")
+CAM0054 = message("CAM0054", f"{FROM_BANK} CNPJBaseCamr ChACAM CNPJIF TpOpCAM {_TRADE} DtMovto")
+CAM0054R1 = message(
+    "CAM0054R1",
+    f"""{FROM_BANK} RegOpCaml NumSeqEvtCAMContr? NumSeqEvtCAMLiquid? IndrConfcCtrapart {_NATURE}
+    CodMoedaISOPos? VlrPosMoeda? TpPosComprd_Vendd? {STAMP}""",
+)
+CAM0054R2 = message(
+    "CAM0054R2",
+    f"CNPJBaseCamr CNPJBaseIF ChACAM RegOpCaml NumSeqEvtCAMContr NumSeqEvtCAMLiquid DtLiquid {_NATURE} {STAMP}",
+)
 CAM0055 = message("CAM0055", f"CNPJBaseIF_Camr ChACAM? RegOpCaml RegOpCaml2? {STAMP}")
+CAM0056 = message("CAM0056", f"{_FROM_EITHER} TpRet DtMovtoCAM HrIni? RegOpCaml? DtMovto")
+CAM0056R1 = message(
+    "CAM0056R1",
+    f"""{_FROM_EITHER} SitCons Contrto[RegOpCaml ChACAM? CNPJBaseCamr? CNPJIFCompdor? CNPJIFVendd? {_PRICE}
+    DtLiquid]{{0,70}} IdentdArq? {STAMP}""",
+)

@@ -110,6 +110,22 @@ def test_a_cleared_deal_settles_on_its_day_and_unconfirmed_ones_lapse(fx, bank):
     assert (bank.open_balances(), bank.positions()) == ({}, {"USD": 100})
 
 
+def test_a_deal_that_lapsed_is_reactivated_and_contracted_on_the_next_day(fx, bank):
+    seller, dates = Bank(fx), dict.fromkeys(("DtEntrMN", "DtEntrME", "DtLiquid"), in_days(fx, 1))
+    number, stale = (accepted(bank.buy_through_clearing(seller, **one))["RegOpCaml"] for one in (dates, {}))
+    accepted(seller.send("CAM0007", RegOpCaml=number))
+    assert bank.send("CAM0005", RegOpCaml=number).errors == {"RegOpCaml": "ECAM0912"}
+    fx.advance(in_days(fx, 1))
+    assert bank.send("CAM0005", RegOpCaml=stale).errors == {"RegOpCaml": "ECAM0593"}
+
+    accepted(bank.send("CAM0005", RegOpCaml=number))
+
+    assert fx.delivered(seller.ispb, "CAM0005R2")["RegOpCaml"] == fx.delivered(CLEARING, "CAM0005R3")["RegOpCaml"]
+    accepted(fx.send("CAM0008", CLEARING, NumCtrlCamr="1", CNPJBaseCamr=CLEARING, RegOpCaml=number, IndrActe="S"))
+    assert [row["TpEvtCAM"] for row in bank.ask("CAM0043", DtMovtoCAM=fx.today).all("Evt")] == ["1", "10"]
+    assert bank.positions() == {"USD": 100}
+
+
 def test_while_rde_is_down_contracts_are_annulled_and_it_is_refunded_afterwards(fx, bank):
     loan, plain = bank.contract("V", 100, "70016", RDE=bank.rof), bank.contract()
     accepted(bank.settle(loan, 100, TpLiquidRDE="2"))

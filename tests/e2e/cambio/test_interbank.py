@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.fx import CLEARING, Bank, signed_position
-from tests.support.messages import accepted
+from tests.support.messages import accepted, cnpj
 
 ABROAD = {
     "CodSwiftIFCompdor": "IPEBBRSP",
@@ -98,3 +98,61 @@ def test_payment_instructions_are_added_replaced_and_listed(bank, seller):
     assert seller.send("CAM0051", NumSeqInstcPgto="1", CodMoedaISO="USD", Extr=ABROAD).errors == {
         "NumSeqInstcPgto": "ECAM0909"
     }
+
+
+def on_the_screen(fx, buyer, seller):
+    """The clearing house reports a deal. Returns a function by which either bank confirms it."""
+    trade = {tag: value for tag, value in buyer.deal(seller).items() if not tag.startswith("Indr")}
+    named = {"CNPJBaseCamr": CLEARING, "ChACAM": f"K{buyer.ispb}"}
+    report = {"NumCtrlCamr": "1", "CNPJCamr": cnpj(CLEARING), "CanOpInterbanc": "1", **named, **trade}
+    accepted(fx.send("CAM0053", CLEARING, **report))
+    assert fx.send("CAM0053", CLEARING, **report).errors == {"ChACAM": "ECAM0903"}
+    del trade["CNPJIFCompdor"], trade["CNPJIFVendd"]
+
+    def confirm(bank, side, **changes):
+        return bank.send("CAM0054", CNPJIF=cnpj(bank.ispb), TpOpCAM=side, **named | trade | changes)
+
+    return confirm
+
+
+def deals_of_day(fx, ispb, **values):
+    asked = {"NumCtrlIF_Camr": "1", "CNPJBaseIF_Camr": ispb, "TpRet": "M", "DtMovtoCAM": fx.today}
+    return accepted(fx.send("CAM0056", ispb, **asked | values)).all("Contrto")
+
+
+def test_a_blind_deal_is_contracted_by_its_second_confirmation(fx, bank, seller):
+    confirm = on_the_screen(fx, bank, seller)
+    assert confirm(Bank(fx), "C").errors == {"ChACAM": "ECAM0216"}
+    assert confirm(seller, "V", VlrME="99.00").errors == {"VlrME": "ECAM0212"}
+    first = accepted(confirm(seller, "V"))
+    assert (first["IndrConfcCtrapart"], "VlrPosMoeda" in first, seller.positions()) == ("N", False, {})
+
+    second = accepted(confirm(bank, "C"))
+
+    again, number = fx.delivered(seller.ispb, "CAM0054R1", IndrConfcCtrapart="S"), first["RegOpCaml"]
+    assert [(one["RegOpCaml"], signed_position(one)) for one in (second, again)] == [(number, 100), (number, -100)]
+    assert (again["NUOp"], again["NumCtrlIF"], again["NumSeqEvtCAMLiquid"]) == (first["NUOp"], first["NumCtrlIF"], "2")
+    for each in (seller, bank):
+        assert fx.delivered(CLEARING, "CAM0054R2", CNPJBaseIF=each.ispb)["RegOpCaml"] == number
+    assert [row["TpEvtCAM"] for row in bank.ask("CAM0043", DtEvtCAM=fx.today).all("Evt")] == ["1", "10"]
+
+    accepted(bank.send("CAM0044", RegOpCaml=number))
+    assert [row["ChACAM"] for row in deals_of_day(fx, bank.ispb)] == [f"K{bank.ispb}"]
+    assert [one.code for one in fx.outbox(bank.ispb) if seller.ispb in one.xml] == []
+    (whole,) = deals_of_day(fx, CLEARING, RegOpCaml=number)
+    assert (whole["CNPJIFCompdor"], whole["CNPJIFVendd"]) == (cnpj(bank.ispb), cnpj(seller.ispb))
+
+
+def test_the_days_deals_are_those_contracted_that_the_asker_is_part_of(fx, bank, seller):
+    bank.contract()
+    direct, _ = (accepted(bank.buy(seller))["RegOpCaml"] for _ in range(2))
+    accepted(seller.send("CAM0010", RegOpCaml=direct))
+    swapped = [leg["RegOpCaml"] for leg in accepted(bank.arbitrage()).all("Contr")]
+
+    def numbers(ispb=bank.ispb, **values):
+        return [row["RegOpCaml"] for row in deals_of_day(fx, ispb, **values)]
+
+    assert numbers() == numbers(HrIni="00:00:00") == [direct, *swapped]
+    assert numbers(seller.ispb) == numbers(RegOpCaml=direct) == [direct]
+    assert numbers(HrIni="23:59:59") == numbers(DtMovtoCAM="2011-09-30") == []
+    assert numbers(CLEARING, RegOpCaml=direct) == numbers(seller.ispb, RegOpCaml=swapped[0]) == []

@@ -6,6 +6,7 @@ from lastro_gateway.desk.routes import Route
 from lastro_gateway.markets.cambio import control_numbers
 from lastro_gateway.markets.cambio.answers import Answers
 from lastro_gateway.markets.cambio.arbitrage import Arbitrages
+from lastro_gateway.markets.cambio.blind_screen import BlindScreen
 from lastro_gateway.markets.cambio.contracting import Contracting
 from lastro_gateway.markets.cambio.drafts import Drafts
 from lastro_gateway.markets.cambio.events import Events
@@ -35,4 +36,5 @@ def _routes(runtime: Runtime) -> Iterator[Route]:
     yield from Queries(runtime, answers).routes()
     yield from Performance(runtime, answers).routes()
     yield from Interbank(runtime, positions).routes()
+    yield from BlindScreen(runtime, positions).routes()
     yield from Arbitrages(runtime, positions).routes()

@@ -7,7 +7,7 @@ from lastro_market.errors.cambio import Reason
 from lastro_rsfn.layout import Fields
 
 # The requests that register an event: of an interbank deal, and of a contract.
-_EVENTS = {f"CAM00{number:02}" for number in (6, 7, 9, 10, 12, 13, 14, 16, 21, 23, 24, 26, 27, 28, 29, 30, 32, 33, 34)}
+_EVENTS = {f"CAM00{n:02}" for n in (6, 7, 9, 10, 12, 13, 14, 16, 54, 21, 23, 24, 26, 27, 28, 29, 30, 32, 33, 34)}
 
 
 def _name_of(fields: Fields) -> str:

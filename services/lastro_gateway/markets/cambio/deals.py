@@ -34,6 +34,7 @@ _DEAL = Binding(
         "CNPJIFCompdor": "buyer.cnpj",
         "CNPJIFVendd": "seller.cnpj",
         "CNPJCamr": "clearing_cnpj",
+        "ChACAM": "screen.key",
         "CodFormaEntrMoeda": "delivery_form",
         **under("terms", TERMS),
         **under("nature", NATURE),

@@ -1,7 +1,6 @@
-"""Deals between banks: CAM0006 to CAM0010, CAM0016, CAM0044 and CAM0055."""
+"""Deals between banks: CAM0005 to CAM0010, CAM0016, CAM0044 and CAM0055."""
 
 from collections.abc import Iterator
-from datetime import date
 
 from lastro.api.contracts.v1 import interbank_pb2 as pb
 from lastro.api.contracts.v1 import interbank_pb2_grpc
@@ -14,7 +13,6 @@ from lastro_gateway.markets.cambio import deals
 from lastro_gateway.markets.cambio.bindings import BY_BANK, NATURE
 from lastro_gateway.markets.cambio.positions import Positions
 from lastro_gateway.markets.cambio.routing import to_bank
-from lastro_market import clock
 from lastro_market.fx import DEAL_SETTLEMENT
 from lastro_market.tax_ids import cnpj_base
 from lastro_rsfn.layout import Layout
@@ -37,6 +35,7 @@ _REPORT = Binding(
     {**_REPORTED, **under("nature", NATURE), "CodFormaEntrMoeda": "delivery_form", "NumSeqInstcPgto": "instruction"},
 )
 _CONFIRM = Binding(pb.ConfirmDealRequest, _ON_DEAL)
+_REACTIVATE = Binding(pb.ReactivateDealRequest, {**_ON_DEAL, "RegOpCaml2": "other_leg"})
 _SETTLE = Binding(pb.SettleDealRequest, _ON_DEAL)
 _GET = Binding(pb.GetDealRequest, {"CNPJBaseIF": "bank", "RegOpCaml": "deal"})
 
@@ -48,6 +47,7 @@ class Interbank:
         runtime.day.catch_ups.append(runtime.follow("contracts", Handler(DealLapsed, _tell_of_lapse)).catch_up)
 
     def routes(self) -> Iterator[Route]:
+        yield Route(layouts.CAM0005, self._reactivate, _REACTIVATE)
         yield Route(layouts.CAM0006, self._report_cleared, _REPORT_CLEARED)
         yield Route(layouts.CAM0007, self._confirm_cleared, _CONFIRM_CLEARED)
         yield Route(layouts.CAM0008, self._clear, _CLEAR)
@@ -99,6 +99,14 @@ class Interbank:
             to_bank(request, deal.buyer.bank, layouts.CAM0010R2, request.fields | buyers),
         ]
 
+    async def _reactivate(self, request: Request) -> list[Outgoing]:
+        order = _REACTIVATE.to_message(request.fields, request_id=request.id)
+        deal = (await self._service.ReactivateDeal(order)).deals[0]
+        other = deal.seller if deal.reported_by == SIDE_PURCHASE else deal.buyer
+        copies = [to_bank(request, other.bank, layouts.CAM0005R2, request.fields)]
+        copies += [_to_clearing_house(request, layouts.CAM0005R3, deal)] if deal.clearing_cnpj else []
+        return [request.reply(layouts.CAM0005R1, {}), *copies]
+
     async def _settle(self, request: Request) -> list[Outgoing]:
         response = await self._service.SettleDeal(_SETTLE.to_message(request.fields, request_id=request.id))
         return [request.reply(layouts.CAM0016R1, {"NumSeqEvtCAM": response.sequence})]
@@ -126,9 +134,10 @@ def _to_clearing_house(request: Request, layout: Layout, deal: Deal) -> Outgoing
 def _tell_of_lapse(tx: Transaction, event: DealLapsed, offset: int) -> None:
     deal = event.deal
     fields = {
+        "ChACAM": deal.screen.key or None,
         "RegOpCaml": deal.number,
         "RegOpCaml2": deal.other_leg or None,
-        "DtHrBC": clock.timestamp(date.fromisoformat(deal.registered_on)),
+        "DtHrBC": event.lapsed_at or tx.clock.timestamp(),
         "DtMovto": deal.registered_on,
     }
     for ispb in filter(None, [*deals.banks_of(deal), cnpj_base(deal.clearing_cnpj)]):

@@ -1,19 +1,22 @@
-"""Queries about contracts and their events: CAM0042, CAM0043, CAM0045 and CAM0046."""
+"""Queries about contracts and their events: CAM0042, CAM0043, CAM0045, CAM0046 and CAM0056."""
 
 from collections.abc import AsyncIterator, Iterator
 from functools import partial
 from typing import Any
 
 from lastro.api.contracts.v1 import contract_pb2, contracts_pb2, contracts_pb2_grpc, reports_pb2, reports_pb2_grpc
+from lastro.api.contracts.v1.deal_pb2 import Deal
 from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.markets.binding import Binding, Coded, Targets, under
-from lastro_gateway.markets.cambio import codes
+from lastro_gateway.markets.cambio import codes, deals
 from lastro_gateway.markets.cambio.answers import Answers, nothing_found, pages
 from lastro_gateway.markets.cambio.bindings import AMENDMENT, CANCELLATION, CHANGES, SETTLEMENT, TERMS, ungrouped
 from lastro_market.errors.cambio import Reason
 from lastro_market.refusal import Refusal
+from lastro_market.tax_ids import cnpj_base
 from lastro_rsfn.layout import Fields, Layout
 from lastro_rsfn.layouts import cambio_queries as layouts
+from lastro_rsfn.layouts.cambio_interbank import CAM0056, CAM0056R1
 from lastro_runtime.service import Runtime
 
 _SIDE = Coded("side", codes.SIDES)
@@ -37,6 +40,10 @@ _OPEN_ROW = Binding(reports_pb2.OpenContract, {**_ROW, "DtContr": "contracted_on
 _OF_DAY = Binding(reports_pb2.ListEventsOfDayRequest, {"CNPJBaseIF": "bank", **_FILTERS})
 _OF_DAY_ROW = Binding(
     reports_pb2.JournalEntry, {**_ROW, **_FILTERS, "NumSeqEvtCAM": "sequence", "NumSeqEvtCAMOr": "original"}
+)
+_DEALS_OF_DAY = Binding(
+    reports_pb2.ListDealsOfDayRequest,
+    {"CNPJBaseIF_Camr": "participant", "DtMovtoCAM": "movement_date", "HrIni": "since", "RegOpCaml": "deal"},
 )
 
 _OF_CONTRACT = Binding(
@@ -74,6 +81,7 @@ class Queries:
         yield Route(layouts.CAM0043, self._events_of_day, _OF_DAY)
         yield Route(layouts.CAM0045, partial(self._events_of_contract, layouts.CAM0045R1), _OF_CONTRACT)
         yield Route(layouts.CAM0046, partial(self._events_of_contract, layouts.CAM0046R1), _OF_CONTRACT)
+        yield Route(CAM0056, self._deals_of_day, _DEALS_OF_DAY)
 
     async def _open_contracts(self, request: Request) -> list[Outgoing]:
         found = pages(request, self._reports.ListOpenContracts, _OPEN.to_message(request.fields))
@@ -86,6 +94,11 @@ class Queries:
         found = pages(request, self._reports.ListEventsOfDay, _OF_DAY.to_message(request.fields))
         rows = (_OF_DAY_ROW.to_fields(entry) | _BY_MESSAGE async for page in found for entry in page.entries)
         return await self._answers.answer(request, layouts.CAM0043R1, "Evt", rows)
+
+    async def _deals_of_day(self, request: Request) -> list[Outgoing]:
+        found = pages(request, self._reports.ListDealsOfDay, _DEALS_OF_DAY.to_message(request.fields))
+        rows = (_deal_row(deal) async for page in found for deal in page.deals)
+        return await self._answers.answer(request, CAM0056R1, "Contrto", rows)
 
     async def _events_of_contract(self, layout: Layout, request: Request) -> list[Outgoing]:
         found = pages(request, self._contracts.ListContractEvents, _OF_CONTRACT.to_message(request.fields))
@@ -111,6 +124,10 @@ class Queries:
 def _open_row(contract: reports_pb2.OpenContract) -> Fields:
     deadline = "DtLimLiquid" if contract.segment == reports_pb2.SEGMENT_PRIMARY else "DtLiquid"
     return _OPEN_ROW.to_fields(contract) | {deadline: contract.settle_by}
+
+
+def _deal_row(deal: Deal) -> Fields:
+    return deals.fields_of(deal) | {"CNPJBaseCamr": cnpj_base(deal.clearing_cnpj) or None}
 
 
 def _head(terms: contract_pb2.Terms) -> Fields:
