@@ -30,7 +30,7 @@ lint: .venv/.lint ## Check style, types, protos, layering, the released surface 
 generate: .venv/.test ## Rewrite the protobuf code and the error table in docs/
 	$(BIN)/python scripts/generate.py
 
-faults: .venv/.test bytecode ## The long fault run: 200 kills and 20,000 messages
+faults: .venv/.test bytecode ## The long fault run: 1,000 faults, half of them on PostgreSQL with replicas
 	$(BIN)/python -m tests.faults.run $(ARGS)
 
 fuzz: .venv/.test ## Fuzz the XML, CSV and fixed-width readers for five minutes

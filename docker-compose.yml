@@ -1,4 +1,4 @@
-# Lastro with a container for each service: docker compose up --build --wait. See docs/deployment.md.
+# Lastro with a container for each service: docker compose up --build --wait. See docs/operations.md.
 name: lastro
 
 x-confined: &confined
