@@ -34,7 +34,7 @@ class _SegmentEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Segment.Value
     """Between banks, or an arbitrage."""
 
 class Segment(_Segment, metaclass=_SegmentEnumTypeWrapper):
-    """The market that a contract belongs to (TpRegCAM)."""
+    """The market that a contract belongs to."""
 
 SEGMENT_UNSPECIFIED: Segment.ValueType  # 0
 SEGMENT_PRIMARY: Segment.ValueType  # 1
