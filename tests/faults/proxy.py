@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import grpc
 
 from lastro.api.runtime.v1.multiplex_pb2 import ExchangeRequest, ExchangeResponse
-from lastro.topology import CHANNEL_OPTIONS
-from lastro_runtime.rpc.keepalive import SERVER_OPTIONS
+from lastro_runtime.rpc.keepalive import SERVER_OPTIONS, channel_options
 
 
 @dataclass
@@ -50,11 +49,8 @@ class Proxies:
         self._thread.join()
 
     async def _start(self, address):
-        channel, server, proxies = (
-            grpc.aio.insecure_channel(address, CHANNEL_OPTIONS),
-            grpc.aio.server(options=SERVER_OPTIONS),
-            self,
-        )
+        channel = grpc.aio.insecure_channel(address, channel_options(alone=False))  # or it would hide one that hangs
+        server, proxies = grpc.aio.server(options=SERVER_OPTIONS), self
 
         class Handler(grpc.GenericRpcHandler):
             def service(self, details):

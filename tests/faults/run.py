@@ -1,15 +1,16 @@
 """A seeded fault run: `python -m tests.faults.run --help`.
 
-The seed fixes the traffic and the order of victims. Where each kill lands depends on the machine.
+The seed fixes the traffic and the order of faults and victims. Where each one lands depends on the machine.
 """
 
 import argparse
 import json
+import multiprocessing
 import tempfile
 import threading
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from datetime import date
 from decimal import Decimal
 from random import Random
@@ -17,6 +18,7 @@ from random import Random
 from lastro.api.contracts.v1 import contracts_pb2, contracts_pb2_grpc
 from lastro.api.rde.v1 import rde_pb2, rde_pb2_grpc
 from lastro_market.calendar import add_business_days
+from tests.faults import strikes
 from tests.faults.cluster import Cluster
 from tests.faults.proxy import Proxies
 from tests.faults.traffic import BANKS, BOND, BROKER, CLEARING, GUARANTEE, MATURITY, ROF, Traffic
@@ -25,17 +27,19 @@ from tests.support.messages import Message, accepted
 from tests.support.system import eventually
 
 SENDERS = 12
-KILLS_AN_ADVANCE = 8
+FAULTS_A_WAVE = 4  # which strike within moments of each other, each at another process
+WAVES_AN_ADVANCE = 4
 BROKERED = {"CAM0021R1", "CAM0027R1", "CAM0028R1", "CAM0034R1"}
 OWNERS = {account: bank for bank, account in BANKS.items()} | {GUARANTEE: CLEARING}
 
 
 class FaultRun:
-    """Sends until it has both its messages and its kills, pacing the one by the other."""
+    """Sends until it has both its messages and its faults, pacing the one by the other."""
 
-    def __init__(self, cluster, proxies, seed, messages, kills):
+    def __init__(self, cluster, proxies, seed, messages, faults, mix=None):
         self.cluster, self.system, self.proxies = cluster, cluster.system, proxies
-        self.seed, self.messages, self.kills = seed, messages, kills
+        self.seed, self.messages, self.faults = seed, messages, faults
+        self._mix = mix or (strikes.ON_POSTGRESQL if cluster.on_postgres else strikes.ON_SQLITE)
         self.traffic = Traffic(self._send, lambda: self.system.today)
         self.replies, self.counts, self.over = [], Counter(), threading.Event()
         self._gateways = Random(seed)
@@ -45,7 +49,7 @@ class FaultRun:
         with ThreadPoolExecutor(SENDERS + 1) as pool:
             senders = [pool.submit(self._keep_sending, n) for n in range(SENDERS)]
             try:
-                self._keep_killing(pool, senders)
+                self._keep_striking(pool, senders)
             finally:
                 self.over.set()
             for sender in senders:
@@ -71,30 +75,51 @@ class FaultRun:
     def _keep_sending(self, number):
         stories = Random(f"{self.seed}/{number}")
         while not self.over.is_set():
-            if len(self.replies) < (self.counts["kills"] + 2) * self.messages / self.kills:
+            if len(self.replies) < self._allowed():
                 self.traffic.tell_a_story(stories)
             else:
                 time.sleep(0.05)
 
-    def _keep_killing(self, pool, senders):
-        random, victims = Random(self.seed), []
-        for kill in range(self.kills):
-            self._wait_for(len(self.replies) + self.messages / self.kills / 2, senders)
-            victims = victims or random.sample(self.cluster.members, len(self.cluster.members))
+    def _keep_striking(self, pool, senders):
+        random = Random(self.seed)
+        kinds, victims = _dealt(list(Counter(self._mix).elements()), random), _dealt(self.cluster.members, random)
+        for number, first in enumerate(range(0, self.faults, FAULTS_A_WAVE)):
+            self._wait_for(len(self.replies) + FAULTS_A_WAVE * self.messages / self.faults / 2, senders)
+            wave = {}
+            while len(wave) < min(FAULTS_A_WAVE, self.faults - first):
+                if (victim := next(victims)) not in wave:
+                    wave[victim] = next(kinds)
             advance = None
-            if kill % KILLS_AN_ADVANCE == 1:
+            if number % WAVES_AN_ADVANCE == 1:
                 target = add_business_days(date.fromisoformat(self.system.today), 3)
-                advance = pool.submit(self.cluster.advance, str(target), Random(kill))
-                time.sleep(random.uniform(0.05, 0.3))
-                self.counts["kills during a day advance"] += not advance.done()
-            self.counts["kills"] += 1
-            self.cluster.crash(*victims.pop())
+                advance = pool.submit(self.cluster.advance, str(target), Random(number))
+                time.sleep(random.uniform(0.05, 0.2))
+            self._strike(wave, advance, random)
             if advance:
                 advance.result()
         self._wait_for(self.messages, senders)
 
+    def _strike(self, wave, advance, random):
+        ends = []
+        try:
+            for victim, kind in wave.items():
+                time.sleep(random.uniform(0, 0.02))
+                self.counts.update(["faults", kind.__name__.replace("_", " ")])
+                self.counts["faults during a day advance"] += bool(advance and not advance.done())
+                if end := kind(self.cluster, victim, random):
+                    ends.append((time.monotonic() + end[0], end[1]))
+        finally:
+            for due, end in sorted(ends, key=lambda one: one[0]):
+                time.sleep(max(0, due - time.monotonic()))
+                end()
+        self.cluster.wait_until_up(wave)
+
+    def _allowed(self):
+        """How many replies the senders may have by now. It leaves them work to be in the middle of."""
+        return (self.counts["faults"] + 2 * FAULTS_A_WAVE) * self.messages / self.faults
+
     def _wait_for(self, count, senders):
-        count = min(count, (self.counts["kills"] + 2) * self.messages / self.kills)
+        count = min(count, self._allowed())
         eventually(lambda: len(self.replies) >= count or [one.result() for one in senders if one.done()], 300)
 
     def _holdings(self):
@@ -126,19 +151,39 @@ class FaultRun:
         assert copies == Counter(r["NUOp"] for _, r in self.replies if r.code in BROKERED)
 
 
-def fault_run(folder, seed, messages, kills, **cluster_options):
-    proxies = Proxies(Random(seed))
+def _dealt(cards, random):
+    """Shuffled anew each time that they run out, so that even a short run has them all."""
+    while True:
+        yield from random.sample(cards, len(cards))
+
+
+def fault_run(folder, seed, messages, faults, on_postgres=False, mix=None):
+    proxies, started = Proxies(Random(seed)), time.monotonic()
     try:
-        with Cluster(folder, proxies, **cluster_options) as cluster:
-            return FaultRun(cluster, proxies, seed, messages, kills).run()
+        with Cluster(folder, proxies, on_postgres) as cluster:
+            done = FaultRun(cluster, proxies, seed, messages, faults, mix).run()
     finally:
         proxies.close()
+    return done | {"seconds": round(time.monotonic() - started)}
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        description="Send mixed traffic while services are killed, stopped and cut off, then audit. "
+        "Half is on SQLite, and half, at the same time, on PostgreSQL with replicas."
+    )
+    for option, default in (("--seed", 1), ("--messages", 10_000), ("--faults", 1_000)):
+        parser.add_argument(option, type=int, default=default)
+    given, halves = parser.parse_args(), {}
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        for name in ("SQLite", "PostgreSQL"):
+            folder = tempfile.mkdtemp(prefix="lastro-faults-")
+            print(f"The log of the half on {name} is in {folder}", flush=True)
+            shares = given.messages // 2, given.faults // 2
+            halves[name] = pool.submit(fault_run, folder, given.seed, *shares, on_postgres=name == "PostgreSQL")
+        for name, half in halves.items():
+            print(name, json.dumps(half.result(), indent=2), flush=True)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description="Send mixed traffic while killing services, then audit.")
-    for option, default in (("--seed", 1), ("--messages", 20_000), ("--kills", 200)):
-        parser.add_argument(option, type=int, default=default)
-    arguments, started, folder = parser.parse_args(), time.monotonic(), tempfile.mkdtemp(prefix="lastro-faults-")
-    print(f"The data and the log are in {folder}", flush=True)
-    print(json.dumps(fault_run(folder, **vars(arguments)) | {"seconds": round(time.monotonic() - started)}, indent=2))
+    main()

@@ -20,7 +20,7 @@ BANK = "11111111"
 def run(tmp_path_factory):
     proxies, stories = Proxies(Random(0), drop=0, repeat=0), Random(0)
     with closing(proxies), Cluster(tmp_path_factory.mktemp("recovery"), proxies) as cluster:
-        calm = FaultRun(cluster, proxies, seed=0, messages=0, kills=0)
+        calm = FaultRun(cluster, proxies, seed=0, messages=0, faults=0)
         for _ in range(15):
             calm.traffic.tell_a_story(stories)
         calm.traffic.deposit(100)
