@@ -39,7 +39,7 @@ class Inbox:
                 tag = "NumCtrlIF" if message.in_dialect else "NUOp"
                 rule = Fault.ANSWER_PRUNED if verdicts.is_pruned(earlier) else Fault.NUOP_REUSED
                 return self.bounce(tx, message.bounced(Refusal(rule, tag)))
-            return _stored_reply(tx, earlier) or self._claim(tx, message, earlier)
+            return _stored_reply(tx, earlier, resent=True) or self._claim(tx, message, earlier)
         header, code = message.envelope.header, message.route.layout.code
         fault = in_force.strike(tx, Target(Moment.ARRIVAL, code, header.sender, header.nuop))
         chosen = [refusing.violation_by(fault, message.fields)] if fault else []
@@ -51,6 +51,11 @@ class Inbox:
         if day and day != tx.today.isoformat() and all(fault.field != "DtMovto" for fault in faults):
             faults.append(violation(Fault.WRONG_DAY, "DtMovto", business_day=tx.today))
         return self.refuse(tx, message, faults) if faults else self._claim(tx, message, received)
+
+    def resume(self, tx: Transaction, message: Admitted) -> Taken | pb.Reply:
+        """Like `take`, for a stored message that no one has sent again."""
+        received = _received(tx, message.key)
+        return _stored_reply(tx, received) or self._claim(tx, message, received)
 
     def _claim(self, tx: Transaction, message: Admitted, received: Received) -> Taken | pb.Reply:
         rival, once = claims.rival(tx, message, received), message.route.once
@@ -87,7 +92,7 @@ class Inbox:
         """Answer with a GEN0004. The NUOp stays free, so that the mended message can use it."""
         digest, sender, faults = bounced.digest, bounced.sender, self._codes.faults(bounced.refusal.violations)
         key = self.key_of(bounced)
-        if (earlier := tx.get(INBOX, key)) and (stored := _stored_reply(tx, earlier)):
+        if (earlier := tx.get(INBOX, key)) and (stored := _stored_reply(tx, earlier, resent=True)):
             return stored
         error = refusals.transmission_error(tx, bounced, faults[0])
         if sender not in self._participants:  # there is no outbox to keep it in
@@ -124,7 +129,8 @@ def _close(tx: Transaction, received: Received, reply: Sent, faults: list[pb.Fau
     return verdicts.close(tx, received, verdicts.verdict_on(received, reply.code, faults), reply)
 
 
-def _stored_reply(tx: Transaction, received: Received) -> pb.Reply | None:
+def _stored_reply(tx: Transaction, received: Received, *, resent: bool = False) -> pb.Reply | None:
+    """Only a resend frees a withheld reply. The sweep and another replica may come upon it too."""
     if received.verdict is None:
         return None
-    return verdicts.sent_reply(tx, received) or replies.on_resend(tx, received)
+    return verdicts.sent_reply(tx, received) or (replies.on_resend if resent else replies.stand_in_for)(tx, received)

@@ -57,8 +57,13 @@ def spoil(
 def on_resend(tx: Transaction, received: Received) -> pb.Reply:
     """A withheld reply is sent now. A delayed one keeps its time."""
     held = held_for(tx, received.key)
+    return _release(tx, received, held) if held and held.due_ms is None else stand_in_for(tx, received)
+
+
+def stand_in_for(tx: Transaction, received: Received) -> pb.Reply:
+    held = held_for(tx, received.key)
     assert held, "a closed message has no reply"
-    return _release(tx, received, held) if held.due_ms is None else _stand_in(received, held)
+    return _stand_in(received, held)
 
 
 def is_held(reply: pb.Reply) -> bool:
