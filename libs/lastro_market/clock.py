@@ -62,7 +62,3 @@ def since_midnight(moment: time_of_day) -> int:
 @lru_cache(2)
 def _in_sao_paulo(second: int) -> int:
     return since_midnight(datetime.fromtimestamp(second, SAO_PAULO).time())
-
-
-def timestamp(business_day: date) -> str:
-    return Clock(business_day).timestamp()

@@ -4,7 +4,9 @@ The pairs, in `lastro_market.errors`, are model-labelled from the official codes
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+from lastro_market.refusal import Violation
 
 
 @dataclass(frozen=True, slots=True)
@@ -12,19 +14,25 @@ class Official:
     code: str
     is_exact: bool  # its title says what the rule says. Otherwise it is only the nearest
     by_tag: Mapping[str, str] = field(default_factory=dict)  # the exact codes for the rule on one tag
+    by_fact: Mapping[str, str] = field(default_factory=dict)  # and where a refusal states a fact
 
     def __str__(self) -> str:
         tags = {code: [tag for tag, its in self.by_tag.items() if its == code] for code in self.by_tag.values()}
-        finer = "".join(f"; {code} on {', '.join(its)}" for code, its in tags.items())
-        return f"{self.code} ({'exact' if self.is_exact else 'nearest'}){finer}"
+        finer = [f"{code} on {', '.join(its)}" for code, its in tags.items()]
+        finer += (f'{code} with "{fact}"' for fact, code in self.by_fact.items())
+        return "; ".join([f"{self.code} ({'exact' if self.is_exact else 'nearest'})", *finer])
 
     @property
     def codes(self) -> set[str]:
-        return {self.code, *self.by_tag.values()}
+        return {self.code, *self.by_tag.values(), *self.by_fact.values()}
 
-    def on(self, path: str) -> str:
-        """The code for a fault at a path of tags, such as Atv[0].SEL.QtdTit."""
-        return self.by_tag.get(path.rpartition(".")[2].partition("[")[0], self.code)
+    def but(self, fact: str, code: str) -> "Official":
+        return replace(self, by_fact={**self.by_fact, fact: code})
+
+    def of(self, broken: Violation) -> str:
+        """Its field is a path of tags, such as Atv[0].SEL.QtdTit."""
+        stated = (self.by_fact[fact] for fact in broken.details if fact in self.by_fact)
+        return next(stated, self.by_tag.get(broken.field.rpartition(".")[2].partition("[")[0], self.code))
 
 
 def exact(code: str, /, **by_tag: str) -> Official:

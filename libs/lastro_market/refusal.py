@@ -24,6 +24,11 @@ class Violation:
     field: str
     words: str
 
+    @property
+    def details(self) -> list[str]:
+        """The hint and the facts that `violation` put in the words, such as "open balance: 0.00"."""
+        return self.words.removeprefix(self.reason.meaning).removeprefix(" (").removesuffix(")").split("; ")
+
     def __str__(self) -> str:
         return f"{self.reason.code} {self.field + ': ' if self.field else ''}{self.words}"
 

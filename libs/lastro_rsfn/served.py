@@ -129,6 +129,7 @@ _REQUESTS = (
     _selic("SEL1095", "change of a settlement limit"),
     _selic("SEL1096", "query of settlement limits"),
     _selic("SEL1400", "cancellation of a command"),
+    Served("STR0001", "query of the hours", (), "ISPBIF"),
     Served("STR0013", "query of the reserves", (*_IN_SELIC, Role.FX_BANK), "ISPBIF_LDL"),
     Served("STR0014", "statement of the reserves", (*_IN_SELIC, Role.FX_BANK), "ISPBIF_LDL"),
 )
@@ -140,11 +141,15 @@ NOTICES = {
     "CAM0055": "interbank deal that lapsed",
     "GEN0004": "error of transmission",
     "GEN0007": "certificate that another participant activated",
+    "GEN0021": "change of a system's hours",
     "SEL1099": "payment for a non-settling participant",
     "SEL1611": "operation entered by the counterparty or made by Selic",
     "SEL1612": "proposal that won an auction",
     "SEL1614": "missed return or repayment",
     "SEL1620": "pre-registered repo that settled",
+    "STR0015": "close of the STR",
+    "STR0016": "reserves at the close of the STR",
+    "STR0017": "opening of the STR",
 }
 
 

@@ -38,6 +38,7 @@ from lastro_gateway.desk.files import Files
 from lastro_gateway.desk.inbox import Inbox
 from lastro_gateway.desk.outboxes import Outboxes
 from lastro_gateway.desk.reception import Reception
+from lastro_gateway.desk.schedules import note_first_day
 from lastro_gateway.desk.security.certificates import Certificates
 from lastro_gateway.desk.security.sealer import Sealer
 from lastro_runtime.duties.time_of_day import TimeOfDay
@@ -123,4 +124,4 @@ async def _serve_faults(runtime: Runtime, faults: FaultServicer, late: LateRepli
 
 
 if __name__ == "__main__":
-    run("gateway", build, loading=LOADING)
+    run("gateway", build, note_first_day, loading=LOADING)

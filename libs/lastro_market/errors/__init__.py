@@ -8,7 +8,7 @@ from functools import cache
 
 from lastro_market.discovery import modules_of
 from lastro_market.official import Official, exact, is_own
-from lastro_market.refusal import Rule
+from lastro_market.refusal import Rule, Violation
 
 _BAD_CONTENT = "EGEN0023"
 
@@ -30,7 +30,7 @@ def official() -> Mapping[Rule, Official]:
     return {rule: exact(code) for code, rule in table().items() if not is_own(code)} | paired
 
 
-def official_code(rule: Rule, tag: str = "") -> str:
+def official_code(broken: Violation) -> str:
     """Even a rule that no message was meant to reach gets a code that a bank's system knows."""
-    paired = official().get(rule)
-    return paired.on(tag) if paired else _BAD_CONTENT
+    paired = official().get(broken.reason)
+    return paired.of(broken) if paired else _BAD_CONTENT

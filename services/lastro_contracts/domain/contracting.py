@@ -102,6 +102,6 @@ def _simplified(terms: Terms, market: Market) -> Iterator[Violation]:
         yield from checks.named(terms.foreign_party)
     if terms.nature.group in PAIRED_GROUPS:  # II.2.4: these settle only after a link
         yield violation(Reason.GROUP_NOT_AUTOMATIC, "nature.group")
-    days = BUSINESS_DAYS_TO_SETTLE_SIMPLIFIED.get(kind_of(terms.nature.fact, terms.side, market.natures))
+    days = BUSINESS_DAYS_TO_SETTLE_SIMPLIFIED.get(kind := kind_of(terms.nature.fact, terms.side, market.natures))
     if days is not None and terms.settle_by > (latest := calendar.add_business_days(terms.event_date, days)):
-        yield violation(Reason.SIMPLIFIED_SETTLES_LATE, "settle_by", latest=latest)
+        yield violation(Reason.SIMPLIFIED_SETTLES_LATE, "settle_by", kind=kind, latest=latest)

@@ -33,4 +33,4 @@ class ErrorCodes:
         if isinstance(broken, Coded):
             return broken.code
         rule = broken.reason
-        return self._chosen.get(rule.code) or (rule.code if self._own else errors.official_code(rule, broken.field))
+        return self._chosen.get(rule.code) or (rule.code if self._own else errors.official_code(broken))

@@ -15,7 +15,6 @@ from lastro_market.hours import Schedule, System
 from lastro_market.tallies import STR_NOTICES
 from lastro_rsfn.layout import Fields
 from lastro_rsfn.layouts import hours as layouts
-from lastro_rsfn.served import REQUESTS
 from lastro_runtime.duties.audit import Audit
 from lastro_runtime.duties.follower import Handler
 from lastro_runtime.service import Runtime
@@ -29,8 +28,7 @@ def routes(runtime: Runtime) -> Iterator[Route]:
     schedules = schedules_of(runtime.world)
     if System.STR in schedules:
         runtime.checks.append(partial(_tally_notices, runtime))
-    if "STR0001" in REQUESTS:
-        yield Route(layouts.STR0001, partial(_query, runtime.store, schedules))
+    yield Route(layouts.STR0001, partial(_query, runtime.store, schedules))
 
 
 async def _query(store: Store, schedules: Mapping[System, Schedule], request: Request) -> list[Outgoing]:

@@ -139,7 +139,7 @@ class Period:
 def period(first_month: str, last_month: str, today: date) -> Period:
     first, last = (_month_of(date.fromisoformat(f"{month}-01")) for month in (first_month, last_month))
     if not 0 <= last - first < LONGEST_PERIOD:
-        raise Refusal(Reason.BAD_PERIOD, field="last_month")
+        raise Refusal(Reason.BAD_PERIOD, "last_month", "it runs backward" if last < first else "it is too long")
     if not 0 <= _month_of(today) - first <= MONTHS_IN_REACH:
         raise Refusal(Reason.PERIOD_OUT_OF_REACH, field="first_month", business_day=today)
     return Period(first, last)

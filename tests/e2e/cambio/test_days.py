@@ -100,7 +100,7 @@ def test_a_cleared_deal_settles_on_its_day_and_unconfirmed_ones_lapse(fx, bank):
         notices = [one for one in fx.outbox(ispb) if one.code == "CAM0055"]
         assert [(one["RegOpCaml"], one["DtMovto"]) for one in notices] == [(number, traded) for number in numbers]
     assert fx.delivered(seller.ispb, "CAM0055", RegOpCaml=first)["RegOpCaml2"] == second
-    assert seller.send("CAM0010", RegOpCaml=direct).errors == {"RegOpCaml": "ECAM0900"}
+    assert seller.send("CAM0010", RegOpCaml=direct).errors == {"RegOpCaml": "ECAM0904"}
     assert bank.open_balances() == bank.open_balances(TpOpCAM="C") == {cleared: 100}
 
     fx.advance(due)
