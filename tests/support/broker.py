@@ -5,7 +5,9 @@ import os
 import signal
 import socket
 import subprocess
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 
@@ -28,6 +30,11 @@ default_pass = {password}
 amqp1_0.default_user = {user}
 log.console = true
 """
+
+
+class Letter(NamedTuple):
+    body: bytes
+    correlation: object
 
 
 class Broker:
@@ -100,13 +107,21 @@ class Broker:
 class Queues:
     """A participant's three queues, through proton's own blocking client."""
 
-    def __init__(self, url, ispb, form="{}"):
+    def __init__(self, url, ispb, form="{}", durable=False):
+        from proton import Terminus
+        from proton.reactor import LinkOption
         from proton.utils import BlockingConnection
 
+        class Durability(LinkOption):
+            def apply(self, link):
+                queue = link.target if link.is_sender else link.source
+                queue.durability = Terminus.DELIVERIES if durable else Terminus.NONDURABLE
+
         self._connection = connection = BlockingConnection(url, timeout=60, allowed_mechs="ANONYMOUS")
-        self._requests = connection.create_sender(form.format(f"QL.REQ.{ispb}.{CENTRAL_BANK}.01"))
-        self._replies = connection.create_receiver(form.format(f"QL.RSP.{CENTRAL_BANK}.{ispb}.01"), credit=50)
-        self._notices = connection.create_receiver(form.format(f"QL.REQ.{CENTRAL_BANK}.{ispb}.01"), credit=50)
+        receiver = partial(connection.create_receiver, credit=50, options=Durability())
+        self._requests = connection.create_sender(form.format(f"QL.REQ.{ispb}.{CENTRAL_BANK}.01"), options=Durability())
+        self._replies = receiver(form.format(f"QL.RSP.{CENTRAL_BANK}.{ispb}.01"))
+        self._notices = receiver(form.format(f"QL.REQ.{CENTRAL_BANK}.{ispb}.01"))
 
     def __enter__(self):
         return self
@@ -121,9 +136,9 @@ class Queues:
         """Returns the message's id."""
         import proton
 
-        message = proton.Message(body, **{"inferred": True, "durable": True, "id": os.urandom(24)} | properties)
-        self._requests.send(message)
-        return message.id
+        properties = {"inferred": True, "durable": True, "id": os.urandom(24)} | properties
+        self._requests.send(proton.Message(body, **properties))
+        return properties["id"]
 
     def reply(self, seconds=60):
         """The next message, or None if none comes in time."""
@@ -140,5 +155,5 @@ class Queues:
         except proton.Timeout:
             return None
         receiver.accept()
-        message.body = bytes(message.body)
-        return message
+        correlation = message.correlation_id  # a view, like the body, of memory that goes with the message
+        return Letter(bytes(message.body), bytes(correlation) if isinstance(correlation, memoryview) else correlation)

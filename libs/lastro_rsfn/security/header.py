@@ -105,7 +105,7 @@ def treatment_for(code: str) -> Treatment:
 def use_faults(header: SecurityHeader, code: str) -> Iterator[Violation]:
     """Whether a message with this code may come in this version, and with this treatment."""
     if header.version == CLEAR:
-        if code != "GEN0001" or any(header.packed()[2:]):
+        if code[:7] != "GEN0001" or any(header.packed()[2:]):
             yield violation(Security.VERSION, "C02", "only a GEN0001 may be clear, with all but C01 zeroed")
     elif code and header.treatment in TREATMENTS and not _suits(header.treatment, code):
         yield violation(Security.TREATMENT, "C04", found=header.treatment, message=code)
