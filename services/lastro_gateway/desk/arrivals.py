@@ -46,6 +46,11 @@ def of_received(tx: Transaction, received: Received) -> Arrival | None:
     return of(tx, bounce.ispb, bounce.nuop, bounce.xml) if bounce else None
 
 
+def in_line(tx: Transaction, messages: Sequence[Received]) -> set[str]:
+    """The keys of those that came by queue or by drop folder, and so may not overtake each other."""
+    return {one.key for one in messages if (arrival := of_received(tx, one)) and arrival.channel}
+
+
 def keep(tx: Transaction, arrival: Arrival, ispb: str, nuop: str, xml: str) -> None:
     tx.put(ARRIVALS, replace(arrival, ispb=ispb, name=_name(nuop, xml)))
 

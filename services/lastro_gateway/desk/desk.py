@@ -7,14 +7,14 @@ import sys
 import time
 import typing
 from collections import defaultdict
-from collections.abc import AsyncIterator, Awaitable, Mapping, Sequence
+from collections.abc import AsyncIterator, Awaitable, Container, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 from opentelemetry.trace import SpanKind
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
-from lastro_gateway.desk import claims
+from lastro_gateway.desk import arrivals, claims
 from lastro_gateway.desk.admission import Admitted, Bounced
 from lastro_gateway.desk.continuation import Continuations
 from lastro_gateway.desk.faults.replies import is_held
@@ -60,9 +60,6 @@ class Desk:
         self._open_for_business = asyncio.Event()
         self._open_for_business.set()
 
-    async def submit(self, document: bytes | str, caller: str | None, parent: str | None) -> pb.Reply:
-        return await asyncio.shield(self.start(self.admit(document, caller), parent))
-
     def start(self, message: Admitted | Bounced, parent: str | None) -> asyncio.Future[pb.Reply]:
         """Begin work on a message, or join the work on its twin. Do not cancel the result: shield it."""
         identity = _identity_of(message)
@@ -84,12 +81,13 @@ class Desk:
 
     async def _finish_open(self, up_to: int) -> None:
         """Carry out the stored messages that have no reply and no task, each sender's in order of arrival."""
-        after, left_open = 0, 0
+        after, left_open, held_up = 0, 0, set[str]()
         while page := await self._open_between(after, up_to):
             by_sender: dict[str, list[Received]] = defaultdict(list)
             for received in page:
                 by_sender[received.sender].append(received)
-            left_open += sum(await asyncio.gather(*map(self._finish, by_sender.values())))
+            in_line = await self._store.read(partial(arrivals.in_line, messages=page))
+            left_open += sum(await asyncio.gather(*(self._finish(own, in_line, held_up) for own in by_sender.values())))
             after = page[-1].number
         if left_open:
             raise Unavailable(f"{left_open} messages are waiting for a service that is down")
@@ -128,17 +126,20 @@ class Desk:
             lambda tx: tx.select(INBOX, *wanted, order_by=[columns.number], limit=_OPEN_AT_A_TIME)
         )
 
-    async def _finish(self, messages: Sequence[Received]) -> int:
-        """Returns how many are still open."""
+    async def _finish(self, messages: Sequence[Received], in_line: Container[str], held_up: set[str]) -> int:
+        """Returns how many are still open. One `in_line` that stays open adds its sender to `held_up`."""
         left_open = 0
         for received in messages:
-            identity = received.key, received.digest
-            if self._in_progress.get(identity) in self._working:
+            identity, line = (received.key, received.digest), {received.sender} if received.key in in_line else set()
+            if line & held_up or self._in_progress.get(identity) in self._working:
+                held_up |= line
                 continue
             message = self._reception.readmit(received.document)
             work = self._process(message, received.traceparent, held=False)
             reply = await asyncio.shield(self._track(identity, asyncio.create_task(work)))
-            left_open += reply.outcome == pb.OUTCOME_PENDING and not is_held(reply)
+            if reply.outcome == pb.OUTCOME_PENDING and not is_held(reply):
+                left_open += 1
+                held_up |= line
         return left_open
 
     async def _process(self, message: Admitted | Bounced, parent: str | None, *, held: bool = True) -> pb.Reply:

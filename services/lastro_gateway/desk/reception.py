@@ -134,8 +134,11 @@ def _refused(message: Message, faults: list[Violation]) -> Message:
 
 
 def _owner_faults(message: Message, owner: str | None, arrival: Arrival) -> list[Violation]:
-    sender = checks.addressing_of(message).sender
-    if arrival.channel == QUEUE and sender not in ("", owner):
+    if arrival.channel != QUEUE or isinstance(message, Admitted):
+        return []
+    fault = message.refusal.violations[0]
+    is_anothers = (fault.reason, fault.field) == (Fault.SENDER_MISMATCH, "IdentdEmissor")
+    if is_anothers or checks.addressing_of(message).sender not in ("", owner):
         return [violation(Security.NOT_THE_QUEUES_OWNER, "IdentdEmissor", owner=owner)]
     return []
 
