@@ -5,7 +5,6 @@ import contextlib
 import logging
 import os
 import time
-import uuid
 from collections import deque
 from collections.abc import AsyncIterator, Iterator, Sequence
 from functools import partial
@@ -18,6 +17,7 @@ from lastro_gateway.desk.admission import Admitted, Bounced
 from lastro_gateway.desk.desk import Desk
 from lastro_gateway.desk.faults.late import LateReplies
 from lastro_gateway.desk.faults.replies import is_held
+from lastro_gateway.desk.folders import delivering, folder_of
 from lastro_gateway.desk.outboxes import Outboxes, cursor_of
 from lastro_gateway.desk.security.sealer import Sealer
 from lastro_gateway.store import FOLDER, Arrival, Sent
@@ -47,7 +47,7 @@ class DropFolders:
     def __init__(self, runtime: Runtime, desk: Desk, outboxes: Outboxes, late: LateReplies, sealer: Sealer) -> None:
         self._runtime, self._store, self._desk, self._outboxes = runtime, runtime.store, desk, outboxes
         members = [p for p in runtime.world.rows(Participant) if p.roles & {Role.FX_BANK, Role.FX_BROKER}]
-        self._folders = {member.ispb: runtime.settings.data / "psta" / member.ispb for member in members}
+        self._folders = {member.ispb: folder_of(runtime.settings.data, member.ispb) for member in members}
         self._seen: dict[Path, tuple[tuple[int, int], float]] = {}  # a file's size and mtime, and since when
         self._preferring = [member.ispb for member in members if member.channel == "psta"]
         self._unfinished = set(self._folders)  # those that may have something in taking/
@@ -149,15 +149,9 @@ class DropFolders:
             self._deliver(sent, seal() if seal else sent.xml.encode(_NETWORK_ENCODING if arrival.is_utf16 else "utf-8"))
 
     def _deliver(self, sent: Sent, content: bytes) -> None:
-        """The file appears whole. Its name is its outbox seq, so writing it again after a crash doubles nothing."""
-        target = self._folders[sent.ispb] / "out" / f"{sent.seq:09}-{sent.code}.xml"
-        target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".{target.name}.{uuid.uuid4().hex}")
-        with draft.open("wb") as file:
+        """Its name is its outbox seq, so writing it again after a crash doubles nothing."""
+        with delivering(self._folders[sent.ispb], f"{sent.seq:09}-{sent.code}.xml") as file:
             file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(target)
 
 
 def _candidates(folder: Path) -> Iterator[tuple[Path, tuple[int, int]]]:

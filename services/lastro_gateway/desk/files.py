@@ -1,12 +1,15 @@
 """The files that answer queries. They are written and read in parts, so their size costs no memory."""
 
+import asyncio
 import contextlib
 import secrets
 from collections.abc import AsyncIterable, AsyncIterator, Mapping
 from functools import partial
 from itertools import count
+from pathlib import Path
 from typing import Any
 
+from lastro_gateway.desk.folders import delivering, folder_of
 from lastro_gateway.desk.routes import Request
 from lastro_gateway.store import FILE_PARTS, FilePart
 from lastro_market.errors.general import Fault
@@ -71,6 +74,18 @@ class Files:
                 await self._store.write(partial(_discard, ispb=ispb, name=name))
             raise
         return name
+
+    async def deliver(self, ispb: str, name: str, data: Path) -> None:
+        """Copy a stored file to its owner's drop folder. If that fails, the query is tried again with a new file."""
+        try:
+            with contextlib.ExitStack() as finishing:
+                file = finishing.enter_context(delivering(folder_of(data, ispb), name))
+                async for content in self.read(ispb, name):
+                    await asyncio.to_thread(file.write, content)
+                await asyncio.to_thread(finishing.close)
+        except OSError as error:
+            await self._store.write(partial(_discard, ispb=ispb, name=name))
+            raise Unavailable(f"cannot write to the drop folder of {ispb}: {error.strerror}") from error
 
     async def read(self, ispb: str, name: str) -> AsyncIterator[bytes]:
         for number in count():

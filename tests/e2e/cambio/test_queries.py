@@ -194,3 +194,12 @@ def test_a_reply_is_cut_where_it_would_pass_the_segments_limit(bank):
 
     assert (reply["SitCons"], [event["NumSeqEvtCAM"] for event in reply.all("Evt")]) == ("5", ["1", "2", "3"])
     assert len(bank.download("CAM0045", RegOpCaml=contract).all("Evt")) == 5
+
+
+def test_return_type_s_delivers_its_file_to_the_drop_folder_and_x_does_not(fx, bank):
+    bank.contract()
+    _, name = (bank.ask("CAM0042", TpRet=by)["IdentdArq"] for by in "XS")
+
+    files = {path.name: path.read_bytes() for path in (fx.folder / "data/psta" / bank.ispb / "out").iterdir()}
+
+    assert files == {name: fx.http(f"/rsfn/files/{bank.ispb}/{name}")[1]}

@@ -15,7 +15,7 @@ from lastro_runtime.service import Runtime
 
 R = TypeVar("R")
 
-BY_MESSAGE = "M"  # TpRet. The other two ask for a file
+BY_MESSAGE, BY_PSTA = "M", "S"  # TpRet. X also asks for a file, which its owner fetches
 
 
 async def pages(request: Request, call: Callable[[Any], Awaitable[R]], query: Any) -> AsyncIterator[R]:
@@ -31,7 +31,7 @@ async def pages(request: Request, call: Callable[[Any], Awaitable[R]], query: An
 
 class Answers:
     def __init__(self, runtime: Runtime) -> None:
-        self._files = Files(runtime.store)
+        self._files, self._data = Files(runtime.store), runtime.settings.data
 
     async def answer(
         self, request: Request, layout: Layout, path: str, rows: AsyncIterator[Any], head: Fields | None = None
@@ -44,6 +44,8 @@ class Answers:
             return _both(request, layout, await _in_the_message(request, layout, path, rows, fields))
         fields = {**fields, "SitCons": codes.IN_A_FILE}
         name = await self._files.write(request, _without_limits(layout), fields, path, rows)
+        if request.fields["TpRet"] == BY_PSTA:
+            await self._files.deliver(request.header.sender, name, self._data)
         return _both(request, layout, {"SitCons": codes.IN_A_FILE, "IdentdArq": name})
 
 
