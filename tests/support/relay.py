@@ -12,6 +12,7 @@ class Relay:
 
     def __init__(self, target):
         self._target, self._silences, self._closing = target, 0, asyncio.Event()
+        self._joined = set()  # or a silent pair that one end has left would be collected, and the other told
         self._loop = uvloop.new_event_loop()
         self._server = self._loop.run_until_complete(asyncio.start_server(self._join, "127.0.0.1", 0))
         self.port = self._server.sockets[0].getsockname()[1]
@@ -37,6 +38,8 @@ class Relay:
 
     async def _join(self, from_near, to_near):
         era, target = self._silences, self._target
+        self._joined.add(task := asyncio.current_task())
+        task.add_done_callback(self._joined.discard)
 
         async def carry(reader, writer):
             with contextlib.suppress(OSError, RuntimeError):
