@@ -63,8 +63,9 @@ class Books:
         return balance.amount if balance else Decimal(0)
 
     def owed(self, security: str, account: str) -> Decimal:
-        """To automatic returns. Only an overnight repo has one, so any other day costs no query."""
-        if self.market.securities[security].id.maturity > calendar.next_business_day(self.today):
+        """To automatic returns. A repo that was commanded has one only overnight, so most days cost no query."""
+        maturity = self.market.securities[security].id.maturity
+        if maturity > calendar.next_business_day(self.today) and not self.tx.mark(_HIGHEST_GIVEN):
             return Decimal(0)
         owed = self.tx.get(OWED, (security, account))
         return Decimal(owed.quantity if owed else 0)

@@ -238,6 +238,11 @@ def _limit(scene: Scene) -> Fields:
     return change | {"IFLiqdant": scene.sender, "IFNLiqdant": other}
 
 
+def _limits(scene: Scene) -> Fields:
+    profile = scene.stage.profiles.get(scene.sender)
+    return {"IFNLiqdant" if profile and profile.settling_bank else "IFLiqdant": scene.sender}
+
+
 BUILDERS: dict[str, Builder] = {
     "SEL1007": _auction,
     "SEL1023": _either_side("clearing_transfer", _clearing_transfer),
@@ -253,7 +258,7 @@ BUILDERS: dict[str, Builder] = {
     "SEL1080": _query,
     "SEL1081": lambda scene: held_bond(scene, scene.sender, "CtCstdia") | {"DtRef": scene.today},
     "SEL1095": _limit,
-    "SEL1096": lambda scene: {},
+    "SEL1096": _limits,
     "SEL1400": _cancellation,
     "STR0013": lambda scene: {},
     "STR0014": lambda scene: {"TpRet": "M"},

@@ -61,6 +61,10 @@ class SelicReason(Rule):
     RETURN_NOT_DUE = "ESEL9042", "before its date, a return needs a new number and NumOpSELRet", _RETURN
     EXCEEDS_COMMITMENT = "ESEL9043", "the quantity exceeds what is left to return", _RETURN
     RETURN_NOT_TOTAL = "ESEL9044", "a partial return needs a new number and NumOpSELRet", _RETURN
+    EARLY_PRICE_ABOVE = "ESEL0087", "an early return cannot be at a price above the agreed one", _RETURN
+    ALREADY_RETURNED = "ESEL0088", "the return under this number has settled", _RETURN
+    RETURN_PENDING = "ESEL0181", "the total return under this number is waiting", _RETURN
+    EARLY_RETURN_PENDING = "ESEL0182", "an early or partial return that is waiting has claimed these units", _RETURN
     UNKNOWN_PROPOSAL = "ESEL9045", "the participant has no winning proposal with this number", _AUCTION, "NOT_FOUND"
     AWARD_DIFFERS = "ESEL9046", "the value differs from the winning proposal's", _AUCTION
     EXCEEDS_AWARD = "ESEL9047", "the quantity exceeds what is left of the winning proposal", _AUCTION
@@ -69,10 +73,12 @@ class SelicReason(Rule):
     PASS_ON_DIFFERS = "ESEL9049", "the value differs from the repo's, or from what its securities were paid", _PASS_ON
 
     BAD_ASSOCIATION = "ESEL9050", "the associated operation must be another of the participant's, still open", _OURS
+    CIRCULAR_ASSOCIATION = "ESEL0119", "an operation cannot be associated with itself", _OURS
     CHAIN_TOO_LONG = "ESEL9051", "the chain has too many operations", _OURS
     FLOW_DIFFERS = "ESEL9052", "operations 1 to 4 of a flow must have the same security, price and quantity", _FLOWS
     TWO_PRINCIPALS = "ESEL9053", "a repo of a day or more joins only accessory operations", "SEL1054 manual 4"
     LEGS_DIFFER = "ESEL9054", "an intermediary buys and sells the same quantity, on the same terms", _INTERMEDIATION
+    LEGS_OF_TWO_KINDS = "ESEL0125", "an intermediary buys and sells by the same kind of operation", _INTERMEDIATION
     INTERMEDIARY_LOSES = "ESEL9055", "the intermediary would make a loss", _INTERMEDIATION
     NOT_A_FLOW = "ESEL9056", "a clearing house's transfer is associated only as a step of flow I, II or III", _FLOWS
     FLOW_ACCOUNTS = "ESEL0122", "each operation of a flow delivers from the account that the one before credits", _FLOWS
@@ -81,10 +87,12 @@ class SelicReason(Rule):
 
     NOT_A_CLEARING_HOUSE = "ESEL9060", "only a clearing house may migrate a return", _MIGRATION, _DENIED
     MIGRATION_STANDS_ALONE = "ESEL9061", "a migration takes no association or intermediation", _MIGRATION
+    NOT_AS_PRE_REGISTERED = "ESEL0154", "the value differs from the pre-registration's", _REPO_FIELDS
     NOT_PRE_REGISTERED = "ESEL9062", "no clearing house has pre-registered a repo with this number", _REPO_FIELDS
 
     NOT_A_SETTLING_BANK = "ESEL9070", "the institution is not a bank that settles for others", _REPO_CASH
     SETTLES_FOR_ITSELF = "ESEL9071", "the participant settles in its own reserves", _REPO_CASH
+    NO_PARTY_NAMED = "ESEL0114", "name the settling bank, the non-settling participant or both", "Catalogue, SEL1096"
     NOT_OWN_LIMIT = "ESEL9072", "the limit is not the participant's to change or see", _LIMIT, _DENIED
     LIMIT_OUT_OF_BOUNDS = "ESEL9073", "the limit would fall below zero or pass the largest amount", _LIMIT
 

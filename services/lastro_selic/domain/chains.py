@@ -33,7 +33,9 @@ def check_association(operation: Operation, named: Operation | None) -> None:
     """The newest command may name an operation that is yet to be entered, but not one that has ended."""
     to_come = named is None or commands.frees_its_number(named)
     joinable = named is not None and named.is_open and names(operation, named)
-    if operation.commands[-1].associated == operation.number or not (to_come or joinable):
+    if operation.commands[-1].associated == operation.number:
+        raise Refusal(SelicReason.CIRCULAR_ASSOCIATION, _FIELD)
+    if not (to_come or joinable):
         raise Refusal(SelicReason.BAD_ASSOCIATION, _FIELD)
 
 

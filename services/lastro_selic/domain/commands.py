@@ -59,7 +59,10 @@ def new_operation(number: int, trade: Trade, terms: Terms, market: Market, today
 def match(first: Operation, second: Operation) -> Operation:
     """Add the second side's command to the first's operation, if the two agree."""
     command = second.commands[0]
-    if not first.is_open or first.party(command.side).participant != command.participant:
+    is_party = first.party(command.side).participant == command.participant
+    if is_party and first.state is State.SETTLED and first.number >= FIRST_RETURN_NUMBER:
+        raise Refusal(SelicReason.ALREADY_RETURNED, "number")
+    if not (is_party and first.is_open):
         raise Refusal(SelicReason.NUMBER_USED, "number")
     if is_fully_commanded(first) or first.command_of(command.side):
         raise Refusal(SelicReason.ALREADY_COMMANDED, "number")

@@ -85,7 +85,9 @@ def _units(legs: Sequence[Operation]) -> int:
 def _check_legs(purchase: Operation, sale: Operation) -> None:
     """The intermediary loses on no leg, on the way out or back."""
     paired = sale.number in purchase.pairs or purchase.number in sale.pairs
-    if type(purchase.terms) is not type(sale.terms) or (isinstance(sale.terms, RepoReturn) and not paired):
+    if type(purchase.terms) is not type(sale.terms):
+        raise Refusal(SelicReason.LEGS_OF_TWO_KINDS, _FIELD)
+    if isinstance(sale.terms, RepoReturn) and not paired:
         raise Refusal(_DIFFER, _FIELD)
     refuse_any(trades.differences(_DIFFER, "trade", purchase.trade, sale.trade, "security"))
     units = min(purchase.trade.quantity, sale.trade.quantity)

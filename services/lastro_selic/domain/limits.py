@@ -75,9 +75,9 @@ def changed(limit: Limit, change: Change) -> Limit:
 
 
 def parties_asked(asker: str, bank: str | None, other: str | None, market: Market) -> tuple[str | None, str | None]:
-    """A participant asks about the limits that it gives or is given (SEL1096). Naming no one asks for all of those."""
+    """A participant asks about the limits that it gives or is given (SEL1096)."""
     if not bank and not other:
-        return (asker, None) if market.participant(asker, "participant").settles else (None, asker)
+        raise Refusal(SelicReason.NO_PARTY_NAMED, "settling_bank")
     bank = bank and market.participant(bank, "settling_bank").ispb
     other = other and market.participant(other, "non_settling").ispb
     if asker not in (bank, other):

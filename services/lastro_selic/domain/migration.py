@@ -67,7 +67,7 @@ def as_pre_registered(operation: Operation, registration: Operation | None) -> O
     if registration is None:
         raise Refusal(SelicReason.NOT_PRE_REGISTERED, "number")
     assert isinstance(registration.terms, PreRegistration)
-    reason, repo = SelicReason.COMMANDS_DIFFER, registration.terms.repo
+    reason, repo = SelicReason.NOT_AS_PRE_REGISTERED, registration.terms.repo
     agreed = "date", "return_date", "return_price", "return_amount"
     in_trade = trades.differences(reason, "trade", operation.trade, registration.trade)
     refuse_any([*in_trade, *trades.differences(reason, "repo", operation.terms, repo, *agreed)])

@@ -109,21 +109,24 @@ def check_return(
         raise Refusal(SelicReason.UNKNOWN_COMMITMENT, f"{parent}.return_number" if terms.return_number else "number")
     if isinstance(terms, RepoReturn):
         _check_form(terms, commitment, operation.date)
-    # The catalogue sets no price for an early return, so there the two commands agree on one.
+    # The catalogue sets no price for an early return, so there the two commands agree on one, up to the agreed.
     early = isinstance(terms, RepoReturn) and operation.date < commitment.return_date
     agreed = ["seller_account", "buyer_account", "security", *([] if early else ["price"])]
     faults = list(trades.differences(SelicReason.RETURN_DIFFERS, "trade", trade, commitment.trade, *agreed))
     for name in ("original_date", "return_date"):
         if getattr(terms, name) not in (None, expected := getattr(commitment, name)):
             faults.append(violation(SelicReason.RETURN_DIFFERS, f"{parent}.{name}", expected=expected))
+    if early and trade.price > commitment.trade.price:
+        faults.append(violation(SelicReason.EARLY_PRICE_ABOVE, "trade.price", most=commitment.trade.price))
     refuse_any(faults)
     free = commitment.trade.quantity - sum(other.trade.quantity for other in under_way)
-    if trade.quantity > free:
-        raise Refusal(SelicReason.EXCEEDS_COMMITMENT, "trade.quantity", left=free)
+    if trade.quantity > commitment.trade.quantity:
+        raise Refusal(SelicReason.EXCEEDS_COMMITMENT, "trade.quantity", left=commitment.trade.quantity)
+    if trade.quantity > free or (commitment.partner and under_way):  # an intermediary's leg returns one part at a time
+        is_total = under_way[0].number == commitment.number
+        raise Refusal(SelicReason.RETURN_PENDING if is_total else SelicReason.EARLY_RETURN_PENDING, "trade.quantity")
     if not terms.return_number and trade.quantity != commitment.trade.quantity:
         raise Refusal(SelicReason.RETURN_NOT_TOTAL, "trade.quantity", left=commitment.trade.quantity)
-    if commitment.partner and under_way:
-        raise Refusal(SelicReason.LEGS_DIFFER, "number", "another return of this repo is under way")
     if operation.side_with(AccountKind.CLIENT1):
         _check_total(trade, commitment.trade)
     return commitment

@@ -1,11 +1,13 @@
 """What closing and opening a day sends, and the examples."""
 
 from decimal import Decimal
+from functools import cache
 
+from lastro import samples
 from lastro_market import calendar, clock
 from tests.e2e.selic.flows import Flow
 from tests.e2e.selic.wire import Wire
-from tests.support.messages import accepted
+from tests.support.messages import Message, accepted
 from tests.support.selic import (
     DEALER,
     EMPTY_SETTLEMENT,
@@ -21,6 +23,7 @@ from tests.support.selic import (
     B,
     C,
     selic_world,
+    world,
 )
 from tests.support.system import ROOT, System
 
@@ -71,10 +74,12 @@ def test_a_week_of_returns_expiries_and_redemptions(tmp_path):
         system.advance(str(MONDAY))
 
         assert not got(B, "SEL1614") and got(B, "SEL1611", CodOpSEL=1060, QtdTit=5000, VlrFinanc="1666.66")
-        before = wire.reserves(A.ispb)
+        before, past = wire.reserves(A.ispb), samples.Past(cache(system.channel))
+        sample = Message(samples.compose("SEL1066", world(), MONDAY, sender=C.ispb, past=past).xml)
         coupon = wire.trade(A.own, C.own, price="0.33333333", TpRepFinanc="01", NumOpSELOr=over_the_coupon)
         assert wire.command("SEL1066", "C", coupon, QtdTit=1001, VlrFinanc="333.66").errors == {"QtdTit": "ESEL0085"}
-        wire.both("SEL1066", coupon)
+        assert accepted(system.post(sample.xml))["SitOpSEL"] == "CON"
+        accepted(wire.command("SEL1066", "D", coupon, NumOpSEL=sample["NumOpSEL"]))
         statement = accepted(system.send("STR0014", A.ispb, TpRet="M"))
         assert [line["CodMsgOr"] for line in statement.all("Lanc")] == ["SEL1611", "SEL1611", "SEL1066"]
         assert statement.number("SldFinl") == wire.reserves(A.ispb) == before + Decimal("333.33")

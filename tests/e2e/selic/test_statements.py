@@ -3,6 +3,8 @@
 import pytest
 
 from lastro.api.selic.v1 import operation_pb2, operations_pb2, operations_pb2_grpc
+from lastro_rsfn import codec, served
+from lastro_rsfn.layouts.selic import SEL1096R1
 from tests.support.messages import accepted
 from tests.support.selic import FAR, WEDNESDAY
 
@@ -75,3 +77,20 @@ def test_a_positional_file_has_the_catalogues_records(wire, busy):
     balances = f"{1_000_000_000:019}{int(reply.number('SldFinl') * 100):019}"
     assert head.startswith(f"01STR0014R1{'C7':20}{busy.ispb}2001-02-23T00:00:00{balances}")
     assert sorted(row.rstrip()[-20:] for row in rows) == [f"C{100 * price:019}" for price in range(1, SALES + 1)]
+
+
+def test_a_day_before_the_first_has_the_opening_balance_and_no_lines(wire, busy):
+    early = accepted(wire.system.send("STR0014", busy.ispb, TpRet="M", DtMovto="2001-02-22"))
+
+    assert "Lanc" not in early and early.number("SldInial") == early.number("SldFinl") == 10_000_000
+    assert "EGEN0050" not in wire.system.send("STR0014", busy.ispb, TpRet="X", DtMovto="0001-01-01").xml
+
+
+def test_the_only_other_reply_with_a_list_fits_at_its_longest():
+    amount = "9" * 17
+    limit = {"IFLiqdant": "1" * 8, "IFNLiqdant": "2" * 8, "VlrLimFinancDft": amount, "SldVlrLimFinanc": amount}
+    fields = {"NumCtrlIF": "&" * 20, "ISPBIF": "1" * 8, "DtHrBC": f"{WEDNESDAY}T10:00:00", "DtMovto": WEDNESDAY}
+    with_lists = [code for code, one in served.layouts().items() if any(field.most > 1 for field in one.fields)]
+
+    assert [code for code in with_lists if code.startswith("SEL")] == ["SEL1096R1"]
+    assert len(codec.write(SEL1096R1, fields | {"LimFinanc": [limit] * SEL1096R1.by_name["LimFinanc"].most})) < 29_900

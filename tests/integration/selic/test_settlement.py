@@ -236,7 +236,7 @@ def test_a_total_return_that_fell_is_entered_again_and_settles_once(bench):
     bench.settled(number, back, RepoReturn(TODAY))
 
     assert (bench.holding(POOR.own), bench.reserves(POOR)) == (5000, Decimal(0))
-    with refused(Reason.NUMBER_USED):
+    with refused(Reason.ALREADY_RETURNED):
         bench.enter(number, SELLER, back, RepoReturn(TODAY))
 
 

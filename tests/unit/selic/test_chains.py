@@ -62,10 +62,11 @@ def test_only_a_party_can_tie_an_operation_to_another():
     for operation, other in (
         (by_stranger, named),
         (by_party, replace(named, state=State.SETTLED)),
-        (proposed(trade(), associated=1), None),
     ):
         with refused(Reason.BAD_ASSOCIATION, "command.associated"):
             chains.check_association(operation, other)
+    with refused(Reason.CIRCULAR_ASSOCIATION):
+        chains.check_association(proposed(trade(), associated=1), None)
 
 
 def test_a_chain_has_a_longest_length():
@@ -172,7 +173,7 @@ def test_an_intermediary_waits_for_its_other_leg_and_may_break_even():
         ({"price": "950"}, repo(price="901.01"), Reason.INTERMEDIARY_LOSES, "repo.return_price"),
         ({"maturity": SATURDAY}, repo(), Reason.LEGS_DIFFER, "trade.security.maturity"),
         ({}, repo(THURSDAY), Reason.LEGS_DIFFER, "repo.return_date"),
-        ({}, None, Reason.LEGS_DIFFER, "command.associated"),
+        ({}, None, Reason.LEGS_OF_TWO_KINDS, "command.associated"),
     ],
 )
 def test_an_intermediary_passes_on_the_same_deal_and_never_loses(changes, terms, reason, field):

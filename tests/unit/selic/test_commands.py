@@ -179,6 +179,7 @@ def test_a_return_is_total_on_its_date_or_else_takes_a_new_number():
         (replace(ON_TIME, date=WEDNESDAY), THURSDAY, {}, Reason.NO_BACK_DATING, "repo_return.date"),
         (replace(ON_TIME, return_date=THURSDAY), THURSDAY, {}, Fault.BAD_CONTENT, "repo_return.return_date"),
         (EARLY, THURSDAY, {"price": "900"}, Reason.RETURN_DIFFERS, "trade.price"),
+        (EARLY, WEDNESDAY, {"price": "901.01"}, Reason.EARLY_PRICE_ABOVE, "trade.price"),
         (EARLY, WEDNESDAY, {"quantity": 1001}, Reason.EXCEEDS_COMMITMENT, "trade.quantity"),
         (replace(EARLY, return_date=FRIDAY), WEDNESDAY, {}, Reason.RETURN_DIFFERS, "repo_return.return_date"),
         (replace(EARLY, return_date=None), WEDNESDAY, {}, Fault.MISSING_FIELD, "repo_return.return_date"),
@@ -193,8 +194,10 @@ def test_returns_under_way_cannot_add_up_to_more_than_the_repo():
     under_way = [returned(EARLY, WEDNESDAY, quantity=600)]
     assert returned(EARLY, WEDNESDAY, under_way, quantity=400)
 
-    with refused(Reason.EXCEEDS_COMMITMENT):
+    with refused(Reason.EARLY_RETURN_PENDING):
         returned(EARLY, WEDNESDAY, under_way, quantity=401)
+    with refused(Reason.RETURN_PENDING):
+        returned(EARLY, THURSDAY, [returned(ON_TIME, THURSDAY)], quantity=1)
 
 
 @pytest.mark.parametrize(
@@ -232,8 +235,10 @@ def test_a_standing_limit_changes_from_the_next_day_and_todays_at_once():
 
 def test_a_limit_is_changed_by_its_bank_and_seen_by_its_two_parties():
     assert limits.parties_of(RAISE, market()) == (SETTLER.ispb, DEALER.ispb)
-    assert limits.parties_asked(DEALER.ispb, None, None, market()) == (None, DEALER.ispb)
+    assert limits.parties_asked(DEALER.ispb, None, DEALER.own, market()) == (None, DEALER.ispb)
 
+    with refused(Reason.NO_PARTY_NAMED):
+        limits.parties_asked(DEALER.ispb, None, None, market())
     with refused(Reason.NOT_OWN_LIMIT):
         limits.parties_of(replace(RAISE, participant=DEALER.ispb), market())
     with refused(Reason.SETTLES_FOR_ITSELF, "non_settling"):

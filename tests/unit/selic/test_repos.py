@@ -136,7 +136,7 @@ def test_a_repo_that_returns_in_a_clearing_house_is_the_one_pre_registered():
         migration.as_pre_registered(operation, None)
     with refused(Reason.NUMBER_USED, "number"):
         migration.as_pre_registered(proposed(trade(), repo(type=FIXED)), registration)
-    with refused(Reason.COMMANDS_DIFFER, "repo.return_date"):
+    with refused(Reason.NOT_AS_PRE_REGISTERED, "repo.return_date"):
         migration.as_pre_registered(proposed(trade(), repo(THURSDAY, type=RepoType.RETURN_IN_CLEARING)), registration)
     with refused(Reason.MIGRATION_STANDS_ALONE):
         migration.check_stands_alone(operation, [operation, matched(2, trade(B.own, C.own), seller_names=1)])
