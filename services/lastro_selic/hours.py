@@ -83,9 +83,9 @@ async def tally_notices(audit: Audit) -> None:
     owed, opened = Counter[str](), str_pb2.StrOpened.DESCRIPTOR.full_name
     async for one in audit.each(LOG, LOG.table.c.type.in_([opened, str_pb2.StrClosed.DESCRIPTOR.full_name])):
         if one.type == opened:
-            owed.update(f"STR0017 to {holder}" for holder in str_pb2.StrOpened.FromString(one.event).holders)
+            owed["STR0017"] += len(str_pb2.StrOpened.FromString(one.event).holders)
         else:
-            holders = [balance.holder for balance in str_pb2.StrClosed.FromString(one.event).balances]
-            owed.update(f"{code} to {holder}" for holder in holders for code in ("STR0015", "STR0016"))
+            holders = len(str_pb2.StrClosed.FromString(one.event).balances)
+            owed.update(STR0015=holders, STR0016=holders)
     for notice, count in owed.items():
         audit.tally(STR_NOTICES, notice, count)

@@ -183,6 +183,7 @@ def test_the_str_tells_its_holders_of_each_opening_and_close_once(system, client
     ]
     assert told[2].number("SldRB_CL") == opening + 900
     assert sent(system, BROKER, "STR0017") == []
+    assert system.cli("prune", "--before", NEXT_DAY).returncode == 0
     assert system.cli("audit").returncode == 0
 
 

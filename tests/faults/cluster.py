@@ -9,11 +9,16 @@ from functools import partial
 from pathlib import Path
 
 from lastro.topology import DOMAIN_SERVICES, HOST, PORTS_A_REPLICA, address_of
+from lastro_world import demo_world_text
 from tests.support.postgres import socket_of, through
 from tests.support.relay import Relay
 from tests.support.system import System, eventually
 
 FIRST_DAY = "2026-12-30"  # two business days before the demo world's coupon
+_HOURS = "".join(
+    f'\n[[hours]]\nsystem = "{system}"\nopens = "06:00"\ncloses = "23:00"\n{wait}'
+    for system, wait in (("cambio", "wait_minutes = 30"), ("selic", "wait_minutes = 30"), ("str", ""))
+)
 REPLICATED = ("gateway", "contracts", "selic")
 
 
@@ -22,8 +27,8 @@ class Cluster:
         """On a PostgreSQL of its own, some services run twice. Each node is a System whose ports are one replica's."""
         self._stack, self.on_postgres, self.relays = contextlib.ExitStack(), on_postgres, []
         env = {"OTEL_SDK_DISABLED": "true", "LASTRO_LOG_LEVEL": "warning"}
-        self.system = first = System(folder, date=FIRST_DAY, env=env)
-        second = System(folder, date=FIRST_DAY, env=env, port=first.port + PORTS_A_REPLICA)
+        self.system = first = System(folder, demo_world_text() + _HOURS, FIRST_DAY, env=env)
+        second = System(folder, demo_world_text() + _HOURS, FIRST_DAY, env=env, port=first.port + PORTS_A_REPLICA)
         self.members = [(first, service) for service in ("gateway", *DOMAIN_SERVICES)]
         self.members += [(second, service) for service in REPLICATED if on_postgres]
         self.gateways = [node for node, service in self.members if service == "gateway"]
@@ -101,3 +106,7 @@ class Cluster:
         status, answer = self.until_answered("/day", json.dumps({"date": day}).encode(), random)
         assert status == 200, answer
         self.system.today = day
+
+    def set_clock(self, to, random):
+        status, answer = self.until_answered("/clock", json.dumps({"time": to}).encode(), random)
+        assert status == 200 or b"cannot move back" in answer, answer  # a retry may come a minute late

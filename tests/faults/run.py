@@ -30,6 +30,7 @@ SENDERS = 12
 FAULTS_A_WAVE = 4  # which strike within moments of each other, each at another process
 WAVES_AN_ADVANCE = 4
 BROKERED = {"CAM0021R1", "CAM0027R1", "CAM0028R1", "CAM0034R1"}
+OF_THE_STR = "STR0017", "STR0015", "STR0016"
 OWNERS = {account: bank for bank, account in BANKS.items()} | {GUARANTEE: CLEARING}
 
 
@@ -89,14 +90,16 @@ class FaultRun:
             while len(wave) < min(FAULTS_A_WAVE, self.faults - first):
                 if (victim := next(victims)) not in wave:
                     wave[victim] = next(kinds)
-            advance = None
+            advance = move = None
             if number % WAVES_AN_ADVANCE == 1:
                 target = add_business_days(date.fromisoformat(self.system.today), 3)
                 advance = pool.submit(self.cluster.advance, str(target), Random(number))
                 time.sleep(random.uniform(0.05, 0.2))
+            else:  # what waits for the other side lapses
+                hour = 8 + (number - 2) % WAVES_AN_ADVANCE if number else 7
+                move = pool.submit(self.cluster.set_clock, f"{hour}:00", Random(number))
             self._strike(wave, advance, random)
-            if advance:
-                advance.result()
+            (advance or move).result()
         self._wait_for(self.messages, senders)
 
     def _strike(self, wave, advance, random):
@@ -147,6 +150,10 @@ class FaultRun:
         assert Decimal(inflow.amount) - Decimal(inflow.left) == expected.rof_drawn
         delivered = Counter(message.xml for ispb in (*BANKS, CLEARING) for message in system.outbox(ispb))
         assert {delivered[reply.xml] for _, reply in self.replies} == {1}
+        for bank in BANKS:
+            days = [(one["DtMovto"], one.code) for one in system.outbox(bank) if one.code in OF_THE_STR]
+            each_day = [(day, code) for day in sorted({day for day, _ in days}) for code in OF_THE_STR]
+            assert days == each_day[:-2] and days[-1] == (system.today, "STR0017"), days
         copies = Counter(message["NUOp"] for message in system.outbox(BROKER))
         assert copies == Counter(r["NUOp"] for _, r in self.replies if r.code in BROKERED)
 

@@ -133,6 +133,8 @@ class Traffic:
         """Every trade is between the same two accounts."""
         (seller, sold), (buyer, bought) = random.sample([*BANKS.items()], 2)
         quantity = random.randint(1, 10)
+        if random.random() < 0.1:
+            self.send("STR0001", seller, DtRef=self.today())
         terms = {"NumOpSEL": next(self._numbers), "DtOp": self.today(), "CtCed": sold, "CtCes": bought}
         terms |= {"IdentdTitSEL": BOND, "DtVenc": MATURITY, "PU": 900, "QtdTit": quantity, "VlrFinanc": 900 * quantity}
         for sender, side in random.sample([(seller, "D"), (buyer, "C")], 2):

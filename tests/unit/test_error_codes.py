@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from lastro_gateway.desk.error_codes import ErrorCodes
-from lastro_market import errors
+from lastro_market import errors, official_codes
 from lastro_market.errors.cambio import Reason
 from lastro_market.errors.general import Fault
 from lastro_market.errors.selic import SelicReason
@@ -22,9 +22,13 @@ def sent(rule, tag="", world="", own=False):
 
 
 @pytest.mark.skipif(not OFFICIAL_LIST.exists(), reason="the official list of error codes is not in ../shared")
+def test_our_list_of_the_official_codes_is_the_central_banks():
+    assert set(OFFICIAL_LIST.read_text().split()) == official_codes.CODES
+
+
 def test_every_code_that_can_reach_the_wire_is_official():
     codes = {sent(rule) for rule in errors.table().values()}.union(*(one.codes for one in errors.official().values()))
-    assert codes - set(OFFICIAL_LIST.read_text().split()) == set()
+    assert codes - official_codes.CODES == set()
 
 
 def test_every_rule_of_cambio_and_selic_has_an_official_code():

@@ -1,6 +1,5 @@
 """The messages about the hours: STR0001, and the STR's opening and close."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import date
 from functools import partial
@@ -10,10 +9,9 @@ from lastro.api.selic.v1.str_pb2 import StrClosed, StrOpened
 from lastro_gateway.desk import outboxes
 from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.desk.schedules import STANDARD, fields_of, in_force_since
-from lastro_gateway.store import SENT
 from lastro_market.hours import Schedule, System
 from lastro_market.tallies import STR_NOTICES
-from lastro_rsfn.layout import Fields
+from lastro_rsfn.layout import Fields, Layout
 from lastro_rsfn.layouts import hours as layouts
 from lastro_runtime.duties.audit import Audit
 from lastro_runtime.duties.follower import Handler
@@ -21,6 +19,7 @@ from lastro_runtime.service import Runtime
 from lastro_runtime.storage import Store, Transaction
 from lastro_world.tables.hours import schedules_of
 
+_POSTED = "posted/{}"  # a mark for each of the STR's notices
 _SETTLE_IN_THE_STR = (System.STR, System.SELIC)
 
 
@@ -44,10 +43,14 @@ async def _query(store: Store, schedules: Mapping[System, Schedule], request: Re
 
 async def _tally_notices(runtime: Runtime, audit: Audit) -> None:
     await runtime.day.catch_up()
-    of_the_str = SENT.table.c.code.in_(["STR0015", "STR0016", "STR0017"])
-    told = Counter([f"{sent.code} to {sent.ispb}" async for sent in audit.each(SENT, of_the_str)])
-    for notice, count in told.items():
-        audit.tally(STR_NOTICES, notice, -count)
+    for code in ("STR0015", "STR0016", "STR0017"):
+        audit.tally(STR_NOTICES, code, -await audit.store.read(partial(Transaction.mark, name=_POSTED.format(code))))
+
+
+def _post(tx: Transaction, holder: str, layout: Layout, fields: Fields) -> None:
+    """They are counted apart for the audit, since outboxes may be pruned."""
+    tx.next_number(_POSTED.format(layout.code))
+    outboxes.post(tx, Outgoing(holder, layout, fields))
 
 
 def _stamped(at: str) -> Fields:
@@ -56,14 +59,14 @@ def _stamped(at: str) -> Fields:
 
 def _tell_of_opening(tx: Transaction, event: StrOpened, offset: int) -> None:
     for holder in event.holders:
-        outboxes.post(tx, Outgoing(holder, layouts.STR0017, {"DtHrAbert": event.at, **_stamped(event.at)}))
+        _post(tx, holder, layouts.STR0017, {"DtHrAbert": event.at, **_stamped(event.at)})
 
 
 def _tell_of_close(tx: Transaction, event: StrClosed, offset: int) -> None:
     for one in event.balances:
         fields = {"DtHrFcht": event.at, "ISPBPart": one.holder, "SldRB_CL": one.amount, **_stamped(event.at)}
         for layout in (layouts.STR0015, layouts.STR0016):
-            outboxes.post(tx, Outgoing(one.holder, layout, fields))
+            _post(tx, one.holder, layout, fields)
 
 
 HANDLERS: tuple[Handler[Any], ...] = (Handler(StrOpened, _tell_of_opening), Handler(StrClosed, _tell_of_close))
