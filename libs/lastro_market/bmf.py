@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from functools import lru_cache
 from typing import Annotated
 
 from lastro_market.errors.general import Fault
@@ -21,7 +22,12 @@ class Dashed(Format):
             raise Refusal(Fault.BAD_FORMAT, hint=self.hint)
 
     def write(self, text: str) -> str:
-        return "-".join(map(str, parts_of(text)))
+        return _without_zeros(text)
+
+
+@lru_cache(4096)  # the same clients come again and again
+def _without_zeros(code: str) -> str:
+    return "-".join(map(str, parts_of(code)))
 
 
 def parts_of(code: str) -> tuple[int, ...]:

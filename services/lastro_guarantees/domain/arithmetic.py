@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from decimal import Decimal, localcontext
+from decimal import Context, Decimal, localcontext
+from functools import reduce
 
 from lastro_market.errors.guarantees import BmfReason
 from lastro_market.money import ZERO
 from lastro_market.refusal import Refusal
 
 _DIGITS = 80  # the default context keeps 28, and the largest price times the largest quantity has more
+_add = Context(prec=_DIGITS).add
 
 
 @contextmanager
@@ -18,8 +20,7 @@ def exactly() -> Iterator[None]:
 
 
 def total(amounts: Iterable[Decimal]) -> Decimal:
-    with localcontext(prec=_DIGITS):
-        return sum(amounts, ZERO)
+    return reduce(_add, amounts, ZERO)
 
 
 def sign(number: int | Decimal) -> int:

@@ -26,7 +26,7 @@ def deposit(postings: Postings, collateral: Collateral, order: Deposit) -> Colla
         flow = Flow.MARGIN_DEPOSIT if order.asset.asset_type is AssetType.CASH else Flow.MINI_DEPOSIT
         post_cash(postings, flow, -split)
     elif order.price is not None:
-        holding = replace(holding, price=order.price)
+        holding = holding if holding.price == order.price else replace(holding, price=order.price)
     elif not holding.quantity:
         raise Refusal(Fault.MISSING_FIELD, "price", "a first deposit needs the value of a unit")
     holding = holding.plus(split, postings.day)

@@ -24,6 +24,7 @@ E = TypeVar("E")
 T = TypeVar("T")
 
 _PRICE_PLACES = Decimal("1e-8")
+_DEPENDENT = entries.OpeningPosition, entries.GoldTransfer, entries.Conversion, entries.Exercise
 _TRADE: dict[Market, Callable[[Sheet, Tally, Sequence[Lot]], None]] = {
     Market.SPOT: gold.trade,
     Market.FUTURE: futures.trade,
@@ -44,7 +45,7 @@ class Settled:
 
 def depends_on_positions(entry: entries.Detail) -> bool:
     """Whether the rest of the day can make it impossible. A day with no such entry has no faults."""
-    return isinstance(entry, entries.OpeningPosition | entries.GoldTransfer | entries.Conversion | entries.Exercise)
+    return isinstance(entry, _DEPENDENT)
 
 
 @exactly()

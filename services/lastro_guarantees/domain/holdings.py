@@ -66,7 +66,7 @@ class Holding:
 
     @property
     def unspecified(self) -> Decimal:
-        return total(one.quantity for one in self.waiting)
+        return total([one.quantity for one in self.waiting])
 
     @property
     def quantity(self) -> Decimal:
@@ -118,11 +118,16 @@ class Collateral:
     payments: int = 0  # of income so far, which rests on the assets without changing them
 
     def holding(self, asset: Asset) -> Holding:
-        return next((one for one in self.holdings if one.asset == asset), Holding(asset))
+        for one in self.holdings:
+            if _is_same(one.asset, asset):
+                return one
+        return Holding(asset)
 
     def with_holding(self, holding: Holding) -> "Collateral":
-        others = tuple(one for one in self.holdings if one.asset != holding.asset)
-        return replace(self, holdings=(*others, holding) if any(holding.balances().values()) else others)
+        holdings = [one for one in self.holdings if not _is_same(one.asset, holding.asset)]
+        if holding.ccd or holding.cci or holding.unspecified:
+            holdings.append(holding)
+        return replace(self, holdings=tuple(holdings))
 
     def plus(self, asset: Asset, split: Split, on: date) -> "Collateral":
         return self.with_holding(self.holding(asset).plus(split, on))
@@ -145,3 +150,7 @@ class Collateral:
     @property
     def holds_federal_bonds(self) -> bool:
         return any(one.asset.asset_type is AssetType.FEDERAL_BOND for one in self.holdings)
+
+
+def _is_same(one: Asset, other: Asset) -> bool:
+    return one.code == other.code and one == other  # the codes mostly differ, and are far quicker to compare

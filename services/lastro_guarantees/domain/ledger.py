@@ -13,6 +13,8 @@ from lastro_guarantees.domain.holdings import MINI_CASH, Asset, Collateral, Hold
 from lastro_guarantees.domain.lines import Account
 from lastro_market.money import ZERO
 
+_ACCOUNTS = Account.CCD, Account.CCI, Account.PENDING
+
 
 class Cause(Enum):
     BROKER = auto()
@@ -61,10 +63,12 @@ class AccountStatement:
 def changes(before: Collateral, after: Collateral) -> Iterator[tuple[Asset, Account, Decimal]]:
     """How each balance moved. The ledger is written from this, so it cannot disagree with the holdings."""
     untouched = set(map(id, before.holdings)) & set(map(id, after.holdings))
-    was, now = (_balances(one for one in side.holdings if id(one) not in untouched) for side in (before, after))
-    for asset, account in was | now:
-        if moved := now.get((asset, account), ZERO) - was.get((asset, account), ZERO):
-            yield asset, account, moved
+    for asset in {one.asset: None for one in before.holdings + after.holdings if id(one) not in untouched}:
+        was, now = before.holding(asset), after.holding(asset)
+        moves = now.ccd - was.ccd, now.cci - was.cci, now.unspecified - was.unspecified
+        for account, moved in zip(_ACCOUNTS, moves, strict=True):
+            if moved:
+                yield asset, account, moved
 
 
 def account_statements(

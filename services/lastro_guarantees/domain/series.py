@@ -23,6 +23,13 @@ ExpiredOn = Callable[[Instrument], date | None]
 _IN_A_SERIES = entries.Trade, entries.Exercise, entries.OpeningPosition
 
 
+def is_plain(instrument: Instrument, expired_on: ExpiredOn) -> bool:
+    """Whether `listed` and `require_open` leave a trade in it alone, whoever makes it."""
+    return (
+        as_listed(instrument) is instrument and len(instrument.series) <= SERIES_COLUMNS and not expired_on(instrument)
+    )
+
+
 def listed(entry: entries.Entry, holds: Holds) -> entries.Entry:
     """The entry with its series as the exchange lists it. A position that is held under another name keeps that."""
     if isinstance(detail := entry.detail, _IN_A_SERIES):

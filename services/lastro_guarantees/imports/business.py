@@ -12,7 +12,7 @@ from lastro_guarantees.domain import series, sizes
 from lastro_guarantees.domain.admission import admit
 from lastro_guarantees.domain.clients import Client
 from lastro_guarantees.domain.day import depends_on_positions
-from lastro_guarantees.domain.entries import Entry
+from lastro_guarantees.domain.entries import Entry, Trade
 from lastro_guarantees.domain.market import Instrument, SettlementPrice, as_listed, check_price
 from lastro_guarantees.domain.positions import Position
 from lastro_guarantees.imports.rows import for_each, in_row
@@ -41,7 +41,12 @@ class OpenDay:
                 carried.update(_carried(tx, [client]))
             return any(one.instrument == instrument for one in carried[client.code])
 
+        is_plain = cache(partial(series.is_plain, expired_on=expired_on))
+
         def step(row: Entry) -> Entry:
+            if isinstance(row.detail, Trade) and is_plain(row.detail.instrument):
+                admit(find(row.client), day, row.detail)
+                return row
             row = series.listed(row, held := partial(holds, row.client))
             admit(find(row.client), day, row.detail)
             series.require_open(day, row.detail, expired_on, held)

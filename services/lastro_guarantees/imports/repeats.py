@@ -20,8 +20,9 @@ def fingerprints_of(request: Any, places: Sequence[int]) -> bytes:
     """Sorted, so the same rows give the same bytes. Rows that come from no file have none."""
     if not request.source.file_name:
         return b""
-    rows = (request.rows[place].SerializeToString(deterministic=True) for place in places)
-    return b"".join(sorted(hashlib.blake2b(row, digest_size=_SIZE).digest() for row in rows))
+    sent = request.rows
+    rows = sent if len(places) == len(sent) else (sent[place] for place in places)
+    return b"".join(sorted([hashlib.blake2s(row.SerializeToString(), digest_size=_SIZE).digest() for row in rows]))
 
 
 def check(tx: Transaction, request: Any, fingerprints: bytes) -> tuple[int, str]:
@@ -32,8 +33,8 @@ def check(tx: Transaction, request: Any, fingerprints: bytes) -> tuple[int, str]
     if not fingerprints:
         return 0, ""
     name, source = request.DESCRIPTOR.name, request.source
-    todays = tx.execute(select(_standing.fingerprints).where(_standing.request_type == name)).scalars()
-    repeated = (_counted(fingerprints) & _counted(b"".join(todays))).total()
+    todays = b"".join(tx.execute(select(_standing.fingerprints).where(_standing.request_type == name)).scalars())
+    repeated = (_counted(fingerprints) & _counted(todays)).total() if todays else 0
     seen: Imported | None = Imported(b"", tx.today, "")
     if repeated * _SIZE < len(fingerprints):
         in_order = (row.SerializeToString(deterministic=True) for row in request.rows)  # as release 0.2.0 knew a file

@@ -50,12 +50,12 @@ class Kind(Generic[R]):
             sifted = self.sift(tx, rows)
         except Refusal as refusal:
             raise _as_sent(refusal, request, everything) from None
-        return [place for place in everything if place not in sifted.places], sifted
+        return [place for place in everything if place not in sifted.places] if sifted.places else everything, sifted
 
     def run(self, tx: Transaction, request: Any, rows: Sequence[R], places: Sequence[int]) -> None:
         try:
             if places:
-                self.command(tx, [rows[place] for place in places])
+                self.command(tx, rows if len(places) == len(rows) else [rows[place] for place in places])
         except Refusal as refusal:
             raise _as_sent(refusal, request, places) from None
 

@@ -49,10 +49,10 @@ def _named(commodities: Iterable[str]) -> str:
 
 def booked_trades(tx: Transaction, rows: Sequence[Entry]) -> Sifted:
     """A trade with a number is booked once, however often it is sent."""
-    if not (numbered := [(place, row) for place, row in enumerate(rows) if _number_of(row)]):
+    if not (numbered := list(filter(_number_of, rows))):
         return Sifted()
     canonical = cache(CLIENT_CODE.write)
-    found = (tx.get(CLIENTS, code) for code in {canonical(row.client) for _, row in numbered})
+    found = (tx.get(CLIENTS, code) for code in {canonical(row.client) for row in numbered})
     booked: dict[object, tuple[object, ...]] = {}
 
     def is_booked(row: Entry) -> bool:
