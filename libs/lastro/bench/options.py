@@ -16,7 +16,8 @@ MOST_STORED = 10_000_000
 MOST_REPLICAS = 4
 
 TRACED = ("traced", "traced-bulk")
-_OF_THE_GATEWAY = ("http", "bulk", "settle", "single", *TRACED)
+QUEUE = "queue"
+_OF_THE_GATEWAY = ("http", "bulk", "settle", "single", *TRACED, QUEUE)
 TARGETS = {
     **{service: (service,) for service in DOMAIN_SERVICES},
     "gateway": _OF_THE_GATEWAY,
@@ -44,6 +45,7 @@ class Options:
     stored: tuple[int, ...] = ()
     database_url: str | None = None
     replicas: int = 1
+    queues: str | None = None  # a broker's URL
 
     def __post_init__(self) -> None:
         through_the_gateway = not set(self.paths).isdisjoint(_OF_THE_GATEWAY)
@@ -53,6 +55,9 @@ class Options:
                 self.port and set(self.paths) <= set(TRACED),
                 "a traced path starts its own systems: no --port",
             ),
+            (QUEUE in self.paths and not self.queues, "the path queue needs a broker: give --queues amqp://HOST:PORT"),
+            (self.queues and QUEUE not in self.paths, "--queues is for the gateway's path queue"),
+            (self.queues and self.port, "the path queue starts its own system: no --port"),
             (self.replicas > 1 and not self.database_url, "--replicas needs --database-url"),
             (self.stored and "contracts" not in self.paths, "--stored is for `lastro bench contracts`"),
             (
@@ -91,10 +96,11 @@ class Options:
         return not (self.port or self.rate or self.database_url or self.concurrency not in (None, IN_FLIGHT))
 
 
-def paths_of(target: str, chosen: Sequence[str]) -> tuple[str, ...]:
+def paths_of(target: str, chosen: Sequence[str], *, has_broker: bool = False) -> tuple[str, ...]:
     if target not in TARGETS:
         raise BenchError(f"there is no target {target}; choose from {', '.join(TARGETS)}")
     for path in chosen:
         if path not in TARGETS[target]:
             raise BenchError(f"{target} has no path {path}; choose from {', '.join(TARGETS[target])}")
-    return tuple(path for path in TARGETS[target] if path in chosen or not chosen)
+    wanted = chosen or [path for path in TARGETS[target] if path != QUEUE or has_broker]
+    return tuple(path for path in TARGETS[target] if path in wanted)

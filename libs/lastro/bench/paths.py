@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass
 
-from lastro.bench import transports
+from lastro.bench import queues, transports
 from lastro.bench.options import IN_FLIGHT, MOST_IN_FLIGHT, Options
 from lastro.bench.system import System
 from lastro.bench.workloads import contracts, guarantees, messages, positions, rde, selic, settlements
@@ -55,6 +55,7 @@ PATHS = {
     "bulk": LoadPath("CAM0021 in bulk", messages.Cam0021, transports.over_stream, in_flight=MOST_IN_FLIGHT),
     "settle": LoadPath("CAM0027 with an RDE", messages.Cam0027, transports.over_http),
     "single": LoadPath("one CAM0021 at a time", messages.Cam0021, transports.over_http, in_flight=1),
+    "queue": LoadPath("sealed CAM0021 by queue", queues.SealedCam0021, queues.over_queues, in_flight=MOST_IN_FLIGHT),
     "traced": LoadPath("every message traced", messages.Cam0021, transports.over_http),
     "traced-bulk": LoadPath("the same in bulk", messages.Cam0021, transports.over_stream, in_flight=MOST_IN_FLIGHT),
 }

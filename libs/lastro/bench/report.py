@@ -22,7 +22,7 @@ def as_json(results: Results, options: Options) -> dict[str, object]:
         "seconds": options.round_seconds,
         "database": None if options.port else "postgresql" if options.database_url else "sqlite",
     }
-    del settings["database_url"]  # it may hold a password
+    del settings["database_url"], settings["queues"]  # they may hold a password
     return {
         "passed": results.passed,
         "cut_short_by": results.cut_short_by or None,

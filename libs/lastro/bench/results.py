@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from statistics import median
 
 ECHO, USUAL, LASTRO, UNTRACED, CLIENT = "echo", "usual way", "lastro", "untraced", "client"
+RSA = "RSA alone"
 
 
 @dataclass(frozen=True)

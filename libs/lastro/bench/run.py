@@ -8,10 +8,10 @@ from pathlib import Path
 
 import uvloop
 
-from lastro.bench import machine, progress, transports
-from lastro.bench.options import IN_FLIGHT, TRACED, BenchError, Options
+from lastro.bench import machine, progress, queues, transports
+from lastro.bench.options import IN_FLIGHT, QUEUE, TRACED, BenchError, Options
 from lastro.bench.paths import PATHS, LoadPath
-from lastro.bench.results import ECHO, LASTRO, UNTRACED, USUAL, Audit, Results, Row
+from lastro.bench.results import ECHO, LASTRO, RSA, UNTRACED, USUAL, Audit, Results, Row
 from lastro.bench.starting import Starter
 from lastro.bench.subject import Subject
 from lastro.bench.system import System
@@ -90,7 +90,10 @@ class _Run:
             subjects[role] = Subject(f"{name}, {role}", workload, send, in_flight, self._options, linger)
             if self._options.port:
                 stack.push_async_callback(_tidy, subjects[role])
-        if self._compares and name not in TRACED:
+        if self._compares and name == QUEUE:
+            echoes = Echoes(System(self._options.host, [], {}), subjects[LASTRO].workload)
+            subjects[RSA] = Subject(f"{name}, {RSA}", echoes, queues.rsa_alone(systems[LASTRO]), 1, self._options)
+        elif self._compares and name not in TRACED:
             subjects[ECHO] = await self._echo_of(name, path, next(iter(subjects.values())).workload, stack)
 
         for subject in subjects.values():
@@ -100,7 +103,7 @@ class _Run:
                 await subject.measure()
         for subject in subjects.values():
             await subject.audit()
-        if name in TRACED:
+        if name in (*TRACED, QUEUE):
             await self._cross_check(f"the system of {name}", systems[LASTRO])
         return Row(name, path.title, {role: subject.figures for role, subject in subjects.items()})
 
@@ -108,6 +111,8 @@ class _Run:
         start, options = stack.enter_async_context, self._options
         if name in TRACED:
             return {LASTRO: await start(self._starter.lastro(traced=True)), UNTRACED: await self._whole_system()}
+        if name == QUEUE and options.queues:
+            return {LASTRO: await start(self._starter.with_queues(options.queues))}
         if not path.services:
             return {LASTRO: await self._whole_system()}
         systems = {}

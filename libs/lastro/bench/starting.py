@@ -12,6 +12,7 @@ from pathlib import Path
 
 import psutil
 
+from lastro.bench import queues
 from lastro.bench.options import BenchError, Options
 from lastro.bench.postgres import scratch_database
 from lastro.bench.system import System
@@ -19,6 +20,7 @@ from lastro.bench.world import FIRST_DAY, world_text
 from lastro.testing.local import Local, answers, claim_ports, clean_environment
 from lastro.tls import Certificate
 from lastro.topology import HOST, SERVICES, address_of, port_of
+from lastro_runtime.amqp.broker import Broker
 from lastro_runtime.settings import VARIABLE, Settings, is_loopback
 
 _UNTRACED = {"OTEL_TRACES_SAMPLER": "always_off"}
@@ -43,8 +45,20 @@ class Starter:
             if self._options.port:
                 system = self._running(self._options.port, services or ["gateway"])
             else:
-                system = await self._started(stack, services, _TRACED if traced else _UNTRACED)
+                system = await self._started(stack, services, _TRACED if traced else _UNTRACED, self._world)
             yield await stack.enter_async_context(system.connected(services[0] if services else "gateway"))
+
+    @asynccontextmanager
+    async def with_queues(self, url: str) -> AsyncIterator[System]:
+        """A whole system whose banks have queues on this broker."""
+        Broker.at(url)  # a mistake in it, or a missing extra, is told before anything starts
+        world = self._folder / "queues.toml"
+        world.write_text(world_text(channel="mq"), "utf-8")
+        async with AsyncExitStack() as stack:
+            env = _UNTRACED | queues.environment(url, self._folder / "rsfn")
+            system = await self._started(stack, (), env, world)
+            system.environment = env
+            yield await stack.enter_async_context(system.connected("gateway"))
 
     @asynccontextmanager
     async def usual_way(self, service: str) -> AsyncIterator[System]:
@@ -63,12 +77,14 @@ class Starter:
                 last.extend(line.rstrip() for line in lines if _COMPLAINT.search(line))
         return list(last)
 
-    async def _started(self, stack: AsyncExitStack, services: Sequence[str], env: dict[str, str]) -> System:
+    async def _started(
+        self, stack: AsyncExitStack, services: Sequence[str], env: dict[str, str], world: Path
+    ) -> System:
         if url := self._options.database_url:
             env = env | {"LASTRO_DATABASE_URL": await stack.enter_async_context(scratch_database(url))}
         ports, pids = [], dict[str, int]()
         for replica in range(1, self._options.replicas + 1):
-            local = Local(next(self._folders), world=self._world, date=FIRST_DAY, services=services, env=env)
+            local = Local(next(self._folders), world=world, date=FIRST_DAY, services=services, env=env)
             ports.append(stack.enter_context(local).port)
             own = local.pids()
             if not services:

@@ -25,6 +25,7 @@ class System:
         self, host: str, ports: Sequence[int], pids: dict[str, int], certificate: Certificate | None = None
     ) -> None:
         self.host, self.ports, self.pids, self.certificate = host, ports, pids, certificate
+        self.environment: dict[str, str] = {}  # that it was started with
         self._peers: dict[str, Peer] = {}
 
     def addresses(self, service: str) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import median
 
-from lastro.bench.results import ECHO, UNTRACED, USUAL, Results, Row
+from lastro.bench.results import ECHO, RSA, UNTRACED, USUAL, Results, Row
 
 _SHARE_OF_THE_ECHO = {
     **dict.fromkeys(("contracts", "rde", "selic", "guarantees"), 0.35),
@@ -15,6 +15,7 @@ _SHARE_OF_THE_ECHO = {
 }
 _TIMES_THE_USUAL_WAY = 5
 _ECHO_ROUND_TRIPS = 20
+_SHARE_OF_THE_RSA = 0.50
 _SHARE_WHEN_TRACED = 0.60
 _SHARE_WHEN_GROWN = 0.85
 _FLAT_MEMORY = 1.15
@@ -67,6 +68,8 @@ def _of_a_row(row: Row) -> Iterator[Comparison]:
             yield Comparison(row.path, row.title, rate, ratio, _SHARE, "of the echo", _SHARE_OF_THE_ECHO.get(row.path))
         elif role == USUAL:
             yield Comparison(row.path, row.title, rate, ratio, _TIMES, "times the usual way", _TIMES_THE_USUAL_WAY)
+        elif role == RSA:
+            yield Comparison(row.path, row.title, rate, ratio, _SHARE, "of one core's RSA", _SHARE_OF_THE_RSA)
         elif role == UNTRACED:
             yield Comparison(row.path, row.title, rate, ratio, _SHARE, "of untraced", _SHARE_WHEN_TRACED)
         else:

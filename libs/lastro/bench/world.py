@@ -5,7 +5,7 @@ from datetime import date
 
 FIRST_DAY = date(2011, 10, 3)
 
-_BANKS = [f"{70_000_000 + 1_111 * number}" for number in range(1, 21)]
+BANKS = [f"{70_000_000 + 1_111 * number}" for number in range(1, 21)]
 _BROKERS = [f"{80_000_000 + 1_111 * number}" for number in range(1, 6)]
 _SECURITIES = [(code, date(year, 1, 1)) for code in ("100000", "950199") for year in (2014, 2017, 2021)]
 _REGISTRATIONS = 90
@@ -13,17 +13,18 @@ _CLIENTS = 500
 _PLENTY = '"1000000000000.00"'
 
 
-def world_text() -> str:
-    return "\n".join(_entries())
+def world_text(channel: str = "rsfn") -> str:
+    """`channel` is the banks'."""
+    return "\n".join(_entries(channel))
 
 
-def _entries() -> Iterator[str]:
+def _entries(channel: str) -> Iterator[str]:
     holdings = ", ".join(f'{{ security = "{code}", maturity = {on}, quantity = {10**9} }}' for code, on in _SECURITIES)
     for code, maturity in _SECURITIES:
         yield f'[[security]]\ncode = "{code}"\nmaturity = {maturity}\nredemption_price = "1000.00"\n'
-    for number, ispb in enumerate(_BANKS, 1):
+    for number, ispb in enumerate(BANKS, 1):
         yield f'[[participant]]\nispb = "{ispb}"\nname = "Banco {number}"\nroles = ["fx_bank", "selic"]'
-        yield f"reserves = {_PLENTY}\n"
+        yield f'reserves = {_PLENTY}\nchannel = "{channel}"\n'
         yield f'[[account]]\nnumber = "{7000 + number}00001"\nowner = "{ispb}"\nkind = "own"\nholdings = [{holdings}]\n'
     for number, ispb in enumerate(_BROKERS, 1):
         yield f'[[participant]]\nispb = "{ispb}"\nname = "Corretora {number}"\nroles = ["fx_broker"]\n'

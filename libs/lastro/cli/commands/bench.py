@@ -62,6 +62,9 @@ def bench(
     replicas: Annotated[
         int, typer.Option(min=1, max=limits.MOST_REPLICAS, help="Run so many of each service. It needs --database-url.")
     ] = 1,
+    queues: Annotated[
+        str | None, typer.Option(metavar="URL", help="A test broker for the gateway's path queue: amqp://HOST:PORT.")
+    ] = None,
     json_file: Annotated[
         Path | None, typer.Option("--json", help="Write every figure to this file, or with - to standard output.")
     ] = None,
@@ -77,7 +80,7 @@ def bench(
         fail("--connect needs the --port of the system there")
     try:
         options = Options(
-            paths=limits.paths_of(target, paths or []),
+            paths=limits.paths_of(target, paths or [], has_broker=bool(queues)),
             host=REMOTE.host if port else HOST,
             port=port,
             certificate=REMOTE.certificate if port else None,
@@ -91,6 +94,7 @@ def bench(
             stored=tuple(sorted(set(stored or ()))),
             database_url=database_url,
             replicas=replicas,
+            queues=queues,
         )
         if json_file and json_file != STANDARD_STREAM:
             _require_writable(json_file)
