@@ -1,11 +1,12 @@
 """The gateway's own work: channels, resends, outboxes, continuation and the GEN messages."""
 
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from lastro.api.gateway.v1 import gateway_pb2, gateway_pb2_grpc
+from lastro.api.gateway.v1 import gateway_pb2, gateway_pb2_grpc, traffic_pb2, traffic_pb2_grpc
 from tests.support.fx import BROKER, Bank, signed_position
 from tests.support.messages import Message, accepted, bounced, cnpj, in_parts
 from tests.support.system import eventually
@@ -182,6 +183,47 @@ def test_gen0012_copies_only_ones_own_messages(fx, bank):
     assert Bank(fx).send("GEN0012", TpTransm="U", NUOpOr=original["NUOp"]).errors == {"NUOpOr": "EGEN0026"}
     of_another = {"NUOpOr": original["NUOp"], "NumCtrlSistOr": bank.contract()}
     assert bank.send("GEN0012", TpTransm="U", **of_another).errors == {"NumCtrlSistOr": "EGEN0025"}
+
+
+def test_gen0012_knows_its_ways_and_puts_what_usermsg_cannot_hold_in_a_file(fx, bank):
+    refused = bank.register(VlrMN="1.00", user_message="x" * (2**20 - 100))
+
+    assert bank.send("GEN0012", TpTransm="Z", NUOpOr=refused["NUOp"]).errors == {"TpTransm": "EGEN0033"}
+    copy = accepted(bank.send("GEN0012", TpTransm="U", NUOpOr=refused["NUOp"]))
+    assert "IdentdArq" in copy and "USERMSG" not in copy
+
+
+def under(nuop, document):
+    return re.sub("(?<=<NUOp>)[0-9]+", nuop, document)
+
+
+@pytest.mark.parametrize(("domain", "day"), [("SPB02", "111003"), ("MES03", "20111003")])
+def test_a_gen_message_and_its_gen0004_travel_in_any_domain(fx, bank, domain, day):
+    nuop = f"{bank.ispb}{day}".ljust(23, "9")
+    echo = under(nuop, bank.write("GEN0001", MsgECO="")).replace("MES01", domain)
+
+    assert accepted(fx.post(echo)).matches(DomSist=domain, MsgECO="")
+    error = fx.post(echo.replace("MsgECO", "Eco"))
+    assert error.matches(DomSist=domain, NUOpOr=nuop) and error["NUOp"].startswith(f"00038166{day}")
+
+
+def test_a_gen0004_never_quotes_a_malformed_nuop(fx, bank):
+    for nuop in ("X" * 23, f"{bank.ispb}20111399".ljust(23, "9")):
+        assert fx.post(under(nuop, bank.write("CAM0050"))).matches(ErroGEN="EGEN0013", NUOpOr=None)
+
+
+def test_a_participants_error_message_is_recorded_and_never_answered(fx, bank):
+    def turned_round(reply):
+        return reply.xml.replace("Emissor>00038166<", f"Emissor>{bank.ispb}<")
+
+    reports = [turned_round(bank.register(VlrMN=amount)) for amount in ("1.00", "1,00")]
+
+    assert [fx.http("/rsfn", one.encode())[:2] for one in reports * 2] == [(202, b"")] * 4
+    with fx.channel("gateway") as channel:
+        request = traffic_pb2.ListReceivedRequest(filter={"participant": bank.ispb})
+        received = traffic_pb2_grpc.TrafficServiceStub(channel).ListReceived(request).messages
+    assert [one.code for one in received] == ["GEN0004", "CAM0021E", "", "CAM0021"]
+    assert len(fx.outbox(bank.ispb)) == 2
 
 
 def test_a_drop_folder_waits_for_a_whole_file_and_answers_in_kind(fx, bank):

@@ -54,7 +54,12 @@ class Bounced:
     @property
     def is_answered(self) -> bool:
         """A message that itself reports an error is not (Catalogue, error replies)."""
-        return not (self.has_error_header or _ERROR_REPORT.fullmatch(envelope.salvage(self.text, "CodMsg")))
+        return not (self.has_error_header or self.error_code)
+
+    @property
+    def error_code(self) -> str:
+        """Its CodMsg, if it is a GEN0004 or an E reply."""
+        return code if _ERROR_REPORT.fullmatch(code := envelope.salvage(self.text, "CodMsg")) else ""
 
     @property
     def digest(self) -> bytes:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Container, Sequence
 from functools import partial
 
-from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_ACCEPTED
+from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_ACCEPTED, OUTCOME_UNANSWERED
 from lastro_gateway.desk.faults.replies import is_kept
 from lastro_gateway.desk.verdicts import is_pruned
 from lastro_gateway.store import INBOX, OUTBOXES, SENT, Received
@@ -18,7 +18,7 @@ async def check(audit: Audit, changing: Container[str]) -> None:
     async for page in audit.pages(INBOX):
         for received, reply_code in zip(page, await audit.store.scan(partial(_reply_codes, page=page)), strict=True):
             audit.require(received.verdict, f"message {received.key} has no reply yet")
-            if verdict := received.verdict:
+            if (verdict := received.verdict) and verdict.outcome != OUTCOME_UNANSWERED:
                 if received.reply_seq is None:
                     kept = await audit.store.read(partial(is_kept, key=received.key))
                     audit.require(kept, f"the reply to {received.key} was held back, and is lost")

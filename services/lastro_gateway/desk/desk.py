@@ -170,8 +170,7 @@ class Desk:
 
     async def _reply_to(self, message: Admitted | Bounced) -> pb.Reply:
         if isinstance(message, Bounced) and not message.is_answered:
-            cause = pb.Fault(description="a message that reports an error gets no answer, and has no effect")
-            return pb.Reply(outcome=pb.OUTCOME_UNANSWERED, nuop=message.nuop, faults=[cause])
+            return await self._store.write(partial(self._inbox.record, report=message))
         message, taken = await self._take(message)
         while isinstance(taken, Taken) and taken.awaits:
             await self._wait_for(taken.awaits)

@@ -98,8 +98,22 @@ class Inbox:
         if sender not in self._participants:  # there is no outbox to keep it in
             code, (xml,) = error.layout.code, outboxes.render(tx, error)[1]
             return pb.Reply(outcome=pb.OUTCOME_REFUSED, code=code, xml=xml, nuop=bounced.nuop, faults=faults)
-        kept = bounced.text[:_KEPT_OF_A_BOUNCE].replace("\0", "\ufffd")
-        return _close(tx, _receive(tx, key, digest, sender, bounced.nuop, "", kept), outboxes.post(tx, error), faults)
+        received = _receive(tx, key, digest, sender, bounced.nuop, "", _kept_of(bounced))
+        return _close(tx, received, outboxes.post(tx, error), faults)
+
+    def record(self, tx: Transaction, report: Bounced) -> pb.Reply:
+        """Keep a participant's message that itself reports an error."""
+        cause = pb.Fault(description="a message that reports an error gets no answer, and has no effect")
+        verdict = pb.Reply(outcome=pb.OUTCOME_UNANSWERED, nuop=report.nuop, faults=[cause])
+        key = f"reported/{report.sender}/{report.digest.hex()}"
+        if report.sender in self._participants and not tx.get(INBOX, key):
+            received = _receive(tx, key, report.digest, report.sender, report.nuop, report.error_code, _kept_of(report))
+            tx.put(INBOX, replace(received, verdict=verdict))
+        return verdict
+
+
+def _kept_of(bounced: Bounced) -> str:
+    return bounced.text[:_KEPT_OF_A_BOUNCE].replace("\0", "\ufffd")
 
 
 def _receive(tx: Transaction, key: str, digest: bytes, sender: str, nuop: str, code: str, document: str) -> Received:

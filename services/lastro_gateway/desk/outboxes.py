@@ -37,10 +37,11 @@ def post(tx: Transaction, outgoing: Outgoing) -> Sent:
 def render(tx: Transaction, outgoing: Outgoing) -> tuple[str, list[str]]:
     """A message's NUOp and documents."""
     code = outgoing.layout.code
-    nuop = outgoing.nuop or f"{outgoing.sender}{tx.today:%Y%m%d}{tx.next_number('nuop') % 10**7:07}"
+    domain = outgoing.domain or catalogue.domains(code)[0]
+    nuop = outgoing.nuop or envelope.nuop(outgoing.sender, tx.today, tx.next_number("nuop"), domain)
     if code in dialect.ROOTS and outgoing.nuop.startswith(SELIC):  # the mark of a request in the older dialect
         return nuop, [dialect.write(outgoing.layout, outgoing.fields)]
-    header = Header(outgoing.sender, outgoing.to, outgoing.domain or catalogue.domains(code)[0], nuop)
+    header = Header(outgoing.sender, outgoing.to, domain, nuop)
     return nuop, envelope.write_in_parts(header, outgoing.layout, outgoing.fields, outgoing.user_message)
 
 
