@@ -30,7 +30,9 @@ async def build(runtime: Runtime) -> None:
     runtime.day.catch_ups.append(settle_what_is_due)
     runtime.repeat(sagas.resume, pause=0.5)
     runtime.repeat(refunds.keep_paying, pause=0.5)
-    runtime.server.add(add_LiquidationServiceServicer_to_server, LiquidationServicer(runtime.store, sagas, refunds))
+    runtime.server.add(
+        add_LiquidationServiceServicer_to_server, LiquidationServicer(runtime.store, sagas, refunds, contracts)
+    )
     runtime.checks.append(audit.check)
 
 

@@ -15,6 +15,7 @@ from lastro_market.errors.general import Fault
 from lastro_market.formats import Ispb
 from lastro_market.fx import Changes, Settlement
 from lastro_market.refusal import Refusal
+from lastro_runtime.duties.follower import Follower
 from lastro_runtime.rpc import Context, paging
 from lastro_runtime.rpc.mapping import parse
 from lastro_runtime.rpc.status import error_of
@@ -31,8 +32,8 @@ class _Settle:
 
 
 class LiquidationServicer(liquidation_pb2_grpc.LiquidationServiceServicer):
-    def __init__(self, store: Store, sagas: Sagas, refunds: Refunds) -> None:
-        self._store, self._sagas, self._refunds = store, sagas, refunds
+    def __init__(self, store: Store, sagas: Sagas, refunds: Refunds, contracts: Follower) -> None:
+        self._store, self._sagas, self._refunds, self._contracts = store, sagas, refunds, contracts
 
     async def SettleContract(self, request: pb.SettleContractRequest, context: Context) -> pb.SettleContractResponse:
         parse(_Settle, request)
@@ -62,6 +63,7 @@ class LiquidationServicer(liquidation_pb2_grpc.LiquidationServiceServicer):
         self, request: pb.ListOpenSettlementsRequest, context: Context
     ) -> pb.ListOpenSettlementsResponse:
         size, columns = paging.page_size(request.page_size), SAGAS.table.c
+        await self._contracts.current(ask=True)  # automatic settlements come by the log
         # Asked for apart, the open ones are found by their index and not among all that ever ended.
         still_open = select(columns.id).where(columns.due_on >= date.min, columns.id > request.page_token)
         sagas = await self._store.scan(lambda tx: tx.select(SAGAS, columns.id.in_(still_open), limit=size + 1))

@@ -63,7 +63,7 @@ class PositionServicer(position_pb2_grpc.PositionServiceServicer):
         query = parse(_List, request)
         if query.currency and query.currency not in self._currencies:
             raise Refusal(Reason.UNKNOWN_CURRENCY, field="currency")
-        await self._contracts.current()
+        await self._contracts.current(ask=request.latest)
         await self._contracts.reached(query.min_log_offset)
         bank, currency = query.bank, query.currency
         book = await self._store.read(lambda tx: tx.get(STORED_BOOKS, bank), [STORED_BOOKS.need(bank)])

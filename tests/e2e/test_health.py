@@ -120,6 +120,19 @@ def test_a_position_is_not_given_out_until_it_is_rebuilt(system, bank):
     assert bank.positions() == {"USD": 300}
 
 
+def test_a_query_waits_for_what_a_direct_call_has_changed(system, bank):
+    request = contracts_pb2.WriteOffAmountRequest(
+        bank=bank.ispb, contract=int(bank.contract()), event_date=system.today, amount="1.00"
+    )
+    with ThreadPoolExecutor() as pool, edited(system, "position", "BEGIN IMMEDIATE", "ROLLBACK"):
+        with system.channel("contracts") as channel:
+            contracts_pb2_grpc.ContractServiceStub(channel).WriteOffAmount(request)
+        positions = pool.submit(bank.positions)
+        time.sleep(0.5)
+
+    assert positions.result() == {"USD": 99}
+
+
 def test_a_follower_that_is_stuck_shows_and_gives_no_answer(system, bank):
     refusing = "CREATE TRIGGER stuck BEFORE INSERT ON movements BEGIN SELECT RAISE(ABORT, 'no'); END"
     with edited(system, "position", refusing, "DROP TRIGGER stuck"), ThreadPoolExecutor() as pool:

@@ -88,8 +88,13 @@ class Follower:
         """Wait until everything that the source has committed so far is applied."""
         await self.reached(await self._ask(DEFAULT_DEADLINE))
 
-    async def current(self) -> None:
-        """Before a query: wait for all that the source is known to have. It costs no call, and needs no source."""
+    async def current(self, *, ask: bool = False) -> None:
+        """Before a query: wait for all that the source is known to have, or with `ask` says that it has.
+
+        Unlike `catch_up`, it does without a source that is down, unless the fold is being rebuilt.
+        """
+        if ask and self.lag is not None:
+            await self.measure()
         if self._head is None:
             await self._asked.wait()
             if self._head is None and self._store.lineage.replaces:

@@ -41,7 +41,9 @@ class Positions:
         return (await self._position.BatchGetMovements(request)).movements
 
     async def _list(self, request: Request) -> list[Outgoing]:
-        response = await self._position.ListPositions(_QUERY.to_message(request.fields))
+        query = _QUERY.to_message(request.fields)
+        query.latest = True
+        response = await self._position.ListPositions(query)
         return [request.reply(CAM0050R1, {"Pos": [fields_of(position) for position in response.positions]})]
 
 

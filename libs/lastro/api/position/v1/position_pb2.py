@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%lastro/api/position/v1/position.proto\x12\x16lastro.api.position.v1\":\n\x08Position\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\"I\n\x04\x42ook\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x33\n\tpositions\x18\x02 \x03(\x0b\x32 .lastro.api.position.v1.Position\"\x8a\x01\n\x08Movement\x12\x12\n\nlog_offset\x18\x01 \x01(\x03\x12\x33\n\tpositions\x18\x02 \x03(\x0b\x32 .lastro.api.position.v1.Position\x12\x35\n\x0btransferred\x18\x03 \x03(\x0b\x32 .lastro.api.position.v1.Position\"N\n\x14ListPositionsRequest\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12\x16\n\x0emin_log_offset\x18\x03 \x01(\x03\"L\n\x15ListPositionsResponse\x12\x33\n\tpositions\x18\x01 \x03(\x0b\x32 .lastro.api.position.v1.Position\".\n\x18GetPositionsAfterRequest\x12\x12\n\nlog_offset\x18\x01 \x01(\x03\"\x87\x01\n\x19GetPositionsAfterResponse\x12\x33\n\tpositions\x18\x01 \x03(\x0b\x32 .lastro.api.position.v1.Position\x12\x35\n\x0btransferred\x18\x02 \x03(\x0b\x32 .lastro.api.position.v1.Position\"/\n\x18\x42\x61tchGetMovementsRequest\x12\x13\n\x0blog_offsets\x18\x01 \x03(\x03\"P\n\x19\x42\x61tchGetMovementsResponse\x12\x33\n\tmovements\x18\x01 \x03(\x0b\x32 .lastro.api.position.v1.Movement2\xf3\x02\n\x0fPositionService\x12l\n\rListPositions\x12,.lastro.api.position.v1.ListPositionsRequest\x1a-.lastro.api.position.v1.ListPositionsResponse\x12x\n\x11GetPositionsAfter\x12\x30.lastro.api.position.v1.GetPositionsAfterRequest\x1a\x31.lastro.api.position.v1.GetPositionsAfterResponse\x12x\n\x11\x42\x61tchGetMovements\x12\x30.lastro.api.position.v1.BatchGetMovementsRequest\x1a\x31.lastro.api.position.v1.BatchGetMovementsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%lastro/api/position/v1/position.proto\x12\x16lastro.api.position.v1\":\n\x08Position\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\"I\n\x04\x42ook\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x33\n\tpositions\x18\x02 \x03(\x0b\x32 .lastro.api.position.v1.Position\"\x8a\x01\n\x08Movement\x12\x12\n\nlog_offset\x18\x01 \x01(\x03\x12\x33\n\tpositions\x18\x02 \x03(\x0b\x32 .lastro.api.position.v1.Position\x12\x35\n\x0btransferred\x18\x03 \x03(\x0b\x32 .lastro.api.position.v1.Position\"^\n\x14ListPositionsRequest\x12\x0c\n\x04\x62\x61nk\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12\x16\n\x0emin_log_offset\x18\x03 \x01(\x03\x12\x0e\n\x06latest\x18\x04 \x01(\x08\"L\n\x15ListPositionsResponse\x12\x33\n\tpositions\x18\x01 \x03(\x0b\x32 .lastro.api.position.v1.Position\".\n\x18GetPositionsAfterRequest\x12\x12\n\nlog_offset\x18\x01 \x01(\x03\"\x87\x01\n\x19GetPositionsAfterResponse\x12\x33\n\tpositions\x18\x01 \x03(\x0b\x32 .lastro.api.position.v1.Position\x12\x35\n\x0btransferred\x18\x02 \x03(\x0b\x32 .lastro.api.position.v1.Position\"/\n\x18\x42\x61tchGetMovementsRequest\x12\x13\n\x0blog_offsets\x18\x01 \x03(\x03\"P\n\x19\x42\x61tchGetMovementsResponse\x12\x33\n\tmovements\x18\x01 \x03(\x0b\x32 .lastro.api.position.v1.Movement2\xf3\x02\n\x0fPositionService\x12l\n\rListPositions\x12,.lastro.api.position.v1.ListPositionsRequest\x1a-.lastro.api.position.v1.ListPositionsResponse\x12x\n\x11GetPositionsAfter\x12\x30.lastro.api.position.v1.GetPositionsAfterRequest\x1a\x31.lastro.api.position.v1.GetPositionsAfterResponse\x12x\n\x11\x42\x61tchGetMovements\x12\x30.lastro.api.position.v1.BatchGetMovementsRequest\x1a\x31.lastro.api.position.v1.BatchGetMovementsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,17 +38,17 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_MOVEMENT']._serialized_start=201
   _globals['_MOVEMENT']._serialized_end=339
   _globals['_LISTPOSITIONSREQUEST']._serialized_start=341
-  _globals['_LISTPOSITIONSREQUEST']._serialized_end=419
-  _globals['_LISTPOSITIONSRESPONSE']._serialized_start=421
-  _globals['_LISTPOSITIONSRESPONSE']._serialized_end=497
-  _globals['_GETPOSITIONSAFTERREQUEST']._serialized_start=499
-  _globals['_GETPOSITIONSAFTERREQUEST']._serialized_end=545
-  _globals['_GETPOSITIONSAFTERRESPONSE']._serialized_start=548
-  _globals['_GETPOSITIONSAFTERRESPONSE']._serialized_end=683
-  _globals['_BATCHGETMOVEMENTSREQUEST']._serialized_start=685
-  _globals['_BATCHGETMOVEMENTSREQUEST']._serialized_end=732
-  _globals['_BATCHGETMOVEMENTSRESPONSE']._serialized_start=734
-  _globals['_BATCHGETMOVEMENTSRESPONSE']._serialized_end=814
-  _globals['_POSITIONSERVICE']._serialized_start=817
-  _globals['_POSITIONSERVICE']._serialized_end=1188
+  _globals['_LISTPOSITIONSREQUEST']._serialized_end=435
+  _globals['_LISTPOSITIONSRESPONSE']._serialized_start=437
+  _globals['_LISTPOSITIONSRESPONSE']._serialized_end=513
+  _globals['_GETPOSITIONSAFTERREQUEST']._serialized_start=515
+  _globals['_GETPOSITIONSAFTERREQUEST']._serialized_end=561
+  _globals['_GETPOSITIONSAFTERRESPONSE']._serialized_start=564
+  _globals['_GETPOSITIONSAFTERRESPONSE']._serialized_end=699
+  _globals['_BATCHGETMOVEMENTSREQUEST']._serialized_start=701
+  _globals['_BATCHGETMOVEMENTSREQUEST']._serialized_end=748
+  _globals['_BATCHGETMOVEMENTSRESPONSE']._serialized_start=750
+  _globals['_BATCHGETMOVEMENTSRESPONSE']._serialized_end=830
+  _globals['_POSITIONSERVICE']._serialized_start=833
+  _globals['_POSITIONSERVICE']._serialized_end=1204
 # @@protoc_insertion_point(module_scope)

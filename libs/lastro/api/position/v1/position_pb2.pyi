@@ -117,22 +117,26 @@ class ListPositionsRequest(_message.Message):
     BANK_FIELD_NUMBER: _builtins.int
     CURRENCY_FIELD_NUMBER: _builtins.int
     MIN_LOG_OFFSET_FIELD_NUMBER: _builtins.int
+    LATEST_FIELD_NUMBER: _builtins.int
     bank: _builtins.str
     """The bank's ISPB."""
     currency: _builtins.str
     """Only this currency, listed even if it was never traded. Empty means every currency traded."""
     min_log_offset: _builtins.int
     """Waits until the log is folded this far. Pass the log_offset of your own last change to be sure of seeing it."""
+    latest: _builtins.bool
+    """Waits for every change that contracts has answered, whoever made it. It costs a call to contracts."""
     def __init__(
         self,
         *,
         bank: _builtins.str = ...,
         currency: _builtins.str = ...,
         min_log_offset: _builtins.int = ...,
+        latest: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bank", b"bank", "currency", b"currency", "min_log_offset", b"min_log_offset"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bank", b"bank", "currency", b"currency", "latest", b"latest", "min_log_offset", b"min_log_offset"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
