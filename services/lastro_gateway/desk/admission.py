@@ -79,8 +79,8 @@ class Bounced:
 
     @property
     def nuop(self) -> str:
-        nuop = envelope.salvage(self.text, "NUOp")
-        return nuop if envelope.is_nuop(nuop) else ""
+        nuop, domain = (envelope.salvage(self.text, tag) for tag in ("NUOp", "DomSist"))
+        return nuop if envelope.is_nuop(nuop, domain) else ""
 
 
 def digest_of(text: str) -> bytes:
