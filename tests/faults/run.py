@@ -139,6 +139,7 @@ class FaultRun:
             position = signed_position(accepted(system.send("CAM0050", bank, CodMoedaISOPos="USD")))
             assert position == expected.positions[bank], (bank, position, expected.positions[bank])
         assert self._holdings() == {account: held + expected.holdings[account] for account, held in before.items()}
+        self.traffic.selic.check(system, self.replies)
         with system.channel("contracts") as channel:
             contracts = contracts_pb2_grpc.ContractServiceStub(channel)
             for (bank, number), balance in expected.balances.items():

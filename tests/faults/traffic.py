@@ -7,12 +7,11 @@ from datetime import date
 from decimal import Decimal
 
 from lastro_market.calendar import add_business_days
+from tests.faults.selic import BANKS, BOND, MATURITY, SelicStories
 from tests.support.fx import PAYER
 from tests.support.messages import cnpj
 
-BANKS = {"11111111": "111100001", "22222222": "222200001"}  # with their accounts in Selic
 BROKER, CLEARING, GUARANTEE, ROF = "33333333", "54641030", "920093904", "TA100001"
-BOND, MATURITY = "950199", "2099-01-01"
 
 _DEPOSITOR = "11111111"
 _TO_THE_CLEARING_HOUSE = {"to": CLEARING, "ISPBLDL": CLEARING, "CNPJEntRespons": cnpj(CLEARING), "TpAtv": 4, "TpReq": 1}
@@ -35,10 +34,11 @@ class Traffic:
     def __init__(self, send, today):
         self.send, self.today, self.expected = send, today, Expected()
         self._numbers = itertools.count(1)
+        self.selic = SelicStories(send, today, self._numbers, self._note_moved)
         self._contested, self._half_confirmed = None, deque()
 
     def tell_a_story(self, random):
-        stories = self._contract, self._race, self._simplified, self._blind_deal, self._trade, self._collateral
+        stories = self._contract, self._race, self._simplified, self._blind_deal, self.selic.tell_one, self._collateral
         random.choices(stories, (4, 2, 1, 2, 3, 1))[0](random)
 
     def register(self, bank, side, amount, **values):
@@ -128,18 +128,6 @@ class Traffic:
             asked = {"NumCtrlIF_Camr": number, "CNPJBaseIF_Camr": CLEARING, "TpRet": "M", "RegOpCaml": number}
             listed = self.send("CAM0056", CLEARING, DtMovtoCAM=reply["DtMovto"], **asked)
             assert not listed or len(listed.all("Contrto")) == 1, listed
-
-    def _trade(self, random):
-        """Every trade is between the same two accounts."""
-        (seller, sold), (buyer, bought) = random.sample([*BANKS.items()], 2)
-        quantity = random.randint(1, 10)
-        if random.random() < 0.1:
-            self.send("STR0001", seller, DtRef=self.today())
-        terms = {"NumOpSEL": next(self._numbers), "DtOp": self.today(), "CtCed": sold, "CtCes": bought}
-        terms |= {"IdentdTitSEL": BOND, "DtVenc": MATURITY, "PU": 900, "QtdTit": quantity, "VlrFinanc": 900 * quantity}
-        for sender, side in random.sample([(seller, "D"), (buyer, "C")], 2):
-            if (reply := self.send("SEL1052", sender, TpDeb_Cred=side, **terms)) and reply["SitOpSEL"] == "ATU":
-                self._note_moved(sold, bought, quantity)
 
     def _collateral(self, random):
         self.deposit(random.choice([5, 10, 10**7]))  # Selic refuses the last, and the saga undoes it

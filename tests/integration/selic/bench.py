@@ -37,8 +37,9 @@ class Bench:
 
     def __enter__(self):
         def set_up(tx):
-            tx.today = self._first_day
-            seed(tx, self.world)
+            if not tx.mark("day"):
+                tx.today = self._first_day
+                seed(tx, self.world)
 
         self._runner.run(upgrade(self._database, "lastro_selic"))
         self._runner.run(self._write(set_up))
