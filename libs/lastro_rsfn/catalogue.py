@@ -59,8 +59,11 @@ def answers_its_recipient(code: str) -> bool:
 
 
 def may_continue(code: str) -> bool:
-    """Whether it may be sent in parts (Câmbio manual, chapter II; the catalogue's rules for a query's reply)."""
-    return code[:7] in ("CAM0027", "CAM0036") or code == "STR0014R1"
+    """Whether it may be sent in parts (Câmbio manual, chapter II; the catalogue's rules for a query's reply).
+
+    So may a copy, which says more than its request and can pass the limit that the request kept.
+    """
+    return code[:7] in ("CAM0027", "CAM0036") or code == "STR0014R1" or code.endswith("R2")
 
 
 @lru_cache(512)

@@ -18,6 +18,7 @@ from lastro_rsfn.layout import Fields, Layout, segment
 
 # In characters: the catalogue counts bytes of an 8-bit encoding, tags included.
 SEGMENT_LIMITS = {"BCMSG": 2_768, "SISMSG": 30_000, "USERMSG": 2**20}
+ROOM = SEGMENT_LIMITS["SISMSG"] - len("<SISMSG></SISMSG>")  # for the message inside it
 # The largest message in UTF-16, with room for DOC, the declaration and padding.
 LARGEST_DOCUMENT = 2 * (sum(SEGMENT_LIMITS.values()) + 4_096)
 
@@ -122,22 +123,21 @@ def write(header: Header, code: str, body: str, user_message: str | None = None,
 
 def write_in_parts(header: Header, layout: Layout, fields: Mapping[str, Any], user_message: str | None) -> list[str]:
     """One document or, where SISMSG would pass its limit and the message may continue, as few as hold its rows."""
-    room = SEGMENT_LIMITS["SISMSG"] - len("<SISMSG></SISMSG>")
     body = codec.write(layout, fields)
-    repeated = len(body) > room and next((field.name for field in layout.fields if field.most > 1), None)
-    if not repeated or not catalogue.may_continue(layout.code):
+    if len(body) <= ROOM or not catalogue.may_continue(layout.code):
         return [write(header, layout.code, body, user_message)]
-    shares: list[list[Any]] = [[]]
-    for row in fields[repeated]:
-        if shares[-1] and len(codec.write(layout, {**fields, repeated: [*shares[-1], row]})) > room:
-            shares.append([])
-        shares[-1].append(row)
+    repeated = [field.name for field in layout.fields if field.most > 1]
+    shares: list[dict[str, list[Any]]] = [{name: [] for name in repeated}]
+    for name in repeated:
+        for row in fields.get(name) or ():
+            share = shares[-1]
+            if any(share.values()) and len(codec.write(layout, {**fields, **share, name: [*share[name], row]})) > ROOM:
+                shares.append({name: [] for name in repeated})
+            shares[-1][name].append(row)
     documents = []
     for number, share in enumerate(shares, 1):
         sequence = codec.write(_SEQUENCE, {"NumSeq": number, "IndrCont": "S" if number < len(shares) else "N"})
-        documents.append(
-            write(header, layout.code, codec.write(layout, {**fields, repeated: share}), user_message, sequence)
-        )
+        documents.append(write(header, layout.code, codec.write(layout, {**fields, **share}), user_message, sequence))
     return documents
 
 

@@ -1,6 +1,10 @@
 """Writes the two kinds of error reply: the E reply and the GEN0004."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from itertools import pairwise
+
+from lxml.etree import _Element as Element
 
 from lastro.api.gateway.v1.gateway_pb2 import Fault
 from lastro_gateway.desk.admission import Admitted, Bounced
@@ -9,6 +13,7 @@ from lastro_market.formats import OUTSIDE_CHARACTER_SET, official
 from lastro_market.participants import CENTRAL_BANK, SELIC
 from lastro_rsfn import catalogue, codec, dialect, envelope
 from lastro_rsfn.envelope import Header
+from lastro_rsfn.layout import Layout
 from lastro_rsfn.layouts.general import GEN0004
 from lastro_runtime.storage import Transaction
 
@@ -25,7 +30,7 @@ def error_reply(message: Admitted, faults: Sequence[Fault]) -> tuple[str, str]:
     if message.in_dialect:
         return code, dialect.write_refused(opened.body, layout, message.fields, codes)
     header = Header(opened.header.recipient, opened.header.sender, opened.header.domain, opened.header.nuop)
-    return code, envelope.write(header, code, codec.write_refused(opened.body, layout, codes), opened.user_message)
+    return code, envelope.write(header, code, _marked(opened.body, layout, codes), opened.user_message)
 
 
 def transmission_error(tx: Transaction, bounced: Bounced, fault: Fault) -> Outgoing:
@@ -46,6 +51,18 @@ def transmission_error(tx: Transaction, bounced: Bounced, fault: Fault) -> Outgo
     if (domain := envelope.salvage(bounced.text, "DomSist")) not in catalogue.DOMAINS:
         domain = "SPB01" if for_selic else "MES01"
     return Outgoing(to, GEN0004, fields, sender, domain=domain, is_reply=True)
+
+
+def _marked(body: Element, layout: Layout, codes: Mapping[str, str]) -> str:
+    """The marks may take a request past the segment's limit. It then loses rows from the end of its lists."""
+    while len(text := codec.write_refused(body, layout, codes)) > envelope.ROOM:
+        body = deepcopy(body)
+        spare = [row for before, row in pairwise(body) if row.tag == before.tag]
+        if not spare:
+            break
+        for row in spare[-1 - len(spare) // 20 :]:
+            body.remove(row)
+    return text
 
 
 def _mq_number(message_id: bytes) -> str | None:

@@ -6,10 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from lastro_rsfn import codec
-from lastro_rsfn.envelope import SEGMENT_LIMITS
+from lastro_rsfn.envelope import ROOM
 from lastro_rsfn.layout import Field, Fields, Layout
-
-_ROOM = SEGMENT_LIMITS["SISMSG"] - len("<SISMSG></SISMSG>")
 
 
 def cut(layout: Layout, fields: Mapping[str, Any], path: str) -> Fields:
@@ -24,9 +22,9 @@ def cut(layout: Layout, fields: Mapping[str, Any], path: str) -> Fields:
     def size(count: int) -> int:
         return len(codec.write(layout, with_rows(fitted, steps, rows[:count])))
 
-    if size(len(rows)) <= _ROOM:
+    if size(len(rows)) <= ROOM:
         return fitted
-    return with_rows(fitted, steps, rows[: bisect_right(range(1, len(rows)), _ROOM, key=size)])
+    return with_rows(fitted, steps, rows[: bisect_right(range(1, len(rows)), ROOM, key=size)])
 
 
 def most_rows(layout: Layout, path: str) -> int:

@@ -1,5 +1,6 @@
 """A contract's events through the gateway: replies, copies, the position and the RDE."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 from tests.support.fx import BROKER, Bank, signed_position
@@ -133,3 +134,22 @@ def test_a_resent_annulment_gets_its_first_reply(fx, bank):
     first = accepted(fx.post(document))
     bank.contract()
     assert (fx.post(document).xml, bank.positions()) == (first.xml, {"USD": 100})
+
+
+def test_neither_a_copy_nor_a_refusal_passes_the_segments_limit(fx, bank):
+    def size(xml):
+        return len(re.search("<SISMSG>.*</SISMSG>", xml, re.S)[0])
+
+    contract, dispatches = bank.contract(CNPJCortr=cnpj(BROKER)), [f"{n:011}" for n in range(1000)]
+    values = {"RegOpCaml": contract, "DtEvtCAM": fx.today, "VlrME": "1.00", "TaxCam": "2.00", "VlrMN": "2.00"}
+    values["CodClausEspfcoIF"] = ["A", "B"]
+    del dispatches[(30_000 - size(bank.write("CAM0030", **values))) // len("<NumDespc>00000000000</NumDespc>") :]
+
+    nuop = accepted(bank.send("CAM0030", NumDespc=dispatches, **values))["NUOp"]
+    refusal = bank.send("CAM0030", NumDespc=dispatches, **values | dict.fromkeys(("VlrME", "TaxCam", "VlrMN"), "0.00"))
+
+    parts = [one for one in fx.outbox(BROKER) if one["NUOp"] == nuop]
+    assert [row.element.text for part in parts for row in part.all("NumDespc")] == dispatches
+    assert (len(parts), sum(len(part.all("CodClausEspfcoIF")) for part in parts)) == (2, 2)
+    assert set(refusal.errors) == {"VlrME", "TaxCam", "VlrMN"}
+    assert max(size(one.xml) for one in (*parts, refusal)) <= 30_000
