@@ -22,6 +22,17 @@ def lastro(*words, stdin=None):
     return CliRunner().invoke(APP, list(map(str, words)), stdin, {"LASTRO_PORT": str(free_ports())}, False)
 
 
+@pytest.mark.parametrize(("options", "code"), [((), "ECAM0510"), (("--codes", "own"), "EGEN0023")])
+def test_check_gives_the_code_that_the_gateway_would_send(options, code):
+    wrong = lastro("sample", "CAM0021", "--set", "TpOpCAM=X").stdout
+    assert f": {code} TpOpCAM: the value is not allowed" in lastro("check", "-", *options, stdin=wrong).stdout
+
+
+def test_an_official_code_is_explained_by_each_rule_that_goes_out_under_it():
+    rules = json.loads(lastro("explain", "ECAM0618", "--json").stdout)["rules"]
+    assert [rule["code"] for rule in rules] == ["ECAM9002", "ECAM9003"]
+
+
 def test_check_names_the_file_line_and_column_of_each_fault(tmp_path):
     for name, text in (("10.xml", "<DOC>"), ("2/a.XML", PLAIN), ("3.xml", "\n  <DOC/>"), (".hidden.xml", "")):
         (tmp_path / name).parent.mkdir(exist_ok=True)

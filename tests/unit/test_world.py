@@ -44,3 +44,17 @@ def test_numbers_are_exact_and_dates_may_be_quoted():
 def test_the_demo_world_and_the_manuals_example_are_valid():
     (example,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/world.md").read_text("utf-8"), re.DOTALL)
     assert World.parse(demo_world_text()).rows(Rde) and World.parse(example).rows(Rde)
+
+
+@pytest.mark.parametrize(
+    ("entry", "words"),
+    [
+        ('system = "selic", opens = "6h30", closes = "18:30"', "key opens: expected hours and minutes"),
+        ('system = "selic", opens = 06:30:15, closes = "18:30"', "key opens: expected hours and minutes"),
+        ('system = "selic", opens = "18:30", closes = "6:30"', "key closes: it must be after opens"),
+        ('system = "str", opens = "06:30", closes = "18:30", wait_minutes = 5', "nothing waits in the STR"),
+    ],
+)
+def test_hours_that_cannot_be_kept_are_refused(entry, words):
+    with pytest.raises(WorldError, match=words):
+        World.parse(f"hours = [{{ {entry} }}]")

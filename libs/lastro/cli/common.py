@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated, Literal, NoReturn
 
 import typer
 
@@ -25,6 +25,10 @@ Port = Annotated[
 ]
 DEFAULT_DATA = Path("lastro-data")
 Data = Annotated[Path, typer.Option(envvar="LASTRO_DATA", help="The data folder. An existing one carries on.")]
+Codes = Annotated[
+    Literal["official", "own"],
+    typer.Option(envvar="LASTRO_CODES", help="The error codes that replies carry: the official ones, or Lastro's own."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 AsJsonLines = Annotated[bool, typer.Option("--json", help="Print a line of JSON for each message.")]
 

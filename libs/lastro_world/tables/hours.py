@@ -31,7 +31,7 @@ class Hours(Row):
     system: System
     opens: Annotated[datetime.time, BeforeValidator(_minute)]
     closes: Annotated[datetime.time, BeforeValidator(_minute)]
-    wait_minutes: Annotated[int, Field(strict=True, ge=1, le=1440)] | None = None
+    wait_minutes: Annotated[int, Field(ge=1, le=1440)] | None = None
 
     def check(self, world: World) -> Iterator[tuple[str, str]]:
         if self.closes <= self.opens:

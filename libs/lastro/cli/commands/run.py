@@ -6,11 +6,11 @@ import shutil
 import sys
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lastro.cli.common import DEFAULT_DATA, Data, Port, fail, iso_date
+from lastro.cli.common import DEFAULT_DATA, Codes, Data, Port, fail, iso_date
 from lastro.cli.printing import note
 from lastro.topology import DEFAULT_PORT, HOST, SERVICES, console_page_port, join_address
 
@@ -38,10 +38,6 @@ AllowFaults = Annotated[
     typer.Option(
         "--allow-faults", envvar="LASTRO_ALLOW_FAULTS", help="Let `lastro fault` spoil replies and stop services."
     ),
-]
-Codes = Annotated[
-    Literal["official", "own"],
-    typer.Option(envvar="LASTRO_CODES", help="The error codes that replies carry: the official ones, or Lastro's own."),
 ]
 AllowReset = Annotated[
     bool,
