@@ -28,8 +28,17 @@ PLAUSIBLE = {
 TEXTS = ["", "1", "0", "-1", "100.00", "2011-10-03", "2011-10", "9999-12-31", "NaN", "1e9", "9" * 40, "\0", "Łódź", "%"]
 NUMBERS = [0, 1, 1, 2, -1, 2**31 - 1]
 ATTEMPTS = 12
-# These wait on purpose, or would move the day under the other calls.
-LEFT_OUT = ("SaveCopy", "AdvanceDay", "FollowLog", "FollowOutbox", "Exchange", "GetPositionsAfter", "Audit")
+# These wait on purpose, or would hold up the other calls or move the day under them.
+LEFT_OUT = (
+    "SaveCopy",
+    "AwaitWorld",
+    "AdvanceDay",
+    "FollowLog",
+    "FollowOutbox",
+    "Exchange",
+    "GetPositionsAfter",
+    "Audit",
+)
 
 
 @pytest.fixture(scope="module")

@@ -7,9 +7,10 @@ import sys
 import time
 import typing
 from collections import defaultdict
-from collections.abc import AsyncIterator, Awaitable, Container, Mapping, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Container, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from opentelemetry.trace import SpanKind
 
@@ -149,7 +150,7 @@ class Desk:
         facts, began = _facts_of(message), time.perf_counter()
         with tracing.span(name := facts.get("code", "bounce"), parent, SpanKind.SERVER) as span:
             try:
-                reply = await self._reply_to(message)
+                reply = await self._reply_to(message, self._take if held else self._resume)
             except Unavailable as error:
                 reply = _pending(message, error)
             except Exception:
@@ -168,13 +169,13 @@ class Desk:
                 metrics.count(name, _COUNTED_AS.get(reply.outcome, metrics.OK), time.perf_counter() - began)
             return reply
 
-    async def _reply_to(self, message: Admitted | Bounced) -> pb.Reply:
+    async def _reply_to(self, message: Admitted | Bounced, take: Callable[[Any], Awaitable[_Stored]]) -> pb.Reply:
         if isinstance(message, Bounced) and not message.is_answered:
             return await self._store.write(partial(self._inbox.record, report=message))
-        message, taken = await self._take(message)
+        message, taken = await take(message)
         while isinstance(taken, Taken) and taken.awaits:
             await self._wait_for(taken.awaits)
-            message, taken = await self._take(message)
+            message, taken = await take(message)
         if isinstance(taken, pb.Reply):
             return taken
         assert isinstance(message, Admitted), "a bounce was taken to be carried out"
@@ -197,6 +198,14 @@ class Desk:
             return self._store.write(partial(self._put_in, message=message), needs)
         command = partial(self._reception.register, message=message, take=self._put_in)
         return self._store.write(command, needs + self._reception.needs_of(message))
+
+    def _resume(self, message: Admitted) -> Awaitable[_Stored]:
+        def resume(tx: Transaction) -> _Stored:
+            stored = self._reception.as_it_was(tx, message)
+            assert isinstance(stored, Admitted), "a bounce was left open"
+            return stored, self._inbox.resume(tx, stored)
+
+        return self._store.write(resume)
 
     def _put_in(self, tx: Transaction, message: Admitted | Bounced) -> _Stored:
         message = self._reception.as_it_was(tx, message)
