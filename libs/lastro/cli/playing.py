@@ -36,7 +36,7 @@ def own_system(world: Path | None = None, first_day: date | None = None, port: i
     """A system whose data is thrown away with it."""
     with (
         tempfile.TemporaryDirectory(prefix="lastro-") as folder,
-        Local(folder, world=world, date=first_day, port=port) as system,
+        Local(folder, world=world, date=first_day, port=port, options=["--allow-faults", "--allow-reset"]) as system,
         Client(port=system.port) as client,
     ):
         yield client

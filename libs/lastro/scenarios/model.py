@@ -8,7 +8,21 @@ from typing import Literal
 
 from lastro.calling.values import Value
 
-Action = Literal["send", "send_file", "outbox", "call", "import", "advance", "clock"]
+Action = Literal[
+    "send",
+    "send_file",
+    "sample",
+    "resend",
+    "outbox",
+    "call",
+    "import",
+    "advance",
+    "clock",
+    "fault",
+    "snapshot",
+    "restore",
+    "reset",
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,13 +30,14 @@ class Step:
     number: int
     name: str
     action: Action
-    subject: Value  # what the action's key holds: a code, a file, an ISPB, an RPC, a kind of import, a day or a time
+    subject: Value  # what the action's key holds: a code, a file, an ISPB, an RPC, a kind of import, a day and so on
     sender: str = ""
     code: str = ""  # of the message waited for
     fields: Mapping[str, Value] = field(default_factory=dict)
     content: str | bytes = ""  # of a file or of rows; bytes have no placeholders
     expect: Mapping[str, Value] = field(default_factory=dict)
     refused: tuple[str, ...] = ()
+    unanswered: bool = False
     capture: Mapping[str, str] = field(default_factory=dict)
     within: float | None = None
 

@@ -3,15 +3,17 @@
 import random
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Literal
 from xml.etree.ElementTree import Element
 
-from lastro.calling.errors import BadInput, Fault, LastroError, Refused
+from lastro.calling.errors import BadInput, Fault, LastroError, Refused, Unavailable
 from lastro.calling.values import Value, text_of
 from lastro.client.connection import Client
-from lastro.client.messages import Fields, Reply
+from lastro.client.messages import Fields
+from lastro.scenarios.faults import set_fault
 from lastro.scenarios.model import Scenario, Step
 from lastro.scenarios.placeholders import filled, filled_table
 from lastro_market.wording import counted
@@ -37,10 +39,14 @@ class _Unexpected(LastroError):
 def play(scenario: Scenario, client: Client) -> Iterator[Played]:
     """Each step's result as it ends. The steps after one that fails are skipped."""
     player, failed = _Player(scenario, client), False
-    for step in scenario.steps:
-        played = Played(step, "skipped") if failed else player.play(step)
-        failed |= played.outcome == "failed"
-        yield played
+    try:
+        for step in scenario.steps:
+            played = Played(step, "skipped") if failed else player.play(step)
+            failed |= played.outcome == "failed"
+            yield played
+    finally:
+        with suppress(LastroError):
+            player.clear_faults()
 
 
 class _Player:
@@ -48,6 +54,14 @@ class _Player:
         self._scenario, self._client = scenario, client
         self._known: dict[str, Value] = {}
         self._got = self._nuop = ""
+        self._sent: str | bytes = ""
+        self._faults: set[int] = set()
+
+    def clear_faults(self) -> None:
+        """End those that this scenario set, and no one else's."""
+        for fault in self._client.faults.list() if self._faults else ():
+            if fault.id in self._faults:
+                self._client.faults.clear(fault)
 
     def play(self, step: Step) -> Played:
         began, problems, self._got, self._nuop = time.monotonic(), list[str](), "", ""
@@ -69,7 +83,10 @@ class _Player:
         self._known |= zip(scenario.numbers, drawn, strict=True)
         for name, value in scenario.values.items():
             self._known[name] = filled(value, self._known)
-        for ispb in {self._text(step.subject) for step in scenario.steps if step.action == "outbox"}:
+        self._watch_outboxes()
+
+    def _watch_outboxes(self) -> None:
+        for ispb in {self._text(step.subject) for step in self._scenario.steps if step.action == "outbox"}:
             self._client.outbox(ispb).skip()
 
     def _take(self, step: Step, subject: Value) -> Fields | None:
@@ -78,9 +95,13 @@ class _Player:
         fields = filled_table(step.fields, self._known)
         match step.action:
             case "send":
-                return self._judged_reply(step, client.request(name, self._text(step.sender), **fields))
+                return self._send(step, client.build(name, self._text(step.sender), **fields))
             case "send_file":
-                return self._judged_reply(step, client.send(content))
+                return self._send(step, content)
+            case "sample":
+                return self._send(step, client.sample(name, self._text(step.sender) or None, **fields))
+            case "resend":
+                return self._send(step, self._sent)
             case "outbox":
                 message = client.outbox(name).take(step.code, filled_table(step.expect, self._known), step.within)
                 self._got = message.code
@@ -94,6 +115,15 @@ class _Player:
             case "clock":
                 is_minutes = name.isdecimal() and len(name) < 5
                 self._got = str(client.set_clock(timedelta(minutes=int(name)) if is_minutes else name).time())
+            case "fault" if name == "clear":
+                self.clear_faults()
+            case "fault":
+                self._faults.add(set_fault(client.faults, name, fields).id)
+            case "snapshot":
+                client.snapshots.save(name)
+            case "restore" | "reset":
+                self._got = str(client.reset() if step.action == "reset" else client.snapshots.restore(name))
+                self._watch_outboxes()
         return None
 
     def _call(self, step: Step, rpc: str, fields: dict[str, Value]) -> Fields:
@@ -112,8 +142,18 @@ class _Player:
         except Refused as refusal:
             return Fields(Element("refusal")), refusal.faults or [Fault("", "", str(refusal))]
 
-    def _judged_reply(self, step: Step, reply: Reply) -> Fields:
+    def _send(self, step: Step, document: str | bytes) -> Fields | None:
+        self._sent = document
+        try:
+            reply = self._client.send(document)
+        except Unavailable:
+            if not step.unanswered:
+                raise
+            self._got = "no reply"
+            return None
         self._nuop = reply.nuop
+        if step.unanswered:
+            raise _Unexpected(f"expected no reply, but {reply.code} came")
         return self._judged(step, reply, reply.faults, reply.code)
 
     def _judged(self, step: Step, answer: Fields, faults: Sequence[Fault], code: str = "") -> Fields:

@@ -14,6 +14,7 @@ from lastro.calling.errors import BadInput, suggestion
 from lastro.calling.values import Value
 from lastro.client import calls, sheets
 from lastro.scenarios import placeholders
+from lastro.scenarios.faults import read_fault
 from lastro.scenarios.model import Action, Step
 from lastro.scenarios.table import Table, bytes_of
 from lastro_market.hours import time_of
@@ -21,14 +22,21 @@ from lastro_market.refusal import Refusal
 from lastro_rsfn import encoding
 from lastro_rsfn.served import layouts
 
+_OF_A_REPLY = "expect refused capture unanswered"
 _KEYS: dict[Action, str] = {
-    "send": "from using fields expect refused capture",
-    "send_file": "expect refused capture",
+    "send": f"from using fields {_OF_A_REPLY}",
+    "send_file": _OF_A_REPLY,
+    "sample": f"from using fields {_OF_A_REPLY}",
+    "resend": _OF_A_REPLY,
     "outbox": "code expect capture within",
     "call": "using fields expect refused capture within",
     "import": "rows file",
     "advance": "",
     "clock": "",
+    "fault": "",
+    "snapshot": "",
+    "restore": "",
+    "reset": "",
 }
 _LONGEST_WAIT = 3_600
 _MINUTES_A_DAY = 1_440
@@ -42,6 +50,7 @@ class Context:
     field_sets: Mapping[str, Mapping[str, Value]]
     constants: set[str]
     names: set[str]  # the constants, and what earlier steps capture
+    has_sent: bool = False
 
 
 def read_step(number: int, table: Table, context: Context) -> Step | None:
@@ -51,11 +60,17 @@ def read_step(number: int, table: Table, context: Context) -> Step | None:
         table.complain("", f"a step needs exactly one of {', '.join(_KEYS)}{hints}")
         return None
     (action,) = actions
+    if action == "fault":
+        kind, given = str(table.content[action]), read_fault(table)
+        for key, value in given.items():
+            check_names(table, key, value, context.names)
+        name = table.get("name", str) or f"fault {kind}"
+        return Step(number=number, name=name, action=action, subject=kind, fields=given)
     table.allow(["name", action, *_KEYS[action].split()], f"a step with {action}")
     subject = _subject(action, table)
     step = Step(
         number=number,
-        name=table.get("name", str) or f"{action} {subject}",
+        name=table.get("name", str) or (action if subject is True else f"{action} {subject}"),
         action=action,
         subject=subject,
         sender=table.ispb("from"),
@@ -64,9 +79,15 @@ def read_step(number: int, table: Table, context: Context) -> Step | None:
         content=_content(action, table, context.folder),
         expect=table.get("expect", dict) or {},
         refused=table.texts("refused"),
+        unanswered=bool(table.get("unanswered", bool)),
         capture=table.get("capture", dict) or {},
         within=_seconds(table),
     )
+    if step.unanswered and (step.expect or step.refused or step.capture):
+        table.complain("unanswered", "with no reply there is nothing to expect, refuse or capture")
+    if action == "resend" and not context.has_sent:
+        table.complain(action, "no step before this sends a message")
+    context.has_sent |= action in ("send", "send_file", "sample")
     if isinstance(subject, str) and subject:
         with table.checking(action):
             _check_subject(step, subject, table, context)
@@ -105,6 +126,10 @@ def _subject(action: Action, table: Table) -> Value:
     if action == "outbox":
         return table.ispb(action)
     given = table.content[action]
+    if action in ("resend", "reset"):
+        if given is not True:
+            table.complain(action, "expected true")
+        return True
     if action == "clock":
         return _time(given, table)
     if action != "advance":
@@ -130,8 +155,9 @@ def _time(given: object, table: Table) -> Value:
 
 def _check_subject(step: Step, subject: str, table: Table, context: Context) -> None:
     match step.action:
-        case "send":
-            table.require("from", "the sender's ISPB")
+        case "send" | "sample":
+            if step.action == "send":
+                table.require("from", "the sender's ISPB")
             layout = writing.request_for(subject).layout
             with table.checking("fields"):
                 writing.check_fields(layout, {k: v for k, v in step.fields.items() if k not in writing.ENVELOPE_TAGS})

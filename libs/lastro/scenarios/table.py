@@ -12,7 +12,13 @@ from lastro.calling.errors import BadInput, suggestion
 T = TypeVar("T")
 
 LARGEST_FILE = 16 * 2**20
-_IN_WORDS = {str: "a text in quotes", dict: "a table", list: "a list", date: "a date such as 2011-10-03, unquoted"}
+_IN_WORDS = {
+    bool: "true or false",
+    str: "a text in quotes",
+    dict: "a table",
+    list: "a list",
+    date: "a date such as 2011-10-03, unquoted",
+}
 
 
 class Table:

@@ -14,7 +14,7 @@ from tests.support.forked import Forked
 from tests.support.manual import examples
 from tests.support.system import System, eventually, free_ports
 
-(EXAMPLE,) = examples("scenarios.md", "toml")
+EXAMPLE, WITH_FAULTS = examples("scenarios.md", "toml")
 ECHO = '[[step]]\nsend = "GEN0001"\nfrom = "11111111"\nfields.MsgECO = "olá"\n'
 LOOK_UP = '[[step]]\ncall = "RdeService/GetRegistration"\n'
 
@@ -22,7 +22,9 @@ LOOK_UP = '[[step]]\ncall = "RdeService/GetRegistration"\n'
 @pytest.fixture(scope="module")
 def system(tmp_path_factory):
     # The eve of a long weekend, and of a coupon of the demo world.
-    with System(tmp_path_factory.mktemp("scenarios"), date="2026-12-28") as system:
+    with System(
+        tmp_path_factory.mktemp("scenarios"), date="2026-12-28", options=["--allow-faults", "--allow-reset"]
+    ) as system:
         yield system
 
 
@@ -44,6 +46,21 @@ def test_the_manuals_scenario_passes(system):
     ran = run(system, EXAMPLE)
 
     assert ran.returncode == 0 and "4. send CAM0028  [CAM0028E ECAM0519]" in ran.stdout, ran.stdout + ran.stderr
+
+
+def test_the_manuals_scenario_of_faults_and_snapshots_passes(system):
+    ran = run(system, WITH_FAULTS)
+
+    assert ran.returncode == 0 and "[no reply]" in ran.stdout, ran.stdout + ran.stderr
+
+
+def test_a_scenario_takes_its_own_faults_away_even_if_it_fails(system):
+    with system.client() as client:
+        other = client.faults.duplicate(code="GEN0003")
+
+        ran = run(system, '[[step]]\nfault = "delay"\nseconds = 0.01\nfor = 600\n' + ECHO + "unanswered = true")
+
+        assert "expected no reply, but GEN0001R1 came" in ran.stdout and client.faults.clear() == [other]
 
 
 def test_a_wrong_expectation_fails_and_skips_the_rest(system):
