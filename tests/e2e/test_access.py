@@ -143,6 +143,27 @@ def test_only_the_operator_loads_a_world_and_no_participant_sees_the_status(secu
     assert "https://" in secured("operator").cli("status").stdout
 
 
+HOLDERS = {BANK, OTHER_BANK, "operator", "service"}
+READERS = {
+    **dict.fromkeys(["/", "/openapi.json", "/healthz", "/day", "/clock", "/world"], HOLDERS),
+    **dict.fromkeys(["/rsfn/outbox/{ispb}", "/rsfn/files/{ispb}/{name}"], frozenset({BANK})),
+    "/faults": {"operator", "service"},
+}
+
+
+def test_every_route_has_its_guard(secured):
+    """What is not named here is the operator's alone, and no route is tried as the operator unless it reads."""
+    for method, path in (route.split() for route in secured(BANK).json("GET", "/")[1]["routes"]):
+        senders = {BANK, OTHER_BANK} if path == "/rsfn" else set()
+        allowed = READERS.get(path, {"operator"}) if method == "GET" else senders
+        callers = HOLDERS if method == "GET" or senders else HOLDERS - {"operator"}
+        target = path.format(ispb=BANK, name="any", number=1)
+
+        answers = {holder: secured(holder).http(target, method=method)[1] for holder in callers}
+
+        assert {holder for holder, body in answers.items() if b"EGEN9007" not in body} == allowed, (method, path)
+
+
 def test_only_the_operator_moves_the_day(secured):
     for holder in (BANK, "service"):
         assert secured(holder).http("/day", b'{"date": "2011-10-04"}')[0] == 403

@@ -8,6 +8,7 @@ from lastro_market.errors.cambio import Reason
 from lastro_market.errors.general import Fault
 from lastro_market.errors.selic import SelicReason
 from lastro_market.official import is_own
+from lastro_market.official_codes import CODES
 from lastro_market.refusal import violation
 from lastro_world import World
 
@@ -29,6 +30,11 @@ def test_our_list_of_the_official_codes_is_the_central_banks():
 def test_every_code_that_can_reach_the_wire_is_official():
     codes = {sent(rule) for rule in errors.table().values()}.union(*(one.codes for one in errors.official().values()))
     assert codes - official_codes.CODES == set()
+
+
+@pytest.mark.skipif(not OFFICIAL_LIST.exists(), reason="the official list of error codes is not in ../shared")
+def test_a_refusal_on_demand_can_give_every_official_code_and_no_other():
+    assert set(OFFICIAL_LIST.read_text().split()) == CODES
 
 
 def test_every_rule_of_cambio_and_selic_has_an_official_code():

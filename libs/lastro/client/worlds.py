@@ -28,7 +28,7 @@ def load(channel: grpc.Channel, content: bytes, timeout: float) -> pb.LoadWorldR
 
 
 def comes_to_serve(channel: grpc.Channel, version: int, seconds: float) -> bool:
-    """The gateway takes the world last, and may close its ports for a moment to do so."""
+    """The gateway takes the world last, a moment after it has answered."""
     stub, deadline = WorldServiceStub(channel), time.monotonic() + seconds
     while (left := deadline - time.monotonic()) > 0:
         with contextlib.suppress(grpc.RpcError):

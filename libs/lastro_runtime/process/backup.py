@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from lastro_market.failures import StartupError
-from lastro_runtime.process.data_folder import ORIGIN, is_set_up
+from lastro_runtime.process.data_folder import ORIGIN, SNAPSHOTS, is_set_up
 
 _LOCK_SECONDS = 30
 
@@ -28,6 +28,8 @@ def back_up(data: Path, target: Path) -> None:
         shutil.copy(data / ORIGIN, draft)
         _copy_waiting_files(data, draft)
         _copy_databases(databases, draft)
+        if (data / SNAPSHOTS).is_dir():
+            shutil.copytree(data / SNAPSHOTS, draft / SNAPSHOTS)
         draft.rename(target)
     except (OSError, sqlite3.Error) as error:
         shutil.rmtree(draft, ignore_errors=True)

@@ -17,6 +17,7 @@ from lastro_runtime.settings import Settings
 from lastro_world import Objection, World, WorldError, demo_world_text, read_world_file
 
 ORIGIN = "origin.json"
+SNAPSHOTS = "snapshots"  # a folder, for what they have besides the databases
 
 
 class Origin(BaseModel, frozen=True):

@@ -7,6 +7,7 @@ from collections.abc import Container, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from lastro_runtime.process.data_folder import SNAPSHOTS
 from lastro_runtime.storage.generations import Generation
 
 # As a file moves, and then its replies: one on its way may be copied twice, which is a resend, but never missed.
@@ -15,7 +16,7 @@ _STAGES = ("in", "taking", "taken", "out")
 
 class Folders:
     def __init__(self, data: Path) -> None:
-        self._live, self._saved = data / "psta", data / "snapshots"
+        self._live, self._saved = data / "psta", data / SNAPSHOTS
 
     def save(self, number: int) -> None:
         shutil.rmtree(self._saved / str(number), ignore_errors=True)

@@ -29,7 +29,7 @@ def spoil(tx: Transaction, to: str, code: str, nuop: str, documents: Sequence[st
     if fault.kind == pb.KIND_DUPLICATE:
         return [*documents, *documents]
     unsent = Unsent(to=to, code=code, nuop=nuop, documents=documents, withheld=fault.kind == pb.KIND_WITHHOLD)
-    name = f"{PREFIX}{to}/{tx.next_number('unsent'):012}"
+    name = _name(to, tx.next_number("unsent"))
     tx.put(DOCUMENTS, Document(name, unsent.model_dump_json()))
     if not unsent.withheld:
         timetable.add(tx, name, fault)
@@ -44,5 +44,9 @@ def take(tx: Transaction, name: str) -> Unsent:
 
 
 def withheld_from(tx: Transaction, ispb: str) -> dict[str, Unsent]:
-    found = tx.select(DOCUMENTS, DOCUMENTS.table.c.name.startswith(f"{PREFIX}{ispb}/"))
+    found = tx.select(DOCUMENTS, DOCUMENTS.table.c.name.between(_name(ispb, 0), _name(ispb, 10**12 - 1)))
     return {one.name: unsent for one in found if (unsent := Unsent.model_validate_json(one.text)).withheld}
+
+
+def _name(to: str, number: int) -> str:
+    return f"{PREFIX}{to}/{number:012}"
