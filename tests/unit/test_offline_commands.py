@@ -69,7 +69,7 @@ def test_explain_tells_of_an_error_or_a_layout():
 @pytest.mark.parametrize(
     ("words", "error"),
     [
-        ("explain ECAM912", "did you mean ECAM9012?"),
+        ("explain ECAN9012", "did you mean ECAM9012?"),
         ("explain CAM0058", "in the catalogue, but Lastro does not serve it"),
         ("sample CAM021", "did you mean CAM0021?"),
         ("sample CAM0021 --set VlrME", "expected TAG=VALUE"),

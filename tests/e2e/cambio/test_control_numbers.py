@@ -1,7 +1,10 @@
 from concurrent.futures import ThreadPoolExecutor
 
-from tests.support.fx import Bank
+import pytest
+
+from tests.support.fx import Bank, fx_world
 from tests.support.messages import accepted
+from tests.support.system import System, eventually
 
 USED = {"NumCtrlIF": "ECAM0515"}
 
@@ -24,3 +27,14 @@ def test_of_messages_that_come_at_once_with_one_control_number_one_good_one_is_a
         replies = list(pool.map(lambda brl: bank.register(NumCtrlIF="RACE", VlrMN=brl), ["1.00"] * 4 + ["200.00"] * 4))
 
     assert sorted(list(reply.errors.values()) for reply in replies[4:]) == [[]] + [["ECAM0515"]] * 3
+
+
+@pytest.mark.slow
+def test_a_twin_of_a_message_that_waits_for_a_service_is_judged_after_it(tmp_path):
+    with System(tmp_path, fx_world(), "2011-10-03").serving("gateway", "position") as system:
+        bank = Bank(system)
+        twins = [bank.write("CAM0021", NumCtrlIF="TWIN", **bank.terms(VlrMN=brl)) for brl in ("1", "200", "200")]
+        assert [system.http("/rsfn", one.encode())[0] for one in twins] == [503] * 3
+        system.serve("contracts")
+        eventually(lambda: len(system.outbox(bank.ispb)) == 3)
+        assert [system.post(one).errors for one in twins] == [{"VlrMN": "ECAM0517"}, {}, USED]
