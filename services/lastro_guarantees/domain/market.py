@@ -93,6 +93,11 @@ class SettlementPrice:
     adjustment: SignedAmount | None = None  # of one carried contract, in reais, as the exchange publishes it
     point_value: PointValue | None = None  # today's, where it is not the multiplier
 
+    def gain_since(self, previous: Decimal) -> Decimal:
+        """What a carried contract gets. A published value has no sign of its own, and is cut to cents."""
+        move = self.price - previous
+        return move if self.adjustment is None else self.adjustment.copy_sign(move)
+
 
 @dataclass(frozen=True)
 class TradingDay:
@@ -127,13 +132,13 @@ class TradingDay:
         return (price and price.point_value) or self._points_of_futures.get(instrument.commodity, multiplier)
 
     def in_reais(self, instrument: Instrument) -> SettlementPrice | None:
-        """The series' price in reais a contract. `previous` is then the one that gives the published adjustment."""
+        """The series' price in reais a contract. With an adjustment it has a previous price too."""
         if (given := self.prices.get(as_listed(instrument))) is None:
             return None
         point = given.point_value or self.point(instrument)
         price, previous = given.price * point, given.previous * point if given.previous else None
-        if (gain := given.adjustment) is not None:
-            previous = price - (gain if previous is None else gain.copy_sign(price - previous))
+        if previous is None and given.adjustment is not None:
+            previous = price - given.adjustment
         return replace(given, price=price, strike=given.strike and given.strike * point, previous=previous)
 
     @cached_property

@@ -78,9 +78,9 @@ class Tally:
     def begin_with(self, position: Position) -> None:
         self.old, self.new, self.adjustments = position.old, position.new, position.adjustments
         self.lots = [Lot(lot.quantity, lot.price * self.point, lot.old) for lot in position.lots]
-        if self.lots and self.is_future and self.price and self.price.previous is not None:
-            stood, self.lots = self.lots, [Lot(self.quantity, self.price.previous)]
-            self.missed = cash_for(stood) - cash_for(self.lots) if position.unadjusted else ZERO
+        if self.lots and self.is_future and self.price and (previous := self.price.previous) is not None:
+            self.missed = cash_for(self.lots) + self.quantity * previous if position.unadjusted else ZERO
+            self.lots = [Lot(self.quantity, self.price.price - self.price.gain_since(previous))]
         self.carried = tuple(self.lots)
         self.whole.previous, self.of_old.previous = self.quantity, self.old_quantity
 

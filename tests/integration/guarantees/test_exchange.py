@@ -108,6 +108,14 @@ def test_closing_warns_of_each_open_future_with_no_price_and_what_it_missed_is_n
     ]
 
 
+def test_a_position_that_stands_at_the_previous_price_missed_nothing(desk):
+    desk.load("trades", TRADES, "1-1-1,future,ICF,H05,C,10,80")
+    desk.advance()
+    desk.load("prices", line("ICFH05", "80.00", "81.15", "327.62", 100, dollar=Decimal("2.8489")))
+
+    assert desk.figures()[0] == Decimal("3276.20")
+
+
 def adjustments_by(content, day, futures, folder):
     """Carry a contract of each future into a day, as half of the commodities' prices are in points."""
     codes = sorted({code for code, _ in futures})
