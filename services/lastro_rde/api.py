@@ -31,6 +31,7 @@ class _Reserve:
 class RdeServicer(rde_pb2_grpc.RdeServiceServicer):
     def __init__(self, store: Store, parities: Parities) -> None:
         self._store, self._parities = store, parities
+        self._seen: dict[str, Registration] = {}  # only for its kind and currency, which never change
 
     async def GetRegistration(self, request: pb.GetRegistrationRequest, context: Context) -> pb.GetRegistrationResponse:
         number = parse(_Get, request).rde
@@ -72,7 +73,9 @@ class RdeServicer(rde_pb2_grpc.RdeServiceServicer):
         return await self._store.once(request, pb.ReleaseResponse, command, [RESERVATIONS.need(request.reservation)])
 
     async def _parity(self, claim: Claim) -> Fraction | None:
-        found = await self._store.read(lambda tx: tx.get(REGISTRATIONS, claim.rde), [REGISTRATIONS.need(claim.rde)])
+        number = claim.rde
+        if found := self._seen.get(number) or await self._store.read(lambda tx: tx.get(REGISTRATIONS, number)):
+            self._seen[number] = found
         if found and needs_parity(found, claim):
             return await self._parities.between(claim.currency, found.currency, claim.settlement.event_date)
         return None
