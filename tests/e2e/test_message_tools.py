@@ -134,7 +134,7 @@ def test_an_outbox_is_listed_from_a_seq_and_by_code(fx, bank):
     stranger = fx.cli("outbox", "00000000")
 
     assert [row.split()[:2] for row in table] == [["Seq", "Code"], ["2", "CAM0050E"], ["3", "CAM0050R1"]]
-    assert table[1].endswith("CodMoedaISOPos=EGEN0079")
+    assert table[1].endswith("CodMoedaISOPos=ECAM0107")
     assert [(one["seq"], one["xml"]) for one in map(json.loads, lines)] == [(3, fx.outbox(bank.ispb)[2].xml)]
     assert (stranger.returncode, stranger.stdout) == (1, "") and "not a participant" in stranger.stderr
 

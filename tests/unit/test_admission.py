@@ -154,7 +154,7 @@ def test_bad_values_are_marked_in_the_request_sent_back():
 
     assert marked.startswith("<CAM0021><CodMsg>CAM0021E</CodMsg>")
     assert re.findall(r'<(\w+) CodErro="(\w+)">([^<]*)', marked) == [
-        ("CodMoedaISO", "EGEN0079", "U&amp;D"),
+        ("CodMoedaISO", "EGEN0023", "U&amp;D"),
         ("VlrME", "EGEN0023", " -1"),
         ("TpPessoaCli", "EGEN0023", "X"),
     ]

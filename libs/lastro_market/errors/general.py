@@ -75,7 +75,11 @@ OFFICIAL = {
     Fault.BAD_CONTENT: exact(
         "EGEN0023",
         **dict.fromkeys(_LISTED_IN_CAMBIO.split(), "ECAM0510"),
+        CodISIN="ESEL0202",
+        CodMoedaISO="ECAM0107",
+        CodMoedaISOPos="ECAM0107",
         CodOpSEL="ESEL0243",
+        IdentdTitSEL="ESEL0002",
         NivelPref="ESEL0019",
         TpCompr="ESEL0096",
         TpDeb_Cred="ESEL0091",

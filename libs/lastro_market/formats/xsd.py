@@ -11,7 +11,7 @@ from typing import Self
 from zoneinfo import ZoneInfo
 
 from lastro_market.errors.general import Fault
-from lastro_market.formats.base import Format, require_character_set
+from lastro_market.formats.base import Code, Format, OneOf, require_character_set
 from lastro_market.refusal import Refusal, Rule
 
 BLANKS = " \t\r\n"
@@ -29,7 +29,7 @@ class SimpleType(Format):
     name = ""  # in the official schemas
     base: str  # the built-in type that it restricts
     facets: dict[str, str]
-    allowed: Format | None = None
+    allowed: Code | OneOf | None = None
 
     @abstractmethod
     def value_of(self, text: str) -> str:
@@ -40,11 +40,11 @@ class SimpleType(Format):
 
     def read(self, text: str) -> str:
         value = self.value_of(text)
-        if self.allowed:
-            self.allowed.check(value)
+        if self.allowed and not self.allowed.plainly_valid(value):
+            raise Refusal(Fault.BAD_CONTENT, hint=f"expected {self.allowed.words}")
         return value
 
-    def within(self, allowed: Format) -> Self:
+    def within(self, allowed: Code | OneOf) -> Self:
         """The same type, of whose values Lastro takes only these."""
         narrowed, fits, is_allowed = copy.copy(self), self.plainly_valid, allowed.plainly_valid
         narrowed.allowed, narrowed.words, narrowed.takes_empty = allowed, allowed.words, False

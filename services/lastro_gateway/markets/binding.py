@@ -7,6 +7,8 @@ from typing import Any, Generic, TypeVar
 
 from google.protobuf.message import Message
 
+from lastro_market.errors.general import Fault
+from lastro_market.refusal import Refusal
 from lastro_rsfn.layout import Fields
 
 M = TypeVar("M", bound=Message)
@@ -145,4 +147,13 @@ def _link(message: Any, tag: str, target: str | Coded | Each) -> _Link:
         return _Link(
             tag.split("."), names, field, codes.__getitem__, {v: code for code, v in codes.items()}.__getitem__
         )
+    if field.type == field.TYPE_INT32:
+        return _Link(tag.split("."), names, field, partial(_int32, tag), str)
     return _Link(tag.split("."), names, field, str if field.type == field.TYPE_STRING else int, str)
+
+
+def _int32(tag: str, text: str) -> int:
+    """The tag's type may have more digits than any number that Lastro gives out."""
+    if (number := int(text)) >= 2**31:
+        raise Refusal(Fault.BAD_CONTENT, tag, "nothing has so high a number")
+    return number

@@ -19,6 +19,10 @@ def test_the_widest_values_come_back_exactly(bank):
     assert bank.open_balance(contract) == LARGEST - 1
 
 
+def test_the_highest_event_number_is_refused_on_its_tag(bank):
+    assert list(bank.annul(bank.contract(), "9" * 12).errors) == ["NumSeqEvtCAMOr"]
+
+
 def test_an_instruction_may_leave_its_mandatory_texts_empty(bank):
     texts = dict.fromkeys(("CodSwiftIFCompdor", "NomCorresp", "CodSwiftCorresp", "NomCidCorresp", "CtCorresp"), "")
 

@@ -13,7 +13,9 @@ from lastro_market import fx
 from lastro_market.formats import official
 from lastro_market.formats.xsd import Malformed
 from lastro_market.refusal import Refusal
+from lastro_rsfn.layouts.selic import SEL1096R1
 from lastro_rsfn.lists import format_of
+from lastro_rsfn.room import require_room
 from lastro_rsfn.tags import TYPES
 from lastro_runtime.rpc.mapping import parse
 from tests.unit.test_admission import PLAIN, admit, before
@@ -102,3 +104,12 @@ def test_grpc_reads_the_same_spellings():
     assert parse(fx.ForeignParty, party) == fx.ForeignParty(
         country="US", name="x" * 120, cademp="12", relationship="20"
     )
+
+
+def test_a_total_that_would_outgrow_its_type_is_refused():
+    def answer(balance):
+        return {"LimFinanc": [{"SldVlrLimFinanc": "0.00"}, {"SldVlrLimFinanc": balance}]}
+
+    require_room(SEL1096R1, answer(f"-{'9' * 17}.99"))
+    with pytest.raises(Refusal, match="SldVlrLimFinanc has more than 17 digits"):
+        require_room(SEL1096R1, answer(f"{10**17}.00"))
