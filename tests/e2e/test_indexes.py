@@ -32,8 +32,8 @@ GROWING = {
     "selic": {"operations", "mentions", "answers", "log"},
     "guarantees": {"collateral", "transfers", "answers"},
 }
-# A handful of counters, and two queues that are emptied as they are read.
-READ_WHOLE = {"marks", "refunds", "payouts"}
+# A handful of counters, and three queues that are emptied as they are read.
+READ_WHOLE = {"marks", "refunds", "payouts", "queues"}
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +41,8 @@ def data(tmp_path_factory):
     folder = tmp_path_factory.mktemp("indexes")
     (folder / "sitecustomize.py").write_text(CAPTURE)
     with System(folder, date="2011-10-07", env={"PYTHONPATH": str(folder)}, forks=False) as system:
+        for captured in (folder / "data").glob("*.sql"):  # a migration may read a whole table, once
+            captured.write_bytes(b"")
         system.channel_to = cache(system.channel)
         for step in STORY:
             play(system, step)
