@@ -144,6 +144,14 @@ class LifeCycle(RuleBasedStateMachine):
     def link(self, number, other, reason, undo):
         return self.attempt("link", number, [other], reason, undo=undo)
 
+    @rule(number=contracts, other=contracts, link_first=st.booleans())
+    def annul_across_a_link(self, number, other, link_first):
+        """Left to chance, a link and an event of its linked contract seldom meet."""
+        steps = [("settle", other, Decimal("0.01")), ("link", number, [other], 4)]
+        for event in [self.attempt(*step) for step in (reversed(steps) if link_first else steps)]:
+            if isinstance(event, tuple):
+                self.annul_an_event(event)
+
     @rule(number=contracts, fact=facts, group=groups)
     def amend(self, number, **changes):
         self.attempt("amend", number, **changes)
