@@ -91,6 +91,7 @@ def test_faults_are_set_listed_and_cleared(sandbox):
 def test_a_world_is_read_and_loaded(sandbox):
     status, body, _ = sandbox.http("/world", b'[[currency]]\ncod = "HRK"')
     assert status == 422 and "no such key" in json.loads(body)["error"]
+    assert b"--data-binary" in sandbox.http("/world", CURRENCY, {"Content-Type": "multipart/form-data; boundary=a"})[1]
     assert json.loads(sandbox.http("/world?dry_run=true", CURRENCY)[1])["added"] == [
         {"table": "currency", "entry": "HRK"}
     ]

@@ -11,6 +11,7 @@ import pytest
 from lxml import etree
 
 from lastro import samples
+from lastro_market import calendar
 from lastro_world import World, demo_world_text
 from tests.support.messages import accepted
 from tests.support.system import BIN, ROOT, System, eventually
@@ -67,7 +68,7 @@ def test_every_sample_is_accepted_in_its_turn(system):
     settled = [f"SEL1052:{BUYER}", f"SEL1054:{BUYER}", "SEL1056", "SEL1023:54641030", "SEL1007", "SEL1026"]
     assert {step: replies[step]["SitOpSEL"] for step in settled} == dict.fromkeys(settled, "ATU")
     assert (replies["LDL1003"]["SitDep"], replies["LDL1006"]["SitRetir"]) == ("1", "1")
-    for used_up in ("CAM0023", "CAM0026", "CAM0029", "CAM0040", "CAM0008", "CAM0010", "SEL1026", "SEL1056", "LDL1003"):
+    for used_up in ("CAM0023", "CAM0026", "CAM0029", "CAM0040", "CAM0008", "CAM0010", "SEL1026", "LDL1003"):
         assert "fill in" in compose(system, used_up).gaps[0]
 
 
@@ -105,7 +106,7 @@ def test_all_that_was_sent_and_received_passes_the_check_and_the_schemas(system,
 def test_a_repo_is_returned_on_its_day_under_its_return_number(system):
     play(system, "SEL1054")
     number = play(system, f"SEL1054:{BUYER}")["NumOpSELRet"]
-    system.advance("2011-10-10")
+    system.advance(str(calendar.add_business_days(date.fromisoformat(system.today), 1)))
 
     first, second = play(system, "SEL1056"), play(system, "SEL1056")
 

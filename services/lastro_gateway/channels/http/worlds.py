@@ -54,6 +54,8 @@ class WorldRoutes:
     @route("POST", "/world", access.operator_only, takes=_TOML)
     async def load_world(self, request: web.Request, dry_run: DryRun = False) -> Loaded:
         """Add a world file's new entries, and apply those that it changes. Nothing is removed."""
+        if request.content_type.startswith("multipart/"):
+            raise refusal_of(["this is a multipart upload; send the file alone, as curl does with --data-binary @FILE"])
         if len(content := await self._uploads.body_of(request, LARGEST_TEXT)) > LARGEST_TEXT:
             raise refusal_of([f"it has more than {LARGEST_TEXT // 2**20} MiB"])
         with refusing_mistakes():
