@@ -70,7 +70,7 @@ async def build(runtime: Runtime) -> None:
     add(add_SnapshotServiceServicer_to_server, SnapshotServicer(snapshots), guard=access.operator_only)
     await snapshots.start()
     DropFolders(runtime, desk, outboxes, late, sealer).start()
-    status.queues = queues.start(runtime, desk, outboxes, sealer)
+    status.queues = queues.start(runtime, desk, sealer)
     application = http.application(
         runtime.settings,
         MessageRoutes(desk, outboxes, Files(store), late, sealer, runtime.generation),

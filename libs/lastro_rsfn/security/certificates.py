@@ -53,7 +53,7 @@ class Certificate:
         """The certificate alone."""
         return self._x509.public_bytes(serialization.Encoding.PEM).decode()
 
-    @property
+    @cached_property
     def has_key(self) -> bool:
         return b"PRIVATE KEY-----" in self._content
 

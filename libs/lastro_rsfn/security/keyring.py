@@ -19,8 +19,9 @@ class Keyring:
         self._listing = _listing(folder)
         self._by_holder: dict[str, list[Certificate]] = defaultdict(list)
         self._by_serial: dict[bytes, Certificate] = {}
+        self._by_name: dict[str, Certificate] = {}
         for path in self._listing:
-            certificate = Certificate(path)
+            certificate = self._by_name[path.stem] = Certificate(path)
             twin = self._by_serial.setdefault(certificate.serial, certificate)
             if twin.public_key != certificate.public_key:
                 raise BadCertificate(f"{twin.path} and {path} have the same serial, so a header cannot tell them apart")
@@ -39,7 +40,7 @@ class Keyring:
         return next((one for one in self.all_of(ispb) if one.serial == serial), None)
 
     def first_of(self, ispb: str) -> Certificate | None:
-        return next((one for one in self.all_of(ispb) if one.path.stem == ispb), None)
+        return self._by_name.get(ispb)
 
     def required(self, ispb: str) -> Certificate:
         if certificate := self.first_of(ispb):

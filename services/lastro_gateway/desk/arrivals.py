@@ -8,6 +8,8 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
+from sqlalchemy import bindparam, exists
+
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro_gateway.desk import outboxes
 from lastro_gateway.desk.faults.replies import held_for
@@ -15,10 +17,18 @@ from lastro_gateway.store import ARRIVALS, FOLDER, INBOX, QUEUE, SENT, Arrival, 
 from lastro_rsfn import catalogue
 from lastro_rsfn.envelope import salvage
 from lastro_runtime.storage import Transaction
-from lastro_runtime.storage.records import Need
+from lastro_runtime.storage.prepared import Prepared
 
 _OWED_AT_A_TIME = 64
 _columns = ARRIVALS.table.c
+_is_answered = exists().where(INBOX.table.c.key == _columns.owed, INBOX.table.c.reply_seq.is_not(None))
+_owed = ARRIVALS.table.select().where(
+    _columns.owed.is_not(None), _columns.channel == bindparam("channel"), _is_answered
+)
+_OWED = Prepared(_owed.order_by(_columns.number).limit(_OWED_AT_A_TIME))
+_OWED_TO_ONE = Prepared(
+    _owed.where(_columns.ispb == bindparam("ispb")).order_by(_columns.number).limit(_OWED_AT_A_TIME)
+)
 _last_number = 0
 
 
@@ -30,8 +40,10 @@ def new(channel: str = "", *, is_utf16: bool = True, message_id: bytes = b"", is
     )
 
 
-def need(sent: Sent) -> Need:
-    return ARRIVALS.need((sent.ispb, _name(sent.nuop, sent.xml)))
+def of_each(tx: Transaction, replies: Sequence[Sent]) -> list[Arrival | None]:
+    keys = [(sent.ispb, _name(sent.nuop, sent.xml)) for sent in replies]
+    tx.prefetch(map(ARRIVALS.need, keys))
+    return [tx.get(ARRIVALS, key) for key in keys]
 
 
 def of(tx: Transaction, ispb: str, nuop: str, xml: str) -> Arrival | None:
@@ -90,10 +102,7 @@ def owe(tx: Transaction, arrival: Arrival, ispb: str, key: str) -> None:
 
 def owed(tx: Transaction, channel: str, ispb: str | None = None) -> list[tuple[Arrival, Sequence[Sent]]]:
     """Some of the debts whose replies are in the outbox, each with those replies."""
-    inbox = INBOX.table.c
-    wanted = [_columns.owed.is_not(None), _columns.channel == channel, *([_columns.ispb == ispb] if ispb else [])]
-    is_answered = INBOX.table.select().where(inbox.key == _columns.owed, inbox.reply_seq.is_not(None)).exists()
-    debts = tx.select(ARRIVALS, *wanted, is_answered, order_by=[_columns.number], limit=_OWED_AT_A_TIME)
+    debts = tx.fetch(ARRIVALS, _OWED_TO_ONE if ispb else _OWED, channel=channel, **({"ispb": ispb} if ispb else {}))
     return [(debt, _replies_to(tx, debt.owed or "")) for debt in debts]
 
 

@@ -5,14 +5,13 @@ from collections.abc import Callable
 from lastro.api.runtime.v1.status_pb2 import QueuesStatus
 from lastro_gateway.channels.queues.names import Names
 from lastro_gateway.desk.desk import Desk
-from lastro_gateway.desk.outboxes import Outboxes
 from lastro_gateway.desk.security.sealer import Sealer
 from lastro_market.failures import StartupError
 from lastro_runtime.amqp.broker import Broker
 from lastro_runtime.service import Runtime
 
 
-def start(runtime: Runtime, desk: Desk, outboxes: Outboxes, sealer: Sealer) -> Callable[[], QueuesStatus] | None:
+def start(runtime: Runtime, desk: Desk, sealer: Sealer) -> Callable[[], QueuesStatus] | None:
     """Serve the queues if there is a broker. Returns what tells how they are doing."""
     settings = runtime.settings
     if not settings.queues:
@@ -23,7 +22,7 @@ def start(runtime: Runtime, desk: Desk, outboxes: Outboxes, sealer: Sealer) -> C
 
     from lastro_gateway.channels.queues.channel import QueueChannel  # only now is the extra known to be there
 
-    channel = QueueChannel(runtime, broker, names, desk, outboxes, sealer)
+    channel = QueueChannel(runtime, broker, names, desk, sealer)
     runtime.resources.push_async_callback(channel.stop)
     runtime.repeat(channel.serve, pause=1.0)
     return channel.status

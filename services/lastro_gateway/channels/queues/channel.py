@@ -12,7 +12,7 @@ from lastro_gateway.channels.queues.dispatch import Dispatch
 from lastro_gateway.channels.queues.lease import Lease, LeaseLost
 from lastro_gateway.channels.queues.names import REQUESTS, Names
 from lastro_gateway.desk.desk import Desk
-from lastro_gateway.desk.outboxes import WAYS, Outboxes
+from lastro_gateway.desk.outboxes import WAYS
 from lastro_gateway.desk.security.sealer import Sealer
 from lastro_gateway.store import QUEUE
 from lastro_market.failures import Unavailable
@@ -33,14 +33,12 @@ _Work = Callable[[Callable[[], None]], Awaitable[None]]  # serves a queue, and c
 
 
 class QueueChannel:
-    def __init__(
-        self, runtime: Runtime, broker: Broker, names: Names, desk: Desk, outboxes: Outboxes, sealer: Sealer
-    ) -> None:
+    def __init__(self, runtime: Runtime, broker: Broker, names: Names, desk: Desk, sealer: Sealer) -> None:
         self._broker, self._names, self._desk = broker, names, desk
         store, settings = runtime.store, runtime.settings
         self._members = [one.ispb for one in runtime.world.rows(Participant) if one.channel == QUEUE]
         ways = ((ispb, way) for ispb in self._members for way in WAYS[QUEUE])
-        self._dispatches = [(ispb, Dispatch(store, outboxes, sealer, ispb, way)) for ispb, way in ways]
+        self._dispatches = [(ispb, Dispatch(store, sealer, ispb, way)) for ispb, way in ways]
         self._lease = Lease(store, settings.port) if settings.database_url else None
         self._serving: asyncio.Task[None] | None = None
         self._the_broker = f"the broker of the queues at {broker}"
