@@ -41,11 +41,14 @@ x-lastro: &lastro
     LASTRO_PEERS: >-
       gateway=gateway:7401 contracts=contracts:7402 liquidation=liquidation:7403 position=position:7404
       rde=rde:7405 selic=selic:7406 guarantees=guarantees:7407 console=console:7409
+    LASTRO_QUEUES: "${LASTRO_QUEUES:-}"
+    LASTRO_RSFN_CERTS: "${LASTRO_RSFN_CERTS:+/rsfn}"
     OTEL_EXPORTER_OTLP_ENDPOINT: http://otel-collector:4317
     no_grpc_proxy: otel-collector # Docker hands its own proxy settings to every container
   volumes:
     - {type: volume, source: data, target: /data}
     - {type: bind, source: "${LASTRO_WORLD:-/dev/null}", target: /world.toml, read_only: true}
+    - {type: bind, source: "${LASTRO_RSFN_CERTS:-/dev/null}", target: /rsfn, read_only: true}
   # rde starts first and writes the world and the first day to the shared volume, where the others read them.
   depends_on:
     <<: *needs
@@ -141,6 +144,24 @@ services:
       # Over TCP, since the server that sets up a new volume answers on the socket and then stops.
       test: [CMD, pg_isready, --host, 127.0.0.1, --username, lastro]
 
+  # Only with --profile queues. The gateway does not wait for it, and connects once it is up.
+  broker:
+    <<: *confined
+    profiles: [queues]
+    image: rabbitmq:3.13-alpine
+    user: rabbitmq
+    hostname: broker # its data is kept under its name
+    command: [sh, -c, "rabbitmq-plugins enable --offline rabbitmq_amqp1_0 && exec rabbitmq-server"]
+    environment:
+      RABBITMQ_DEFAULT_USER: lastro
+      RABBITMQ_DEFAULT_PASS: ${LASTRO_BROKER_PASSWORD:-lastro}
+    ports: ["127.0.0.1:5672:5672"]
+    volumes:
+      - {type: volume, source: broker, target: /var/lib/rabbitmq}
+    healthcheck:
+      <<: *checked
+      test: [CMD, rabbitmq-diagnostics, --quiet, check_port_connectivity]
+
   otel-collector:
     <<: *confined
     build:
@@ -165,5 +186,6 @@ services:
       test: [CMD, wget, -q, -Y, "off", -O, /dev/null, "http://127.0.0.1:13133/status"]
 
 volumes:
+  broker:
   data:
   postgres:

@@ -1,5 +1,7 @@
 # One image for every service. From the project's root: docker build -f deploy/Dockerfile -t lastro .
 FROM python:3.11-slim-bookworm AS build
+# Qpid Proton, for queues, is built from its source.
+RUN apt-get update && apt-get install --yes --no-install-recommends gcc libc6-dev libssl-dev pkg-config
 WORKDIR /source
 COPY pyproject.toml constraints.txt README.md ./
 COPY protos protos
@@ -7,7 +9,7 @@ COPY libs libs
 COPY services services
 COPY benchmarks benchmarks
 RUN python -m venv /opt/lastro \
-    && /opt/lastro/bin/pip install --no-cache-dir --constraint constraints.txt '.[postgres]'
+    && /opt/lastro/bin/pip install --no-cache-dir --constraint constraints.txt '.[amqp,postgres]'
 
 FROM python:3.11-slim-bookworm
 # A new volume takes its owner from the folder that it is mounted on.

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from lastro.topology import DOMAIN_SERVICES, HOST, PORTS_A_REPLICA, address_of
 from lastro_world import demo_world_text
+from tests.faults.by_queue import ByQueue, with_queues
 from tests.support.postgres import socket_of, through
 from tests.support.relay import Relay
 from tests.support.system import System, eventually
@@ -23,12 +24,14 @@ REPLICATED = ("gateway", "contracts", "selic")
 
 
 class Cluster:
-    def __init__(self, folder, proxies, on_postgres=False):
+    def __init__(self, folder, proxies, on_postgres=False, queues=False):
         """On a PostgreSQL of its own, some services run twice. Each node is a System whose ports are one replica's."""
         self._stack, self.on_postgres, self.relays = contextlib.ExitStack(), on_postgres, []
         env = {"OTEL_SDK_DISABLED": "true", "LASTRO_LOG_LEVEL": "warning"}
-        self.system = first = System(folder, demo_world_text() + _HOURS, FIRST_DAY, env=env)
-        second = System(folder, demo_world_text() + _HOURS, FIRST_DAY, env=env, port=first.port + PORTS_A_REPLICA)
+        self.by_queue = ByQueue(Path(folder)) if queues else None
+        world = (with_queues(demo_world_text()) if queues else demo_world_text()) + _HOURS
+        self.system = first = System(folder, world, FIRST_DAY, env=env)
+        second = System(folder, world, FIRST_DAY, env=env, port=first.port + PORTS_A_REPLICA)
         self.members = [(first, service) for service in ("gateway", *DOMAIN_SERVICES)]
         self.members += [(second, service) for service in REPLICATED if on_postgres]
         self.gateways = [node for node, service in self.members if service == "gateway"]
@@ -39,6 +42,7 @@ class Cluster:
             options = [f"--peer=console={address_of('console', self.system.port)}"]
             options += [self._way_to(node, service) for node, service in self.members if service != "gateway"]
             options += ["--database-url", self._start_postgres()] if self.on_postgres else []
+            options += self._stack.enter_context(self.by_queue).options if self.by_queue else []
             for node in self._nodes:
                 node.options += options
                 self._stack.callback(node.stop)

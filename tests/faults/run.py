@@ -22,6 +22,7 @@ from tests.faults import strikes
 from tests.faults.cluster import Cluster
 from tests.faults.proxy import Proxies
 from tests.faults.traffic import BANKS, BOND, BROKER, CLEARING, GUARANTEE, MATURITY, ROF, Traffic
+from tests.support import broker
 from tests.support.fx import signed_position
 from tests.support.messages import Message, accepted
 from tests.support.system import eventually
@@ -41,6 +42,8 @@ class FaultRun:
         self.cluster, self.system, self.proxies = cluster, cluster.system, proxies
         self.seed, self.messages, self.faults = seed, messages, faults
         self._mix = mix or (strikes.ON_POSTGRESQL if cluster.on_postgres else strikes.ON_SQLITE)
+        self._mix = self._mix | (strikes.WITH_QUEUES if cluster.by_queue and not mix else {})
+        self._sender = threading.local()
         self.traffic = Traffic(self._send, lambda: self.system.today)
         self.replies, self.counts, self.over = [], Counter(), threading.Event()
         self._gateways = Random(seed)
@@ -62,18 +65,24 @@ class FaultRun:
         self.cluster.wait_until_healthy()
         self._check_against_the_replies(self._opening_holdings)
         eventually(lambda: self.system.cli("audit").returncode == 0, 20, lambda: self.system.cli("audit").stdout)
+        if by_queue := self.cluster.by_queue:
+            by_queue.require_notices(BROKER, self.system.outbox(BROKER), self.system.log)
+            self.counts += by_queue.counts
         refused = sum(not reply.code.endswith("R1") for _, reply in self.replies)
         return {"messages": len(self.replies), "refused": refused, **self.counts, **self.proxies.counts}
 
     def _send(self, code, sender, **values):
         document = self.system.write(code, sender, **values).encode()
-        status, answer = self.cluster.until_answered("/rsfn", document, self._gateways)
-        reply = Message(answer.decode())
+        if by_queue := getattr(self._sender, "by_queue", None):
+            reply = Message(by_queue.until_answered(sender, document, self.system.log))
+        else:
+            reply = Message(self.cluster.until_answered("/rsfn", document, self._gateways)[1].decode())
         assert reply.code != "GEN0004" and "EGEN0050" not in reply.errors.values(), reply
         self.replies.append((sender, reply))
-        return reply if status == 200 else None
+        return reply if reply.code.endswith("R1") else None
 
     def _keep_sending(self, number):
+        self._sender.by_queue = self.cluster.by_queue if number == 0 else None
         stories = Random(f"{self.seed}/{number}")
         while not self.over.is_set():
             if len(self.replies) < self._allowed():
@@ -165,10 +174,10 @@ def _dealt(cards, random):
         yield from random.sample(cards, len(cards))
 
 
-def fault_run(folder, seed, messages, faults, on_postgres=False, mix=None):
+def fault_run(folder, seed, messages, faults, on_postgres=False, mix=None, queues=False):
     proxies, started = Proxies(Random(seed)), time.monotonic()
     try:
-        with Cluster(folder, proxies, on_postgres) as cluster:
+        with Cluster(folder, proxies, on_postgres, queues) as cluster:
             done = FaultRun(cluster, proxies, seed, messages, faults, mix).run()
     finally:
         proxies.close()
@@ -183,12 +192,16 @@ def main():
     for option, default in (("--seed", 1), ("--messages", 10_000), ("--faults", 1_000)):
         parser.add_argument(option, type=int, default=default)
     given, halves = parser.parse_args(), {}
+    if not (queues := broker.is_installed()):
+        print("No sender uses queues, for lack of RabbitMQ, which `make broker` unpacks", flush=True)
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         for name in ("SQLite", "PostgreSQL"):
             folder = tempfile.mkdtemp(prefix="lastro-faults-")
             print(f"The log of the half on {name} is in {folder}", flush=True)
             shares = given.messages // 2, given.faults // 2
-            halves[name] = pool.submit(fault_run, folder, given.seed, *shares, on_postgres=name == "PostgreSQL")
+            halves[name] = pool.submit(
+                fault_run, folder, given.seed, *shares, on_postgres=name == "PostgreSQL", queues=queues
+            )
         for name, half in halves.items():
             print(name, json.dumps(half.result(), indent=2), flush=True)
 

@@ -31,6 +31,11 @@ def database_restart(cluster, victim, random):
     cluster.restart_postgres(random.choice(["fast", "immediate"]))
 
 
+def broker_kill(cluster, victim, random):
+    cluster.by_queue.broker.kill()
+    return 0, cluster.by_queue.broker.start
+
+
 def _stop(victim, seconds):
     process = victim[0].processes[victim[1]]
     process.send_signal(signal.SIGSTOP)
@@ -40,3 +45,4 @@ def _stop(victim, seconds):
 # How many of each in a hundred. The rare ones take seconds to recover from.
 ON_SQLITE = {kill: 58, short_stop: 36, long_stop: 3, silent_peer: 3}
 ON_POSTGRESQL = {kill: 52, short_stop: 36, long_stop: 4, silent_peer: 2, silent_database: 3, database_restart: 3}
+WITH_QUEUES = {broker_kill: 1}  # besides those

@@ -17,3 +17,10 @@ def test_nor_on_postgresql_with_replicas_racing_through_every_kind_of_fault(tmp_
     done = fault_run(tmp_path, seed=2, messages=300, faults=12, on_postgres=True, mix=twice_each)
     assert done["repeated replies"] and done["refused"] < done["messages"] / 2
     assert done["database restart"] == done["long stop"] == 2
+
+
+@pytest.mark.slow
+def test_nor_by_queue_when_the_broker_is_killed_too(tmp_path):
+    mix = {strikes.kill: 7, strikes.broker_kill: 1}
+    done = fault_run(tmp_path, seed=3, messages=400, faults=8, mix=mix, queues=True)
+    assert done["broker kill"] == 1 and done["messages by queue"]

@@ -32,6 +32,10 @@ log.console = true
 """
 
 
+def is_installed():
+    return any(any(root.glob(_SERVER)) for root in _ROOTS)
+
+
 class Letter(NamedTuple):
     body: bytes
     correlation: object
@@ -41,9 +45,9 @@ class Broker:
     """Entering again, after `kill`, carries on with the queues."""
 
     def __init__(self, folder):
-        self._root = next((root for root in _ROOTS if any(root.glob(_SERVER))), None)
-        if not self._root:
+        if not is_installed():
             pytest.skip("needs RabbitMQ, which `make broker` unpacks")
+        self._root = next(root for root in _ROOTS if any(root.glob(_SERVER)))
         pytest.importorskip("proton", reason="needs the amqp extra")
         self.folder, self.port = Path(folder), free_ports()
         self.url, self.tls_port = f"amqp://{HOST}:{self.port}", self.port + 1
@@ -62,6 +66,8 @@ class Broker:
         self.kill()
 
     def start(self):
+        if self._processes:
+            return self
         try:
             self._spawn(next(self._root.glob("usr/lib/erlang/erts-*/bin/epmd")), self.port + 3)
             self._spawn(next(self._root.glob(_SERVER)), self.tls_port)

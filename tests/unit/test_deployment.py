@@ -33,7 +33,17 @@ def within(path, folders):
 
 
 def test_there_is_a_container_for_each_service():
-    assert set(CONTAINERS) == {*SERVICES, "postgres", "otel-collector", "jaeger"}
+    assert set(CONTAINERS) == {*SERVICES, "postgres", "otel-collector", "jaeger", "broker"}
+
+
+def test_the_broker_is_optional_and_the_image_can_use_it():
+    given = containers(LASTRO_QUEUES="amqp://lastro:lastro@broker", LASTRO_RSFN_CERTS="./certs")["gateway"]
+    mounts = {mount["target"]: mount["source"] for mount in given["volumes"]}
+
+    assert CONTAINERS["broker"]["profiles"] == ["queues"] and "broker" not in given["depends_on"]
+    assert [CONTAINERS["gateway"]["environment"][name] for name in ("LASTRO_QUEUES", "LASTRO_RSFN_CERTS")] == ["", ""]
+    assert mounts[given["environment"]["LASTRO_RSFN_CERTS"]] == "./certs"
+    assert any("[amqp," in line for line in dockerfile_of(given))
 
 
 @pytest.mark.parametrize("name", CONTAINERS)
