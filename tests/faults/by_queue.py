@@ -42,13 +42,15 @@ class ByQueue:
         self.broker.kill()
 
     def until_answered(self, ispb, document, explain):
-        """The XML of the first reply that names this request."""
+        """The XML of the reply. Those that name other requests are repeats after a crash, or Selic's later R1s."""
         wire, deadline = self._seals.seal(document), time.monotonic() + 600
         message_id = self._until(lambda: self._queues_of(ispb).put(wire), deadline, explain)
-        while (reply := self._until(lambda: self._queues_of(ispb).reply(5), deadline, explain))[1] != message_id:
-            self.counts["other replies by queue"] += 1  # repeated after a crash, or Selic's later R1s
-        self.counts["messages by queue"] += 1
-        return self._seals.unseal(reply.body).xml
+        while True:
+            reply = self._until(lambda: self._queues_of(ispb).reply(5), deadline, explain)
+            xml = self._seals.unseal(reply.body).xml
+            if reply.correlation == message_id and salvage(xml, "SitCons") != "1":  # a query's first only acknowledges
+                self.counts["messages by queue"] += 1
+                return xml
 
     def require_notices(self, ispb, messages, explain):
         """Each of these reached the participant's queue."""
