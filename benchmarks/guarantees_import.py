@@ -1,6 +1,7 @@
 """Times a broker's large day: the import of a spreadsheet, a summary, the statement and the close.
 
 Run it from the project's root: .venv/bin/python -m benchmarks.guarantees_import [--trades N] [--clients N]
+It fails if the import and the summary take 30 seconds, or the service and the command line 500 MB together.
 """
 
 import argparse
@@ -15,6 +16,7 @@ from pathlib import Path
 from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc
 from tests.support.system import BIN, System
 
+MOST_SECONDS, MOST_MEGABYTES = 30, 500
 COMMODITIES = {"OZ1": "gold", "IND": "equity_index", "DOL": "other"}
 SERIES = ["spot;OZ1;"] + [
     f"{market};{commodity};S{number}"
@@ -40,15 +42,15 @@ def trades(count: int, clients: int) -> str:
     return "client;market;commodity;series;side;quantity;price\r\n" + "".join(rows)
 
 
-def timed(system: System, *words: str) -> int:
-    """Run a command and print its time. Returns its peak memory in MB."""
+def timed(system: System, *words: str) -> tuple[float, int]:
+    """Run a command and print its time. Returns that, and its peak memory in MB."""
     start, command = time.perf_counter(), [BIN / "lastro", "guarantees", *words, "--port", str(system.port)]
     with subprocess.Popen(command, cwd=system.folder, stdout=subprocess.DEVNULL) as process:
         peak = peak_megabytes(process)
     if process.returncode:
         sys.exit(f"{words[0]} failed")
-    print(f"{' '.join(words[:2]):20}{time.perf_counter() - start:6.1f} s")
-    return peak
+    print(f"{' '.join(words[:2]):20}{(seconds := time.perf_counter() - start):6.1f} s")
+    return seconds, peak
 
 
 def peak_megabytes(process: subprocess.Popen[bytes]) -> int:
@@ -67,14 +69,17 @@ def main() -> None:
         Path(folder, "trades.csv").write_text(trades(options.trades, options.clients), "utf-8-sig", newline="")
         with System(folder, world(options.clients), "2004-10-01", forks=False).serving("guarantees") as system:
             commands = ("import", "trades", "trades.csv"), ("summary", "258-388-1"), ("export", "statement")
-            of_commands = max(timed(system, *words) for words in commands)
+            seconds, peaks = zip(*(timed(system, *words) for words in commands), strict=True)
             with system.channel("guarantees") as channel:
                 start = time.perf_counter()
                 day_pb2_grpc.DayServiceStub(channel).AdvanceDay(day_pb2.AdvanceDayRequest())
                 print(f"{'close the day':20}{time.perf_counter() - start:6.1f} s")
             service = system.processes.pop("guarantees")
             service.terminate()
-            print(f"peak memory: service {peak_megabytes(service)} MB, command line {of_commands} MB")
+            of_service = peak_megabytes(service)
+    print(f"peak memory: service {of_service} MB, command line {max(peaks)} MB")
+    if sum(seconds[:2]) >= MOST_SECONDS or of_service + max(peaks) >= MOST_MEGABYTES:
+        sys.exit(f"past the limit of {MOST_SECONDS} s or that of {MOST_MEGABYTES} MB")
 
 
 if __name__ == "__main__":
