@@ -23,6 +23,8 @@ _YEAR_LAST = re.compile(r"(?P<d>[0-9]{1,2})([-/.])(?P<m>[0-9]{1,2})\2(?P<y>[0-9]
 _FIRST_SHORT_YEAR = 1969  # as POSIX reads two digits
 _DEBIT_OR_CREDIT = re.compile(r"(?P<digits>[^-+()]*[0-9]) *(?P<letter>[DC])")
 _MIDNIGHT = re.compile(r"[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$")
+_SHAPE = str.maketrans("23456789", "1" * 8)
+_UNGROUPED = str.maketrans("", "", ".,' ")
 _NO_PRICE = ("", "-", "--", "N/D", "N/A")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 _YES_OR_NO = dict.fromkeys(("s", "sim", "y", "yes", "true", "verdadeiro", "1"), True)
@@ -93,8 +95,8 @@ def code(cell: str) -> str:
 
 def decimal_mark(numbers: Iterable[str]) -> str | None:
     """The mark that a file's numbers prove it to use. None if none does, or if they disagree."""
-    typed_in = (cell for cell in numbers if not isinstance(cell, Typed))
-    proved = {mark for cell in typed_in if len(found := _readings(cell)) == 1 for mark in found}
+    shapes = {cell.translate(_SHAPE) for cell in numbers if not isinstance(cell, Typed)}  # far fewer than the numbers
+    proved = {mark for shape in shapes if len(found := _readings(shape)) == 1 for mark in found}
     return proved.pop() if len(proved) == 1 else None
 
 
@@ -149,7 +151,7 @@ def _whole_digits(value: str) -> int:
 def _readings(cell: str) -> dict[str, str]:
     """What a number means under each decimal mark that it can be read with. A D after it is a debit, so negative."""
     text = cell.upper().replace("R$", "").strip()
-    if marked := _DEBIT_OR_CREDIT.fullmatch(text):
+    if text.endswith(("D", "C")) and (marked := _DEBIT_OR_CREDIT.fullmatch(text)):
         text = ("-" if marked["letter"] == "D" else "") + marked["digits"]
     parts = _SIGNED.fullmatch(text)
     assert parts, "its last alternative matches anything"
@@ -157,6 +159,6 @@ def _readings(cell: str) -> dict[str, str]:
     digits, readings = (parts["bracketed"] or parts["trailing"] or parts["plain"] or "").strip(), {}
     for mark, spelling in _SPELLINGS.items():
         if found := spelling.fullmatch(digits):
-            whole, places = re.sub("[^0-9]", "", found[1]).lstrip("0") or "0", (found[2] or "").rstrip("0")
+            whole, places = found[1].translate(_UNGROUPED).lstrip("0") or "0", (found[2] or "").rstrip("0")
             readings[mark] = f"{sign}{whole}.{places}".rstrip(".")
     return readings
