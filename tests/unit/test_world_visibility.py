@@ -14,8 +14,8 @@ WORLD = World.parse(demo_world_text())
 BANK, OTHER_BANK = "11111111", "22222222"
 
 
-def read_by(ispb):
-    return World.parse(seen_by(WORLD, ispb).text)
+def read_by(ispb, **options):
+    return World.parse(seen_by(WORLD, ispb, **options).text)
 
 
 def test_a_bank_sees_its_own_balances_and_no_others():
@@ -24,7 +24,13 @@ def test_a_bank_sees_its_own_balances_and_no_others():
     assert {one.ispb for one in WORLD.rows(Participant) if one.reserves} >= {BANK, OTHER_BANK}
     assert {one.ispb for one in seen.rows(Participant) if one.reserves} == {BANK}
     assert {one.owner for one in seen.rows(Account) if one.holdings} == {BANK}
-    assert [one.number for one in seen.rows(Account)] == [one.number for one in WORLD.rows(Account)]
+    assert OTHER_BANK not in {party for one in seen.rows(Account) for party in (one.owner, one.depositor)}
+
+
+def test_samples_are_given_one_other_account_and_nothing_of_what_it_holds():
+    (added,) = set(read_by(OTHER_BANK, for_samples=True).rows(Account)) - set(read_by(OTHER_BANK).rows(Account))
+
+    assert (added.owner, added.holdings) == (BANK, ())
 
 
 def test_a_clients_name_is_only_for_its_bank_and_the_clearing_house():
@@ -43,7 +49,7 @@ def test_a_clients_name_is_only_for_its_bank_and_the_clearing_house():
 
 @pytest.mark.parametrize("reader", WORLD.rows(Participant), ids=lambda one: one.ispb)
 def test_a_sample_lacks_no_more_than_it_does_in_the_whole_world(reader):
-    seen = read_by(reader.ispb)
+    seen = read_by(reader.ispb, for_samples=True)
 
     for code, request in REQUESTS.items():
         if not request.senders or not reader.roles.isdisjoint(request.senders):

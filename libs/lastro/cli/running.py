@@ -21,7 +21,8 @@ def running_system(port: int) -> Running | None:
     """None if nothing listens on the gateway's port. Any other failure ends the command with the reason."""
     with connect("gateway", port) as channel:
         try:
-            text = world_pb2_grpc.WorldServiceStub(channel).GetWorld(world_pb2.GetWorldRequest(), timeout=30).text
+            request = world_pb2.GetWorldRequest(for_samples=True)
+            text = world_pb2_grpc.WorldServiceStub(channel).GetWorld(request, timeout=30).text
         except grpc.RpcError as error:
             if is_not_listening(error):
                 return None

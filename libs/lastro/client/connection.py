@@ -146,10 +146,13 @@ class Client:
 
     @property
     def world(self) -> "World":
+        return self._world(world_pb2.GetWorldRequest())
+
+    def _world(self, request: world_pb2.GetWorldRequest) -> "World":
         from lastro_world import World
 
         with self._calling("gateway"):
-            running = self.stub(WorldServiceStub).GetWorld(world_pb2.GetWorldRequest(), timeout=self.timeout)
+            running = self.stub(WorldServiceStub).GetWorld(request, timeout=self.timeout)
         return World.parse(running.text)
 
     def load_world(self, toml: Document) -> Sequence[world_pb2.WorldEdit]:
@@ -190,7 +193,8 @@ class Client:
         """A valid request for the running world, as `lastro sample` prints it. `fields` replace its own."""
         from lastro.samples import Past, SampleError, compose
 
-        world, today, past, values = self.world, self.today, Past(self.channel), dict(texts_by_path(fields))
+        world = self._world(world_pb2.GetWorldRequest(for_samples=True))
+        today, past, values = self.today, Past(self.channel), dict(texts_by_path(fields))
         try:
             return compose(request_for(code).code, world, today, sender=sender, values=values, past=past).xml
         except SampleError as error:

@@ -51,14 +51,14 @@ class SystemWorld(WorldServicer):
 
     async def GetWorld(self, request: pb.GetWorldRequest, context: Context) -> pb.GetWorldResponse:
         version = self._served.version
-        text = "" if request.version_only else await self.text_for(access.caller_of(context))
+        text = "" if request.version_only else await self.text_for(access.caller_of(context), request.for_samples)
         return pb.GetWorldResponse(text=text, version=version)
 
-    async def text_for(self, caller: str | None) -> str:
+    async def text_for(self, caller: str | None, for_samples: bool = False) -> str:
         """The world as a caller may read it."""
         if caller is None or caller in (OPERATOR, SERVICE):
             return self._served.text
-        return (await asyncio.to_thread(seen_by, World(self._served.tables), caller)).text
+        return (await asyncio.to_thread(seen_by, World(self._served.tables), caller, for_samples=for_samples)).text
 
     async def LoadWorld(self, request: pb.LoadWorldRequest, context: Context) -> pb.LoadWorldResponse:
         access.operator_only(access.caller_of(context))

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!lastro/api/runtime/v1/world.proto\x12\x15lastro.api.runtime.v1\"\'\n\x0fGetWorldRequest\x12\x14\n\x0cversion_only\x18\x01 \x01(\x08\"1\n\x10GetWorldResponse\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\"1\n\x10LoadWorldRequest\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x0f\n\x07\x64ry_run\x18\x02 \x01(\x08\"c\n\x11LoadWorldResponse\x12/\n\x05\x65\x64its\x18\x01 \x03(\x0b\x32 .lastro.api.runtime.v1.WorldEdit\x12\x0c\n\x04kept\x18\x02 \x01(\x05\x12\x0f\n\x07version\x18\x03 \x01(\x03\"a\n\tWorldEdit\x12\r\n\x05table\x18\x01 \x01(\t\x12\r\n\x05\x65ntry\x18\x02 \x01(\t\x12\x36\n\x07\x63hanges\x18\x03 \x03(\x0b\x32%.lastro.api.runtime.v1.WorldKeyChange\"<\n\x0eWorldKeyChange\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x0e\n\x06\x62\x65\x66ore\x18\x02 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x03 \x01(\t\"4\n\x11\x41waitWorldRequest\x12\x0e\n\x06number\x18\x01 \x01(\x03\x12\x0f\n\x07version\x18\x02 \x01(\x03\"\x14\n\x12\x41waitWorldResponse\"!\n\x11\x43heckWorldRequest\x12\x0c\n\x04text\x18\x01 \x01(\t\"O\n\x12\x43heckWorldResponse\x12\x39\n\nobjections\x18\x01 \x03(\x0b\x32%.lastro.api.runtime.v1.WorldObjection\"L\n\x0eWorldObjection\x12\r\n\x05table\x18\x01 \x01(\t\x12\r\n\x05\x65ntry\x18\x02 \x01(\t\x12\x0b\n\x03key\x18\x03 \x01(\t\x12\x0f\n\x07problem\x18\x04 \x01(\t\"2\n\x11\x41\x64optWorldRequest\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\"\x14\n\x12\x41\x64optWorldResponse2\xf4\x03\n\x0cWorldService\x12[\n\x08GetWorld\x12&.lastro.api.runtime.v1.GetWorldRequest\x1a\'.lastro.api.runtime.v1.GetWorldResponse\x12^\n\tLoadWorld\x12\'.lastro.api.runtime.v1.LoadWorldRequest\x1a(.lastro.api.runtime.v1.LoadWorldResponse\x12\x61\n\nAwaitWorld\x12(.lastro.api.runtime.v1.AwaitWorldRequest\x1a).lastro.api.runtime.v1.AwaitWorldResponse\x12\x61\n\nCheckWorld\x12(.lastro.api.runtime.v1.CheckWorldRequest\x1a).lastro.api.runtime.v1.CheckWorldResponse\x12\x61\n\nAdoptWorld\x12(.lastro.api.runtime.v1.AdoptWorldRequest\x1a).lastro.api.runtime.v1.AdoptWorldResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!lastro/api/runtime/v1/world.proto\x12\x15lastro.api.runtime.v1\"<\n\x0fGetWorldRequest\x12\x14\n\x0cversion_only\x18\x01 \x01(\x08\x12\x13\n\x0b\x66or_samples\x18\x02 \x01(\x08\"1\n\x10GetWorldResponse\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\"1\n\x10LoadWorldRequest\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x0f\n\x07\x64ry_run\x18\x02 \x01(\x08\"c\n\x11LoadWorldResponse\x12/\n\x05\x65\x64its\x18\x01 \x03(\x0b\x32 .lastro.api.runtime.v1.WorldEdit\x12\x0c\n\x04kept\x18\x02 \x01(\x05\x12\x0f\n\x07version\x18\x03 \x01(\x03\"a\n\tWorldEdit\x12\r\n\x05table\x18\x01 \x01(\t\x12\r\n\x05\x65ntry\x18\x02 \x01(\t\x12\x36\n\x07\x63hanges\x18\x03 \x03(\x0b\x32%.lastro.api.runtime.v1.WorldKeyChange\"<\n\x0eWorldKeyChange\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x0e\n\x06\x62\x65\x66ore\x18\x02 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x03 \x01(\t\"4\n\x11\x41waitWorldRequest\x12\x0e\n\x06number\x18\x01 \x01(\x03\x12\x0f\n\x07version\x18\x02 \x01(\x03\"\x14\n\x12\x41waitWorldResponse\"!\n\x11\x43heckWorldRequest\x12\x0c\n\x04text\x18\x01 \x01(\t\"O\n\x12\x43heckWorldResponse\x12\x39\n\nobjections\x18\x01 \x03(\x0b\x32%.lastro.api.runtime.v1.WorldObjection\"L\n\x0eWorldObjection\x12\r\n\x05table\x18\x01 \x01(\t\x12\r\n\x05\x65ntry\x18\x02 \x01(\t\x12\x0b\n\x03key\x18\x03 \x01(\t\x12\x0f\n\x07problem\x18\x04 \x01(\t\"2\n\x11\x41\x64optWorldRequest\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\"\x14\n\x12\x41\x64optWorldResponse2\xf4\x03\n\x0cWorldService\x12[\n\x08GetWorld\x12&.lastro.api.runtime.v1.GetWorldRequest\x1a\'.lastro.api.runtime.v1.GetWorldResponse\x12^\n\tLoadWorld\x12\'.lastro.api.runtime.v1.LoadWorldRequest\x1a(.lastro.api.runtime.v1.LoadWorldResponse\x12\x61\n\nAwaitWorld\x12(.lastro.api.runtime.v1.AwaitWorldRequest\x1a).lastro.api.runtime.v1.AwaitWorldResponse\x12\x61\n\nCheckWorld\x12(.lastro.api.runtime.v1.CheckWorldRequest\x1a).lastro.api.runtime.v1.CheckWorldResponse\x12\x61\n\nAdoptWorld\x12(.lastro.api.runtime.v1.AdoptWorldRequest\x1a).lastro.api.runtime.v1.AdoptWorldResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,31 +32,31 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.runtime.v1.world
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_GETWORLDREQUEST']._serialized_start=60
-  _globals['_GETWORLDREQUEST']._serialized_end=99
-  _globals['_GETWORLDRESPONSE']._serialized_start=101
-  _globals['_GETWORLDRESPONSE']._serialized_end=150
-  _globals['_LOADWORLDREQUEST']._serialized_start=152
-  _globals['_LOADWORLDREQUEST']._serialized_end=201
-  _globals['_LOADWORLDRESPONSE']._serialized_start=203
-  _globals['_LOADWORLDRESPONSE']._serialized_end=302
-  _globals['_WORLDEDIT']._serialized_start=304
-  _globals['_WORLDEDIT']._serialized_end=401
-  _globals['_WORLDKEYCHANGE']._serialized_start=403
-  _globals['_WORLDKEYCHANGE']._serialized_end=463
-  _globals['_AWAITWORLDREQUEST']._serialized_start=465
-  _globals['_AWAITWORLDREQUEST']._serialized_end=517
-  _globals['_AWAITWORLDRESPONSE']._serialized_start=519
-  _globals['_AWAITWORLDRESPONSE']._serialized_end=539
-  _globals['_CHECKWORLDREQUEST']._serialized_start=541
-  _globals['_CHECKWORLDREQUEST']._serialized_end=574
-  _globals['_CHECKWORLDRESPONSE']._serialized_start=576
-  _globals['_CHECKWORLDRESPONSE']._serialized_end=655
-  _globals['_WORLDOBJECTION']._serialized_start=657
-  _globals['_WORLDOBJECTION']._serialized_end=733
-  _globals['_ADOPTWORLDREQUEST']._serialized_start=735
-  _globals['_ADOPTWORLDREQUEST']._serialized_end=785
-  _globals['_ADOPTWORLDRESPONSE']._serialized_start=787
-  _globals['_ADOPTWORLDRESPONSE']._serialized_end=807
-  _globals['_WORLDSERVICE']._serialized_start=810
-  _globals['_WORLDSERVICE']._serialized_end=1310
+  _globals['_GETWORLDREQUEST']._serialized_end=120
+  _globals['_GETWORLDRESPONSE']._serialized_start=122
+  _globals['_GETWORLDRESPONSE']._serialized_end=171
+  _globals['_LOADWORLDREQUEST']._serialized_start=173
+  _globals['_LOADWORLDREQUEST']._serialized_end=222
+  _globals['_LOADWORLDRESPONSE']._serialized_start=224
+  _globals['_LOADWORLDRESPONSE']._serialized_end=323
+  _globals['_WORLDEDIT']._serialized_start=325
+  _globals['_WORLDEDIT']._serialized_end=422
+  _globals['_WORLDKEYCHANGE']._serialized_start=424
+  _globals['_WORLDKEYCHANGE']._serialized_end=484
+  _globals['_AWAITWORLDREQUEST']._serialized_start=486
+  _globals['_AWAITWORLDREQUEST']._serialized_end=538
+  _globals['_AWAITWORLDRESPONSE']._serialized_start=540
+  _globals['_AWAITWORLDRESPONSE']._serialized_end=560
+  _globals['_CHECKWORLDREQUEST']._serialized_start=562
+  _globals['_CHECKWORLDREQUEST']._serialized_end=595
+  _globals['_CHECKWORLDRESPONSE']._serialized_start=597
+  _globals['_CHECKWORLDRESPONSE']._serialized_end=676
+  _globals['_WORLDOBJECTION']._serialized_start=678
+  _globals['_WORLDOBJECTION']._serialized_end=754
+  _globals['_ADOPTWORLDREQUEST']._serialized_start=756
+  _globals['_ADOPTWORLDREQUEST']._serialized_end=806
+  _globals['_ADOPTWORLDRESPONSE']._serialized_start=808
+  _globals['_ADOPTWORLDRESPONSE']._serialized_end=828
+  _globals['_WORLDSERVICE']._serialized_start=831
+  _globals['_WORLDSERVICE']._serialized_end=1331
 # @@protoc_insertion_point(module_scope)

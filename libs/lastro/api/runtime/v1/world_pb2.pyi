@@ -23,16 +23,22 @@ class GetWorldRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     VERSION_ONLY_FIELD_NUMBER: _builtins.int
+    FOR_SAMPLES_FIELD_NUMBER: _builtins.int
     version_only: _builtins.bool
     """Leaves out the text."""
+    for_samples: _builtins.bool
+    """Under mutual TLS a participant reads only what is public or its own. This adds the number of one other
+    participant's account, for a sample to trade with.
+    """
     def __init__(
         self,
         *,
         version_only: _builtins.bool = ...,
+        for_samples: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["version_only", b"version_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["for_samples", b"for_samples", "version_only", b"version_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
