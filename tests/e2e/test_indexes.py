@@ -32,8 +32,8 @@ GROWING = {
     "selic": {"operations", "mentions", "answers", "log"},
     "guarantees": {"collateral", "transfers", "answers"},
 }
-# A handful of counters, and three queues that are emptied as they are read.
-READ_WHOLE = {"marks", "refunds", "payouts", "queues"}
+# A handful of counters, three queues that are emptied as they are read, and imports that each close empties.
+READ_WHOLE = {"marks", "refunds", "payouts", "queues", "standing_imports"}
 
 
 @pytest.fixture(scope="module")
