@@ -5,7 +5,7 @@ from dataclasses import replace
 from lastro_market.errors.selic import SelicReason
 from lastro_market.refusal import Refusal
 from lastro_market.selic import State
-from lastro_selic import settlement
+from lastro_selic import settlement, winners
 from lastro_selic.books import AWARD, CLAIM, COMMITMENT, OPERATION, Books
 from lastro_selic.domain import (
     auctions,
@@ -128,6 +128,7 @@ def _opened(books: Books, operation: Operation) -> Operation:
         subject = AWARD.format(terms.proposal)
         auctions.check_purchase(operation, books.tx.get(AWARDS, terms.proposal), books.mentioning(subject))
         books.mention(subject, operation)
+        winners.tell_if_untold(books.tx, terms.proposal)
     elif isinstance(terms, returns.Returning):
         number = returns.number_returned(operation, terms)
         subject = COMMITMENT.format(number)

@@ -8,6 +8,7 @@ from lastro_market.participants import CENTRAL_BANK, Role
 from lastro_runtime.duties.time_of_day import start_clock
 from lastro_runtime.rpc.mapping import to_proto
 from lastro_runtime.storage import Transaction
+from lastro_selic import winners
 from lastro_selic.books import Books
 from lastro_selic.day import Day
 from lastro_selic.domain import auctions, orders, trades
@@ -94,7 +95,10 @@ def _award(books: Books, won: tables.AuctionAward) -> None:
             notice=won.notice or 1,
             trade=to_proto(pb.Trade, trade),
         )
-        tx.publish(event)
+        if won.already_told is None and books.today == _BEFORE_ANY_DAY:  # so a new system's outboxes begin empty
+            winners.tell_later(tx, event)
+        else:
+            tx.publish(event)
 
 
 def _commitment(repo: tables.Repo, market: Market) -> Commitment:

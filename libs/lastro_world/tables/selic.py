@@ -134,7 +134,7 @@ class AuctionAward(_OfSecurity, Row):
     returns: Date | None = None
     return_price: _Price | None = None
     winner_sells: bool = False
-    already_told: bool = False  # or else its winner gets a SEL1612
+    already_told: bool | None = None  # whether its winner has had its SEL1612
 
     def check(self, world: World) -> _Problems:
         yield from _unknown_participants(world, winner=self.winner)

@@ -13,6 +13,7 @@ from tests.support.selic import (
     FINANCE,
     GUARANTEE,
     ISIN,
+    ISSUER,
     RANGED,
     REDISCOUNT,
     SETTLER,
@@ -41,7 +42,7 @@ def test_the_first_to_command_gets_another_r1_and_the_other_a_notice(wire):
     for tag in ("NumCtrlSTR", "NumOpSELRet"):
         assert later[tag] == second[tag] == seen[tag]
     assert (seen["NivelPref"], seen["CodISIN"], seen["VlrFinancRet"]) == ("B", ISIN, "901000.00")
-    assert [one.code for one in wire.system.outbox(seller.ispb)] == ["SEL1612", "SEL1611", "SEL1054E", "SEL1054R1"]
+    assert [one.code for one in wire.system.outbox(seller.ispb)] == ["SEL1611", "SEL1054E", "SEL1054R1"]
 
 
 def test_a_pending_sale_tells_both_sides_of_each_change(wire):
@@ -96,14 +97,25 @@ def test_a_free_transfer_names_no_price(wire):
     assert (wire.holding(buyer.own), wire.reserves(buyer.ispb)) == (6000, 10_000_000)
 
 
-def test_a_winner_told_its_proposal_settles_a_repo_and_its_return_alone(wire):
+def test_an_award_that_the_world_began_with_is_told_once_as_it_is_first_settled(wire):
+    bank = wire.bank()
+    assert wire.system.outbox(bank.ispb) == []
+
+    for _ in range(2):
+        accepted(wire.command("SEL1007", "C", wire.trade(ISSUER, bank.own, 1, NumOpSELOr=bank.n), TpLei="01"))
+
+    assert [one.code for one in wire.system.outbox(bank.ispb)] == ["SEL1612", "SEL1007R1", "SEL1007R1"]
+
+
+def test_a_winner_settles_a_repo_and_its_return_alone(wire):
     bank, today = wire.bank(), wire.system.today
-    won = wire.system.delivered(bank.ispb, "SEL1612", QtdTitActo="1000", PU="900.00000000", CtCes=bank.own)
-    terms = wire.trade(won["CtCed"], bank.own, NumOpSELOr=won["NumOpSEL"], DtOpRet=today, PURet="900")
+    terms = wire.trade(ISSUER, bank.own, NumOpSELOr=bank.n, DtOpRet=today, PURet="900")
     assert wire.command("SEL1007", "C", terms, TpLei="01").errors == {"TpLei": "ESEL0095"}
 
     number = accepted(wire.command("SEL1007", "C", terms, TpLei="02"))["NumOpSELRet"]
 
+    won = wire.system.delivered(bank.ispb, "SEL1612", QtdTitActo="1000", PU="900.00000000", CtCes=bank.own)
+    assert int(won["NumOpSEL"]) == bank.n
     back = wire.sale(bank.own, won["CtCed"], NumOpSEL=number, TpRetCompr="01", DtOpOr=today)
     assert accepted(wire.command("SEL1056", "D", back))["SitOpSEL"] == "ATU"
 

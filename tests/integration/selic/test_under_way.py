@@ -61,6 +61,7 @@ holdings = [{{ security = "100000", maturity = {FAR}, quantity = 5000 }}]
     returns = {WEDNESDAY}
     return_price = 901
     winner_sells = {sells}
+    already_told = false
     """
     for proposal, sells in ((101, "false"), (102, "true"))
 )
@@ -167,7 +168,7 @@ def test_the_central_banks_repo_is_on_the_terms_that_won(bench, changes, reason,
 def test_each_winner_is_told_its_proposal_and_the_accounts_to_use(bench):
     told = {one.proposal: one.trade for one in bench.events(ProposalWon) if one.winner == A.ispb}
 
-    assert {n: one.buyer_account for n, one in told.items()} == {A.n: A.own, 101: A.own, 102: DEMAB}
+    assert {n: one.buyer_account for n, one in told.items()} == {101: A.own, 102: DEMAB}
 
 
 def free(seller, buyer):

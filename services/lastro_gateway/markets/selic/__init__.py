@@ -1,20 +1,35 @@
 """Selic's messages, and the STR's queries of reserves."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from lastro_gateway.desk.files import Files
-from lastro_gateway.desk.routes import Route
+from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.markets import hours
 from lastro_gateway.markets.selic import notices
 from lastro_gateway.markets.selic.limits import Limits
 from lastro_gateway.markets.selic.operations import Operations
 from lastro_gateway.markets.selic.queries import Queries
 from lastro_gateway.markets.selic.reserves import Reserves
+from lastro_runtime.duties.follower import Follower
 from lastro_runtime.service import Runtime
 
 
 def routes(runtime: Runtime) -> Iterator[Route]:
-    runtime.day.catch_ups.append(runtime.follow("selic", *notices.HANDLERS, *hours.HANDLERS).catch_up)
+    follower = runtime.follow("selic", *notices.HANDLERS, *hours.HANDLERS)
+    runtime.day.catch_ups.append(follower.catch_up)
     channel = runtime.peer("selic").channel
     for messages in (Operations(channel), Queries(channel), Limits(channel), Reserves(channel, Files(runtime.store))):
-        yield from messages.routes()
+        for route in messages.routes():
+            yield _after_its_notices(route, follower) if route.layout.code == "SEL1007" else route
+
+
+def _after_its_notices(route: Route, follower: Follower) -> Route:
+    """A winner that is told of its proposal only as it settles it gets that SEL1612 before the R1."""
+
+    async def handle(request: Request) -> Sequence[Outgoing]:
+        outgoing = await route.handle(request)
+        await follower.catch_up()
+        return outgoing
+
+    return replace(route, handle=handle)
