@@ -14,6 +14,7 @@ import pytest
 
 from lastro.api.contracts.v1 import contracts_pb2, contracts_pb2_grpc
 from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc, log_pb2, log_pb2_grpc
+from lastro.api.runtime.v1.multiplex_pb2 import Result
 from lastro.topology import DOMAIN_SERVICES, SERVICES, address_of
 from tests.support.fx import Bank, fx_world
 from tests.support.messages import accepted
@@ -120,6 +121,19 @@ def test_a_position_is_not_given_out_until_it_is_rebuilt(system, bank):
     assert bank.positions() == {"USD": 300}
 
 
+def test_a_log_with_an_entry_past_todays_limit_can_be_followed(system, bank):
+    bank.contract()
+    unknown_field = Result(id=1, response=bytes(33 * 2**20)).SerializeToString()[2:].replace(b"\x12", b"\xfa\x7f", 1)
+    with contextlib.closing(sqlite3.connect(system.folder / "data/contracts.sqlite", isolation_level=None)) as file:
+        offset, event = file.execute("SELECT max(log_offset), event FROM log").fetchone()
+        file.execute("UPDATE log SET event = ? WHERE log_offset = ?", [event + unknown_field, offset])
+        put_in_place(system, "position", None)
+        eventually(system.healthy)
+        file.execute("UPDATE log SET event = ? WHERE log_offset = ?", [event, offset])
+
+    assert bank.positions() == {"USD": 100}
+
+
 def test_a_query_waits_for_what_a_direct_call_has_changed(system, bank):
     request = contracts_pb2.WriteOffAmountRequest(
         bank=bank.ispb, contract=int(bank.contract()), event_date=system.today, amount="1.00"
@@ -181,6 +195,7 @@ def test_a_service_on_another_day_shows_until_the_others_are_there_too(system, b
         day = day_pb2_grpc.DayServiceStub(channel).AdvanceDay(day_pb2.AdvanceDayRequest()).date
 
     shows(system, f"rde is on {day}, and the gateway on {system.today}")
+    assert [row.split()[0] for row in system.cli("status").stdout.splitlines() if "TROUBLE" in row] == ["rde"]
     system.advance(day)
 
     assert system.healthy()
@@ -195,6 +210,19 @@ def test_a_position_is_rebuilt_more_than_ten_years_on(system, bank):
 
     eventually(system.healthy, 60, lambda: system.http("/healthz")[1])
     assert bank.positions() == {"USD": 300}
+
+
+def test_in_data_from_before_stamps_a_log_shorter_than_its_follower_tells(system, bank, tmp_path):
+    old = back_up(system, tmp_path / "old")
+    bank.contract()
+    shutil.copy(old / "contracts.sqlite", back_up(system, tmp_path / "data"))
+    for path in tmp_path.glob("data/*.sqlite"):
+        with contextlib.closing(sqlite3.connect(path, isolation_level=None)) as file:
+            file.execute("DELETE FROM marks WHERE name = 'kept/stamp' OR name LIKE 'kept/seen/%'")
+
+    with System(tmp_path, date=system.today).serving(*SERVICES) as mixed:
+        shows(mixed, "the database of contracts is behind")
+        assert mixed.http("/rsfn", bank.write("CAM0021", **bank.terms()).encode())[0] == 503
 
 
 def test_a_connection_between_services_that_goes_silent_is_replaced(tmp_path):

@@ -41,6 +41,7 @@ def _as_dict(found: "Status", console: str) -> dict[str, object]:
             "name": one.name,
             "address": one.address,
             "up": one.up,
+            "troubles": list(one.troubles),
             "business_day": one.business_day or None,
             "world_version": one.world_version if one.business_day else None,
             "log_head": one.log_head if one.HasField("log_head") else None,
@@ -85,4 +86,5 @@ def _lines(found: "Status", console: str) -> Iterator[str]:
 def _row(one: "ServiceStatus") -> tuple[str, ...]:
     log = [f"head {one.log_head}"] if one.HasField("log_head") else []
     log += (f"{f.lag if f.HasField('lag') else '?'} behind {f.source}" for f in one.followers)
-    return one.name, one.address, "up" if one.up else "DOWN", one.business_day, ", ".join(log)
+    health = "DOWN" if not one.up else "TROUBLE" if one.troubles else "up"
+    return one.name, one.address, health, one.business_day, ", ".join(log)
