@@ -6,6 +6,7 @@ from lastro.api.contracts.v1.incorporations_pb2_grpc import add_IncorporationSer
 from lastro.api.contracts.v1.interbank_pb2_grpc import add_InterbankServiceServicer_to_server
 from lastro.api.contracts.v1.register_pb2_grpc import add_RegisterServiceServicer_to_server
 from lastro.api.contracts.v1.reports_pb2_grpc import add_ReportServiceServicer_to_server
+from lastro.api.contracts.v1.settlements_pb2_grpc import add_SettlementServiceServicer_to_server
 from lastro_contracts import audit, deals
 from lastro_contracts.api.base import market_of
 from lastro_contracts.api.blind_screen import BlindScreenServicer
@@ -16,6 +17,7 @@ from lastro_contracts.api.incorporations import IncorporationServicer
 from lastro_contracts.api.interbank import InterbankServicer
 from lastro_contracts.api.register import RegisterServicer
 from lastro_contracts.api.reports import ReportServicer
+from lastro_contracts.api.settlements import SettlementServicer
 from lastro_contracts.hours import Hours
 from lastro_market.hours import System
 from lastro_runtime.service import Runtime, run
@@ -25,6 +27,7 @@ from lastro_world.tables.hours import schedules_of
 async def build(runtime: Runtime) -> None:
     market = market_of(runtime.world)
     runtime.server.add(add_ContractServiceServicer_to_server, ContractServicer(runtime, market))
+    runtime.server.add(add_SettlementServiceServicer_to_server, SettlementServicer(runtime, market))
     runtime.server.add(add_DraftServiceServicer_to_server, DraftServicer(runtime, market))
     runtime.server.add(add_IncorporationServiceServicer_to_server, IncorporationServicer(runtime, market))
     runtime.server.add(add_InterbankServiceServicer_to_server, InterbankServicer(runtime, market))

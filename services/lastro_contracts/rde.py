@@ -10,21 +10,37 @@ from lastro_contracts.domain import settling
 from lastro_contracts.domain.terms import Terms
 from lastro_contracts.ledger import SETTLEMENTS_ANNULLED
 from lastro_market.failures import Unavailable
-from lastro_market.fx import NO_RDE
+from lastro_market.fx import NO_RDE, Side
 from lastro_market.refusal import Refusal, Violation
 from lastro_runtime.rpc.mapping import to_proto
 from lastro_runtime.service import Runtime
 
+_SIDES = {side: fx_pb2.Side.Value(f"SIDE_{side.name}") for side in Side}
+
+
+def claim_of(rde: str, terms: Terms, group: str, settlement: fx_pb2.Settlement, automatic: bool) -> rde_pb2.Claim:
+    return rde_pb2.Claim(
+        rde=rde,
+        side=_SIDES[terms.side],
+        currency=terms.currency,
+        group=group,
+        settlement=settlement,
+        automatic=automatic,
+    )
+
 
 class Rde:
-    def __init__(self, runtime: Runtime) -> None:
-        self._store = runtime.store
+    def __init__(self, runtime: Runtime, listed: frozenset[str]) -> None:
+        self._store, self._listed = runtime.store, listed
         self._rde = rde_pb2_grpc.RdeServiceStub(runtime.peer("rde").channel)
         self._liquidation = liquidation_pb2_grpc.LiquidationServiceStub(runtime.peer("liquidation").channel)
 
     async def exists(self, number: str | None) -> bool:
+        """An RDE is never removed, and rde loads a world first. So one in this service's world needs no call."""
         if number in (None, NO_RDE):
             return False
+        if number in self._listed:
+            return True
         try:
             await self._rde.GetRegistration(rde_pb2.GetRegistrationRequest(rde=number))
         except Refusal:
@@ -35,14 +51,8 @@ class Rde:
         """Why the RDE would refuse a simplified contract's settlement, which no later message can mend."""
         if not (terms.rde and terms.settles_automatically and terms.foreign_party):
             return []
-        claim = rde_pb2.Claim(
-            rde=terms.rde,
-            side=fx_pb2.Side.Value(f"SIDE_{terms.side.name}"),
-            currency=terms.currency,
-            group=terms.nature.group,
-            settlement=to_proto(fx_pb2.Settlement, settling.automatic_settlement(terms)),
-            automatic=True,
-        )
+        settlement = to_proto(fx_pb2.Settlement, settling.automatic_settlement(terms))
+        claim = claim_of(terms.rde, terms, terms.nature.group, settlement, automatic=True)
         annulments = await self._store.read(lambda tx: tx.mark(SETTLEMENTS_ANNULLED))
         if (found := await self._against(claim)) and annulments:  # what they give back may still be on its way
             await self._liquidation.CatchUp(liquidation_pb2.CatchUpRequest())

@@ -8,7 +8,6 @@ from lastro_liquidation.steps import Steps
 from lastro_runtime.duties.follower import Handler
 from lastro_runtime.service import Runtime, run
 from lastro_runtime.storage import Transaction
-from lastro_world.tables.fx import nature_overrides
 
 
 def undo(tx: Transaction, event: SettlementsAnnulled, offset: int) -> None:
@@ -20,7 +19,7 @@ def undo(tx: Transaction, event: SettlementsAnnulled, offset: int) -> None:
 async def build(runtime: Runtime) -> None:
     contracts = runtime.follow("contracts", Handler(SettlementScheduled, schedule), Handler(SettlementsAnnulled, undo))
     refunds = Refunds(runtime.store, runtime.peer("rde"), contracts)
-    steps = Steps(runtime.peer("contracts"), runtime.peer("rde"), refunds, nature_overrides(runtime.world))
+    steps = Steps(runtime.peer("contracts"), runtime.peer("rde"), refunds)
     sagas = Sagas(runtime.store, steps)
 
     async def settle_what_is_due() -> None:

@@ -25,13 +25,17 @@ class Refunds:
         self._store, self._contracts = store, contracts
         self._rde = rde_pb2_grpc.RdeServiceStub(rde.channel)
         self._paid_through = 0  # only saves a query: once true of an offset, it stays true
+        self._turn = asyncio.Lock()
 
     async def paid_through(self, offset: int) -> None:
-        """Wait until the RDE has back all that was annulled up to this entry of the contracts service's log."""
-        if offset > self._paid_through:
-            await self._contracts.reached(offset)
-            await self._pay_all()
-            self._paid_through = max(self._paid_through, offset)
+        """Wait until the RDE has back all that was annulled up to this entry of the contracts service's log.
+
+        Callers go on in the order in which they came, so that they draw in that order.
+        """
+        paying = asyncio.create_task(self._pay_through(offset)) if offset > self._paid_through else None
+        async with self._turn:
+            if paying:
+                await paying
 
     async def catch_up(self) -> None:
         """Wait until the contracts service's log is followed to its end, and the RDE has back all that it annuls."""
@@ -43,6 +47,11 @@ class Refunds:
             while True:
                 await self._pay_all()
                 await next_commit()
+
+    async def _pay_through(self, offset: int) -> None:
+        await self._contracts.reached(offset)
+        await self._pay_all()
+        self._paid_through = max(self._paid_through, offset)
 
     async def _pay_all(self) -> None:
         while owed := await self._store.read(lambda tx: tx.select(REFUNDS, limit=_AT_A_TIME)):

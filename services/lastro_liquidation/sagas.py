@@ -41,6 +41,7 @@ class Sagas:
     def __init__(self, store: Store, steps: Steps) -> None:
         self._store, self._steps = store, steps
         self._driving: dict[str, asyncio.Task[Saga]] = {}
+        self._resuming = asyncio.Lock()
 
     async def drive(self, saga: Saga, today: date) -> Saga:
         """Take a saga as far as it goes today. It carries on if the caller stops waiting."""
@@ -57,18 +58,31 @@ class Sagas:
 
     async def resume(self, *, wait_for_all: bool = False) -> None:
         """Drive each saga that is due and that no call is driving. Raises the first failure, after trying them all."""
+        async with self._resuming:  # or the background and a day's opening would each send every page
+            await self._resume_all(wait_for_all)
+
+    async def _resume_all(self, wait_for_all: bool) -> None:
         after, failures = (date.min, ""), []
         while True:
             today, due = await self._store.read(partial(_due, after=after))
             wanted = [saga for saga in due if wait_for_all or saga.id not in self._driving]
             for _, of_a_day in groupby(wanted, lambda saga: saga.due_on):  # the earlier draws on an RDE first
-                results = await asyncio.gather(*(self._resume(one, today) for one in of_a_day), return_exceptions=True)
+                left = await self._needed(list(of_a_day))
+                results = await asyncio.gather(*(self._resume(one, today) for one in left), return_exceptions=True)
                 failures += [result for result in results if result][:1]
             if len(due) < _AT_A_TIME:
                 break
             after = due[-1].due_on or today, due[-1].id
         if failures:
             raise failures[0]
+
+    async def _needed(self, sagas: list[Saga]) -> list[Saga]:
+        """End those that contracts can settle alone, and return the rest."""
+        if not (unplanned := [saga for saga in sagas if saga.automatic and not saga.record]):
+            return sagas
+        if spared := await self._steps.spare(unplanned):
+            await self._store.write(partial(_delete, ids=spared))
+        return [saga for saga in sagas if saga.id not in spared]
 
     async def _resume(self, saga: Saga, today: date) -> None:
         if saga.id in self._driving:  # and so has a span already
@@ -100,6 +114,11 @@ def _save(tx: Transaction, saga: Saga) -> Saga:
     saved = replace(saga, step=saga.step + 1)
     tx.put(SAGAS, saved)
     return saved
+
+
+def _delete(tx: Transaction, ids: set[str]) -> None:
+    for saga_id in ids:
+        tx.delete(SAGAS, saga_id)
 
 
 def _due(tx: Transaction, after: tuple[date, str]) -> tuple[date, list[Saga]]:

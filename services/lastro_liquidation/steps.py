@@ -2,22 +2,23 @@
 
 import contextlib
 import logging
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from lastro.api.contracts.v1 import contract_pb2, contracts_pb2, contracts_pb2_grpc
-from lastro.api.fx.v1 import fx_pb2
+from lastro.api.contracts.v1 import (
+    contracts_pb2,
+    contracts_pb2_grpc,
+    settlements_pb2,
+    settlements_pb2_grpc,
+)
 from lastro.api.liquidation.v1.liquidation_pb2 import SettleContractResponse
 from lastro.api.rde.v1 import rde_pb2, rde_pb2_grpc
-from lastro_liquidation.domain.plan import Terms, plan
 from lastro_liquidation.refunds import Refunds
 from lastro_liquidation.store import Saga
 from lastro_market import calendar
 from lastro_market.errors.cambio import Reason
-from lastro_market.fx import Changes, NatureKind, Settlement
 from lastro_market.refusal import Refusal
-from lastro_runtime.rpc.mapping import from_proto, to_proto
 from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.rpc.status import status_of
 
@@ -27,10 +28,21 @@ _RDE_FIELDS = {"rde": "changes.rde", "group": "changes.group"}
 
 
 class Steps:
-    def __init__(self, contracts: Peer, rde: Peer, refunds: Refunds, natures: Mapping[str, NatureKind]) -> None:
+    def __init__(self, contracts: Peer, rde: Peer, refunds: Refunds) -> None:
         self._contracts = contracts_pb2_grpc.ContractServiceStub(contracts.channel)
+        self._settlements = settlements_pb2_grpc.SettlementServiceStub(contracts.channel)
         self._rde = rde_pb2_grpc.RdeServiceStub(rde.channel)
-        self._refunds, self._natures = refunds, natures
+        self._refunds = refunds
+
+    async def spare(self, sagas: Sequence[Saga]) -> set[str]:
+        """Have contracts make, in one call, the automatic settlements that need no saga. Returns their ids."""
+        request = settlements_pb2.SettleAutomaticallyRequest()
+        for saga in sagas:
+            request.settlements.add(
+                bank=saga.request.bank, contract=saga.request.contract, traceparent=saga.traceparent
+            )
+        left = set((await self._settlements.SettleAutomatically(request)).left)
+        return {saga.id for saga in sagas if saga.request.contract not in left}
 
     async def next(self, saga: Saga, today: date) -> Saga:
         try:
@@ -44,15 +56,14 @@ class Steps:
         """Decide which calls to make. Nothing changes anywhere until they are saved."""
         request = saga.request
         given = None if saga.automatic else request.settlement
-        check = contracts_pb2.CheckSettlementRequest(
-            bank=request.bank, contract=request.contract, settlement=given, automatic=saga.automatic
+        asked = settlements_pb2.PlanSettlementRequest(
+            bank=request.bank,
+            contract=request.contract,
+            settlement=given,
+            changes=request.changes if request.HasField("changes") else None,
+            automatic=saga.automatic,
         )
-        checked = await self._contracts.CheckSettlement(check)
-        contract = checked.contract
-        settlement = given or _whole_balance(contract)
-        terms, asked = from_proto(Terms, contract.terms), from_proto(Changes, request.changes)
-        planned = plan(terms, from_proto(Settlement, settlement), asked, self._natures)
-
+        plan = await self._settlements.PlanSettlement(asked)
         call_id = f"liquidation/{saga.step}/{saga.id}"
         record = contracts_pb2.RecordSettlementRequest(
             request_id=call_id,
@@ -61,21 +72,13 @@ class Steps:
             contract=request.contract,
             settlement=given,
             automatic=saga.automatic,
-            amendment=to_proto(fx_pb2.Changes, planned.amendment) if planned.amendment else None,
-            revision=contract.revision,
+            amendment=plan.amendment if plan.HasField("amendment") else None,
+            revision=plan.revision,
         )
-        if not planned.rde:
+        if not plan.HasField("claim"):
             return replace(saga, record=record)
-        await self._refunds.paid_through(checked.annulments_offset)
-        claim = rde_pb2.Claim(
-            rde=planned.rde,
-            side=contract.terms.side,
-            currency=terms.currency,
-            group=planned.group,
-            settlement=settlement,
-            automatic=saga.automatic,
-        )
-        return replace(saga, record=record, reserve=rde_pb2.ReserveRequest(request_id=call_id, claim=claim))
+        await self._refunds.paid_through(plan.annulments_offset)
+        return replace(saga, record=record, reserve=rde_pb2.ReserveRequest(request_id=call_id, claim=plan.claim))
 
     async def _carry_out(self, saga: Saga, today: date) -> Saga:
         """Reserve, record, then confirm or release. Each call has a stored answer, so this can be run again."""
@@ -114,13 +117,6 @@ class Steps:
 def _postponed(saga: Saga, refusal: Refusal, today: date) -> Saga:
     log.warning("automatic settlement of contract %s waits a day: %s", saga.request.contract, refusal)
     return replace(saga, due_on=calendar.next_business_day(today), reserve=None, record=None)
-
-
-def _whole_balance(contract: contract_pb2.Contract) -> fx_pb2.Settlement:
-    terms = contract.terms
-    return fx_pb2.Settlement(
-        event_date=terms.settle_by, amount=contract.open_balance, foreign_party=terms.foreign_party
-    )
 
 
 def _in_the_callers_terms(refusal: Refusal) -> Refusal:

@@ -39,6 +39,7 @@ class Reason(Rule):
     LINK_REQUIRED = "ECAM9026", "a contract of group 46 or 47 settles only after its link", "Câmbio II.2.4"
     NO_SETTLEMENT_DUE = "ECAM9027", "the contract has no automatic settlement due", "Câmbio II.2.1"
     TERMS_CHANGED = "ECAM9028", "the contract was amended after the settlement was planned", "Lastro", "ABORTED"
+    NEEDS_SAGA = "ECAM9098", "the settlement must be asked of the liquidation service", "Lastro", "ABORTED"
     NAME_AND_CADEMP = "ECAM9029", "the foreign party has a name or a Cademp code, not both", "Câmbio II.2", _INVALID
     WHOLE_BALANCE_REQUIRED = (
         "ECAM9030",
@@ -166,6 +167,7 @@ OFFICIAL = {
     Reason.LINK_REQUIRED: exact("ECAM0418"),
     Reason.NO_SETTLEMENT_DUE: nearest("ECAM0516"),
     Reason.TERMS_CHANGED: nearest("ECAM0900"),
+    Reason.NEEDS_SAGA: nearest("ECAM0900"),
     Reason.NAME_AND_CADEMP: nearest("ECAM0621"),
     Reason.WHOLE_BALANCE_REQUIRED: exact("ECAM0416"),
     Reason.SALE_SETTLES_FIRST: exact("ECAM0417"),

@@ -11,17 +11,16 @@ from lastro.api.contracts.v1 import contract_pb2, contracts_pb2_grpc
 from lastro.api.contracts.v1 import contracts_pb2 as pb
 from lastro_contracts import ledger
 from lastro_contracts.api.base import Page, Servicer
-from lastro_contracts.domain import amending, annulling, linking, reducing, settling
+from lastro_contracts.api.settlements import Order
+from lastro_contracts.domain import amending, annulling, linking, reducing
 from lastro_contracts.domain.contract import Contract, brokered_by, held_by
 from lastro_contracts.domain.events import Event, LinkReason
 from lastro_contracts.domain.terms import Amendment, Cancellation, Dispatch, Terms
 from lastro_contracts.store import CONTRACTS, EVENTS
 from lastro_market.errors.cambio import Reason
-from lastro_market.errors.general import Fault
 from lastro_market.formats import Amount, Ispb
-from lastro_market.fx import Changes, Settlement
+from lastro_market.fx import Changes
 from lastro_market.refusal import Refusal, refuse_any
-from lastro_market.tax_ids import cnpj_base
 from lastro_runtime.rpc import Context
 from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Transaction
@@ -81,15 +80,7 @@ class _Link:
 
 
 @dataclass(frozen=True, slots=True)
-class _Check:
-    bank: Ispb
-    contract: int
-    settlement: Settlement | None
-    automatic: bool
-
-
-@dataclass(frozen=True, slots=True)
-class _Record(_Check):
+class _Record(Order):
     amendment: Changes | None
     rde_reservation: int | None
     revision: int
@@ -197,11 +188,11 @@ class ContractServicer(Servicer, contracts_pb2_grpc.ContractServiceServicer):
         )
 
     async def CheckSettlement(self, request: pb.CheckSettlementRequest, context: Context) -> pb.CheckSettlementResponse:
-        order = parse(_Check, request)
+        order = parse(Order, request)
 
         def check(tx: Transaction) -> tuple[Contract, int]:
-            contract = _to_settle(tx, order)
-            ledger.admit(tx, contract, _settlement_events(tx, contract, order))
+            contract = order.find(tx)
+            ledger.admit(tx, contract, order.events(tx, contract))
             return contract, tx.mark(ledger.SETTLEMENTS_ANNULLED)
 
         contract, offset = await self._store.read(check, [CONTRACTS.need(order.contract)])
@@ -214,10 +205,10 @@ class ContractServicer(Servicer, contracts_pb2_grpc.ContractServiceServicer):
         tracing.annotate(contract=order.contract)
 
         def record(tx: Transaction) -> pb.RecordSettlementResponse:
-            contract = _to_settle(tx, order)
+            contract = order.find(tx)
             if contract.revision != order.revision:
                 raise Refusal(Reason.TERMS_CHANGED, field="revision")
-            events = _settlement_events(tx, contract, order, order.amendment, order.rde_reservation)
+            events = order.events(tx, contract, order.amendment, order.rde_reservation)
             contract, _ = ledger.append(tx, contract, events)
             ledger.settle_what_waited_for(tx, contract)
             return pb.RecordSettlementResponse(
@@ -249,21 +240,3 @@ class ContractServicer(Servicer, contracts_pb2_grpc.ContractServiceServicer):
         return await self._change(
             request, response, lambda tx, contract: response(receipt=ledger.append(tx, contract, rule(tx, contract))[1])
         )
-
-
-def _to_settle(tx: Transaction, order: _Check) -> Contract:
-    contract = tx.get(CONTRACTS, order.contract)
-    # An automatic settlement was scheduled for the bank that made the contract, which may have handed it over since.
-    if order.automatic and contract and cnpj_base(contract.terms.bank_cnpj) == order.bank:
-        return contract
-    return held_by(order.bank, contract)
-
-
-def _settlement_events(
-    tx: Transaction, contract: Contract, order: _Check, amendment: Changes | None = None, reservation: int | None = None
-) -> list[Event]:
-    if order.automatic:
-        return [settling.settle_automatically(contract, tx.today, reservation)]
-    if order.settlement is None:
-        raise Refusal(Fault.MISSING_FIELD, field="settlement")
-    return settling.settle(contract, order.settlement, tx.today, amendment, reservation)

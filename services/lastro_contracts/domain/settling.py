@@ -1,4 +1,4 @@
-"""What a contract asks of a settlement (Câmbio manual II.2). Its RDE and amendment are liquidation's to judge."""
+"""What a contract asks of a settlement (Câmbio manual II.2). What its RDE asks is the rde service's to judge."""
 
 from collections.abc import Iterator
 from datetime import date

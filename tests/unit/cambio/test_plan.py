@@ -1,16 +1,18 @@
 """Câmbio manual II.2.2."""
 
+from dataclasses import replace
+
 import pytest
 
-from lastro_liquidation.domain.plan import Terms, plan
+from lastro_contracts.domain.plan import plan
 from lastro_market.errors.cambio import Reason
 from lastro_market.fx import Changes, NatureKind, RdeSettlementType, Side
 from tests.support.refusals import refused
-from tests.unit.cambio.builders import a_nature, a_settlement
+from tests.unit.cambio.builders import a_contract, a_nature, a_settlement
 
 
 def planned(fact="10007", side=Side.PURCHASE, rde=None, settlement=None, natures=None, asked=None):
-    terms = Terms(side=side, currency="USD", nature=a_nature(fact), delivery_form="65", rde=rde)
+    terms = replace(a_contract().terms, side=side, nature=a_nature(fact), delivery_form="65", rde=rde)
     return plan(terms, settlement or a_settlement(), Changes(**asked or {}), natures or {})
 
 

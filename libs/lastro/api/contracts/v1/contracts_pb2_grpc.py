@@ -97,14 +97,14 @@ class ContractServiceServicer:
     """
 
     def RegisterContract(self, request, context):
-        """Registers a contract (CAM0021). One that names an RDE needs the rde service.
+        """Registers a contract (CAM0021). A simplified one that names an RDE needs the rde service.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def AmendContract(self, request, context):
-        """Changes a contract's terms (CAM0024). Naming a new RDE needs the rde service.
+        """Changes a contract's terms (CAM0024).
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -34,9 +34,9 @@ class ContractServiceStub:
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> ContractServiceAsyncStub: ...
     RegisterContract: _grpc.UnaryUnaryMultiCallable[_contracts_pb2.RegisterContractRequest, _contracts_pb2.RegisterContractResponse]
-    """Registers a contract (CAM0021). One that names an RDE needs the rde service."""
+    """Registers a contract (CAM0021). A simplified one that names an RDE needs the rde service."""
     AmendContract: _grpc.UnaryUnaryMultiCallable[_contracts_pb2.AmendContractRequest, _contracts_pb2.AmendContractResponse]
-    """Changes a contract's terms (CAM0024). Naming a new RDE needs the rde service."""
+    """Changes a contract's terms (CAM0024)."""
     CancelAmount: _grpc.UnaryUnaryMultiCallable[_contracts_pb2.CancelAmountRequest, _contracts_pb2.CancelAmountResponse]
     """Cancels all or part of the open balance (CAM0030)."""
     WriteOffAmount: _grpc.UnaryUnaryMultiCallable[_contracts_pb2.WriteOffAmountRequest, _contracts_pb2.WriteOffAmountResponse]
@@ -62,9 +62,9 @@ class ContractServiceAsyncStub(ContractServiceStub):
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     RegisterContract: _aio.UnaryUnaryMultiCallable[_contracts_pb2.RegisterContractRequest, _contracts_pb2.RegisterContractResponse]  # type: ignore[assignment]
-    """Registers a contract (CAM0021). One that names an RDE needs the rde service."""
+    """Registers a contract (CAM0021). A simplified one that names an RDE needs the rde service."""
     AmendContract: _aio.UnaryUnaryMultiCallable[_contracts_pb2.AmendContractRequest, _contracts_pb2.AmendContractResponse]  # type: ignore[assignment]
-    """Changes a contract's terms (CAM0024). Naming a new RDE needs the rde service."""
+    """Changes a contract's terms (CAM0024)."""
     CancelAmount: _aio.UnaryUnaryMultiCallable[_contracts_pb2.CancelAmountRequest, _contracts_pb2.CancelAmountResponse]  # type: ignore[assignment]
     """Cancels all or part of the open balance (CAM0030)."""
     WriteOffAmount: _aio.UnaryUnaryMultiCallable[_contracts_pb2.WriteOffAmountRequest, _contracts_pb2.WriteOffAmountResponse]  # type: ignore[assignment]
@@ -93,7 +93,7 @@ class ContractServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _contracts_pb2.RegisterContractRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_contracts_pb2.RegisterContractResponse, _abc.Awaitable[_contracts_pb2.RegisterContractResponse]]:
-        """Registers a contract (CAM0021). One that names an RDE needs the rde service."""
+        """Registers a contract (CAM0021). A simplified one that names an RDE needs the rde service."""
 
     @_abc_1.abstractmethod
     def AmendContract(
@@ -101,7 +101,7 @@ class ContractServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _contracts_pb2.AmendContractRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_contracts_pb2.AmendContractResponse, _abc.Awaitable[_contracts_pb2.AmendContractResponse]]:
-        """Changes a contract's terms (CAM0024). Naming a new RDE needs the rde service."""
+        """Changes a contract's terms (CAM0024)."""
 
     @_abc_1.abstractmethod
     def CancelAmount(

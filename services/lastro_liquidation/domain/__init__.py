@@ -1,1 +1,0 @@
-"""The rules, as pure functions: no I/O, protobuf or clock."""
