@@ -7,9 +7,11 @@ import pytest
 
 from lastro.api.runtime.v1.day_pb2 import GetDayRequest
 from lastro.api.runtime.v1.day_pb2_grpc import DayServiceStub
+from lastro.api.runtime.v1.multiplex_pb2 import Call
 from lastro_market.failures import Unavailable
 from lastro_runtime.rpc.deadlines import Deadlines
 from lastro_runtime.rpc.gathering import Gathering
+from lastro_runtime.rpc.link import Broken, Link
 from lastro_runtime.rpc.peer import Peer
 
 
@@ -46,6 +48,29 @@ def test_questions_of_one_turn_share_calls_and_a_failure_reaches_only_its_own():
 
     assert list(map(str, asyncio.run(test()))) == ["20", "30", "down", "down", "60"]
     assert calls == [[1, 2, 3], [4, 5], [6]]
+
+
+def test_a_call_made_late_in_an_attempt_to_connect_does_not_fail_with_it(tmp_path):
+    async def test():
+        link, attempts = Link(f"unix:{tmp_path}/rde", None), asyncio.Queue()
+
+        async def connect():
+            await attempts.get()
+            raise TimeoutError
+
+        link.connect = connect
+        early = link.call(Call(timeout_ms=60_000))
+        await asyncio.sleep(0)
+        late, ended = link.call(Call(timeout_ms=60_000)), []
+        for call in (early, late):
+            attempts.put_nowait(None)
+            with pytest.raises(Broken):
+                await call
+            ended.append(late.done())
+        await link.close()
+        return ended
+
+    assert asyncio.run(test()) == [False, True]
 
 
 def test_a_call_that_outlives_its_service_is_unavailable_and_leaves_no_traceback(tmp_path, caplog):

@@ -101,7 +101,7 @@ class Link:
         sender, witness = None, self._witness
         stream: Any = None
         try:
-            await self.connect()
+            await self._connect_for_each_call()
             stream = multiplex_pb2_grpc.MultiplexServiceStub(self.channel).Exchange()
             if witness:
                 await self._greet(stream, witness)
@@ -126,6 +126,19 @@ class Link:
             self._carrier = None
             self._fail_all(Broken())
             self.distrust()
+
+    async def _connect_for_each_call(self) -> None:
+        """A call that comes late in an attempt to connect gets a whole attempt of its own."""
+        while True:
+            numbers, queued = list(self._waiting), len(self._calls)
+            try:
+                return await self.connect()
+            except TimeoutError:
+                self._calls.drop_oldest(queued)
+                for number in numbers:
+                    self._fail(number, Broken())
+                if not self._waiting:
+                    raise
 
     async def _greet(self, stream: Any, witness: Witness) -> None:
         """Neither end tells its stamp, or carries out a call, before it has answered for its own database."""

@@ -21,6 +21,13 @@ class Outlet(Generic[M]):
         self._waiting.append(item)
         self._ready.set()
 
+    def __len__(self) -> int:
+        return len(self._waiting)
+
+    def drop_oldest(self, count: int) -> None:
+        for _ in range(count):
+            self._waiting.popleft()
+
     def close(self) -> None:
         self._closed = True
         self._ready.set()
