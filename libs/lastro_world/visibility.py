@@ -75,7 +75,7 @@ def _with_only(row: Row, keys: tuple[str, ...]) -> Row:
 # A table that is not here is shown to no participant. [[repo]] is one, since it names the other side's account.
 VIEWS: Mapping[str, _View] = {
     **dict.fromkeys(("commodity", "cpmf", "currency", "error_code", "hours", "nature", "rate", "security"), _public),
-    "participant": _own("ispb", public=("ispb", "name", "roles")),
+    "participant": _own("ispb", public=("ispb", "name", "roles", "automatic")),
     "opening_position": _own("bank"),
     "rde": _for(Role.FX_BANK, Role.FX_BROKER),  # it is no bank's, and any of them may contract on it
     "account": _account,

@@ -7,6 +7,7 @@ from lastro.api.contracts.v1.interbank_pb2_grpc import add_InterbankServiceServi
 from lastro.api.contracts.v1.register_pb2_grpc import add_RegisterServiceServicer_to_server
 from lastro.api.contracts.v1.reports_pb2_grpc import add_ReportServiceServicer_to_server
 from lastro.api.contracts.v1.settlements_pb2_grpc import add_SettlementServiceServicer_to_server
+from lastro.api.contracts.v1.waiting_pb2_grpc import add_WaitingServiceServicer_to_server
 from lastro_contracts import audit, deals
 from lastro_contracts.api.base import market_of
 from lastro_contracts.api.blind_screen import BlindScreenServicer
@@ -18,8 +19,10 @@ from lastro_contracts.api.interbank import InterbankServicer
 from lastro_contracts.api.register import RegisterServicer
 from lastro_contracts.api.reports import ReportServicer
 from lastro_contracts.api.settlements import SettlementServicer
+from lastro_contracts.api.waiting import WaitingServicer
 from lastro_contracts.hours import Hours
 from lastro_market.hours import System
+from lastro_runtime.rpc import access
 from lastro_runtime.service import Runtime, run
 from lastro_world.tables.hours import schedules_of
 
@@ -35,6 +38,8 @@ async def build(runtime: Runtime) -> None:
     runtime.server.add(add_DirectoryServiceServicer_to_server, DirectoryServicer(runtime, market))
     runtime.server.add(add_ReportServiceServicer_to_server, ReportServicer(runtime, market))
     runtime.server.add(add_RegisterServiceServicer_to_server, RegisterServicer(runtime.store), traced=False)
+    waiting = WaitingServicer(runtime.store)
+    runtime.server.add(add_WaitingServiceServicer_to_server, waiting, traced=False, guard=access.anyone)
     runtime.publish_log()
     runtime.day.on_close += [discard_drafts, deals.let_pending_lapse]
     runtime.day.on_open.append(deals.settle_what_is_due)

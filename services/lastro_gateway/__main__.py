@@ -9,6 +9,7 @@ from lastro.api.runtime.v1.status_pb2_grpc import add_StatusServiceServicer_to_s
 from lastro.api.runtime.v1.world_pb2_grpc import add_WorldServiceServicer_to_server
 from lastro_gateway import markets
 from lastro_gateway.channels import http, queues
+from lastro_gateway.channels.automatic import Automatic
 from lastro_gateway.channels.drop_folders import DropFolders
 from lastro_gateway.channels.http.clock import ClockRoutes
 from lastro_gateway.channels.http.days import DayRoutes
@@ -71,11 +72,13 @@ async def build(runtime: Runtime) -> None:
     await snapshots.start()
     DropFolders(runtime, desk, outboxes, late, sealer).start()
     status.queues = queues.start(runtime, desk, sealer)
+    clock, automatic = await _lead_the_clock(runtime, desk), Automatic(runtime, desk)
+    runtime.day.move, clock.move = automatic.around(runtime.day.move), automatic.around(clock.move)
     application = http.application(
         runtime.settings,
         MessageRoutes(desk, outboxes, Files(store), late, sealer, runtime.generation),
         DayRoutes(day, health),
-        ClockRoutes(await _lead_the_clock(runtime, desk)),
+        ClockRoutes(clock),
         WorldRoutes(world),
         FaultRoutes(faults),
         SnapshotRoutes(snapshots),

@@ -90,6 +90,17 @@ class Arrival:
     owed: str | None = None  # the key in the inbox of a message whose reply the channel has yet to send
 
 
+@dataclass(frozen=True, slots=True)
+class AutomaticMessage:
+    """What an automatic participant has sent, or is about to."""
+
+    name: str  # of what it answers
+    key: str  # in the inbox
+    cause: str  # the key of the message that it answers, if there is one
+    day: date
+    document: str
+
+
 _OWED = text("owed IS NOT NULL")
 _OPEN = text("verdict IS NULL")
 
@@ -187,4 +198,19 @@ ARRIVALS: Records[tuple[str, str], Arrival] = Records(
         Index("replies_owed", "channel", "ispb", sqlite_where=_OWED, postgresql_where=_OWED),
     ),
     Arrival,
+)
+
+AUTOMATIC: Records[str, AutomaticMessage] = Records(
+    Table(
+        "automatic",
+        metadata,
+        Column("name", Text, primary_key=True),
+        Column("key", Text, nullable=False),
+        Column("cause", Text, nullable=False),
+        Column("day", Date, nullable=False),
+        Column("document", Text, nullable=False),
+        Index("automatic_by_key", "key"),
+        Index("automatic_by_cause", "cause"),
+    ),
+    AutomaticMessage,
 )

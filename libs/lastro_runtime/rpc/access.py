@@ -1,6 +1,6 @@
 """Who may call what. Under mutual TLS a caller is the common name in its certificate; otherwise it is None."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from lastro.tls import OPERATOR, SERVICE
 from lastro_market.errors.general import Fault
@@ -43,6 +43,15 @@ def owner_only(caller: str | None, ispb: str) -> None:
     participants_only(caller)
     if caller not in (None, ispb):
         raise Refusal(Fault.WRONG_CERTIFICATE, needed="the owner's")
+
+
+def asked_about(caller: str | None, ispbs: Sequence[str]) -> tuple[str, ...]:
+    """The participants that a query covers, where none means all. A participant's certificate covers only itself."""
+    if caller is None or caller == SERVICE:
+        return tuple(ispbs)
+    for ispb in ispbs or [caller]:
+        owner_only(caller, ispb)
+    return (caller,)
 
 
 def _require(caller: str | None, holder: str) -> None:

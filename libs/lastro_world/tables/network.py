@@ -23,6 +23,7 @@ class Participant(Row):
     roles: frozenset[Role]
     reserves: Amount = ZERO
     channel: Literal["rsfn", "psta", "mq"] = "rsfn"  # for R2s and notices. Only "mq" has queues
+    automatic: bool = False  # Lastro answers what waits for it
 
     def check_load(self, before: Self | None, running: World, today: datetime.date) -> Iterator[tuple[str, str]]:
         if before and (lost := before.roles - self.roles):

@@ -12,6 +12,7 @@ from lastro_gateway.desk import arrivals, verdicts
 from lastro_gateway.desk.outboxes import TO_NOTICE_QUEUE, TO_REPLY_QUEUE, cursor_of, sent_under
 from lastro_gateway.store import (
     ARRIVALS,
+    AUTOMATIC,
     CONTINUATIONS,
     FILE_PARTS,
     FOLDER,
@@ -19,6 +20,7 @@ from lastro_gateway.store import (
     OUTBOXES,
     QUEUE,
     SENT,
+    AutomaticMessage,
     Continuation,
     FilePart,
     Received,
@@ -45,6 +47,7 @@ class SystemPrune(prune_pb2_grpc.PruneServiceServicer):
         answered = inbox.business_day < before, inbox.reply_seq > 0, inbox.sender.not_in(owed)
         pruned = pb.PruneResponse(received=await each(INBOX, _empty, *answered))
         await each(CONTINUATIONS, _drop_parts, CONTINUATIONS.table.c.expires_at.is_(None))
+        await each(AUTOMATIC, _drop_automatic, AUTOMATIC.table.c.day < before)
         old = SENT.table.c.day < before.toordinal(), SENT.table.c.ispb.not_in(owed)
         pruned.sent = await each(SENT, partial(_drop_sent, channels=channels), *old)
         pruned.files = await each(FILE_PARTS, _drop_file, FILE_PARTS.table.c.day < before.toordinal())
@@ -71,6 +74,11 @@ def _drop_parts(tx: Transaction, parts: Continuation) -> bool:
     if is_old := bool((whole := tx.get(INBOX, parts.key)) and verdicts.is_pruned(whole)):
         tx.delete(CONTINUATIONS, parts.key)
     return is_old
+
+
+def _drop_automatic(tx: Transaction, message: AutomaticMessage) -> bool:
+    tx.delete(AUTOMATIC, message.name)
+    return True
 
 
 def _drop_sent(tx: Transaction, sent: Sent, channels: Mapping[str, str]) -> bool:

@@ -15,7 +15,7 @@ from lastro.api.gateway.v1 import gateway_pb2
 from lastro.api.gateway.v1 import traffic_pb2 as pb
 from lastro_gateway.desk import arrivals
 from lastro_gateway.desk.verdicts import is_pruned
-from lastro_gateway.store import INBOX, OUTBOXES, SENT, Received, Sent
+from lastro_gateway.store import AUTOMATIC, INBOX, OUTBOXES, SENT, Received, Sent
 from lastro_market.formats import Ispb, alphanumeric
 from lastro_market.participants import CENTRAL_BANK, SELIC
 from lastro_rsfn import catalogue
@@ -31,6 +31,7 @@ _BOUNCE = "GEN0004"
 _AFTER_ISPB = slice(8, None)  # of a NUOp: its date and serial
 
 _inbox, _sent, _owner = INBOX.table.c, SENT.table.c, OUTBOXES.table.c.ispb
+_automatic = AUTOMATIC.table.c
 _RECEIVED = select(*(column for column in _inbox if column.name not in ("document", "digest"))).where(
     _inbox.reply_seq.is_distinct_from(0)  # not pruned
 )
@@ -132,7 +133,19 @@ def exchange(tx: Transaction, named: str) -> pb.GetExchangeResponse | None:
         security_header=arrival.header if arrival else b"",
         received=_received(request, request.document) if request else None,
         sent=[_sent_message(one, one.xml) for one in answers],
+        **(_automatic_links(tx, request.key) if request else {}),
     )
+
+
+def _automatic_links(tx: Transaction, key: str) -> dict[str, Any]:
+    def among(keys: Sequence[str]) -> list[pb.ReceivedMessage]:
+        query = _RECEIVED.where(_inbox.key.in_(keys)).order_by(_inbox.number)
+        return [_received(row) for row in tx.execute(query).all()] if keys else []
+
+    own = tx.select(AUTOMATIC, _automatic.key == key, order_by=[])
+    caused = tx.select(AUTOMATIC, _automatic.cause == key, order_by=[], limit=_MOST_ANSWERS)
+    cause = next(iter(among([one.cause for one in own])), None)
+    return {"is_automatic": bool(own), "cause": cause, "automatic_answers": among([one.key for one in caused])}
 
 
 def _stretches(tx: Transaction, search: Search, issuer: str) -> list[ColumnElement[bool]]:

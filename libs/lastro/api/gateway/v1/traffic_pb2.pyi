@@ -342,8 +342,13 @@ class GetExchangeResponse(_message.Message):
     RECEIVED_FIELD_NUMBER: _builtins.int
     SENT_FIELD_NUMBER: _builtins.int
     SECURITY_HEADER_FIELD_NUMBER: _builtins.int
+    IS_AUTOMATIC_FIELD_NUMBER: _builtins.int
+    CAUSE_FIELD_NUMBER: _builtins.int
+    AUTOMATIC_ANSWERS_FIELD_NUMBER: _builtins.int
     security_header: _builtins.bytes
     """The 588 bytes of the request's security header, if it was sealed."""
+    is_automatic: _builtins.bool
+    """Whether Lastro sent the request, for an automatic participant."""
     @_builtins.property
     def received(self) -> Global___ReceivedMessage:
         """The request. A notice has none."""
@@ -352,16 +357,27 @@ class GetExchangeResponse(_message.Message):
     def sent(self) -> _containers.RepeatedCompositeFieldContainer[Global___SentMessage]:
         """Up to 50 replies and copies: the sender's first, then by recipient, each one's oldest first."""
 
+    @_builtins.property
+    def cause(self) -> Global___ReceivedMessage:
+        """The message that such a request answers, without its document. A direct call leaves none."""
+
+    @_builtins.property
+    def automatic_answers(self) -> _containers.RepeatedCompositeFieldContainer[Global___ReceivedMessage]:
+        """What automatic participants sent in answer to the request, oldest first and without the documents."""
+
     def __init__(
         self,
         *,
         received: Global___ReceivedMessage | None = ...,
         sent: _abc.Iterable[Global___SentMessage] | None = ...,
         security_header: _builtins.bytes = ...,
+        is_automatic: _builtins.bool = ...,
+        cause: Global___ReceivedMessage | None = ...,
+        automatic_answers: _abc.Iterable[Global___ReceivedMessage] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["received", b"received"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "received", b"received"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["received", b"received", "security_header", b"security_header", "sent", b"sent"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["automatic_answers", b"automatic_answers", "cause", b"cause", "is_automatic", b"is_automatic", "received", b"received", "security_header", b"security_header", "sent", b"sent"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
