@@ -7,29 +7,20 @@ only once all the contracts ever registered add up to enough for one to matter.
 import math
 from decimal import Decimal
 
-from sqlalchemy import Float, cast, func, select
-
 from lastro_contracts.domain import positions
 from lastro_contracts.domain.checks import Market
 from lastro_contracts.store import JOURNAL
-from lastro_market.fx import EventKind
 from lastro_market.money import ZERO
 from lastro_runtime.storage import Transaction
 
-_TURNOVER = "turnover"  # a mark: more than the sum of all contracts, in any currency, or else the ceiling itself
+_TURNOVER = "turnover"  # a mark: at least the sum of all contracts, in any currency, or else the ceiling itself
 _columns = JOURNAL.table.c
 
 
 def require_room(tx: Transaction, market: Market, bank: str, currency: str, signed_amount: Decimal) -> None:
-    turnover = (tx.mark(_TURNOVER) or _turnover_so_far(tx)) + math.ceil(abs(signed_amount))
+    turnover = tx.mark(_TURNOVER) + math.ceil(abs(signed_amount))
     opening = market.opening_positions.get((bank, currency), ZERO)
     if turnover + abs(opening) >= positions.CEILING:
         entries = tx.select(JOURNAL, _columns.bank == bank, _columns.currency == currency, order_by=[])
         positions.check_room(opening + positions.net(entries), signed_amount)
     tx.set_mark(_TURNOVER, min(turnover, positions.CEILING))
-
-
-def _turnover_so_far(tx: Transaction) -> int:
-    """Of data from a release that did not keep the mark. An integer sum could overflow."""
-    cents = select(func.sum(cast(_columns.amount, Float))).where(_columns.kind == EventKind.CONTRACT)
-    return 1 + math.ceil((tx.execute(cents).scalar() or 0) / 99)  # not 100, to outweigh any rounding
