@@ -50,7 +50,8 @@ def only(paths):
 def test_every_path_loads_a_running_system_and_leaves_it_consistent(demo):
     result = bench(demo, "all", *BRIEFLY, "--no-references")
 
-    assert list(result["paths"]) == [*WRITES, "position", "liquidation", "http", "bulk", "settle", "single"]
+    through_the_gateway = "day", "markets", "http", "bulk", "settle", "single"
+    assert list(result["paths"]) == [*WRITES, "position", "liquidation", *through_the_gateway]
     for path, servers in result["paths"].items():
         figures = servers["lastro"]
         assert (figures["calls"], figures["errors"], figures["audit"]["problems"]) == (12, {}, []), path
@@ -114,7 +115,7 @@ def test_a_write_is_measured_against_the_usual_way_and_the_echo(alone):
     assert {name: one["calls"] for name, one in servers.items()} == {"lastro": 12, "usual way": 12, "echo": 12}
     ratios = {(one["path"], one["unit"]): one for one in result["comparisons"]}
     own, echo = servers["lastro"]["rate"], servers["echo"]["rate"]
-    assert (ratios["rde", "of the echo"]["value"], ratios["rde", "of the echo"]["target"]) == (own / echo, 0.35)
+    assert (ratios["rde", "of the echo"]["value"], ratios["rde", "of the echo"]["target"]) == (own / echo, 0.5)
     assert result["hardware"]["cores"] and result["versions"]["grpcio"] and result["settings"]["seed"] == 1
     assert not list((alone.folder / "tmp").iterdir())
 

@@ -17,7 +17,8 @@ MOST_REPLICAS = 4
 
 TRACED = ("traced", "traced-bulk")
 QUEUE = "queue"
-_OF_THE_GATEWAY = ("http", "bulk", "settle", "single", *TRACED, QUEUE)
+_IN_ORDER = ("day", "markets")  # their messages depend on earlier ones, which an open loop may send later
+_OF_THE_GATEWAY = (*_IN_ORDER, "http", "bulk", "settle", "single", *TRACED, QUEUE)
 TARGETS = {
     **{service: (service,) for service in DOMAIN_SERVICES},
     "gateway": _OF_THE_GATEWAY,
@@ -58,6 +59,7 @@ class Options:
             (QUEUE in self.paths and not self.queues, "the path queue needs a broker: give --queues amqp://HOST:PORT"),
             (self.queues and QUEUE not in self.paths, "--queues is for the gateway's path queue"),
             (self.queues and self.port, "the path queue starts its own system: no --port"),
+            (self.rate and set(self.paths) & set(_IN_ORDER), "the paths day and markets keep their order: no --rate"),
             (self.replicas > 1 and not self.database_url, "--replicas needs --database-url"),
             (self.stored and "contracts" not in self.paths, "--stored is for `lastro bench contracts`"),
             (
@@ -96,11 +98,14 @@ class Options:
         return not (self.port or self.rate or self.database_url or self.concurrency not in (None, IN_FLIGHT))
 
 
-def paths_of(target: str, chosen: Sequence[str], *, has_broker: bool = False) -> tuple[str, ...]:
+def paths_of(
+    target: str, chosen: Sequence[str], *, has_broker: bool = False, has_rate: bool = False
+) -> tuple[str, ...]:
     if target not in TARGETS:
         raise BenchError(f"there is no target {target}; choose from {', '.join(TARGETS)}")
     for path in chosen:
         if path not in TARGETS[target]:
             raise BenchError(f"{target} has no path {path}; choose from {', '.join(TARGETS[target])}")
-    wanted = chosen or [path for path in TARGETS[target] if path != QUEUE or has_broker]
+    unfit = (*(() if has_broker else (QUEUE,)), *(_IN_ORDER if has_rate else ()))
+    wanted = chosen or [path for path in TARGETS[target] if path not in unfit]
     return tuple(path for path in TARGETS[target] if path in wanted)

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass
+from functools import partial
 
 from lastro.bench import queues, transports
 from lastro.bench.options import IN_FLIGHT, MOST_IN_FLIGHT, Options
 from lastro.bench.system import System
-from lastro.bench.workloads import contracts, guarantees, messages, positions, rde, selic, settlements
+from lastro.bench.workloads import contracts, day, guarantees, markets, messages, positions, rde, selic, settlements
 from lastro.bench.workloads.base import Workload
 
 Transport = Callable[[System], AbstractAsyncContextManager[transports.Send]]
@@ -33,6 +34,8 @@ def _direct(title: str, workload: type[Workload], method: str, *services: str, u
     return LoadPath(title, workload, lambda system: transports.unary(system, services[0], full_name), services, usual)
 
 
+_IN_ORDER = partial(transports.over_stream, most_streams=1)
+
 PATHS = {
     "contracts": _direct(
         "contracts, a durable write", contracts.Contracts, "ContractService/RegisterContract", "contracts", usual=True
@@ -51,6 +54,8 @@ PATHS = {
         "contracts",
         "rde",
     ),
+    "day": LoadPath("a mixed FX day in bulk", day.Day, _IN_ORDER, in_flight=MOST_IN_FLIGHT),
+    "markets": LoadPath("all markets mixed", markets.Markets, _IN_ORDER, in_flight=MOST_IN_FLIGHT),
     "http": LoadPath("CAM0021 over HTTP", messages.Cam0021, transports.over_http),
     "bulk": LoadPath("CAM0021 in bulk", messages.Cam0021, transports.over_stream, in_flight=MOST_IN_FLIGHT),
     "settle": LoadPath("CAM0027 with an RDE", messages.Cam0027, transports.over_http),

@@ -7,14 +7,17 @@ from statistics import median
 from lastro.bench.results import ECHO, RSA, UNTRACED, USUAL, Results, Row
 
 _SHARE_OF_THE_ECHO = {
-    **dict.fromkeys(("contracts", "rde", "selic", "guarantees"), 0.35),
+    **dict.fromkeys(("contracts", "rde", "selic", "guarantees"), 0.50),
     "position": 0.60,
-    "http": 0.20,
-    "bulk": 0.50,
+    "liquidation": 0.25,
+    "day": 0.30,
+    "markets": 0.30,
+    "http": 0.35,
+    "bulk": 0.70,
     "settle": 0.10,
 }
 _TIMES_THE_USUAL_WAY = 5
-_ECHO_ROUND_TRIPS = 20
+_ECHO_ROUND_TRIPS = 10
 _SHARE_OF_THE_RSA = 0.50
 _SHARE_WHEN_TRACED = 0.60
 _SHARE_WHEN_GROWN = 0.85

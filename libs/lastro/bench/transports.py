@@ -77,10 +77,10 @@ async def over_http(system: System) -> AsyncIterator[Send]:
 
 
 @asynccontextmanager
-async def over_stream(system: System) -> AsyncIterator[Send]:
+async def over_stream(system: System, most_streams: int | None = None) -> AsyncIterator[Send]:
     """The gateway's SubmitStream, one for each replica, filled as `lastro send FOLDER` fills it."""
     async with _channels(system, "gateway") as channels:
-        streams = [_Stream(channel) for channel in channels]
+        streams = [_Stream(channel) for channel in channels[:most_streams]]
         turns = itertools.cycle(streams)
         try:
             yield lambda payload: next(turns).submit(payload)

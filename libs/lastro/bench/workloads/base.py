@@ -38,7 +38,7 @@ class Workload(ABC):
         self.latest: list[Call] = []
         # Ids are the one thing that the seed does not decide: a second run must not be taken for a resend.
         self._run, self._serials = secrets.token_hex(6), itertools.count(1)
-        self._expected: dict[str, Decimal] = defaultdict(Decimal)
+        self.books: dict[str, Decimal] = defaultdict(Decimal)
 
     async def begin(self) -> None:
         """Note what the services hold already."""
@@ -74,16 +74,16 @@ class Workload(ABC):
                 found[key] += Decimal(amount)
         except (Refusal, ServiceError, Unavailable) as error:
             return Audit(0, [f"it could not be made: {error}"])
-        keys = sorted(found.keys() | self._expected.keys())
-        wrong = (key for key in keys if found[key] != self._expected[key])
-        return Audit(len(keys), [f"{key}: {self._expected[key]} acknowledged, {found[key]} held" for key in wrong])
+        keys = sorted(found.keys() | self.books.keys())
+        wrong = (key for key in keys if found[key] != self.books[key])
+        return Audit(len(keys), [f"{key}: {self.books[key]} acknowledged, {found[key]} held" for key in wrong])
 
     def expect(self, totals: Iterable[Total]) -> None:
         for key, amount in totals:
-            self._expected[key] += Decimal(amount)
+            self.books[key] += Decimal(amount)
 
     def expected(self, key: str) -> Decimal:
-        return self._expected.get(key, Decimal(0))
+        return self.books.get(key, Decimal(0))
 
     def request_id(self) -> str:
         return f"bench/{self._run}/{next(self._serials):09}"

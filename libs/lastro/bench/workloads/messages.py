@@ -16,7 +16,7 @@ from lastro.bench.workloads.settlements import Settlements
 from lastro_market.participants import CENTRAL_BANK
 from lastro_market.refusal import Refusal
 from lastro_rsfn import catalogue, codec, envelope, parsing
-from lastro_rsfn.layout import Layout
+from lastro_rsfn.layout import Fields, Layout
 from lastro_rsfn.layouts import cambio
 
 _RDE_TYPES = {fx_pb2.RDE_SETTLEMENT_TYPE_SELECTION: "2", fx_pb2.RDE_SETTLEMENT_TYPE_EVENT: "3"}
@@ -26,39 +26,13 @@ _FAR_DAYS = range(date(2100, 1, 1).toordinal(), date.max.toordinal())
 class Cam0021(WithPositions):
     def __init__(self, system: System, seed: int) -> None:
         super().__init__(system, seed)
-        self._post = _Post(cambio.CAM0021, cambio.CAM0021R1)
+        self.post = Post()
 
     def payload_of(self, request: RegisterContractRequest) -> bytes:
-        terms, nature = request.terms, request.terms.nature
-        fields: dict[str, Any] = {
-            "CNPJIF": terms.bank_cnpj,
-            "DtEvtCAM": terms.event_date,
-            "CodMoedaISO": terms.currency,
-            "VlrME": terms.amount,
-            "TaxCam": terms.rate,
-            "VlrMN": terms.amount_brl,
-            "TpOpCAM": "C" if terms.side == fx_pb2.SIDE_PURCHASE else "V",
-            "CodFatoNatu": nature.fact,
-            "CodCliNatu": nature.client,
-            "IndrAvalNatu": "N",
-            "CodPagdr_RecbdrExtrNatu": nature.foreign_party,
-            "CodGrpNatu": nature.group,
-            "CodFormaEntrMoeda": terms.delivery_form,
-            "DtLimLiquid": terms.settle_by,
-            "IndrLiquidAutmtc": "N",
-        }
-        if terms.broker_cnpj:
-            fields["CNPJCortr"] = terms.broker_cnpj
-        if terms.HasField("foreign_client"):
-            client = terms.foreign_client
-            named = {"IdentdPessoaCli": client.document, "NomCli": client.name}
-            fields["CliSemCadRFB"] = named | {"CodPaisEmsIdentdPessoaCli": client.country}
-        else:
-            fields["CliComCadRFB"] = {"TpPessoaCli": "J", "CNPJ_CPFCli": terms.registered_client.tax_id}
-        return self._post.write(request, fields)
+        return self.post.write(request, cambio.CAM0021, _contract_fields(request))
 
     def acknowledge(self, request: RegisterContractRequest, reply: bytes) -> None:
-        fields = self._post.read(request, reply)
+        fields = self.post.read(request, cambio.CAM0021R1, reply)
         require(fields["CodMoedaISOPos"] == request.terms.currency, "the position in another currency")
         self.registered(request, int(fields["RegOpCaml"]))
 
@@ -66,51 +40,92 @@ class Cam0021(WithPositions):
 class Cam0027(Settlements):
     def __init__(self, system: System, seed: int) -> None:
         super().__init__(system, seed)
-        self._post = _Post(cambio.CAM0027, cambio.CAM0027R1)
+        self._post = Post()
 
     def payload_of(self, request: SettleContractRequest) -> bytes:
-        settlement, payer, event = request.settlement, request.settlement.foreign_party, request.settlement.rde_event
-        fields: dict[str, Any] = {
-            "RegOpCaml": str(request.contract),
-            "DtEvtCAM": settlement.event_date,
-            "VlrME": settlement.amount,
-            "CodPaisPagdr_RecbdrExtr": payer.country,
-            "NomPagdr_RecbdrExtr": payer.name,
-            "TpRelcVinc": payer.relationship,
-            "TpLiquidRDE": _RDE_TYPES[settlement.rde_type],
-        }
-        if event.type:
-            fields["EvtRDE"] = {"TpEvtRDE": event.type, "DtSeqEvtRDE": event.date, "VlrMoedaRDE": event.amount}
-        return self._post.write(request, fields)
+        return self._post.write(request, cambio.CAM0027, settlement_fields(request))
 
     def acknowledge(self, request: SettleContractRequest, reply: bytes) -> None:
-        self.settled(request, int(self._post.read(request, reply)["NumSeqEvtCAMLiquid"]))
+        self.settled(request, int(self._post.read(request, cambio.CAM0027R1, reply)["NumSeqEvtCAMLiquid"]))
 
 
-class _Post:
+class Post:
     """A run's NUOps carry a far date of its own, so they are neither another run's nor any that a bank will use."""
 
-    def __init__(self, layout: Layout, reply: Layout) -> None:
-        self._layout, self._reply = layout, reply
-        self._day, self._serials = f"{date.fromordinal(secrets.choice(_FAR_DAYS)):%Y%m%d}", itertools.count(1)
+    def __init__(self, recipient: str = CENTRAL_BANK, sender_tag: str = "CNPJBaseIF") -> None:
+        self._recipient, self._sender_tag = recipient, sender_tag
+        self._day, self._serials = date.fromordinal(secrets.choice(_FAR_DAYS)), itertools.count(1)
 
-    def write(self, request: RegisterContractRequest | SettleContractRequest, fields: dict[str, Any]) -> bytes:
-        code, bank = self._layout.code, request.bank
-        fields |= {"CodMsg": code, "NumCtrlIF": _control(request), "CNPJBaseIF": bank, "DtMovto": request.business_day}
-        nuop = f"{bank}{self._day}{next(self._serials):07}"
-        header = envelope.Header(bank, CENTRAL_BANK, catalogue.domains(code)[0], nuop)
-        return envelope.write(header, code, codec.write(self._layout, fields)).encode()
+    def write(self, request: Any, layout: Layout, fields: Fields, sender: str = "") -> bytes:
+        code, sender = layout.code, sender or request.bank
+        own = {
+            "CodMsg": code,
+            "NumCtrlIF": _control(request),
+            self._sender_tag: sender,
+            "DtMovto": request.business_day,
+        }
+        nuop = f"{sender}{self._day:%Y%m%d}{next(self._serials):07}"
+        header = envelope.Header(sender, self._recipient, catalogue.domains(code)[0], nuop)
+        return envelope.write(header, code, codec.write(layout, fields | own)).encode()
 
-    def read(self, request: RegisterContractRequest | SettleContractRequest, reply: bytes) -> dict[str, Any]:
+    def read(self, request: Any, layout: Layout, reply: bytes, sender: str = "") -> Fields:
         try:
             text = reply.decode(errors="replace")
-            fields, faults = codec.read(envelope.read(parsing.parse(text), len(text)).body, self._reply)
+            fields, faults = codec.read(envelope.read(parsing.parse(text), len(text)).body, layout)
         except Refusal:
-            raise Failed(f"a wrong reply: not a {self._reply.code}") from None
+            raise Failed(f"a wrong reply: not a {layout.code}") from None
         require(not faults, "a malformed value")
-        require((fields["CNPJBaseIF"], fields["NumCtrlIF"]) == (request.bank, _control(request)), "another message's")
+        answered = fields[self._sender_tag], fields["NumCtrlIF"]
+        require(answered == (sender or request.bank, _control(request)), "another message's")
         return fields
 
 
-def _control(request: RegisterContractRequest | SettleContractRequest) -> str:
-    return request.request_id.replace("/", "")[-20:]
+def _contract_fields(request: RegisterContractRequest) -> Fields:
+    terms, nature = request.terms, request.terms.nature
+    fields: dict[str, Any] = {
+        "CNPJIF": terms.bank_cnpj,
+        "DtEvtCAM": terms.event_date,
+        "RDE": terms.rde or None,
+        "CodMoedaISO": terms.currency,
+        "VlrME": terms.amount,
+        "TaxCam": terms.rate,
+        "VlrMN": terms.amount_brl,
+        "TpOpCAM": "C" if terms.side == fx_pb2.SIDE_PURCHASE else "V",
+        "CodFatoNatu": nature.fact,
+        "CodCliNatu": nature.client,
+        "IndrAvalNatu": "N",
+        "CodPagdr_RecbdrExtrNatu": nature.foreign_party,
+        "CodGrpNatu": nature.group,
+        "CodFormaEntrMoeda": terms.delivery_form,
+        "DtLimLiquid": terms.settle_by,
+        "IndrLiquidAutmtc": "N",
+    }
+    if terms.broker_cnpj:
+        fields["CNPJCortr"] = terms.broker_cnpj
+    if terms.HasField("foreign_client"):
+        client = terms.foreign_client
+        named = {"IdentdPessoaCli": client.document, "NomCli": client.name}
+        fields["CliSemCadRFB"] = named | {"CodPaisEmsIdentdPessoaCli": client.country}
+    else:
+        fields["CliComCadRFB"] = {"TpPessoaCli": "J", "CNPJ_CPFCli": terms.registered_client.tax_id}
+    return fields
+
+
+def settlement_fields(request: SettleContractRequest) -> Fields:
+    settlement, payer, event = request.settlement, request.settlement.foreign_party, request.settlement.rde_event
+    fields: dict[str, Any] = {
+        "RegOpCaml": str(request.contract),
+        "DtEvtCAM": settlement.event_date,
+        "VlrME": settlement.amount,
+        "CodPaisPagdr_RecbdrExtr": payer.country,
+        "NomPagdr_RecbdrExtr": payer.name,
+        "TpRelcVinc": payer.relationship,
+        "TpLiquidRDE": _RDE_TYPES.get(settlement.rde_type),
+    }
+    if event.type:
+        fields["EvtRDE"] = {"TpEvtRDE": event.type, "DtSeqEvtRDE": event.date, "VlrMoedaRDE": event.amount}
+    return fields
+
+
+def _control(request: Any) -> str:
+    return str(request.request_id).replace("/", "")[-20:]

@@ -22,7 +22,10 @@ class WithPositions(Contracts):
 
     def registered(self, request: RegisterContractRequest, number: int) -> None:
         super().registered(request, number)
-        amount = Decimal(request.terms.amount)
+        self.moved(request, Decimal(request.terms.amount))
+
+    def moved(self, request: RegisterContractRequest, amount: Decimal) -> None:
+        """Expect the position to show so much more of a contract."""
         key = _key(request.bank, request.terms.currency)
         self.expect([(key, amount if request.terms.side == SIDE_PURCHASE else -amount)])
 

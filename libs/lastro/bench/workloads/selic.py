@@ -24,7 +24,7 @@ _NUMBERS = range(FIRST_RETURN_NUMBER - 1, 0, -1)  # from the top, out of the way
 class Sales(Workload):
     def __init__(self, system: System, seed: int) -> None:
         super().__init__(system, seed)
-        self._operations: Any = system.stub("selic", operations_pb2_grpc.OperationServiceStub)
+        self.operations: Any = system.stub("selic", operations_pb2_grpc.OperationServiceStub)
         holders = _holders(system).items()
         self._holders = needed(
             ((security, accounts) for security, accounts in holders if len(accounts) > 1),
@@ -36,21 +36,27 @@ class Sales(Workload):
         self._settled: set[int] = set()
 
     async def begin(self) -> None:
+        await self.skip_used_numbers()
+        await super().begin()
+
+    async def skip_used_numbers(self) -> None:
         """Earlier runs today used the numbers up to some place, which bisection finds."""
         used, free = 0, len(_NUMBERS)
         while used < free:
             middle = (used + free) // 2
             used, free = (middle + 1, free) if await self._is_used(_NUMBERS[middle]) else (used, middle)
         self._numbers = iter(_NUMBERS[used:])
-        await super().begin()
 
     async def requests(self, count: int) -> Sequence[pb.EnterCommandRequest]:
-        sales = [self._sale() for _ in range(math.ceil(count / 2))]
+        sales = [self.commands(self.trade(), outright={}) for _ in range(math.ceil(count / 2))]
         groups = (sales[start : start + _SALES_AT_A_TIME] for start in range(0, len(sales), _SALES_AT_A_TIME))
         return [sale[turn] for group in groups for turn in (0, 1) for sale in group]
 
     def acknowledge(self, request: pb.EnterCommandRequest, reply: bytes) -> None:
-        receipt, trade = pb.EnterCommandResponse.FromString(reply).receipt, request.trade
+        self.entered(request, pb.EnterCommandResponse.FromString(reply).receipt)
+
+    def entered(self, request: pb.EnterCommandRequest, receipt: pb.Receipt) -> None:
+        trade = request.trade
         require(receipt.number == request.number, "another operation's")
         if receipt.state not in (*_WAITING, operation_pb2.STATE_SETTLED):
             raise Failed(f"the sale is {operation_pb2.State.Name(receipt.state)}")
@@ -80,15 +86,13 @@ class Sales(Workload):
     async def tidy(self, unsent: Sequence[Call]) -> None:
         """Complete the sales that have one command."""
         open_sales = self._waiting - self._settled
-        await call_each(self._operations.EnterCommand, [c.request for c in unsent if c.request.number in open_sales])
+        await call_each(self.operations.EnterCommand, [c.request for c in unsent if c.request.number in open_sales])
 
-    def _sale(self) -> list[pb.EnterCommandRequest]:
-        if (number := next(self._numbers, None)) is None:
-            raise BenchError("Selic's operation numbers for this business day are used up")
+    def trade(self) -> operation_pb2.Trade:
         security, accounts = self.pick.choice(self._holders)
         seller, buyer = self.pick.sample(accounts, 2)
         price, quantity = Decimal(self.pick.randrange(700 * 10**6, 10**9)).scaleb(-6), self.pick.randint(1, 50)
-        trade = operation_pb2.Trade(
+        return operation_pb2.Trade(
             seller_account=seller.number,
             buyer_account=buyer.number,
             security=_id(*security),
@@ -96,15 +100,20 @@ class Sales(Workload):
             quantity=quantity,
             amount=str(money.truncate(price * quantity)),
         )
-        sides = (seller, operation_pb2.SIDE_SELLER), (buyer, operation_pb2.SIDE_BUYER)
+
+    def commands(self, trade: operation_pb2.Trade, **terms: Any) -> list[pb.EnterCommandRequest]:
+        """Both sides' commands of a new operation, in either order."""
+        if (number := next(self._numbers, None)) is None:
+            raise BenchError("Selic's operation numbers for this business day are used up")
+        sides = (trade.seller_account, operation_pb2.SIDE_SELLER), (trade.buyer_account, operation_pb2.SIDE_BUYER)
         return [
             pb.EnterCommandRequest(
                 request_id=self.request_id(),
                 business_day=str(self.system.today),
                 number=number,
-                command=operation_pb2.Command(participant=account.owner, side=side),
+                command=operation_pb2.Command(participant=self._owners[account], side=side),
                 trade=trade,
-                outright=operation_pb2.Outright(),
+                **terms,
             )
             for account, side in self.pick.sample(sides, 2)
         ]
@@ -112,7 +121,7 @@ class Sales(Workload):
     async def _is_used(self, number: int) -> bool:
         async def is_a_party(owner: str) -> bool:
             try:
-                await self._operations.GetOperation(pb.GetOperationRequest(participant=owner, number=number))
+                await self.operations.GetOperation(pb.GetOperationRequest(participant=owner, number=number))
             except Refusal:
                 return False
             return True

@@ -80,7 +80,7 @@ def bench(
         fail("--connect needs the --port of the system there")
     try:
         options = Options(
-            paths=limits.paths_of(target, paths or [], has_broker=bool(queues)),
+            paths=limits.paths_of(target, paths or [], has_broker=bool(queues), has_rate=bool(rate)),
             host=REMOTE.host if port else HOST,
             port=port,
             certificate=REMOTE.certificate if port else None,
