@@ -9,6 +9,7 @@ from lastro_rsfn.layout import UNLIMITED, Field, Layout
 @dataclass(frozen=True, slots=True)
 class Row:
     tag: str
+    name: str  # the tag, without a group's prefix
     depth: int  # how many groups it is in
     least: int
     most: int | None  # None for any number
@@ -24,10 +25,10 @@ def outline(layout: Layout, depth: int = 0) -> Iterator[Row]:
     for field in layout.fields:
         most = None if field.most == UNLIMITED else field.most
         if isinstance(field.content, Layout):
-            yield Row(field.tag, depth, field.least, most, "", _rivals(field, layout))
+            yield Row(field.tag, field.name, depth, field.least, most, "", _rivals(field, layout))
             yield from outline(field.content, depth + 1)
         else:
-            yield Row(field.tag, depth, field.least, most, field.content.words, _rivals(field, layout))
+            yield Row(field.tag, field.name, depth, field.least, most, field.content.words, _rivals(field, layout))
 
 
 def _rivals(field: Field, layout: Layout) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 import grpc
 
-from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc, world_pb2, world_pb2_grpc
+from lastro.api.runtime.v1 import clock_pb2, clock_pb2_grpc, day_pb2, day_pb2_grpc, world_pb2, world_pb2_grpc
 from lastro.tls import OPERATOR, Certificate
 from lastro.topology import SERVICES
 from lastro_console.metrics import Metrics
@@ -24,6 +24,7 @@ from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.rpc.status import error_of, status_in
 from lastro_runtime.settings import Settings
 from lastro_world import World
+from lastro_world.tables.hours import Hours
 
 T = TypeVar("T")
 
@@ -38,6 +39,7 @@ class Glance:
     up: dict[str, bool] = field(default_factory=dict)
     today: str = ""
     world: World = field(default_factory=lambda: World({}))  # the last one seen
+    clock: clock_pb2.Clock | None = None  # if the world has hours
 
     @property
     def down(self) -> list[str]:
@@ -98,8 +100,15 @@ class Backend:
         up = dict(zip(others, await asyncio.gather(*(self._peer(one).is_serving() for one in others)), strict=True))
         if up["gateway"]:
             with contextlib.suppress(Unavailable):
-                return Glance(up, str(await self.today()), await self.world())
+                world = await self.world()
+                return Glance(up, str(await self.today()), world, await self._clock() if world.rows(Hours) else None)
         return Glance(up, "", self._glance.world)
+
+    async def _clock(self) -> clock_pb2.Clock | None:
+        with contextlib.suppress(Unavailable):
+            clocks = clock_pb2_grpc.ClockServiceStub(self.channel("gateway"))
+            return (await clocks.GetClock(clock_pb2.GetClockRequest())).clock
+        return None
 
     def _operators_certificate(self) -> Certificate | None:
         if not self.settings.certs:

@@ -10,7 +10,18 @@ from aiohttp import web
 
 from lastro_console.backend import Backend
 from lastro_console.page import Page, Redirect, Values, View, Visit
-from lastro_console.pages import clients, composer, contracts, entry, imports, positions, selic, system, traffic
+from lastro_console.pages import (
+    balances,
+    clients,
+    composer,
+    contracts,
+    entry,
+    imports,
+    positions,
+    selic,
+    system,
+    traffic,
+)
 from lastro_console.rendering import render
 from lastro_market.errors.console import ConsoleReason
 from lastro_market.errors.general import Fault
@@ -49,6 +60,9 @@ _WITHOUT_TLS: tuple[tuple[str, str, View], ...] = (
     ("GET", "/contracts", contracts.register),
     ("GET", "/contracts/{number:[0-9]{1,18}}", contracts.entry),
     ("GET", "/positions", positions.chart),
+    ("GET", "/holdings", balances.holdings),
+    ("GET", "/reserves", balances.reserves),
+    ("GET", "/rdes", balances.registrations),
     ("GET", "/selic", selic.operations),
     ("GET", "/selic/{date}/{number:[0-9]{1,6}}", selic.chain),
     ("GET", "/entry", entry.screen),

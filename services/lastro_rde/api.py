@@ -12,7 +12,7 @@ from lastro_rde.domain.drawing import Claim, draws_for, needs_parity
 from lastro_rde.domain.registration import Draw, Registration, Reservation, confirm, release
 from lastro_rde.parities import Parities
 from lastro_rde.store import REGISTRATIONS, RESERVATIONS
-from lastro_runtime.rpc import Context
+from lastro_runtime.rpc import Context, paging
 from lastro_runtime.rpc.mapping import parse, to_proto
 from lastro_runtime.storage import Store, Transaction
 from lastro_runtime.telemetry import tracing
@@ -21,6 +21,11 @@ from lastro_runtime.telemetry import tracing
 @dataclass(frozen=True, slots=True)
 class _Get:
     rde: RdeNumber
+
+
+@dataclass(frozen=True, slots=True)
+class _List:
+    page_token: RdeNumber | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +42,17 @@ class RdeServicer(rde_pb2_grpc.RdeServiceServicer):
         number = parse(_Get, request).rde
         registration = await self._store.read(lambda tx: _registration(tx, number), [REGISTRATIONS.need(number)])
         return pb.GetRegistrationResponse(registration=to_proto(pb.Registration, registration))
+
+    async def ListRegistrations(
+        self, request: pb.ListRegistrationsRequest, context: Context
+    ) -> pb.ListRegistrationsResponse:
+        later = REGISTRATIONS.table.c.number > (parse(_List, request).page_token or "")
+        size = paging.page_size(request.page_size)
+        found = await self._store.scan(lambda tx: tx.select(REGISTRATIONS, later, limit=size + 1))
+        return pb.ListRegistrationsResponse(
+            registrations=[to_proto(pb.Registration, one) for one in found[:size]],
+            next_page_token=found[size - 1].number if found[size:] else "",
+        )
 
     async def CheckClaim(self, request: pb.CheckClaimRequest, context: Context) -> pb.CheckClaimResponse:
         claim = parse(_Reserve, request).claim

@@ -143,6 +143,13 @@ def test_only_the_operator_loads_a_world_and_no_participant_sees_the_status(secu
     assert "https://" in secured("operator").cli("status").stdout
 
 
+def test_the_status_says_when_the_certificate_is_what_is_wrong(secured):
+    without, strange = secured(None).cli("status"), secured(BANK, "strangers").cli("status")
+
+    assert (without.returncode, without.stdout) == (1, "") and "runs with --certs; give" in without.stderr
+    assert (strange.returncode, strange.stdout) == (1, "") and "one of its own CA" in strange.stderr
+
+
 HOLDERS = {BANK, OTHER_BANK, "operator", "service"}
 READERS = {
     **dict.fromkeys(["/", "/openapi.json", "/healthz", "/day", "/clock", "/world"], HOLDERS),

@@ -66,9 +66,19 @@ def test_explain_tells_of_an_error_or_a_layout():
     assert ["TpPessoaCli", "1", "F", "or", "J"] in map(str.split, lastro("explain", "CAM0021R2").stdout.splitlines())
 
 
+def test_explain_tells_what_a_tag_means_and_takes():
+    lines = [line.split() for line in lastro("explain", "<tpopcam>").stdout.splitlines()]
+    ways = json.loads(lastro("explain", "TpRet", "--json").stdout)
+
+    assert lines[0][0] == "TpOpCAM:" and ["C", "it", "buys"] in lines and ["takes", "C", "or", "V"] in lines
+    assert {"format": "M or P or X", "messages": ["STR0014"]} in ways["formats"]
+    assert lastro("explain", "Grupo_CAM0021_CliComCadRFB").stdout.startswith("CliComCadRFB: a client that has")
+
+
 @pytest.mark.parametrize(
     ("words", "error"),
     [
+        ("explain TaxaCam", "did you mean TaxCam?"),
         ("explain ECAN9012", "did you mean ECAM9012?"),
         ("explain CAM0058", "in the catalogue, but Lastro does not serve it"),
         ("sample CAM021", "did you mean CAM0021?"),

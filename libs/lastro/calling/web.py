@@ -2,6 +2,7 @@
 
 import contextlib
 import http.client
+import socket
 import ssl
 
 from lastro.tls import Certificate
@@ -28,3 +29,15 @@ def is_healthy(host: str, port: int, certificate: Certificate | None) -> bool:
         return get(host, port, certificate, "/healthz", timeout=10)[0] == http.HTTPStatus.OK
     except OSError:
         return False
+
+
+def speaks_tls(host: str, port: int) -> bool | None:
+    """Whether what listens there begins with TLS. None if nothing answers. Only a handshake is sent."""
+    try:
+        with socket.create_connection((host, port), timeout=2) as connection:
+            ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).wrap_socket(connection, server_hostname=host).close()
+    except ssl.SSLError as error:
+        return isinstance(error, ssl.SSLCertVerificationError)  # it showed a certificate, and we trust none
+    except OSError:
+        return None
+    return True

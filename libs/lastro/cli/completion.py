@@ -23,10 +23,12 @@ def messages(incomplete: str) -> Offers:
 
 def errors_and_messages(incomplete: str) -> Offers:
     from lastro_market import errors
+    from lastro_rsfn.meanings import meanings as tags
 
     meanings = {code: rule.meaning for rule, one in errors.official().items() for code in one.codes}
     meanings |= {code: rule.meaning for code, rule in errors.table().items()}
-    return _matching(meanings, incomplete) + messages(incomplete)
+    named = [(tag, meaning.words) for tag, meaning in tags().items() if tag.startswith(incomplete)]
+    return _matching(meanings, incomplete) + messages(incomplete) + named
 
 
 def services(incomplete: str) -> Offers:

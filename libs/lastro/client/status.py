@@ -4,19 +4,21 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
+from typing import TypeVar
 
 import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from lastro.api.faults.v1 import faults_pb2, faults_pb2_grpc
+from lastro.api.runtime.v1 import clock_pb2, clock_pb2_grpc, status_pb2_grpc
 from lastro.api.runtime.v1 import status_pb2 as pb
-from lastro.api.runtime.v1 import status_pb2_grpc
 from lastro.topology import SERVICES
 
 _GATEWAY_SECONDS = 4.0  # above the time that it gives the others
 _SECONDS = 2.0
 _NO_ANSWER = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED)
 
+T = TypeVar("T")
 ChannelTo = Callable[[str], grpc.Channel]
 
 
@@ -28,6 +30,7 @@ class Status:
     unfinished: list[str] = field(default_factory=list)
     faults: faults_pb2.ListFaultsResponse | None = None
     queues: pb.QueuesStatus | None = None
+    clock: clock_pb2.Clock | None = None  # if the world has hours
 
     @property
     def business_day(self) -> str | None:
@@ -57,12 +60,15 @@ def status_of(channel_to: ChannelTo, address_of: Callable[[str], str]) -> Status
             return Status([pb.ServiceStatus(name="gateway", address=address_of("gateway")), *others])
     whole.services[0].address = address_of("gateway")
     queues = whole.queues if whole.HasField("queues") else None
-    return Status(list(whole.services), whole.open_messages, list(whole.unfinished), _faults(gateway), queues)
+    faults = _if_answered(faults_pb2_grpc.FaultServiceStub(gateway).ListFaults, faults_pb2.ListFaultsRequest())
+    time = _if_answered(clock_pb2_grpc.ClockServiceStub(gateway).GetClock, clock_pb2.GetClockRequest())
+    clock = time.clock if time and time.clock.hours else None
+    return Status(list(whole.services), whole.open_messages, list(whole.unfinished), faults, queues, clock)
 
 
-def _faults(gateway: grpc.Channel) -> faults_pb2.ListFaultsResponse | None:
+def _if_answered(call: Callable[..., T], request: object) -> T | None:
     try:
-        return faults_pb2_grpc.FaultServiceStub(gateway).ListFaults(faults_pb2.ListFaultsRequest(), timeout=_SECONDS)
+        return call(request, timeout=_SECONDS)
     except grpc.RpcError as error:
         if error.code() not in _NO_ANSWER:
             raise

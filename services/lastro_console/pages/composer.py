@@ -17,12 +17,13 @@ from lastro_console.page import Page, Visit, request_id_for
 from lastro_market.errors.general import Fault
 from lastro_market.failures import Unavailable
 from lastro_market.refusal import Refusal
-from lastro_rsfn import served
+from lastro_rsfn import envelope, served
 from lastro_runtime.settings import Settings
 from lastro_world import World
 
 _CONTROL_NUMBER = re.compile(r"(<(?:\w+:)?NumCtrlIF>)[^<]*")
-_NUOP = re.compile(r"(<(?:\w+:)?NUOp>\s*+\w{8})\w*")
+_NUOP = re.compile(r"(<(?:\w+:)?NUOp>\s*+)(\w{8})\w*")
+_DOMAIN = re.compile(r"<(?:\w+:)?DomSist>\s*+(\w*)")
 
 
 async def editor(visit: Visit) -> Page:
@@ -78,4 +79,5 @@ def _renumbered(xml: str, today: date, request_id: str) -> str:
     """The serial comes from the form's id, so that a double click still sends one message."""
     serial = int.from_bytes(hashlib.blake2b(request_id.encode(), digest_size=8).digest()) % 10**9
     xml = _CONTROL_NUMBER.sub(rf"\g<1>C{serial:09}", xml, count=1)  # which registers only one event a day
-    return _NUOP.sub(rf"\g<1>{today:%y%m%d}{serial:09}", xml, count=1)
+    domain = found[1] if (found := _DOMAIN.search(xml)) else ""
+    return _NUOP.sub(lambda old: old[1] + envelope.nuop(old[2], today, serial, domain), xml, count=1)

@@ -2,9 +2,10 @@
 
 import datetime
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 from lastro.api.selic.v1 import custody_pb2 as pb
 from lastro.api.selic.v1 import custody_pb2_grpc
@@ -22,6 +23,8 @@ from lastro_selic.domain.ledger import RESERVES
 from lastro_selic.domain.market import Market
 from lastro_selic.store import BALANCES
 
+T = TypeVar("T")
+
 
 @dataclass(frozen=True, slots=True)
 class _GetAccount:
@@ -32,6 +35,11 @@ class _GetAccount:
 class _ListAccounts:
     owner: Ispb
     kind: AccountKind | None
+
+
+@dataclass(frozen=True, slots=True)
+class _List:
+    participant: Ispb | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,13 +70,42 @@ class CustodyServicer(custody_pb2_grpc.CustodyServiceServicer):
 
     async def ListAccounts(self, request: pb.ListAccountsRequest, context: Context) -> pb.ListAccountsResponse:
         query = parse(_ListAccounts, request)
-        start = paging.position_in(request.page_token)
-        end = start + paging.page_size(request.page_size)
         accounts = self._market.accounts_of(self._market.participant(query.owner, "owner").ispb, query.kind)
-        return pb.ListAccountsResponse(
-            accounts=[to_proto(pb.Account, account) for account in accounts[start:end]],
-            next_page_token=str(end) if end < len(accounts) else "",
-        )
+        page, token = _part_of(accounts, request.page_token, request.page_size)
+        return pb.ListAccountsResponse(accounts=[to_proto(pb.Account, one) for one in page], next_page_token=token)
+
+    async def ListHoldings(self, request: pb.ListHoldingsRequest, context: Context) -> pb.ListHoldingsResponse:
+        market, columns = self._market, BALANCES.table.c
+        if owner := parse(_List, request).participant:
+            numbers = [one.number for one in market.accounts_of(market.participant(owner, "participant").ispb)]
+        else:
+            numbers = list(market.accounts)
+        page, token = _part_of(numbers, request.page_token, request.page_size)
+        wanted = columns.asset.in_(list(market.securities)), columns.holder.in_(page)
+        found = await self._store.scan(lambda tx: tx.select(BALANCES, *wanted))
+        holdings = [
+            pb.Holding(
+                account=to_proto(pb.Account, market.accounts[one.holder]),
+                security=to_proto(pb.SecurityId, market.securities[one.asset].id),
+                quantity=int(one.amount),
+            )
+            for one in sorted(found, key=lambda one: (one.holder, one.asset))
+            if one.amount
+        ]
+        return pb.ListHoldingsResponse(holdings=holdings, next_page_token=token)
+
+    async def ListReserves(self, request: pb.ListReservesRequest, context: Context) -> pb.ListReservesResponse:
+        if asked := parse(_List, request).participant:
+            self._require_reserves(asked)
+        holders = [asked] if asked else sorted(one.ispb for one in self._market.participants.values() if one.settles)
+        page, token = _part_of(holders, request.page_token, request.page_size)
+
+        def read(tx: Transaction) -> list[pb.Reserves]:
+            books = Books(tx, self._market)
+            return [pb.Reserves(participant=one, amount=f"{books.balance(RESERVES, one):.2f}") for one in page]
+
+        reserves = await self._store.read(read, [BALANCES.need((RESERVES, one)) for one in page])
+        return pb.ListReservesResponse(reserves=reserves, next_page_token=token)
 
     async def GetHolding(self, request: pb.GetHoldingRequest, context: Context) -> pb.GetHoldingResponse:
         query = parse(_GetHolding, request)
@@ -96,6 +133,13 @@ class CustodyServicer(custody_pb2_grpc.CustodyServiceServicer):
             return Books(tx, self._market).balance_on(trades.not_after_today(day, tx.today, "date"), asset, holder)
 
         return await self._store.read(read, [BALANCES.need((asset, holder))])
+
+
+def _part_of(whole: Sequence[T], token: str, size: int) -> tuple[Sequence[T], str]:
+    """A page of reference data, and the token of the next."""
+    start = paging.position_in(token)
+    end = start + paging.page_size(size)
+    return whole[start:end], str(end) if end < len(whole) else ""
 
 
 def _page_of(books: Books, query: _GetStatement, token: str, size: int) -> pb.GetStatementResponse:

@@ -40,9 +40,8 @@ def test_only_the_operator_gets_a_page(secured):
 
 def test_the_operator_cannot_borrow_the_consoles_certificate(secured):
     message, operator = secured(BANK).write("CAM0050", BANK), secured("operator")
-    answers = [
-        visit(operator, path) for path in ("/contracts", "/positions", "/selic", "/clients/258-388-1", "/compose")
-    ]
+    paths = "/contracts /positions /selic /holdings /reserves /rdes /clients/258-388-1 /compose"
+    answers = [visit(operator, path) for path in paths.split()]
     answers.append(visit(operator, "/compose", {"xml": message}))
     answers.append(visit(operator, "/entry", {**SALE, "NOP": "150001", "D/C": "1"}))
     answers.append(visit(operator, "/clients/258-388-1", {"asset": "3//", "ccd": "1"}))

@@ -1,17 +1,20 @@
 """The console in headless Chromium. Any script error or breach of the Content-Security-Policy fails a test."""
 
 import shutil
+from contextlib import contextmanager
 from xml.sax.saxutils import escape
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from lastro.topology import SERVICES, console_page_port
-from tests.e2e.console.visitor import BANK, MARKUP, SALE
-from tests.support.system import ROOT, System
+from tests.e2e.console.visitor import BANK, MARKUP, SALE, visit
+from tests.support.system import ROOT, System, eventually
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 FLAGS = "--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run"
+DESKTOP, PHONE = (1280, 720), (360, 740)
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on the PATH; .ci/run installs it")
 expect.set_options(timeout=30_000)
@@ -47,6 +50,16 @@ def page(tab):
     for event in ("console", "pageerror"):
         tab.remove_listener(event, note)
     assert errors == []
+
+
+@contextmanager
+def on_a_screen(page, width, height, colours="light"):
+    page.set_viewport_size({"width": width, "height": height})
+    page.emulate_media(color_scheme=colours)
+    try:
+        yield
+    finally:
+        page.set_viewport_size({"width": DESKTOP[0], "height": DESKTOP[1]})
 
 
 def test_traffic_arrives_live_and_is_followed_by_keyboard_to_a_trace_and_a_contract(demo, page):
@@ -105,6 +118,40 @@ def test_both_sides_of_a_sale_are_entered_on_the_screen(page):
 
     page.get_by_role("link", name="150001").click()
     expect(page.locator(".graph circle.good")).to_have_count(2)
+
+
+def test_on_a_phone_the_traffic_shows_each_outcome_without_scrolling(demo, page):
+    demo.send("CAM0016", BANK, RegOpCaml="999")
+    with on_a_screen(page, *PHONE):
+        page.goto("/")
+        reply = page.locator(".rows tbody tr").first.locator("td").last
+
+        expect(reply).to_contain_text("refused")
+        assert reply.bounding_box()["x"] + reply.bounding_box()["width"] <= PHONE[0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("size", "colours"), [(DESKTOP, "light"), (PHONE, "dark")])
+def test_every_page_passes_axe(demo, page, size, colours):
+    assert demo.cli("demo").returncode == 0
+    demo.send("CAM0016", BANK, RegOpCaml="999")
+    paths = "/ /notices /outbox /outbox?participant=11111111 /services /day /contracts /contracts/1 /positions /selic"
+    paths += " /entry /holdings /reserves /rdes /clients /clients/258-388-1 /imports /compose?code=CAM0021"
+    paths += " /positions?bank=x"
+    message = visit(demo, "/?code=CAM0016").link("CAM0016")
+
+    def trace():
+        return "".join(visit(demo, message).texts("//a[.='Trace']/@href"))
+
+    found = [message, visit(demo, "/selic").texts("//table//a/@href")[-1], eventually(trace)]
+    violations = {}
+    with on_a_screen(page, *size, colours):
+        for path in (*paths.split(), *found):
+            page.goto(path)
+            if (result := Axe().run(page)).violations_count:
+                violations[path] = result.generate_report()
+
+    assert not violations, "\n".join(f"{path}: {report}" for path, report in violations.items())
 
 
 def test_an_origin_is_specified_and_the_day_is_moved(demo, page):

@@ -221,6 +221,7 @@ def test_bad_input_gets_a_page_that_names_the_cause(demo):
     asked += " /contracts/999 /contracts?number=x /contracts/1?page=x /positions?bank=x /selic?date=x /selic/x/1"
     asked += " /selic/2011-10-03/7 /entry?entered=x /clients/1-2-3 /clients/1 /clients/258-388-1?date=1999-13-04"
     asked += " /clients?client=x /clients?page=%00 /compose?code=x /nowhere"
+    asked += " /holdings?participant=x /holdings?page=x /reserves?participant=44444444 /rdes?number=x /rdes?page=%00"
     posted = [("/day", "date"), ("/entry", "OPE"), ("/clients/258-388-1", "asset"), ("/compose", "other")]
 
     pages = {path: visit(demo, path) for path in asked.split()}

@@ -1,6 +1,7 @@
 """`lastro demo`."""
 
 import contextlib
+import re
 import signal
 import socket
 import threading
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from lastro.client.connection import Client
 
 STORIES = ("fx-trading-day", "selic-clearing-chain", "bmf-broker-day")  # none of them moves the day
+_MOST_NAMED = 4
 
 
 def register(app: typer.Typer) -> None:
@@ -53,8 +55,25 @@ def _play_on(client: "Client") -> None:
     from lastro.scenarios import finding
     from lastro.scenarios.reading import read
 
+    if lacking := _lacking(client):
+        more = f" and {len(lacking) - _MOST_NAMED} more" if lacking[_MOST_NAMED:] else ""
+        fail(
+            f"the demo needs the demo world, and the running one lacks {', '.join(lacking[:_MOST_NAMED])}{more}\n"
+            "nothing was sent; with the --port of no running system, the demo starts one of its own"
+        )
     typer.echo(f"The business day is {client.today}.\n")
     results = [played(read(finding.story(name)), client) for name in STORIES]
     if not all(result.passed for result in results):
-        fail("the demo did not go as written; it needs the demo world, and a system without --certs")
+        fail("the demo did not go as written; it needs the demo world as it comes, within its hours, without --certs")
     typer.echo(f"See it all in the console: {client.console_url}")
+
+
+def _lacking(client: "Client") -> list[str]:
+    """The demo world's entries that the stories name, and that the running world does not have."""
+    from lastro.scenarios import finding
+    from lastro_world import World, demo_world_text
+
+    words = {word for name in STORIES for word in re.findall(r"[\w-]+", finding.story(name).read_text("utf-8"))}
+    running = {row.name_in_world for row in client.world.entries()}
+    named = (row for row in World.parse(demo_world_text()).entries() if row.label and words >= set(row.label.split()))
+    return [f"{row.table} {row.label}" for row in named if row.name_in_world not in running]

@@ -1,5 +1,6 @@
 """`lastro explain`."""
 
+import re
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,7 +8,7 @@ import typer
 
 from lastro.cli import completion
 from lastro.cli.codes import known_code
-from lastro.cli.common import AsJson, Port
+from lastro.cli.common import AsJson, Port, fail
 from lastro.cli.printing import print_json, print_table
 from lastro.topology import DEFAULT_PORT
 from lastro_market.official import is_own
@@ -24,22 +25,30 @@ def explain(
     code: Annotated[
         str | None,
         typer.Argument(
-            metavar="[CODE]",
+            metavar="[CODE|TAG]",
             autocompletion=completion.errors_and_messages,
-            help="An error code (ECAM0519 or ECAM9012) or a message code (CAM0021). Without it, list the errors.",
+            help="An error code (ECAM0519), a message code (CAM0021) or a tag (TpOpCAM). Without it, list the errors.",
         ),
     ] = None,
     as_json: AsJson = False,
     port: Port = DEFAULT_PORT,
 ) -> None:
-    """Say what an error code means, or show a message's layout."""
+    """Say what an error code or a tag means, or show a message's layout."""
+    from lastro.calling.errors import suggestion
+    from lastro.cli import tags
     from lastro_market import errors
     from lastro_rsfn import served
+    from lastro_rsfn.meanings import meanings
 
     rules, messages = errors.table(), served.names()
     if code is None:
         _list_errors(list(rules.values()), as_json=as_json)
         return
+    if name := tags.known_name(code):
+        tags.explain_tag(name, as_json=as_json)
+        return
+    if not re.search(r"\d\d", code):  # every code has digits
+        fail(f"{code} is not a tag of a message that Lastro serves{suggestion(tags.name_in(code), meanings())}")
     asked, sent_as = code.strip().upper(), {rule: one.codes for rule, one in errors.official().items()}
     may_be_official = asked.startswith("E") and not (asked in rules and is_own(asked))
     chosen = _chosen_codes(port) if may_be_official else {}
@@ -105,6 +114,7 @@ def _explain_error(code: str, rules: list["Rule"], chosen: dict[str, str], *, as
 
 def _explain_message(code: str, name: str, *, as_json: bool) -> None:
     from lastro_rsfn import catalogue, served
+    from lastro_rsfn.meanings import meanings
     from lastro_rsfn.outline import outline
 
     request, rows = served.REQUESTS.get(code), list(outline(served.layouts()[code.removesuffix("E")]))
@@ -115,7 +125,8 @@ def _explain_message(code: str, name: str, *, as_json: bool) -> None:
     if code.endswith("E"):
         facts["content"] = "the request as it came, with CodErro on each offending tag"
     if as_json:
-        print_json({"code": code, "name": name, **facts, "fields": [asdict(row) for row in rows]})
+        fields = [asdict(row) | {"meaning": meanings()[row.name].words} for row in rows]
+        print_json({"code": code, "name": name, **facts, "fields": fields})
         return
     typer.secho(f"{code}: {name}", bold=True)
     typer.echo("".join(f"  {label.replace('_', ' '):10} {value}\n" for label, value in facts.items()))
@@ -123,3 +134,4 @@ def _explain_message(code: str, name: str, *, as_json: bool) -> None:
         ("Tag", "Occurs", "Format", "Instead of"),
         (("  " * row.depth + row.tag, row.occurs, row.format, ", ".join(row.excludes)) for row in rows),
     )
+    typer.echo("\n`lastro explain TAG` says what a tag means, and its values.")

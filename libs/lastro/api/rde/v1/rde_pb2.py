@@ -25,19 +25,19 @@ _sym_db = _symbol_database.Default()
 from lastro.api.fx.v1 import fx_pb2 as lastro_dot_api_dot_fx_dot_v1_dot_fx__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1blastro/api/rde/v1/rde.proto\x12\x11lastro.api.rde.v1\x1a\x19lastro/api/fx/v1/fx.proto\"{\n\tAllowance\x12.\n\x04kind\x18\x01 \x01(\x0e\x32 .lastro.api.rde.v1.AllowanceKind\x12\x0e\n\x06\x61mount\x18\x02 \x01(\t\x12\x0c\n\x04left\x18\x03 \x01(\t\x12\x0c\n\x04\x64\x61te\x18\x04 \x01(\t\x12\x12\n\nevent_type\x18\x05 \x01(\t\"\xa7\x01\n\x0cRegistration\x12\x0e\n\x06number\x18\x01 \x01(\t\x12\x31\n\x04kind\x18\x02 \x01(\x0e\x32#.lastro.api.rde.v1.RegistrationKind\x12\x10\n\x08modality\x18\x03 \x01(\t\x12\x10\n\x08\x63urrency\x18\x04 \x01(\t\x12\x30\n\nallowances\x18\x05 \x03(\x0b\x32\x1c.lastro.api.rde.v1.Allowance\")\n\x04\x44raw\x12\x11\n\tallowance\x18\x01 \x01(\x05\x12\x0e\n\x06\x61mount\x18\x02 \x01(\t\"\x82\x01\n\x0bReservation\x12\n\n\x02id\x18\x01 \x01(\x03\x12\x0b\n\x03rde\x18\x02 \x01(\t\x12\x32\n\x05state\x18\x03 \x01(\x0e\x32#.lastro.api.rde.v1.ReservationState\x12&\n\x05\x64raws\x18\x04 \x03(\x0b\x32\x17.lastro.api.rde.v1.Draw\"\xa0\x01\n\x05\x43laim\x12\x0b\n\x03rde\x18\x01 \x01(\t\x12$\n\x04side\x18\x02 \x01(\x0e\x32\x16.lastro.api.fx.v1.Side\x12\x10\n\x08\x63urrency\x18\x03 \x01(\t\x12\r\n\x05group\x18\x04 \x01(\t\x12\x30\n\nsettlement\x18\x05 \x01(\x0b\x32\x1c.lastro.api.fx.v1.Settlement\x12\x11\n\tautomatic\x18\x06 \x01(\x08\"%\n\x16GetRegistrationRequest\x12\x0b\n\x03rde\x18\x01 \x01(\t\"P\n\x17GetRegistrationResponse\x12\x35\n\x0cregistration\x18\x01 \x01(\x0b\x32\x1f.lastro.api.rde.v1.Registration\"<\n\x11\x43heckClaimRequest\x12\'\n\x05\x63laim\x18\x01 \x01(\x0b\x32\x18.lastro.api.rde.v1.Claim\"\x14\n\x12\x43heckClaimResponse\"M\n\x0eReserveRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\'\n\x05\x63laim\x18\x02 \x01(\x0b\x32\x18.lastro.api.rde.v1.Claim\"F\n\x0fReserveResponse\x12\x33\n\x0breservation\x18\x01 \x01(\x0b\x32\x1e.lastro.api.rde.v1.Reservation\"9\n\x0e\x43onfirmRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x13\n\x0breservation\x18\x02 \x01(\x03\"F\n\x0f\x43onfirmResponse\x12\x33\n\x0breservation\x18\x01 \x01(\x0b\x32\x1e.lastro.api.rde.v1.Reservation\"9\n\x0eReleaseRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x13\n\x0breservation\x18\x02 \x01(\x03\"F\n\x0fReleaseResponse\x12\x33\n\x0breservation\x18\x01 \x01(\x0b\x32\x1e.lastro.api.rde.v1.Reservation*\x8c\x01\n\x10RegistrationKind\x12!\n\x1dREGISTRATION_KIND_UNSPECIFIED\x10\x00\x12\x19\n\x15REGISTRATION_KIND_ROF\x10\x01\x12\x19\n\x15REGISTRATION_KIND_IED\x10\x02\x12\x1f\n\x1bREGISTRATION_KIND_PORTFOLIO\x10\x03*\xbf\x01\n\rAllowanceKind\x12\x1e\n\x1a\x41LLOWANCE_KIND_UNSPECIFIED\x10\x00\x12\x19\n\x15\x41LLOWANCE_KIND_INFLOW\x10\x01\x12\x18\n\x14\x41LLOWANCE_KIND_FUNDS\x10\x02\x12\x1d\n\x19\x41LLOWANCE_KIND_INSTALMENT\x10\x03\x12\x18\n\x14\x41LLOWANCE_KIND_EVENT\x10\x04\x12 \n\x1c\x41LLOWANCE_KIND_AUTHORISATION\x10\x05*\x92\x01\n\x10ReservationState\x12!\n\x1dRESERVATION_STATE_UNSPECIFIED\x10\x00\x12\x1a\n\x16RESERVATION_STATE_HELD\x10\x01\x12\x1f\n\x1bRESERVATION_STATE_CONFIRMED\x10\x02\x12\x1e\n\x1aRESERVATION_STATE_RELEASED\x10\x03\x32\xc7\x03\n\nRdeService\x12h\n\x0fGetRegistration\x12).lastro.api.rde.v1.GetRegistrationRequest\x1a*.lastro.api.rde.v1.GetRegistrationResponse\x12Y\n\nCheckClaim\x12$.lastro.api.rde.v1.CheckClaimRequest\x1a%.lastro.api.rde.v1.CheckClaimResponse\x12P\n\x07Reserve\x12!.lastro.api.rde.v1.ReserveRequest\x1a\".lastro.api.rde.v1.ReserveResponse\x12P\n\x07\x43onfirm\x12!.lastro.api.rde.v1.ConfirmRequest\x1a\".lastro.api.rde.v1.ConfirmResponse\x12P\n\x07Release\x12!.lastro.api.rde.v1.ReleaseRequest\x1a\".lastro.api.rde.v1.ReleaseResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1blastro/api/rde/v1/rde.proto\x12\x11lastro.api.rde.v1\x1a\x19lastro/api/fx/v1/fx.proto\"{\n\tAllowance\x12.\n\x04kind\x18\x01 \x01(\x0e\x32 .lastro.api.rde.v1.AllowanceKind\x12\x0e\n\x06\x61mount\x18\x02 \x01(\t\x12\x0c\n\x04left\x18\x03 \x01(\t\x12\x0c\n\x04\x64\x61te\x18\x04 \x01(\t\x12\x12\n\nevent_type\x18\x05 \x01(\t\"\xa7\x01\n\x0cRegistration\x12\x0e\n\x06number\x18\x01 \x01(\t\x12\x31\n\x04kind\x18\x02 \x01(\x0e\x32#.lastro.api.rde.v1.RegistrationKind\x12\x10\n\x08modality\x18\x03 \x01(\t\x12\x10\n\x08\x63urrency\x18\x04 \x01(\t\x12\x30\n\nallowances\x18\x05 \x03(\x0b\x32\x1c.lastro.api.rde.v1.Allowance\")\n\x04\x44raw\x12\x11\n\tallowance\x18\x01 \x01(\x05\x12\x0e\n\x06\x61mount\x18\x02 \x01(\t\"\x82\x01\n\x0bReservation\x12\n\n\x02id\x18\x01 \x01(\x03\x12\x0b\n\x03rde\x18\x02 \x01(\t\x12\x32\n\x05state\x18\x03 \x01(\x0e\x32#.lastro.api.rde.v1.ReservationState\x12&\n\x05\x64raws\x18\x04 \x03(\x0b\x32\x17.lastro.api.rde.v1.Draw\"\xa0\x01\n\x05\x43laim\x12\x0b\n\x03rde\x18\x01 \x01(\t\x12$\n\x04side\x18\x02 \x01(\x0e\x32\x16.lastro.api.fx.v1.Side\x12\x10\n\x08\x63urrency\x18\x03 \x01(\t\x12\r\n\x05group\x18\x04 \x01(\t\x12\x30\n\nsettlement\x18\x05 \x01(\x0b\x32\x1c.lastro.api.fx.v1.Settlement\x12\x11\n\tautomatic\x18\x06 \x01(\x08\"%\n\x16GetRegistrationRequest\x12\x0b\n\x03rde\x18\x01 \x01(\t\"P\n\x17GetRegistrationResponse\x12\x35\n\x0cregistration\x18\x01 \x01(\x0b\x32\x1f.lastro.api.rde.v1.Registration\"A\n\x18ListRegistrationsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"l\n\x19ListRegistrationsResponse\x12\x36\n\rregistrations\x18\x01 \x03(\x0b\x32\x1f.lastro.api.rde.v1.Registration\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"<\n\x11\x43heckClaimRequest\x12\'\n\x05\x63laim\x18\x01 \x01(\x0b\x32\x18.lastro.api.rde.v1.Claim\"\x14\n\x12\x43heckClaimResponse\"M\n\x0eReserveRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\'\n\x05\x63laim\x18\x02 \x01(\x0b\x32\x18.lastro.api.rde.v1.Claim\"F\n\x0fReserveResponse\x12\x33\n\x0breservation\x18\x01 \x01(\x0b\x32\x1e.lastro.api.rde.v1.Reservation\"9\n\x0e\x43onfirmRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x13\n\x0breservation\x18\x02 \x01(\x03\"F\n\x0f\x43onfirmResponse\x12\x33\n\x0breservation\x18\x01 \x01(\x0b\x32\x1e.lastro.api.rde.v1.Reservation\"9\n\x0eReleaseRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x13\n\x0breservation\x18\x02 \x01(\x03\"F\n\x0fReleaseResponse\x12\x33\n\x0breservation\x18\x01 \x01(\x0b\x32\x1e.lastro.api.rde.v1.Reservation*\x8c\x01\n\x10RegistrationKind\x12!\n\x1dREGISTRATION_KIND_UNSPECIFIED\x10\x00\x12\x19\n\x15REGISTRATION_KIND_ROF\x10\x01\x12\x19\n\x15REGISTRATION_KIND_IED\x10\x02\x12\x1f\n\x1bREGISTRATION_KIND_PORTFOLIO\x10\x03*\xbf\x01\n\rAllowanceKind\x12\x1e\n\x1a\x41LLOWANCE_KIND_UNSPECIFIED\x10\x00\x12\x19\n\x15\x41LLOWANCE_KIND_INFLOW\x10\x01\x12\x18\n\x14\x41LLOWANCE_KIND_FUNDS\x10\x02\x12\x1d\n\x19\x41LLOWANCE_KIND_INSTALMENT\x10\x03\x12\x18\n\x14\x41LLOWANCE_KIND_EVENT\x10\x04\x12 \n\x1c\x41LLOWANCE_KIND_AUTHORISATION\x10\x05*\x92\x01\n\x10ReservationState\x12!\n\x1dRESERVATION_STATE_UNSPECIFIED\x10\x00\x12\x1a\n\x16RESERVATION_STATE_HELD\x10\x01\x12\x1f\n\x1bRESERVATION_STATE_CONFIRMED\x10\x02\x12\x1e\n\x1aRESERVATION_STATE_RELEASED\x10\x03\x32\xb7\x04\n\nRdeService\x12h\n\x0fGetRegistration\x12).lastro.api.rde.v1.GetRegistrationRequest\x1a*.lastro.api.rde.v1.GetRegistrationResponse\x12n\n\x11ListRegistrations\x12+.lastro.api.rde.v1.ListRegistrationsRequest\x1a,.lastro.api.rde.v1.ListRegistrationsResponse\x12Y\n\nCheckClaim\x12$.lastro.api.rde.v1.CheckClaimRequest\x1a%.lastro.api.rde.v1.CheckClaimResponse\x12P\n\x07Reserve\x12!.lastro.api.rde.v1.ReserveRequest\x1a\".lastro.api.rde.v1.ReserveResponse\x12P\n\x07\x43onfirm\x12!.lastro.api.rde.v1.ConfirmRequest\x1a\".lastro.api.rde.v1.ConfirmResponse\x12P\n\x07Release\x12!.lastro.api.rde.v1.ReleaseRequest\x1a\".lastro.api.rde.v1.ReleaseResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.rde.v1.rde_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_REGISTRATIONKIND']._serialized_start=1330
-  _globals['_REGISTRATIONKIND']._serialized_end=1470
-  _globals['_ALLOWANCEKIND']._serialized_start=1473
-  _globals['_ALLOWANCEKIND']._serialized_end=1664
-  _globals['_RESERVATIONSTATE']._serialized_start=1667
-  _globals['_RESERVATIONSTATE']._serialized_end=1813
+  _globals['_REGISTRATIONKIND']._serialized_start=1507
+  _globals['_REGISTRATIONKIND']._serialized_end=1647
+  _globals['_ALLOWANCEKIND']._serialized_start=1650
+  _globals['_ALLOWANCEKIND']._serialized_end=1841
+  _globals['_RESERVATIONSTATE']._serialized_start=1844
+  _globals['_RESERVATIONSTATE']._serialized_end=1990
   _globals['_ALLOWANCE']._serialized_start=77
   _globals['_ALLOWANCE']._serialized_end=200
   _globals['_REGISTRATION']._serialized_start=203
@@ -52,22 +52,26 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GETREGISTRATIONREQUEST']._serialized_end=748
   _globals['_GETREGISTRATIONRESPONSE']._serialized_start=750
   _globals['_GETREGISTRATIONRESPONSE']._serialized_end=830
-  _globals['_CHECKCLAIMREQUEST']._serialized_start=832
-  _globals['_CHECKCLAIMREQUEST']._serialized_end=892
-  _globals['_CHECKCLAIMRESPONSE']._serialized_start=894
-  _globals['_CHECKCLAIMRESPONSE']._serialized_end=914
-  _globals['_RESERVEREQUEST']._serialized_start=916
-  _globals['_RESERVEREQUEST']._serialized_end=993
-  _globals['_RESERVERESPONSE']._serialized_start=995
-  _globals['_RESERVERESPONSE']._serialized_end=1065
-  _globals['_CONFIRMREQUEST']._serialized_start=1067
-  _globals['_CONFIRMREQUEST']._serialized_end=1124
-  _globals['_CONFIRMRESPONSE']._serialized_start=1126
-  _globals['_CONFIRMRESPONSE']._serialized_end=1196
-  _globals['_RELEASEREQUEST']._serialized_start=1198
-  _globals['_RELEASEREQUEST']._serialized_end=1255
-  _globals['_RELEASERESPONSE']._serialized_start=1257
-  _globals['_RELEASERESPONSE']._serialized_end=1327
-  _globals['_RDESERVICE']._serialized_start=1816
-  _globals['_RDESERVICE']._serialized_end=2271
+  _globals['_LISTREGISTRATIONSREQUEST']._serialized_start=832
+  _globals['_LISTREGISTRATIONSREQUEST']._serialized_end=897
+  _globals['_LISTREGISTRATIONSRESPONSE']._serialized_start=899
+  _globals['_LISTREGISTRATIONSRESPONSE']._serialized_end=1007
+  _globals['_CHECKCLAIMREQUEST']._serialized_start=1009
+  _globals['_CHECKCLAIMREQUEST']._serialized_end=1069
+  _globals['_CHECKCLAIMRESPONSE']._serialized_start=1071
+  _globals['_CHECKCLAIMRESPONSE']._serialized_end=1091
+  _globals['_RESERVEREQUEST']._serialized_start=1093
+  _globals['_RESERVEREQUEST']._serialized_end=1170
+  _globals['_RESERVERESPONSE']._serialized_start=1172
+  _globals['_RESERVERESPONSE']._serialized_end=1242
+  _globals['_CONFIRMREQUEST']._serialized_start=1244
+  _globals['_CONFIRMREQUEST']._serialized_end=1301
+  _globals['_CONFIRMRESPONSE']._serialized_start=1303
+  _globals['_CONFIRMRESPONSE']._serialized_end=1373
+  _globals['_RELEASEREQUEST']._serialized_start=1375
+  _globals['_RELEASEREQUEST']._serialized_end=1432
+  _globals['_RELEASERESPONSE']._serialized_start=1434
+  _globals['_RELEASERESPONSE']._serialized_end=1504
+  _globals['_RDESERVICE']._serialized_start=1993
+  _globals['_RDESERVICE']._serialized_end=2560
 # @@protoc_insertion_point(module_scope)

@@ -40,6 +40,11 @@ class RdeServiceStub:
                 request_serializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.GetRegistrationRequest.SerializeToString,
                 response_deserializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.GetRegistrationResponse.FromString,
                 _registered_method=True)
+        self.ListRegistrations = channel.unary_unary(
+                '/lastro.api.rde.v1.RdeService/ListRegistrations',
+                request_serializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.ListRegistrationsRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.ListRegistrationsResponse.FromString,
+                _registered_method=True)
         self.CheckClaim = channel.unary_unary(
                 '/lastro.api.rde.v1.RdeService/CheckClaim',
                 request_serializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.CheckClaimRequest.SerializeToString,
@@ -68,6 +73,13 @@ class RdeServiceServicer:
 
     def GetRegistration(self, request, context):
         """Returns a registration, or NOT_FOUND. This is the check made at contracting.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListRegistrations(self, request, context):
+        """Lists the registrations, by number.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -108,6 +120,11 @@ def add_RdeServiceServicer_to_server(servicer, server):
                     servicer.GetRegistration,
                     request_deserializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.GetRegistrationRequest.FromString,
                     response_serializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.GetRegistrationResponse.SerializeToString,
+            ),
+            'ListRegistrations': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListRegistrations,
+                    request_deserializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.ListRegistrationsRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.ListRegistrationsResponse.SerializeToString,
             ),
             'CheckClaim': grpc.unary_unary_rpc_method_handler(
                     servicer.CheckClaim,
@@ -158,6 +175,33 @@ class RdeService:
             '/lastro.api.rde.v1.RdeService/GetRegistration',
             lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.GetRegistrationRequest.SerializeToString,
             lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.GetRegistrationResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListRegistrations(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.rde.v1.RdeService/ListRegistrations',
+            lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.ListRegistrationsRequest.SerializeToString,
+            lastro_dot_api_dot_rde_dot_v1_dot_rde__pb2.ListRegistrationsResponse.FromString,
             options,
             channel_credentials,
             insecure,

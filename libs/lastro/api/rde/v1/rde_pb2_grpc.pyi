@@ -35,6 +35,8 @@ class RdeServiceStub:
     def __new__(cls, channel: _aio.Channel) -> RdeServiceAsyncStub: ...
     GetRegistration: _grpc.UnaryUnaryMultiCallable[_rde_pb2.GetRegistrationRequest, _rde_pb2.GetRegistrationResponse]
     """Returns a registration, or NOT_FOUND. This is the check made at contracting."""
+    ListRegistrations: _grpc.UnaryUnaryMultiCallable[_rde_pb2.ListRegistrationsRequest, _rde_pb2.ListRegistrationsResponse]
+    """Lists the registrations, by number."""
     CheckClaim: _grpc.UnaryUnaryMultiCallable[_rde_pb2.CheckClaimRequest, _rde_pb2.CheckClaimResponse]
     """Refuses a claim as Reserve would, but holds nothing. This is the check made of a simplified contract."""
     Reserve: _grpc.UnaryUnaryMultiCallable[_rde_pb2.ReserveRequest, _rde_pb2.ReserveResponse]
@@ -51,6 +53,8 @@ class RdeServiceAsyncStub(RdeServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     GetRegistration: _aio.UnaryUnaryMultiCallable[_rde_pb2.GetRegistrationRequest, _rde_pb2.GetRegistrationResponse]  # type: ignore[assignment]
     """Returns a registration, or NOT_FOUND. This is the check made at contracting."""
+    ListRegistrations: _aio.UnaryUnaryMultiCallable[_rde_pb2.ListRegistrationsRequest, _rde_pb2.ListRegistrationsResponse]  # type: ignore[assignment]
+    """Lists the registrations, by number."""
     CheckClaim: _aio.UnaryUnaryMultiCallable[_rde_pb2.CheckClaimRequest, _rde_pb2.CheckClaimResponse]  # type: ignore[assignment]
     """Refuses a claim as Reserve would, but holds nothing. This is the check made of a simplified contract."""
     Reserve: _aio.UnaryUnaryMultiCallable[_rde_pb2.ReserveRequest, _rde_pb2.ReserveResponse]  # type: ignore[assignment]
@@ -70,6 +74,14 @@ class RdeServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_rde_pb2.GetRegistrationResponse, _abc.Awaitable[_rde_pb2.GetRegistrationResponse]]:
         """Returns a registration, or NOT_FOUND. This is the check made at contracting."""
+
+    @_abc_1.abstractmethod
+    def ListRegistrations(
+        self,
+        request: _rde_pb2.ListRegistrationsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_rde_pb2.ListRegistrationsResponse, _abc.Awaitable[_rde_pb2.ListRegistrationsResponse]]:
+        """Lists the registrations, by number."""
 
     @_abc_1.abstractmethod
     def CheckClaim(

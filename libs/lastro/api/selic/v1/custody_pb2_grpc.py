@@ -60,6 +60,16 @@ class CustodyServiceStub:
                 request_serializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetStatementRequest.SerializeToString,
                 response_deserializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetStatementResponse.FromString,
                 _registered_method=True)
+        self.ListHoldings = channel.unary_unary(
+                '/lastro.api.selic.v1.CustodyService/ListHoldings',
+                request_serializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.ListHoldingsRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.ListHoldingsResponse.FromString,
+                _registered_method=True)
+        self.ListReserves = channel.unary_unary(
+                '/lastro.api.selic.v1.CustodyService/ListReserves',
+                request_serializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.ListReservesRequest.SerializeToString,
+                response_deserializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.ListReservesResponse.FromString,
+                _registered_method=True)
 
 
 class CustodyServiceServicer:
@@ -101,6 +111,20 @@ class CustodyServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListHoldings(self, request, context):
+        """Lists what the accounts hold now, by account and then by security. What is zero is left out.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListReserves(self, request, context):
+        """Lists the reserves that the participants have now, by ISPB.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_CustodyServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -128,6 +152,16 @@ def add_CustodyServiceServicer_to_server(servicer, server):
                     servicer.GetStatement,
                     request_deserializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetStatementRequest.FromString,
                     response_serializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetStatementResponse.SerializeToString,
+            ),
+            'ListHoldings': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListHoldings,
+                    request_deserializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.ListHoldingsRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.ListHoldingsResponse.SerializeToString,
+            ),
+            'ListReserves': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListReserves,
+                    request_deserializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.ListReservesRequest.FromString,
+                    response_serializer=lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.ListReservesResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -266,6 +300,60 @@ class CustodyService:
             '/lastro.api.selic.v1.CustodyService/GetStatement',
             lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetStatementRequest.SerializeToString,
             lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.GetStatementResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListHoldings(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.selic.v1.CustodyService/ListHoldings',
+            lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.ListHoldingsRequest.SerializeToString,
+            lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.ListHoldingsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListReserves(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/lastro.api.selic.v1.CustodyService/ListReserves',
+            lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.ListReservesRequest.SerializeToString,
+            lastro_dot_api_dot_selic_dot_v1_dot_custody__pb2.ListReservesResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -43,6 +43,10 @@ class CustodyServiceStub:
     """Returns a participant's reserves now, or at the close of an earlier day (STR0013)."""
     GetStatement: _grpc.UnaryUnaryMultiCallable[_custody_pb2.GetStatementRequest, _custody_pb2.GetStatementResponse]
     """Lists what moved a participant's reserves on a day, oldest first, between the balances before and after (STR0014)."""
+    ListHoldings: _grpc.UnaryUnaryMultiCallable[_custody_pb2.ListHoldingsRequest, _custody_pb2.ListHoldingsResponse]
+    """Lists what the accounts hold now, by account and then by security. What is zero is left out."""
+    ListReserves: _grpc.UnaryUnaryMultiCallable[_custody_pb2.ListReservesRequest, _custody_pb2.ListReservesResponse]
+    """Lists the reserves that the participants have now, by ISPB."""
 
 @_typing.type_check_only
 class CustodyServiceAsyncStub(CustodyServiceStub):
@@ -59,6 +63,10 @@ class CustodyServiceAsyncStub(CustodyServiceStub):
     """Returns a participant's reserves now, or at the close of an earlier day (STR0013)."""
     GetStatement: _aio.UnaryUnaryMultiCallable[_custody_pb2.GetStatementRequest, _custody_pb2.GetStatementResponse]  # type: ignore[assignment]
     """Lists what moved a participant's reserves on a day, oldest first, between the balances before and after (STR0014)."""
+    ListHoldings: _aio.UnaryUnaryMultiCallable[_custody_pb2.ListHoldingsRequest, _custody_pb2.ListHoldingsResponse]  # type: ignore[assignment]
+    """Lists what the accounts hold now, by account and then by security. What is zero is left out."""
+    ListReserves: _aio.UnaryUnaryMultiCallable[_custody_pb2.ListReservesRequest, _custody_pb2.ListReservesResponse]  # type: ignore[assignment]
+    """Lists the reserves that the participants have now, by ISPB."""
 
 class CustodyServiceServicer(metaclass=_abc_1.ABCMeta):
     """What each participant holds: custody accounts, the securities in them, and reserves."""
@@ -102,5 +110,21 @@ class CustodyServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_custody_pb2.GetStatementResponse, _abc.Awaitable[_custody_pb2.GetStatementResponse]]:
         """Lists what moved a participant's reserves on a day, oldest first, between the balances before and after (STR0014)."""
+
+    @_abc_1.abstractmethod
+    def ListHoldings(
+        self,
+        request: _custody_pb2.ListHoldingsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_custody_pb2.ListHoldingsResponse, _abc.Awaitable[_custody_pb2.ListHoldingsResponse]]:
+        """Lists what the accounts hold now, by account and then by security. What is zero is left out."""
+
+    @_abc_1.abstractmethod
+    def ListReserves(
+        self,
+        request: _custody_pb2.ListReservesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_custody_pb2.ListReservesResponse, _abc.Awaitable[_custody_pb2.ListReservesResponse]]:
+        """Lists the reserves that the participants have now, by ISPB."""
 
 def add_CustodyServiceServicer_to_server(servicer: CustodyServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...
