@@ -27,9 +27,7 @@ owner = "{BANK}"
 kind = "own"
 holdings = [{{ security = "100000", maturity = 2099-01-01, quantity = 10 }}]
 """
-WORLD += "".join(
-    f'[[account]]\nnumber = "{222200001 - n}"\nowner = "{OTHER_BANK}"\nkind = "own"\n' for n in range(MORE)
-)
+ACCOUNT = '[[account]]\nnumber = "{}"\nowner = "22222222"\nkind = "own"\n'
 ROF = '[[rde]]\nnumber = "TA{}"\nkind = "ROF"\nmodality = "2101"\ncurrency = "USD"\namount = "500000.00"\n'
 WORLD += "".join(ACCOUNT.format(222200001 - n) + ROF.format(100001 + n) for n in range(MORE))
 
