@@ -11,7 +11,7 @@ from lastro.topology import DEFAULT_PORT
 from lastro_market.wording import aligned
 
 _SECONDS = 30
-_Row = dict[str, str | int | None]
+_Row = dict[str, Any]
 _Participant = Annotated[str, typer.Argument(metavar="[ISPB]", help="Only this participant's.", show_default=False)]
 
 
