@@ -30,6 +30,7 @@ _LISTS = {
     "TpRet": "M S X",
     "TpRetCompr": "01",
     "TpTransfLDL": "03",
+    "TpTransm": "U M E A",
 }
 # By the name of their type.
 _NARROWED = {

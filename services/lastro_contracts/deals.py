@@ -45,13 +45,13 @@ def decide(tx: Transaction, deals: Sequence[Deal], market: Market) -> tuple[list
     decided = [save(tx, deal) for deal in deals]
     for deal in deals:
         for side in deal.open_sides:
-            ceiling.require_room(
-                tx, market, deal.parties[side].bank, deal.terms.currency, side.signed(deal.terms.amount)
-            )
+            ceiling.count(tx, deal.terms.amount)
             _journal(tx, deal, side)
         if deal.due_on and deal.due_on <= tx.today:
             _settle_automatically(tx, deal)
-    return decided, tx.publish(deal_pb2.DealsDecided(deals=decided))
+    offset = tx.publish(deal_pb2.DealsDecided(deals=decided))
+    ceiling.require_room(tx, market, offset, "terms.amount")
+    return decided, offset
 
 
 def settle(tx: Transaction, deal: Deal, side: Side, on: date) -> Deal:

@@ -67,8 +67,9 @@ def register(
     """Add a contract, and see to its automatic settlement. Returns it as it stood before that."""
     number, today = tx.next_number(REGISTER), tx.today
     blank, event = contracting.register(number, bank, terms, market, today, rde_exists=rde_exists)
-    ceiling.require_room(tx, market, bank, terms.currency, terms.side.signed(terms.amount))
+    ceiling.count(tx, terms.amount)
     contract, receipt = append(tx, blank, [event])
+    ceiling.require_room(tx, market, receipt.log_offset, "terms.amount")
     if settling.is_due(contract, today) and not terms.rde:  # no other service is involved, so no saga
         receipt.open_balance = append(tx, contract, [settling.settle_automatically(contract, today)])[1].open_balance
     elif contract.scheduled_sequence:

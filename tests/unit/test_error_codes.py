@@ -54,6 +54,7 @@ def test_the_security_headers_codes_are_not_taken_for_our_own():
         (SelicReason.COMMANDS_DIFFER, "QtdTit", "ESEL0037"),
         (SelicReason.COMMANDS_DIFFER, "PU", "ESEL0038"),
         (SelicReason.COMMANDS_DIFFER, "VlrFinanc", "ESEL0025"),
+        (Fault.BAD_CONTENT, "TpTransm", "EGEN0033"),
         (Fault.WRONG_DAY, "DtMovto", "EGEN1010"),
         (Fault.UNKNOWN_ORIGINAL, "", "EGEN0024"),
         (Fault.UNKNOWN_ORIGINAL, "NumCtrlSistOr", "EGEN0027"),

@@ -28,7 +28,7 @@ class Reason(Rule):
     CLIENT_NOT_FOREIGN = "ECAM9017", "only a foreign client may go without a CPF or CNPJ", "RCAM0005", _INVALID
     CASH_INDICATOR_REQUIRED = "ECAM9018", "with a correspondent, IndrFormaEntrMNEsp is required", "RCAM0011", _INVALID
     ADVANCE_OVER_100 = "ECAM9019", "the advance is more than 100 percent", "Câmbio II.1", _INVALID
-    POSITION_TOO_LARGE = "ECAM9099", "the contract would take the bank's position past 15 digits", "Lastro"
+    POSITION_TOO_LARGE = "ECAM9099", "this would take a bank's position past 15 digits", "Lastro"
     CONTROL_NUMBER_USED = "ECAM0515", "the control number was already used on this event date", "List of errors"
     UNKNOWN_CONTRACT = "ECAM9020", "the institution has no contract with this number", "Câmbio II.2", _UNKNOWN
     SIMPLIFIED_CONTRACT = "ECAM9021", "a simplified contract settles by itself and takes no such event", "Câmbio II.2.1"
@@ -126,6 +126,9 @@ class Reason(Rule):
     # The manual is silent on these. Their source is the title of the official code.
     BROKER_AND_CORRESPONDENT = "ECAM0512", "a contract made by a correspondent has no broker", _TITLE, _INVALID
     ADVANCE_ON_A_SALE = "ECAM1009", "only a purchase has an advance", _TITLE, _INVALID
+    ADVANCE_ON_A_TRANSFER = "ECAM1010", "only an export of goods or services has an advance", _TITLE, _INVALID
+    OTHER_OFFER_OPEN = "ECAM0625", "the bank's earlier offer of these contracts has yet to be answered", _TITLE
+    BEING_INCORPORATED = "ECAM0630", "the contract is in an offer that has yet to be answered", _TITLE
     DRAFT_OVERTAKEN = "ECAM0659", "the contract has had events since the draft", _TITLE
     PAIR_ON_ONE_SIDE = "ECAM0415", "a pair of group 46 or 47 is a sale and a purchase", _TITLE
     PAIR_IN_TWO_CURRENCIES = "ECAM0413", "a pair of group 46 or 47 is in one currency", _TITLE
@@ -149,7 +152,7 @@ OFFICIAL = {
     Reason.REAIS_MISMATCH: exact("ECAM0517"),
     Reason.EVENT_IN_THE_FUTURE: exact("ECAM0543"),
     Reason.DEADLINE_BEFORE_CONTRACT: exact("ECAM0547"),
-    Reason.NATURE_NOT_REGISTERED_HERE: nearest("ECAM1042"),
+    Reason.NATURE_NOT_REGISTERED_HERE: exact("ECAM1042").but("market: interbank", "ECAM1043"),
     Reason.EXCEEDS_OPEN_BALANCE: exact("ECAM0519").but("open balance: 0.00", "ECAM0518"),
     Reason.NATURE_AGAINST_SIDE: exact("ECAM1052"),
     Reason.FOREIGN_PARTY_REQUIRED: exact("ECAM1041"),
@@ -168,7 +171,7 @@ OFFICIAL = {
     Reason.NO_SETTLEMENT_DUE: nearest("ECAM0516"),
     Reason.TERMS_CHANGED: nearest("ECAM0900"),
     Reason.NEEDS_SAGA: nearest("ECAM0900"),
-    Reason.NAME_AND_CADEMP: nearest("ECAM0621"),
+    Reason.NAME_AND_CADEMP: exact("ECAM0621"),
     Reason.WHOLE_BALANCE_REQUIRED: exact("ECAM0416"),
     Reason.SALE_SETTLES_FIRST: exact("ECAM0417"),
     Reason.NOT_THE_BROKER: exact("ECAM0639", CNPJCortr="ECAM0644"),
@@ -207,7 +210,7 @@ OFFICIAL = {
     Reason.BAD_CLIENT: nearest("ECAM0521"),
     Reason.MISSING_RATE: exact("ECAM0502"),
     Reason.SAME_BANK: exact("ECAM0905", CNPJBaseIFIncorpdr="ECAM0632"),
-    Reason.LIST_AGAINST_SCOPE: nearest("ECAM0626"),
+    Reason.LIST_AGAINST_SCOPE: exact("ECAM0626").but("it lists some", "ECAM0523"),
     Reason.PARTNER_LEFT_BEHIND: nearest("ECAM0421"),
     Reason.UNKNOWN_INCORPORATION: exact("ECAM0623"),
     Reason.ALREADY_ANSWERED: exact("ECAM0624"),
@@ -219,7 +222,7 @@ OFFICIAL = {
     Reason.WRONG_DEAL_STATE: nearest("ECAM0900").but("state: contracted", "ECAM0901").but("state: lapsed", "ECAM0904"),
     Reason.DEAL_SETTLED: exact("ECAM0518"),
     Reason.DATE_IN_THE_PAST: nearest("ECAM0593", DtEntrMN="ECAM0116", DtEntrME="ECAM0118"),
-    Reason.BAD_LEGS: nearest("ECAM0926"),
+    Reason.BAD_LEGS: exact("ECAM0926").but("both legs are on one side", "ECAM0921"),
     Reason.NOT_THE_OTHER_LEG: exact("ECAM0922"),
     Reason.UNKNOWN_INSTRUCTION: exact("ECAM0909"),
     Reason.INSTRUCTION_CURRENCY: exact("ECAM0911"),

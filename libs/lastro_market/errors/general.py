@@ -29,7 +29,6 @@ class Fault(Rule):
     FOREIGN_FIELD = "EGEN0018", "the field is not part of this message", _LAYOUT, _INVALID
     BAD_CONTENT = "EGEN0023", "the value is not allowed", _LAYOUT, _INVALID
     ORIGINAL_DISAGREES = "EGEN0025", "the message with that NUOp has another control number", _COPY, _INVALID
-    BAD_WAY_TO_SEND = "EGEN0033", "there is no such way to send a copy", _COPY, _INVALID
     WRONG_NAMESPACE = "EGEN0035", "the namespace is not this message's", _ENVELOPE, _INVALID
     WRONG_DOMAIN = "EGEN0036", "the message does not travel in this DomSist", _ENVELOPE, _INVALID
     NO_LAST_PART = "EGEN0039", "the message's last part did not arrive", _PARTS, _INVALID
@@ -89,6 +88,7 @@ OFFICIAL = {
         TpRet="EGEN0028",
         TpRetCompr="ESEL0097",
         TpTransfLDL="ESEL0103",
+        TpTransm="EGEN0033",
     ),
     Fault.ANSWER_PRUNED: nearest("EGEN0011"),
     Fault.UNKNOWN_ORIGINAL: exact("EGEN0024", NUOpOr="EGEN0026", NumCtrlSistOr="EGEN0027"),

@@ -164,7 +164,13 @@ OFFICIAL = {
     SelicReason.RETURN_NOT_TOTAL: exact("ESEL0084"),
     SelicReason.UNKNOWN_PROPOSAL: nearest("ESEL0100"),
     SelicReason.AWARD_DIFFERS: nearest(
-        "ESEL0025", IdentdTitSEL="ESEL0063", CodISIN="ESEL0063", PU="ESEL0038", DtOpRet="ESEL0030", PURet="ESEL0039"
+        "ESEL0025",
+        IdentdTitSEL="ESEL0063",
+        CodISIN="ESEL0063",
+        DtVenc="ESEL0069",
+        PU="ESEL0038",
+        DtOpRet="ESEL0030",
+        PURet="ESEL0039",
     ),
     SelicReason.NOTHING_TO_PASS_ON: exact("ESEL0100"),
     SelicReason.PASS_ON_DIFFERS: nearest(

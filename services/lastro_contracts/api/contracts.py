@@ -9,7 +9,7 @@ from google.protobuf.message import Message
 
 from lastro.api.contracts.v1 import contract_pb2, contracts_pb2_grpc
 from lastro.api.contracts.v1 import contracts_pb2 as pb
-from lastro_contracts import ledger
+from lastro_contracts import ceiling, ledger
 from lastro_contracts.api.base import Page, Servicer
 from lastro_contracts.api.settlements import Order
 from lastro_contracts.domain import amending, annulling, linking, reducing
@@ -121,7 +121,10 @@ class ContractServicer(Servicer, contracts_pb2_grpc.ContractServiceServicer):
     async def CancelAmount(self, request: pb.CancelAmountRequest, context: Context) -> pb.CancelAmountResponse:
         cancellation = parse(_Cancel, request).cancellation
         return await self._append(
-            request, pb.CancelAmountResponse, lambda tx, contract: reducing.cancel(contract, cancellation, tx.today)
+            request,
+            pb.CancelAmountResponse,
+            lambda tx, contract: reducing.cancel(contract, cancellation, tx.today),
+            "cancellation.amount",
         )
 
     async def WriteOffAmount(self, request: pb.WriteOffAmountRequest, context: Context) -> pb.WriteOffAmountResponse:
@@ -158,6 +161,7 @@ class ContractServicer(Servicer, contracts_pb2_grpc.ContractServiceServicer):
 
         def annul(tx: Transaction, contract: Contract) -> pb.AnnulEventResponse:
             events, receipt = ledger.annul(tx, contract, sequence)
+            ceiling.require_room(tx, self._market, receipt.log_offset, "sequence")
             reversal = ledger.message_of(events[1]) if len(events) > 1 else None
             return pb.AnnulEventResponse(receipt=receipt, original=sequence, reversal=reversal)
 
@@ -235,8 +239,13 @@ class ContractServicer(Servicer, contracts_pb2_grpc.ContractServiceServicer):
         request: _AboutAContract,
         response: type[WithReceipt],
         rule: Callable[[Transaction, Contract], list[Event]],
+        amount: str = "amount",
     ) -> WithReceipt:
-        """Add the events that a rule makes, and answer with their receipt."""
-        return await self._change(
-            request, response, lambda tx, contract: response(receipt=ledger.append(tx, contract, rule(tx, contract))[1])
-        )
+        """Add the events that a rule makes, and answer with their receipt. `amount` is the field that has theirs."""
+
+        def append(tx: Transaction, contract: Contract) -> WithReceipt:
+            _, receipt = ledger.append(tx, contract, rule(tx, contract))
+            ceiling.require_room(tx, self._market, receipt.log_offset, amount)
+            return response(receipt=receipt)
+
+        return await self._change(request, response, append)

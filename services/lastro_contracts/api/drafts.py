@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from lastro.api.contracts.v1 import contract_pb2, drafts_pb2_grpc
 from lastro.api.contracts.v1 import drafts_pb2 as pb
-from lastro_contracts import ledger
+from lastro_contracts import ceiling, ledger
 from lastro_contracts.api.base import Servicer
 from lastro_contracts.domain import amending, contracting, drafts, reducing
 from lastro_contracts.domain.contract import Contract, brokered_by, held_by
@@ -155,6 +155,7 @@ class DraftServicer(Servicer, drafts_pb2_grpc.DraftServiceServicer):
             merged = drafts.confirmed(drafted, order.cancellation or CancellationChanges(), "cancellation")
             contract = _contract(tx, order, draft.contract)
             _, receipt = ledger.append(tx, contract, reducing.cancel(contract, merged, tx.today))
+            ceiling.require_room(tx, self._market, receipt.log_offset, "cancellation.amount")
             drafts.require_current(draft, contract)
             cancellation = to_proto(contract_pb2.Cancellation, merged)
             return pb.ConfirmCancellationResponse(receipt=receipt, cancellation=cancellation)

@@ -7,7 +7,7 @@ from sqlalchemy import select
 
 from lastro.api.contracts.v1 import incorporations_pb2 as pb
 from lastro.api.contracts.v1 import incorporations_pb2_grpc
-from lastro_contracts import deals, ledger
+from lastro_contracts import ceiling, deals, ledger
 from lastro_contracts.api.base import Page, Servicer
 from lastro_contracts.domain import incorporating
 from lastro_contracts.domain.contract import Contract
@@ -50,6 +50,8 @@ class IncorporationServicer(Servicer, incorporations_pb2_grpc.IncorporationServi
                 contracts=order.contracts,
             )
             incorporating.check_offer(offer, self._market, ledger.finder(tx))
+            not_accepted = _incorporations.transferor == offer.transferor, _incorporations.log_offset == 0
+            incorporating.check_beside(offer, tx.select(INCORPORATIONS, *not_accepted))
             tx.put(INCORPORATIONS, offer)
             return pb.OfferIncorporationResponse(incorporation=offer.number)
 
@@ -64,6 +66,7 @@ class IncorporationServicer(Servicer, incorporations_pb2_grpc.IncorporationServi
             answered = incorporating.answered(offer, tx.today, accept=request.accept)
             if request.accept:
                 answered = replace(answered, log_offset=_take_effect(tx, offer))
+                ceiling.require_room(tx, self._market, answered.log_offset, "incorporation")
             tx.put(INCORPORATIONS, answered)
             return pb.AnswerIncorporationResponse(incorporation=to_proto(pb.Incorporation, answered))
 

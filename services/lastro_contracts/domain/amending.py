@@ -32,7 +32,7 @@ def amend(
     faults = [*_fact(contract.terms, changes.fact, market), *_group(contract, history, changes.group)]
     if changes.rde not in (None, NO_RDE) and not rde_exists:  # II.3.2
         faults.append(violation(RdeReason.UNKNOWN_RDE, "rde"))
-    refuse_any(nested("amendment", [*nested("classification", faults), *_values(contract.terms, amendment)]))
+    refuse_any(nested("amendment", [*nested("classification", faults), *_values(contract.terms, amendment, market)]))
     return contract.next_events(Amended(amendment=amendment), on=today, today=today)
 
 
@@ -70,8 +70,9 @@ def _group(contract: Contract, history: Sequence[Event], group: str | None) -> I
         yield violation(Reason.TOO_LATE_FOR_GROUP_46, "group")
 
 
-def _values(terms: Terms, amendment: Amendment) -> Iterator[Violation]:
+def _values(terms: Terms, amendment: Amendment, market: Market) -> Iterator[Violation]:
     yield from checks.positive(total_effective_rate=amendment.total_effective_rate)
-    yield from checks.advance(amendment.advance_percent, terms.side)
+    fact = amendment.classification.fact or terms.nature.fact
+    yield from checks.advance(amendment.advance_percent, terms.side, fact, market)
     if amendment.settle_by and amendment.settle_by < terms.event_date:
         yield violation(Reason.DEADLINE_BEFORE_CONTRACT, "settle_by", contract_date=terms.event_date)

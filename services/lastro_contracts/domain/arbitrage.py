@@ -45,7 +45,9 @@ def report(
     """A deal for each leg. They wait for the partner if it is a bank in Brazil, and otherwise are contracted."""
     market.require_bank(arbitrage.bank)
     legs = arbitrage.legs
-    if len(legs) != 2 or legs[0].side is legs[1].side or len({(leg.currency, leg.delivery_form) for leg in legs}) == 1:
+    if len(legs) == 2 and legs[0].side is legs[1].side:
+        raise Refusal(Reason.BAD_LEGS, "legs", "both legs are on one side")
+    if len(legs) != 2 or len({(leg.currency, leg.delivery_form) for leg in legs}) == 1:
         raise Refusal(Reason.BAD_LEGS, field="legs")
     refuse_any(_violations(arbitrage, instruction, market, today))
     own = Party(arbitrage.bank, arbitrage.bank_cnpj)
@@ -95,7 +97,7 @@ def _violations(
     arbitrage: Arbitrage, instruction: PaymentInstruction | None, market: Market, today: date
 ) -> Iterator[Violation]:
     yield from checks.own_branch(arbitrage.bank, arbitrage.bank_cnpj, "bank_cnpj")
-    yield from checks.registered_here(arbitrage.nature.fact)
+    yield from checks.registered_here(arbitrage.nature.fact, market="interbank")
     if arbitrage.partner_cnpj and arbitrage.partner:
         yield violation(Fault.BAD_CONTENT, "partner", "the partner is either in Brazil or abroad")
     elif arbitrage.partner_cnpj:

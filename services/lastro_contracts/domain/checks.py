@@ -10,11 +10,12 @@ from lastro_contracts.domain.contract import Contract, held_by
 from lastro_market import money
 from lastro_market.errors.cambio import Reason
 from lastro_market.errors.general import Fault
-from lastro_market.fx import ForeignParty, NatureKind, Side
+from lastro_market.fx import ForeignParty, NatureKind, Side, kind_of
 from lastro_market.refusal import Refusal, Violation, violation
 from lastro_market.tax_ids import cnpj_base, is_cnpj
 
 NATURE_OF_ANOTHER_SYSTEM = "63102"
+_SERVICES = "234"  # the first digits of the natures among which are the exports of services
 
 # As many as fit in a message's 30,000 characters at their shortest, so that a call makes no larger event than it.
 MOST_DISPATCHES = 30_000 // len("<NumDespc>12345678901</NumDespc>")
@@ -82,10 +83,10 @@ def currency(code: str, market: Market) -> Iterator[Violation]:
         yield violation(Reason.UNKNOWN_CURRENCY, "currency")
 
 
-def registered_here(fact: str, field: str = "nature.fact") -> Iterator[Violation]:
+def registered_here(fact: str, field: str = "nature.fact", market: str = "primary") -> Iterator[Violation]:
     """Câmbio manual II.1, which holds for both markets."""
     if fact == NATURE_OF_ANOTHER_SYSTEM:
-        yield violation(Reason.NATURE_NOT_REGISTERED_HERE, field)
+        yield violation(Reason.NATURE_NOT_REGISTERED_HERE, field, market=market)
 
 
 def named(party: ForeignParty) -> Iterator[Violation]:
@@ -102,11 +103,13 @@ def positive(**values: Decimal | None) -> Iterator[Violation]:
             yield violation(Reason.NOT_POSITIVE, name)
 
 
-def advance(percent: Decimal | None, side: Side) -> Iterator[Violation]:
+def advance(percent: Decimal | None, side: Side, fact: str, market: Market) -> Iterator[Violation]:
     if percent and side is Side.SALE:
         yield violation(Reason.ADVANCE_ON_A_SALE, "advance_percent")
     elif percent and percent > 100:
         yield violation(Reason.ADVANCE_OVER_100, "advance_percent")
+    elif percent and fact[0] not in _SERVICES and kind_of(fact, side, market.natures) is not NatureKind.EXPORT:
+        yield violation(Reason.ADVANCE_ON_A_TRANSFER, "advance_percent", nature=fact)
 
 
 def priced(amount: Decimal, rate: Decimal, amount_brl: Decimal) -> Iterator[Violation]:

@@ -69,7 +69,7 @@ def _amounts(terms: Terms, market: Market) -> Iterator[Violation]:
     yield from checks.currency(terms.currency, market)
     yield from checks.priced(terms.amount, terms.rate, terms.amount_brl)
     yield from checks.positive(total_effective_rate=terms.total_effective_rate)
-    yield from checks.advance(terms.advance_percent, terms.side)
+    yield from checks.advance(terms.advance_percent, terms.side, terms.nature.fact, market)
 
 
 def _client(terms: Terms) -> Iterator[Violation]:

@@ -27,7 +27,7 @@ def check_report(deal: Deal, market: Market) -> None:
             *counterparty(deal.buyer.bank, deal.seller.cnpj, market, "seller_cnpj"),
             *_clearing_house(deal, market),
             *nested("terms", _terms(deal, market)),
-            *checks.registered_here(deal.nature.fact),
+            *checks.registered_here(deal.nature.fact, market="interbank"),
             *paid_by(deal.instruction, deal.terms.currency),
         ]
     )

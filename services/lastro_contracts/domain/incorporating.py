@@ -45,9 +45,19 @@ def check_offer(offer: Incorporation, market: checks.Market, find: checks.Finder
     if offer.acquirer == offer.transferor:
         raise Refusal(Reason.SAME_BANK, field="acquirer")
     if bool(offer.contracts) != (offer.scope is Scope.LISTED):
-        raise Refusal(Reason.LIST_AGAINST_SCOPE, field="scope")
+        raise Refusal(Reason.LIST_AGAINST_SCOPE, "scope", "it lists some" if offer.contracts else "")
     checks.require_at_most(checks.MOST_INCORPORATED, offer.contracts, "contracts")
     listed(offer, find)
+
+
+def check_beside(offer: Incorporation, earlier: Iterable[Incorporation]) -> None:
+    """A contract is in one open offer at a time. `earlier` are the same bank's."""
+    for other in (one for one in earlier if one.state is State.OFFERED):
+        if Scope.ALL in (offer.scope, other.scope):
+            raise Refusal(Reason.OTHER_OFFER_OPEN, "scope", incorporation=other.number)
+        if shared := set(offer.contracts).intersection(other.contracts):
+            place = min(map(offer.contracts.index, shared))
+            raise Refusal(Reason.BEING_INCORPORATED, f"contracts[{place}]", incorporation=other.number)
 
 
 def listed(offer: Incorporation, find: checks.Finder) -> list[Contract]:

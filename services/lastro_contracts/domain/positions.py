@@ -1,26 +1,41 @@
-"""The largest position that a contract may lead to."""
+"""The largest position that a change may lead to."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
-from lastro_contracts.domain.reports import JournalEntry
 from lastro_market.errors.cambio import Reason
-from lastro_market.fx import POSITION_SIGNS, EventKind
-from lastro_market.money import ZERO
 from lastro_market.refusal import Refusal
 
-# The catalogue's amounts have 17 digits. The other two are left for later events and for incorporations.
-CEILING = 10**15
+CEILING = 10**15  # with its cents, a position then fills the 17 digits of the catalogue's amounts
+
+Holder = tuple[str, str]  # a bank and a currency
+Moves = list[tuple[Holder, Decimal]]
 
 
-def net(journal: Sequence[JournalEntry]) -> Decimal:
-    """What the events that still stand add to a position (Câmbio manual II.9.8)."""
-    annulled = {(one.contract, one.original) for one in journal if one.kind is EventKind.ANNULMENT}
-    standing = (one for one in journal if (one.contract, one.sequence) not in annulled)
-    return sum((POSITION_SIGNS.get(one.kind, 0) * one.side.signed(one.amount or ZERO) for one in standing), ZERO)
+def added(positions: Mapping[Holder, Decimal], moves: Iterable[tuple[Holder, Decimal]]) -> dict[Holder, Decimal]:
+    """The positions that move, as they end up."""
+    sums: dict[Holder, Decimal] = defaultdict(Decimal)
+    for holder, amount in moves:
+        sums[holder] += amount
+    return {holder: positions.get(holder, 0) + amount for holder, amount in sums.items()}
 
 
-def check_room(position: Decimal, signed_amount: Decimal) -> None:
-    """A contract may always bring a position nearer to zero."""
-    if abs(position) < abs(position + signed_amount) >= CEILING:
-        raise Refusal(Reason.POSITION_TOO_LARGE, "terms.amount")
+def handed_over(transferor: str, acquirer: str, amounts: Mapping[str, Decimal]) -> Moves:
+    return [
+        ((bank, currency), sign * amount)
+        for bank, sign in ((transferor, -1), (acquirer, 1))
+        for currency, amount in amounts.items()
+    ]
+
+
+def check_amount(amount: Decimal, field: str) -> None:
+    """No position has room for more than would take it from one ceiling to the other."""
+    if amount >= 2 * CEILING:
+        raise Refusal(Reason.POSITION_TOO_LARGE, field)
+
+
+def check_room(before: Mapping[Holder, Decimal], after: Mapping[Holder, Decimal], field: str) -> None:
+    """A change may always bring a position nearer to zero."""
+    if any(abs(before.get(holder, Decimal())) < abs(amount) >= CEILING for holder, amount in after.items()):
+        raise Refusal(Reason.POSITION_TOO_LARGE, field)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
+from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_REFUSED, OUTCOME_UNANSWERED
 from lastro.api.runtime.v1 import prune_pb2 as pb
 from lastro.api.runtime.v1 import prune_pb2_grpc
 from lastro.topology import DOMAIN_SERVICES
@@ -13,6 +14,7 @@ from lastro_gateway.desk.outboxes import TO_NOTICE_QUEUE, TO_REPLY_QUEUE, cursor
 from lastro_gateway.store import (
     ARRIVALS,
     AUTOMATIC,
+    CLAIMS,
     CONTINUATIONS,
     FILE_PARTS,
     FOLDER,
@@ -21,6 +23,7 @@ from lastro_gateway.store import (
     QUEUE,
     SENT,
     AutomaticMessage,
+    Claim,
     Continuation,
     FilePart,
     Received,
@@ -46,6 +49,8 @@ class SystemPrune(prune_pb2_grpc.PruneServiceServicer):
         owed = await self._runtime.store.scan(_owed_a_reply)
         answered = inbox.business_day < before, inbox.reply_seq > 0, inbox.sender.not_in(owed)
         pruned = pb.PruneResponse(received=await each(INBOX, _empty, *answered))
+        pruned.received += await each(INBOX, _drop_report, inbox.business_day < before, inbox.reply_seq.is_(None))
+        await each(CLAIMS, _drop_claim)
         await each(CONTINUATIONS, _drop_parts, CONTINUATIONS.table.c.expires_at.is_(None))
         await each(AUTOMATIC, _drop_automatic, AUTOMATIC.table.c.day < before)
         old = SENT.table.c.day < before.toordinal(), SENT.table.c.ispb.not_in(owed)
@@ -68,6 +73,26 @@ def _empty(tx: Transaction, received: Received) -> bool:
     else:  # it got a GEN0004, and had no effect to repeat
         tx.delete(INBOX, received.key)
     return True
+
+
+def _drop_report(tx: Transaction, received: Received) -> bool:
+    """A participant's own GEN0004 or E reply had no effect, so nothing of it need stay."""
+    if is_report := _ended(received, OUTCOME_UNANSWERED):
+        tx.delete(INBOX, received.key)
+    return is_report
+
+
+def _drop_claim(tx: Transaction, seen: Claim) -> bool:
+    """An accepted message's claim stays, since a later event may be back-dated to its day."""
+    claim = tx.get(CLAIMS, seen.name)
+    holder = tx.get(INBOX, claim.holder) if claim else None
+    if is_free := bool(holder and verdicts.is_pruned(holder) and _ended(holder, OUTCOME_REFUSED)):
+        tx.delete(CLAIMS, seen.name)
+    return is_free
+
+
+def _ended(received: Received, outcome: int) -> bool:
+    return bool(received.verdict and received.verdict.outcome == outcome)
 
 
 def _drop_parts(tx: Transaction, parts: Continuation) -> bool:

@@ -58,8 +58,6 @@ async def _last_message(store: Store, request: Request) -> list[Outgoing]:
 async def _copy(store: Store, request: Request) -> list[Outgoing]:
     """In USERMSG goes the last message that matches, unless it is too large for that. A file has them all."""
     way, fields = request.fields["TpTransm"], {"DtHrPart": request.clock.timestamp()}
-    if way not in (*_IN_A_FILE, *_IN_USERMSG):
-        raise Refusal(Fault.BAD_WAY_TO_SEND, "TpTransm", "expected U for USERMSG, E for a file or A for both")
     found = await store.scan(partial(_originals, request=request))
     quoted = "<![CDATA[" + found[-1].xml.replace("]]>", "]]]]><![CDATA[>") + "]]>"
     fits = len(f"<USERMSG>{quoted}</USERMSG>") <= SEGMENT_LIMITS["USERMSG"]

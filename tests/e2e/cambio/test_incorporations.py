@@ -59,12 +59,15 @@ def test_type_p_moves_the_listed_contracts_and_their_open_balances(fx, bank):
     second, third = Bank(fx), Bank(fx)
     moved, kept = bank.contract(), bank.contract()
     accepted(bank.settle(moved, 40))
-    too_late = offer(bank, third, moved)
+    number = offer(bank, second, moved)
+    again = {"CNPJBaseIFIncorpdr": third.ispb}
+    assert bank.send("CAM0039", **again, TpIncorpcCAM="P", RegOpCaml=[kept, moved]).errors == {"RegOpCaml": "ECAM0630"}
+    assert bank.send("CAM0039", **again, TpIncorpcCAM="T").errors == {"TpIncorpcCAM": "ECAM0625"}
+    offer(bank, third, kept)
 
-    accepted(answer(second, offer(bank, second, moved)))
+    accepted(answer(second, number))
 
     assert (bank.positions(), second.positions(), bank.open_balances()) == ({"USD": 140}, {"USD": 60}, {kept: 100})
-    assert answer(third, too_late).errors == {"CAM0040": "ECAM0641"}
     accepted(answer(third, offer(second, third, moved)))
     assert [len(each.ask("CAM0049", RegOpCaml=moved).all("Incorpc")) for each in (bank, second, third, Bank(fx))] == [
         1,
@@ -84,6 +87,7 @@ def test_a_rejection_moves_nothing_and_is_final(fx, bank):
     assert fx.delivered(bank.ispb, "CAM0041")["SitIncorpcCAM"] == "R"
     assert answer(acquirer, number).errors == {"NumSeqIncorpc": "ECAM0624"}
     assert (bank.open_balances(), bank.ask("CAM0047")["SitCons"]) == ({contract: 100}, "3")
+    assert offer(bank, acquirer) != number
 
 
 def test_a_bank_names_and_removes_its_centralising_branch(fx, bank):

@@ -31,10 +31,11 @@ def test_an_instruction_may_leave_its_mandatory_texts_empty(bank):
     assert bank.ask("CAM0052").matches(Extr=texts)
 
 
-def test_no_contract_or_deal_takes_a_position_past_15_digits(fx, bank):
-    def too_large(reply):
-        return "past 15 digits" in reply.words and list(reply.errors)
+def too_large(reply):
+    return "past 15 digits" in reply.words and list(reply.errors)
 
+
+def test_no_contract_or_deal_takes_a_position_past_15_digits(fx, bank):
     assert too_large(bank.register("V", Decimal(10**17 - 1), TaxCam="0.5", VlrMN="49999999999999999.50")) == ["VlrME"]
     contract = bank.contract("C", LARGEST)
     assert too_large(bank.register("C", Decimal("0.01"))) == ["VlrME"]
@@ -47,3 +48,29 @@ def test_no_contract_or_deal_takes_a_position_past_15_digits(fx, bank):
     assert too_large(bank.register("C", 10))
     accepted(bank.register("V", 2 * LARGEST))
     assert bank.positions() == {"USD": -LARGEST}
+
+
+def test_no_later_event_takes_a_position_past_15_digits(bank):
+    sale, purchase = bank.contract("V", 10), bank.contract("C", 10)
+    write_off = accepted(bank.write_off(purchase, 10))["NumSeqEvtCAM"]
+    bank.contract("C", LARGEST + 10)
+
+    assert too_large(bank.restore(purchase, write_off, 1)) == ["VlrME"]
+    assert too_large(bank.write_off(sale, 1)) == too_large(bank.cancel(sale, 1)) == ["VlrME"]
+    assert too_large(bank.annul(purchase, write_off)) and too_large(bank.annul(sale))
+    accepted(bank.annul(purchase))  # with its write-off, so nothing moves
+    assert bank.positions() == {"USD": LARGEST}
+
+
+def test_an_incorporation_counts_towards_the_largest_position(fx, bank):
+    acquirer = Bank(fx)
+    bank.contract("C", LARGEST)
+    own = acquirer.contract("C", 1)
+    offer = accepted(bank.send("CAM0039", CNPJBaseIFIncorpdr=acquirer.ispb, TpIncorpcCAM="T"))["NumSeqIncorpc"]
+
+    assert too_large(acquirer.send("CAM0040", NumSeqIncorpc=offer, IndrActe="S")) == ["NumSeqIncorpc"]
+    accepted(acquirer.annul(own))
+    accepted(acquirer.send("CAM0040", NumSeqIncorpc=offer, IndrActe="S"))
+
+    assert too_large(acquirer.register("C", 1))
+    accepted(bank.register("C", LARGEST))

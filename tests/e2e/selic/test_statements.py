@@ -35,9 +35,9 @@ def busy(wire):
     return seller
 
 
-def file_of(wire, bank, reply):
-    status, content = wire.system.http(f"/rsfn/files/{bank.ispb}/{reply['IdentdArq']}")[:2]
-    assert (status, len(content)) == (200, reply.number("TamArq"))
+def file_of(wire, bank, reply, kind="application/xml"):
+    status, content, headers = wire.system.http(f"/rsfn/files/{bank.ispb}/{reply['IdentdArq']}")
+    assert (status, len(content), headers.get_content_type()) == (200, reply.number("TamArq"), kind)
     return content.decode("utf-16-be")
 
 
@@ -70,7 +70,7 @@ def test_a_long_statement_comes_in_parts_and_names_the_file_that_has_every_line(
 def test_a_positional_file_has_the_catalogues_records(wire, busy):
     reply = accepted(wire.system.send("STR0014", busy.ispb, TpRet="P", NumCtrlIF_LDL="C7"))
 
-    first, head, *rows, last = records = file_of(wire, busy, reply).splitlines()
+    first, head, *rows, last = records = file_of(wire, busy, reply, "text/plain").splitlines()
 
     assert "Lanc" not in reply and {len(record) for record in records} == {440}
     assert first.startswith(f"00{busy.ispb}{'C7':20}20010223") and last.rstrip().endswith(f"{SALES + 3:08}")

@@ -10,8 +10,10 @@ from lastro_contracts.domain import arbitrage, dealing
 from lastro_contracts.domain.arbitrage import Arbitrage, Leg
 from lastro_contracts.domain.deal import Deal, DealState, DealTerms, Party
 from lastro_contracts.domain.directory import AccountInBrazil, PaymentInstruction
+from lastro_market.errors import official_code
 from lastro_market.errors.cambio import Reason
 from lastro_market.fx import Side
+from lastro_market.refusal import Refusal
 from tests.support.messages import cnpj
 from tests.support.refusals import refused
 from tests.unit.cambio.builders import BANK, BROKER, CLEARING, MARKET, OTHER_BANK, TODAY, a_nature
@@ -161,3 +163,18 @@ def test_the_partner_confirms_both_legs():
     with refused(Reason.INSTRUCTION_CURRENCY):
         arbitrage.confirm(OTHER_BANK, euros, dollars, FOR_EUROS)
     assert {deal.state for deal in arbitrage.confirm(OTHER_BANK, dollars, euros, None)} == {DealState.CONTRACTED}
+
+
+@pytest.mark.parametrize(
+    ("mistake", "code"),
+    [
+        (lambda: legs(EUROS, replace(DOLLARS, side=Side.PURCHASE)), "ECAM0921"),
+        (lambda: legs(replace(DOLLARS, side=Side.PURCHASE), DOLLARS), "ECAM0926"),
+        (lambda: legs(nature=a_nature("63102")), "ECAM1043"),
+        (lambda: a_deal(nature=a_nature("63102")), "ECAM1043"),
+    ],
+)
+def test_a_mistake_has_the_official_code_of_its_own_case(mistake, code):
+    with pytest.raises(Refusal) as raised:
+        mistake()
+    assert official_code(raised.value.violations[0]) == code

@@ -24,7 +24,7 @@ from lastro_runtime.storage.generations import Restored
 from lastro_runtime.telemetry import tracing
 
 _STATUSES = {pb.OUTCOME_ACCEPTED: HTTPStatus.OK, pb.OUTCOME_REFUSED: HTTPStatus.UNPROCESSABLE_ENTITY}
-_XML, _SEALED = "application/xml", "application/octet-stream"
+_XML, _TEXT, _SEALED = "application/xml", "text/plain", "application/octet-stream"
 _REPLIES = {
     200: (_XML, "An R1."),
     202: ("", "A part of a message that continues, or a message that reports an error and so gets no answer."),
@@ -100,12 +100,16 @@ class MessageRoutes:
 
     @route("GET", "/rsfn/files/{ispb}/{name}", access.participants_only, gives={200: (_XML, "The file, in UTF-16BE.")})
     async def read_file(self, request: web.Request, ispb: Ispb, name: FileName) -> web.StreamResponse:
-        """Read the file that answers a query. That of a sealed query is compressed and sealed."""
+        """Read the file that answers a query.
+
+        A positional file is text/plain. That of a sealed query is compressed and sealed.
+        """
         parts = self._files.read(ispb, name)
         if sealed := await self._sealer.file(ispb, name, parts):
             return web.Response(body=sealed, content_type=_SEALED)
         first = await anext(parts)
-        response = web.StreamResponse(headers={"Content-Type": f"{_XML}; charset={FILE_ENCODING}"})
+        kind = _TEXT if name.endswith(".txt") else _XML
+        response = web.StreamResponse(headers={"Content-Type": f"{kind}; charset={FILE_ENCODING}"})
         await response.prepare(request)
         if request.method == "HEAD":
             return response
