@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING
 from lastro import _moved
 
 if TYPE_CHECKING:
-    from lastro.calling.errors import BadInput, CannotStart, Fault, LastroError, NotDelivered, Refused, Unavailable
+    from lastro.calling.errors import (
+        BadInput,
+        CannotStart,
+        Fault,
+        LastroError,
+        NotDelivered,
+        Refused,
+        StandInWarning,
+        Unavailable,
+    )
     from lastro.client.connection import Client
     from lastro.client.messages import Fields, Message, Reply
     from lastro.client.outbox import Outbox
@@ -27,6 +36,7 @@ __all__ = [
     "Refused",
     "Reply",
     "Seals",
+    "StandInWarning",
     "Unavailable",
 ]
 # The lightest first.

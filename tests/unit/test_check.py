@@ -143,6 +143,6 @@ def test_a_document_is_not_kept_once_it_is_checked():
 @pytest.mark.parametrize("world", [DEMO, World.parse("")], ids=["demo", "empty"])
 def test_every_sample_passes_the_check_and_its_schema_whatever_the_world_lacks(world):
     for code in samples.codes():
-        document = samples.sample(code, world, TODAY).encode()
+        document = samples.compose(code, world, TODAY).xml.encode()
         assert found(document) == [], code
         schema_of(code).assertValid(etree.fromstring(document))

@@ -1,5 +1,6 @@
 """Answers for the other side at a moment that the user chooses."""
 
+import re
 import secrets
 from collections.abc import Callable, Iterator
 
@@ -9,7 +10,7 @@ from lastro.answers import cambio, selic
 from lastro.answers.answer import Answer, Subject
 from lastro.api.contracts.v1 import waiting_pb2, waiting_pb2_grpc
 from lastro.api.selic.v1 import pending_pb2, pending_pb2_grpc
-from lastro.calling.errors import BadInput
+from lastro.calling.errors import BadInput, suggestion
 from lastro.calling.failures import calling
 from lastro_market.selic import LAST_NUMBER
 
@@ -55,3 +56,11 @@ def documents(channel_to: ChannelTo, subject: Subject) -> Iterator[str]:
 
 def in_words(subject: Subject) -> str:
     return f"{SUBJECTS[subject[0]]} {subject[1]}"
+
+
+def subject_of(tag: str, number: object) -> Subject:
+    if tag not in SUBJECTS:
+        raise BadInput(f"{tag} names nothing that can wait; expected {', '.join(SUBJECTS)}{suggestion(tag, SUBJECTS)}")
+    if not re.fullmatch("0*[1-9][0-9]{0,17}", text := str(number).strip()):
+        raise BadInput(f"{tag} is a whole number from 1 up, not {text[:40]!r}")
+    return tag, int(text.lstrip("0"))

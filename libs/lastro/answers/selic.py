@@ -21,8 +21,8 @@ def trade_fields(trade: pb.Trade) -> Fields:
     return {
         "CtCed": trade.seller_account,
         "CtCes": trade.buyer_account,
-        "IdentdTitSEL": trade.security.code,
-        "DtVenc": trade.security.maturity,
+        "IdentdTitSEL": trade.security.code or None,
+        "DtVenc": trade.security.maturity or None,
         "PU": trade.price if Decimal(trade.price) else None,
         "QtdTit": trade.quantity,
     }

@@ -50,6 +50,10 @@ class CannotStart(LastroError):
     """A system of one's own did not become healthy. The message ends with the end of its log."""
 
 
+class StandInWarning(UserWarning):
+    """A sample has a made-up value, since the world or its past lacks the real one. It will probably be refused."""
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The end of a complaint about an unknown name."""
     by_lower_case = {one.lower(): one for one in known}

@@ -196,9 +196,19 @@ class Client:
         world = self._world(world_pb2.GetWorldRequest(for_samples=True))
         today, past, values = self.today, Past(self.channel), dict(texts_by_path(fields))
         try:
-            return compose(request_for(code).code, world, today, sender=sender, values=values, past=past).xml
+            made = compose(request_for(code).code, world, today, sender=sender, values=values, past=past)
         except SampleError as error:
             raise BadInput(str(error)) from None
+        return made.with_warnings()
+
+    def confirm(self, reply: Message | None = None, /, **number: int | str) -> Reply:
+        """Give the next answer that an operation, a deal, a draft or an incorporation waits for, and return its reply.
+
+        Name it by a message about it, or by its number: `confirm(NumOpSEL=150000)`.
+        """
+        from lastro.client.confirming import confirm
+
+        return confirm(self.channel, self.send, reply, number)
 
     def outbox(self, ispb: str) -> Outbox:
         if ispb not in self._outboxes:

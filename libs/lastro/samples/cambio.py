@@ -63,15 +63,9 @@ def _drafted_contract(scene: Scene) -> Fields:
     return _terms(scene, bank, _EXPORT) | {"CNPJBaseIF": bank, "CNPJCortr": cnpj_of(scene.sender)}
 
 
-def _confirmation(draft_code: str, confirmation_code: str, tag: str, scene: Scene) -> Fields:
-    def is_open(draft: dict[str, str]) -> bool:
-        confirmed = scene.past.messages(draft["CNPJBaseCortr"], f"{confirmation_code}R2")
-        return draft["DtMovto"] == str(scene.today) and all(one.get(tag) != draft["NumSeqEdic"] for one in confirmed)
-
-    drafts = filter(is_open, scene.past.messages(scene.sender, f"{draft_code}R2"))
-    stand_in = {"CNPJBaseCortr": next(iter(scene.stage.with_role(Role.FX_BROKER)), NOBODY), "NumSeqEdic": "1"}
-    draft = scene.first(drafts, stand_in, f"{scene.sender} has no open draft ({draft_code})", tag)
-    return {"CNPJBaseCortr": draft["CNPJBaseCortr"], tag: draft["NumSeqEdic"]}
+def _confirmation(draft_code: str, tag: str, scene: Scene) -> Fields:
+    stand_in = {"CNPJBaseCortr": next(iter(scene.stage.with_role(Role.FX_BROKER)), NOBODY), tag: "1"}
+    return scene.answer(stand_in, f"open draft ({draft_code})", tag)
 
 
 def _is_open(contract: Contract) -> bool:
@@ -88,7 +82,10 @@ def _balance(contract: Contract) -> Decimal:
 
 
 def _contracts(scene: Scene, suits: Callable[[Contract], bool], *, as_broker: bool = False) -> Iterator[Contract]:
-    return filter(suits, (history.contract for history in scene.past.contracts(scene.sender, as_broker=as_broker)))
+    """One that the user chose is taken as it is."""
+    chosen = scene.stage.given("RegOpCaml")
+    found = (history.contract for history in scene.past.contracts(scene.sender, as_broker=as_broker, only=chosen))
+    return found if chosen else filter(suits, found)
 
 
 def _latest(
@@ -106,7 +103,7 @@ def _event(scene: Scene, contract: Contract) -> Fields:
     return {
         "RegOpCaml": contract.number,
         "DtEvtCAM": scene.today,
-        "VlrME": min(_EVENT_AMOUNT, _balance(contract)),
+        "VlrME": min(_EVENT_AMOUNT, _balance(contract)) or _EVENT_AMOUNT,
         "TaxCam": contract.terms.rate or RATE,
         "TxtOtrEspecc": f"Client's request {scene.stage.serial}",
     }
@@ -136,7 +133,8 @@ def _settlement(scene: Scene) -> Fields:
 
 
 def _restoration(scene: Scene) -> Fields:
-    found = (fields for history in scene.past.contracts(scene.sender) for fields in _write_offs(history))
+    histories = scene.past.contracts(scene.sender, only=scene.stage.given("RegOpCaml"))
+    found = (fields for history in histories for fields in _write_offs(history))
     stand_in = {"RegOpCaml": 1, "NumSeqEvtCAMOr": 2, "VlrME": _EVENT_AMOUNT}
     lacking = f"{scene.sender} has no write-off to restore (CAM0028)"
     return scene.first(found, stand_in, lacking, "RegOpCaml NumSeqEvtCAMOr") | {"DtEvtCAM": scene.today}
@@ -167,28 +165,21 @@ def _clauses(scene: Scene) -> Fields:
 
 def _incorporation(scene: Scene) -> Fields:
     """Of one contract if there is one, so that accepting it leaves the bank the rest."""
-    listed = [contract.number for contract in islice(_contracts(scene, _is_open), 1)]
+    offered = [_latest(scene)] if scene.stage.given("RegOpCaml") else islice(_contracts(scene, _is_open), 1)
+    listed = [contract.number for contract in offered]
     acquirer = scene.other(Role.FX_BANK, "CNPJBaseIFIncorpdr")
     return {"CNPJBaseIFIncorpdr": acquirer, "TpIncorpcCAM": "P" if listed else "T", "RegOpCaml": listed}
 
 
 def _answer_to_incorporation(scene: Scene) -> Fields:
-    answered = _incorporations(scene, "CAM0041")
-    offers = (number for number in _incorporations(scene, "CAM0039R2") if number not in answered)
-    lacking = f"{scene.sender} has no offer of an incorporation to answer (CAM0039)"
-    return {"NumSeqIncorpc": scene.first(offers, "1", lacking, "NumSeqIncorpc"), "IndrActe": "S"}
+    stand_in = {"NumSeqIncorpc": "1", "IndrActe": "S"}
+    return scene.answer(stand_in, "offer of an incorporation to answer (CAM0039)", "NumSeqIncorpc")
 
 
 def _incorporated_contracts(scene: Scene) -> Fields:
     lacking = f"{scene.sender} has had no part in an incorporation (CAM0040)"
-    return {
-        "TpRet": "M",
-        "NumSeqIncorpc": scene.first(_incorporations(scene, "CAM0041"), "1", lacking, "NumSeqIncorpc"),
-    }
-
-
-def _incorporations(scene: Scene, code: str) -> list[str]:
-    return [message["NumSeqIncorpc"] for message in scene.past.messages(scene.sender, code)]
+    numbers = (message["NumSeqIncorpc"] for message in scene.past.messages(scene.sender, "CAM0041"))
+    return {"TpRet": "M", "NumSeqIncorpc": scene.first(numbers, "1", lacking, "NumSeqIncorpc")}
 
 
 def _about_a_contract(scene: Scene, *, as_broker: bool = False) -> Fields:
@@ -203,16 +194,16 @@ def _performance(scene: Scene) -> Fields:
 BUILDERS: dict[str, Builder] = {
     "CAM0021": _contract,
     "CAM0022": _drafted_contract,
-    "CAM0023": partial(_confirmation, "CAM0022", "CAM0023", "NumSeqEdic"),
+    "CAM0023": partial(_confirmation, "CAM0022", "NumSeqEdic"),
     "CAM0024": _by_bank,
     "CAM0025": _by_broker,
-    "CAM0026": partial(_confirmation, "CAM0025", "CAM0026", "NumSeqEdicOr"),
+    "CAM0026": partial(_confirmation, "CAM0025", "NumSeqEdicOr"),
     "CAM0027": _settlement,
     "CAM0028": _by_bank,
     "CAM0029": _restoration,
     "CAM0030": _by_bank,
     "CAM0031": _by_broker,
-    "CAM0032": partial(_confirmation, "CAM0031", "CAM0032", "NumSeqEdicOr"),
+    "CAM0032": partial(_confirmation, "CAM0031", "NumSeqEdicOr"),
     "CAM0033": _link,
     "CAM0034": lambda scene: {"RegOpCaml": _latest(scene, _is_unlinked, "contract with no link").number},
     "CAM0035": lambda scene: {"CNPJBaseIF": scene.other(Role.FX_BANK, "CNPJBaseIF")},

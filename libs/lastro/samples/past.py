@@ -1,23 +1,25 @@
-"""What has already happened in a running system, as far as a participant's latest messages tell."""
+"""What has already happened in a running system, as its services and a participant's latest messages tell."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
 import grpc
 
+from lastro.answers import cambio, selic
+from lastro.answers.answer import Answer
 from lastro.api.contracts.v1 import (
     contracts_pb2,
     contracts_pb2_grpc,
     interbank_pb2,
     interbank_pb2_grpc,
-    register_pb2,
-    register_pb2_grpc,
+    waiting_pb2,
+    waiting_pb2_grpc,
 )
 from lastro.api.contracts.v1.deal_pb2 import Deal
 from lastro.api.gateway.v1 import gateway_pb2, gateway_pb2_grpc
-from lastro.api.selic.v1 import operations_pb2, operations_pb2_grpc
+from lastro.api.selic.v1 import operations_pb2, operations_pb2_grpc, pending_pb2, pending_pb2_grpc
 from lastro.api.selic.v1.operation_pb2 import Operation
 
 Message = dict[str, str]  # the first value of each tag, at any depth
@@ -38,6 +40,7 @@ class Past:
 
     def __init__(self, channel_to: Callable[[str], grpc.Channel] | None = None) -> None:
         self._channel_to = channel_to
+        self.is_known = channel_to is not None
         self._outboxes: dict[str, list[Message]] = {}
         self._silent: set[str] = set()
         self.failures: dict[str, str] = {}  # by service, why something may have been missed
@@ -46,13 +49,36 @@ class Past:
         """What a participant was sent under these codes, or under any that is not a refusal's."""
         return (message for message in self._outbox(ispb) if not codes or message["CodMsg"] in codes)
 
+    def answers_in_selic(self, participants: Sequence[str], number: int) -> list[Answer]:
+        """What waits for these participants or for any, under a number or under any."""
+        request = pending_pb2.ListAwaitedRequest(participants=participants, number=number)
+        listed = self._ask("selic", pending_pb2_grpc.PendingServiceStub, "ListAwaited", request)
+        return [answer for page in listed for answer in selic.answers(page)]
+
+    def answers_in_cambio(self, participants: Sequence[str], number: int, *, settlements: bool) -> list[Answer]:
+        which = waiting_pb2.SETTLEMENTS_ALL if settlements else None
+        request = waiting_pb2.ListWaitingRequest(participants=participants, number=number, settlements=which)
+        listed = self._ask("contracts", waiting_pb2_grpc.WaitingServiceStub, "ListWaiting", request)
+        return [answer for page in listed for answer in cambio.answers(page)]
+
+    def outstanding(self, ispb: str) -> pending_pb2.ListOutstandingResponse:
+        """A participant's waiting commands, open repos and rediscounts, and income to pass on."""
+        request = pending_pb2.ListOutstandingRequest(participant=ispb)
+        found = self._ask("selic", pending_pb2_grpc.PendingServiceStub, "ListOutstanding", request)
+        return found[0] if found else pending_pb2.ListOutstandingResponse()
+
+    def age_of(self, ispb: str, number: int) -> int:
+        """How many messages a participant got since the last about an operation, or -1 if that is yet to come."""
+        ages = (age for age, one in enumerate(self.messages(ispb)) if int(one.get("NumOpSEL", 0)) == number)
+        return next(ages, -1)
+
     def contract_numbers(self, ispb: str) -> Iterator[int]:
         return self._numbers(ispb, "RegOpCaml", "CAM0021R1", "CAM0021R2", "CAM0023R1", "CAM0023R2")
 
-    def contracts(self, ispb: str, *, as_broker: bool = False) -> Iterator[History]:
+    def contracts(self, ispb: str, *, as_broker: bool = False, only: int = 0) -> Iterator[History]:
         """The contracts that a bank holds or a broker brokered, each with its events."""
         party: dict[str, Any] = {"broker" if as_broker else "bank": ispb}
-        for number in self.contract_numbers(ispb):
+        for number in [only] if only else self.contract_numbers(ispb):
             request = contracts_pb2.ListContractEventsRequest(contract=number, page_size=500, **party)
             yield from self._ask("contracts", contracts_pb2_grpc.ContractServiceStub, "ListContractEvents", request)
 
@@ -65,12 +91,6 @@ class Past:
         request = interbank_pb2.GetDealRequest(bank=bank, deal=number)
         for response in self._ask("contracts", interbank_pb2_grpc.InterbankServiceStub, "GetDeal", request):
             yield response.deal
-
-    def blind_deals(self) -> Iterator[Deal]:
-        """The latest deals of a blind screen. No message tells a bank of one, so they are read from the register."""
-        request = register_pb2.ListEntriesRequest(page_size=_LOOK_UPS)
-        for page in self._ask("contracts", register_pb2_grpc.RegisterServiceStub, "ListEntries", request):
-            yield from (entry.deal for entry in page.entries if entry.deal.HasField("screen"))
 
     def operations(self, ispb: str) -> Iterator[Operation]:
         """Today's Selic operations of a participant."""

@@ -3,15 +3,17 @@
 import itertools
 import secrets
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from typing import TypeVar
 
+from lastro.answers.answer import Answer
+from lastro.answers.cambio import SETTLEMENT
 from lastro.samples.past import Past
 from lastro_market.participants import CENTRAL_BANK, SELIC, Role
-from lastro_market.selic import AccountKind
+from lastro_market.selic import LAST_NUMBER, AccountKind
 from lastro_rsfn.layout import Fields
 from lastro_rsfn.served import Served
 from lastro_world import World
@@ -22,6 +24,8 @@ T = TypeVar("T")
 
 NOBODY, NO_ACCOUNT = "9" * 8, "9" * 9
 SAMPLE_MARK = "SAMPLE-"  # begins the control numbers
+# The tags by which a user picks what a sample answers.
+_PICKS = ("NumOpSEL", "RegOpCaml", "NumSeqEdic", "NumSeqEdicOr", "NumSeqIncorpc")
 
 # A process never repeats a serial. Two processes begin far apart, and clear of anyone who counts from 1.
 _serials = itertools.count(secrets.randbelow(9_000_000))
@@ -39,10 +43,28 @@ class Gap:
 class Stage:
     """What is the same whoever sends."""
 
-    def __init__(self, world: World, today: date, past: Past) -> None:
+    def __init__(self, world: World, today: date, past: Past, sender: str | None, values: Mapping[str, str]) -> None:
         self.world, self.today, self.past = world, today, past
+        self._senders, self._values = [sender] if sender else [], values
+        self._awaited: dict[str, list[Answer]] = {}
         self.serial = 1_000_000 + next(_serials) % 9_000_000
         self._with_roles: dict[tuple[Role, ...], list[str]] = {}
+
+    def given(self, *tags: str) -> int:
+        """The number that the user gave one of these tags, or 0."""
+        texts = (self._values.get(tag, "").strip() for tag in tags)
+        return next((int(text) for text in texts if text.isdecimal() and len(text) < 19), 0)
+
+    def awaited(self, code: str) -> list[Answer]:
+        """The answers under a code that are awaited, of those with the number that the user gave, if any."""
+        if code not in self._awaited:
+            number = self.given(*_PICKS)
+            if code.startswith("SEL"):
+                found = self.past.answers_in_selic(self._senders, number) if number <= LAST_NUMBER else []
+            else:
+                found = self.past.answers_in_cambio(self._senders, number, settlements=code == SETTLEMENT)
+            self._awaited[code] = [one for one in found if one.code == code and number in (0, one.about[0][1])]
+        return self._awaited[code]
 
     def with_role(self, *roles: Role) -> list[str]:
         """The participants that have any of the roles, in the world's order. With no role, all of them."""
@@ -78,7 +100,7 @@ class Scene:
     def __init__(self, stage: Stage, request: Served, sender: str | None) -> None:
         self.stage, self.world, self.today, self.past = stage, stage.world, stage.today, stage.past
         self.gaps = [] if sender else [Gap(f"the world has no one who may send {request.code}", ("IdentdEmissor",))]
-        self.sender = sender or NOBODY
+        self.code, self.sender = request.code, sender or NOBODY
         self.recipient = SELIC if request.code.startswith("SEL") else CENTRAL_BANK
         self.control = f"{SAMPLE_MARK}{stage.serial}"
 
@@ -89,6 +111,16 @@ class Scene:
         if self.sender != NOBODY:  # or else the lack of a sender says it all
             self.gaps.append(Gap(lacking, tuple(tags.split())))
         return stand_in
+
+    def awaited(self) -> list[Answer]:
+        """The answers of this kind that are awaited from the sender."""
+        return [one for one in self.stage.awaited(self.code) if one.sender == self.sender]
+
+    def answer(self, stand_in: Fields, lacking: str, tags: str) -> Fields:
+        """The latest of them, or else the stand-in."""
+        return self.first(
+            (dict(one.fields) for one in self.awaited()), stand_in, f"{self.sender} has no {lacking}", tags
+        )
 
     def other(self, role: Role, tags: str) -> str:
         """A participant with a role, other than the sender."""

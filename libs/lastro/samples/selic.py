@@ -1,21 +1,21 @@
 """Samples of Selic. A command is the seller's, unless an operation of its kind waits for the sender's side."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from decimal import Decimal
 
+from lastro.answers.selic import LETTERS, trade_fields
 from lastro.api.selic.v1 import operation_pb2 as pb
 from lastro.samples.bonds import QUANTITY, STAND_IN_PRICE, held_bond
-from lastro.samples.scene import NO_ACCOUNT, NOBODY, SAMPLE_MARK, Builder, Scene
+from lastro.samples.scene import NO_ACCOUNT, NOBODY, Builder, Scene
 from lastro_market import calendar, formats
-from lastro_market.selic import FIRST_RETURN_NUMBER, AccountKind
+from lastro_market.selic import FIRST_RETURN_NUMBER, LAST_NUMBER, AccountKind
 from lastro_rsfn.layout import Fields
 from lastro_world.tables.selic import Account, AuctionAward, Repo
 
 _OVERNIGHT = Decimal("1.0005")
-_REPO_TYPES = {pb.REPO_TYPE_FIXED_PRICE: "01", pb.REPO_TYPE_FREE_MOVEMENT: "03", pb.REPO_TYPE_RETURN_IN_CLEARING: "05"}
-_INTERIM_INCOME = ("1060", "1010")  # CodOpSEL of a coupon and an amortisation
+_NO_TRADE = pb.Trade(seller_account=NO_ACCOUNT, buyer_account=NO_ACCOUNT, price=STAND_IN_PRICE, quantity=QUANTITY)
+_TRADE_TAGS = "CtCed CtCes IdentdTitSEL DtVenc PU QtdTit"
 _AWAITING_A_SIDE = (pb.STATE_AWAITING_BUYER, pb.STATE_AWAITING_SELLER)
-_ENDED = (pb.STATE_NO_RESERVES, pb.STATE_NO_LIMIT, pb.STATE_EXPIRED, pb.STATE_CANCELLED)
 
 
 def _number(scene: Scene, ispb: str | None = None, skip: int = 0) -> str:
@@ -57,112 +57,70 @@ def _clearing_transfer(scene: Scene) -> Fields:
     return _command(scene) | held_bond(scene, scene.sender, "CtCed") | {"CtCes": deposit, "TpTransfLDL": "03"}
 
 
-def _trade_of(operation: pb.Operation) -> Fields:
-    trade = operation.trade
-    security = {"IdentdTitSEL": trade.security.code, "DtVenc": trade.security.maturity}
-    return {
-        "CtCed": trade.seller_account,
-        "CtCes": trade.buyer_account,
-        **security,
-        "PU": trade.price or None,
-        "QtdTit": trade.quantity,
-    }
-
-
-def _terms_of(operation: pb.Operation) -> Fields:
-    if operation.HasField("repo"):
-        repo = operation.repo
-        return {
-            "TpCompr": _REPO_TYPES[repo.type],
-            "DtOp": repo.date,
-            "DtOpRet": repo.return_date,
-            "PURet": repo.return_price,
-        }
-    if operation.HasField("repo_return"):
-        back = operation.repo_return
-        early = {"NumOpSELRet": back.return_number or None, "DtOpRet": back.return_date or None}
-        return {"TpRetCompr": "01", "DtOp": back.date, "DtOpOr": back.original_date, **early}
-    if operation.HasField("free_transfer"):
-        return {"TpTransf": operation.free_transfer.type}
-    if operation.HasField("pass_on"):
-        return {"TpRepFinanc": operation.pass_on.type, "NumOpSELOr": operation.pass_on.return_number}
-    return {"TpTransfLDL": "03", "DtOp": operation.outright.date}
-
-
-def _either_side(terms: str, first_command: Builder) -> Builder:
+def _either_side(first_command: Builder) -> Builder:
     def build(scene: Scene) -> Fields:
-        alike = (one for one in scene.past.operations(scene.sender) if one.WhichOneof("terms") == terms)
-        return next(_second_commands(alike, scene.sender), None) or first_command(scene)
+        if not (awaited := scene.awaited()):
+            return first_command(scene)
+        # Selic's times are to the second.
+        latest = (one for one in awaited if one.since == awaited[0].since)
+        return dict(min(latest, key=lambda one: scene.past.age_of(scene.sender, one.about[0][1])).fields)
 
     return build
 
 
-def _second_commands(operations: Iterable[pb.Operation], sender: str) -> Iterator[Fields]:
-    for one in operations:
-        side, party = ("C", one.buyer) if one.state == pb.STATE_AWAITING_BUYER else ("D", one.seller)
-        if one.state in _AWAITING_A_SIDE and party.participant == sender:
-            yield {"NumOpSEL": f"{one.number:06}", "TpDeb_Cred": side} | _trade_of(one) | _terms_of(one)
+def _owner(scene: Scene, account: str) -> str | None:
+    return next((one.owner for one in scene.world.rows(Account) if one.number == account), None)
+
+
+def _commitments(scene: Scene, *, rediscounts: bool) -> list[pb.Commitment]:
+    """The one that the user chose by its return number, or else all that are open."""
+    chosen = scene.stage.given("NumOpSELRet", "NumOpSEL")
+    known = scene.past.outstanding(scene.sender).commitments if scene.past.is_known else _in_the_world(scene)
+    return [
+        one for one in known if one.rediscount == rediscounts and (chosen < FIRST_RETURN_NUMBER or one.number == chosen)
+    ]
+
+
+def _in_the_world(scene: Scene) -> Iterable[pb.Commitment]:
+    for row in scene.world.rows(Repo):
+        trade = pb.Trade(seller_account=row.buyer, buyer_account=row.seller, quantity=row.quantity)
+        trade.price, trade.security.code, trade.security.maturity = (
+            str(row.return_price),
+            row.security,
+            str(row.maturity),
+        )
+        yield pb.Commitment(number=row.number, original_date=str(row.date), return_date=str(row.returns), trade=trade)
 
 
 def _repo_return(scene: Scene) -> Fields:
-    """All of the latest repo that the sender bought: under its return number on its day, and early before that."""
-    stand_in = {"NumOpSELRet": FIRST_RETURN_NUMBER, "DtOpOr": scene.today, "DtOpRet": scene.today, "QtdTit": QUANTITY}
-    stand_in |= {"CtCed": NO_ACCOUNT, "CtCes": NO_ACCOUNT, "PURet": STAND_IN_PRICE}
-    lacking = f"{scene.sender} is the buyer in no open repo (SEL1054)"
-    repo = scene.first(
-        _open_repos(scene), stand_in, lacking, "NumOpSEL DtOpOr CtCed CtCes IdentdTitSEL DtVenc PU QtdTit"
-    )
-    back = {tag: repo.get(tag) for tag in ("IdentdTitSEL", "DtVenc", "QtdTit", "DtOpOr")} | {"TpRetCompr": "01"}
-    back |= {"CtCed": repo["CtCes"], "CtCes": repo["CtCed"], "PU": repo["PURet"]}
-    if str(repo["DtOpRet"]) == str(scene.today):
-        return _command(scene) | back | {"NumOpSEL": repo["NumOpSELRet"]}
-    return _command(scene) | back | {"NumOpSELRet": repo["NumOpSELRet"], "DtOpRet": repo["DtOpRet"]}
-
-
-def _open_repos(scene: Scene) -> Iterator[Fields]:
-    """Selic shows only today's operations, so the terms of an earlier one come from the notice to its buyer."""
-    operations = [one for one in scene.past.operations(scene.sender) if one.state not in _ENDED]
-    returning = {one.repo_return.return_number or one.number for one in operations if one.HasField("repo_return")}
-    terms = {
-        (one["DtMovto"], int(one["NumOpSEL"])): dict[str, object](one)
-        for one in scene.past.messages(scene.sender, "SEL1611")
-        if one["TpDeb_Cred"] == "C"
-    }
-    for one in operations:
-        if one.buyer.participant == scene.sender:
-            terms[one.date, one.number] = _trade_of(one) | _terms_of(one)
-    for reply in scene.past.messages(scene.sender, "SEL1054R1"):
-        if "NumOpSELRet" in reply and int(reply["NumOpSELRet"]) not in returning:
-            day = reply["DtMovto"]
-            repo = terms.get((day, int(reply["NumOpSEL"])), {})
-            if str(repo.get("DtOpRet", "")) >= str(scene.today):
-                yield repo | {"NumOpSELRet": reply["NumOpSELRet"], "DtOpOr": repo.get("DtOp") or day}
-    own = {account.number for account in scene.world.rows(Account) if account.owner == scene.sender}
-    for row in scene.world.rows(Repo):
-        if row.buyer in own and row.returns >= scene.today and row.number not in returning:
-            trade = {"CtCed": row.seller, "CtCes": row.buyer, "IdentdTitSEL": row.security, "DtVenc": row.maturity}
-            leg = {"NumOpSELRet": row.number, "DtOpOr": row.date, "DtOpRet": row.returns, "PURet": row.return_price}
-            yield trade | leg | {"QtdTit": row.quantity}
+    """What is left of the latest repo that the sender bought: under its return number on its day, and early before."""
+    today, repos = str(scene.today), _commitments(scene, rediscounts=False)
+    is_chosen = scene.stage.given("NumOpSELRet", "NumOpSEL") >= FIRST_RETURN_NUMBER
+    bought = (one for one in repos if _owner(scene, one.trade.seller_account) == scene.sender)
+    stand_in = pb.Commitment(number=FIRST_RETURN_NUMBER, original_date=today, return_date=today, trade=_NO_TRADE)
+    lacking, tags = f"{scene.sender} is the buyer in no open repo (SEL1054)", f"NumOpSEL DtOpOr {_TRADE_TAGS}"
+    found = (one for one in (repos if is_chosen else bought) if one.return_date >= today)
+    repo = scene.first(found, stand_in, lacking, tags)
+    seller = _owner(scene, repo.trade.seller_account)
+    side = "C" if _owner(scene, repo.trade.buyer_account) == scene.sender != seller else "D"
+    back = _command(scene, side) | trade_fields(repo.trade) | {"TpRetCompr": "01", "DtOpOr": repo.original_date}
+    if repo.return_date == today and not scene.stage.given("NumOpSELRet"):
+        return back | {"NumOpSEL": repo.number}
+    return back | {"NumOpSEL": _number(scene, seller), "NumOpSELRet": repo.number, "DtOpRet": repo.return_date}
 
 
 def _pass_on(scene: Scene) -> Fields:
     """The latest coupon or amortisation that the sender was paid during a repo that it bought."""
-    passed = {one.pass_on.return_number for one in scene.past.operations(scene.sender) if one.state not in _ENDED}
-    paid = [one for one in scene.past.messages(scene.sender, "SEL1611") if one["CodOpSEL"] in _INTERIM_INCOME]
+    chosen, claims = scene.stage.given("NumOpSELOr"), scene.past.outstanding(scene.sender).claims
     owed = (
-        {tag: repo.get(tag) for tag in ("CtCed", "CtCes", "IdentdTitSEL", "DtVenc", "QtdTit")}
-        | {"NumOpSELOr": repo["NumOpSELRet"], "PU": income["PU"]}
-        for repo in _open_repos(scene)
-        for income in paid
-        if int(repo["NumOpSELRet"]) not in passed and str(repo["DtOpOr"]) < income["DtMovto"]
-        if all(str(repo[tag]) == income[tag] for tag in ("IdentdTitSEL", "DtVenc"))
+        one for one in claims if _owner(scene, one.trade.buyer_account) == scene.sender and chosen in (0, one.number)
     )
-    stand_in = {"NumOpSELOr": FIRST_RETURN_NUMBER, "CtCed": NO_ACCOUNT, "CtCes": NO_ACCOUNT}
-    stand_in |= {"PU": STAND_IN_PRICE, "QtdTit": QUANTITY}
     lacking = f"{scene.sender} is the buyer in no open repo (SEL1054) over a coupon's day"
-    claim = scene.first(owed, stand_in, lacking, "NumOpSELOr CtCed CtCes IdentdTitSEL DtVenc PU QtdTit")
-    seller = next((one.owner for one in scene.world.rows(Account) if one.number == claim["CtCed"]), None)
-    return claim | {"NumOpSEL": _number(scene, seller), "TpDeb_Cred": "C", "TpRepFinanc": "01"}
+    claim = scene.first(
+        owed, pb.Claim(number=FIRST_RETURN_NUMBER, trade=_NO_TRADE), lacking, f"NumOpSELOr {_TRADE_TAGS}"
+    )
+    numbers = {"NumOpSEL": _number(scene, _owner(scene, claim.trade.seller_account)), "NumOpSELOr": claim.number}
+    return trade_fields(claim.trade) | numbers | {"TpDeb_Cred": "C", "TpRepFinanc": "01"}
 
 
 def _auction(scene: Scene) -> Fields:
@@ -190,20 +148,17 @@ def _rediscount(scene: Scene) -> Fields:
 
 
 def _repayment(scene: Scene) -> Fields:
-    """Of a sample rediscount, since no reply says what the terms of another were."""
-    numbers = (
-        reply["NumOpSELRet"]
-        for reply in scene.past.messages(scene.sender, "SEL1024R1")
-        if reply["NumCtrlRDC"].startswith(SAMPLE_MARK)
-        and reply["DtMovto"] == str(scene.today)
-        and "NumOpSELRet" in reply
-        if all(one.state in _ENDED for one in scene.past.operation(scene.sender, int(reply["NumOpSELRet"])))
+    """Of all that is left of the sender's latest rediscount."""
+    owed = (
+        trade_fields(one.trade) | {"NumOpSEL": one.number, "DtOpOr": one.original_date, "DtOpRet": one.return_date}
+        for one in _commitments(scene, rediscounts=True)
+        if _owner(scene, one.trade.buyer_account) == scene.sender
     )
-    lacking = f"{scene.sender} has no sample rediscount of today to repay (SEL1024)"
-    number = scene.first(numbers, str(FIRST_RETURN_NUMBER), lacking, "NumOpSEL")
-    taken = _rediscount(scene)
-    back = {"NumOpSEL": number, "CtCed": taken["CtCes"], "CtCes": taken["CtCed"], "DtOpOr": scene.today}
-    return taken | back | {"TpPgto": "T", "NivelPref": "B"}
+    if not (fields := scene.first(owed, {}, f"{scene.sender} has no rediscount to repay (SEL1024)", "NumOpSEL")):
+        taken = _rediscount(scene)
+        back = {"NumOpSEL": FIRST_RETURN_NUMBER, "CtCed": taken["CtCes"], "CtCes": taken["CtCed"]}
+        fields = taken | back | {"DtOpOr": scene.today}
+    return fields | {"TpPgto": "T", "NivelPref": "B", "IndrOpConvr_Recontr": "N"}
 
 
 def _migration(scene: Scene) -> Fields:
@@ -214,21 +169,21 @@ def _migration(scene: Scene) -> Fields:
     return trade | _return_leg(scene, trade) | numbers | {"CtCes": buyer, "CodOpSEL": "1054", "DtOpOr": scene.today}
 
 
-def _operation(scene: Scene, suits: Callable[[pb.Operation], bool], kind: str, tag: str) -> pb.Operation:
-    found = filter(suits, scene.past.operations(scene.sender))
-    stand_in = pb.Operation(number=1, commands=[pb.Command(side=pb.SIDE_SELLER)])
-    return scene.first(found, stand_in, f"{scene.sender} has no {kind} (SEL1052)", tag)
-
-
 def _cancellation(scene: Scene) -> Fields:
-    kind = "command that waits for the other side"
-    target = _operation(scene, lambda one: one.state in _AWAITING_A_SIDE and bool(one.commands), kind, "NumOpSELOr")
-    side = "D" if target.commands[0].side == pb.SIDE_SELLER else "C"
-    return _command(scene, side) | {"NumOpSELOr": f"{target.number:06}"}
+    chosen, own = scene.stage.given("NumOpSELOr"), scene.past.outstanding(scene.sender).operations
+    waiting = (one for one in own if (one.number == chosen if chosen else one.state in _AWAITING_A_SIDE))
+    stand_in = pb.Operation(number=1, commands=[pb.Command(side=pb.SIDE_SELLER)])
+    lacking = f"{scene.sender} has no command that waits for the other side (SEL1052)"
+    latest = sorted(waiting, key=lambda one: scene.past.age_of(scene.sender, one.number))
+    target = scene.first(latest, stand_in, lacking, "NumOpSELOr")
+    return _command(scene, LETTERS[target.commands[0].side]) | {"NumOpSELOr": f"{target.number:06}"}
 
 
 def _query(scene: Scene) -> Fields:
-    return {"NumOpSEL": f"{_operation(scene, lambda _: True, 'operation of today', 'NumOpSEL').number:06}"}
+    chosen = min(scene.stage.given("NumOpSEL"), LAST_NUMBER)
+    found = scene.past.operation(scene.sender, chosen) if chosen else scene.past.operations(scene.sender)
+    lacking = f"{scene.sender} has no operation of today (SEL1052)"
+    return {"NumOpSEL": f"{scene.first(found, pb.Operation(number=1), lacking, 'NumOpSEL').number:06}"}
 
 
 def _limit(scene: Scene) -> Fields:
@@ -243,23 +198,27 @@ def _limits(scene: Scene) -> Fields:
     return {"IFNLiqdant" if profile and profile.settling_bank else "IFLiqdant": scene.sender}
 
 
+# How each message that takes two commands begins.
+WITH_TWO_SIDES: dict[str, Builder] = {
+    "SEL1023": _clearing_transfer,
+    "SEL1052": _sale,
+    "SEL1054": _repo,
+    "SEL1056": _repo_return,
+    "SEL1063": lambda scene: _sale(scene) | {"TpTransf": "01"},
+    "SEL1066": _pass_on,
+}
 BUILDERS: dict[str, Builder] = {
+    **{code: _either_side(first_command) for code, first_command in WITH_TWO_SIDES.items()},
     "SEL1007": _auction,
-    "SEL1023": _either_side("clearing_transfer", _clearing_transfer),
     "SEL1024": _rediscount,
     "SEL1026": _repayment,
     "SEL1031": _migration,
     "SEL1032": _migration,
-    "SEL1052": _either_side("outright", _sale),
-    "SEL1054": _either_side("repo", _repo),
-    "SEL1056": _either_side("repo_return", _repo_return),
-    "SEL1063": _either_side("free_transfer", lambda scene: _sale(scene) | {"TpTransf": "01"}),
-    "SEL1066": _either_side("pass_on", _pass_on),
+    "SEL1400": _cancellation,
     "SEL1080": _query,
     "SEL1081": lambda scene: held_bond(scene, scene.sender, "CtCstdia") | {"DtRef": scene.today},
     "SEL1095": _limit,
     "SEL1096": _limits,
-    "SEL1400": _cancellation,
     "STR0013": lambda scene: {},
     "STR0014": lambda scene: {"TpRet": "M"},
 }

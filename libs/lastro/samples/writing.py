@@ -29,20 +29,21 @@ def document_of(request: Served, scene: Scene, fields: Fields, values: Mapping[s
     for path, value in values.items():
         if path not in (*_HEADER, "USERMSG"):
             _put(request.layout, fields, _path_of(path, request.layout, fields), value or None)
-    _add_totals(fields)
+    _add_totals(fields, values)
     nuop = f"{scene.sender}{scene.today:%Y%m%d}{scene.stage.serial}"
     control = zip(_HEADER, (scene.sender, scene.recipient, catalogue.domains(request.code)[0], nuop), strict=True)
     header = [values.get(tag, value) for tag, value in control]
     return indented(enveloped(request.layout, header, fields, codec.escape(values.get("USERMSG", "")) or None))
 
 
-def _add_totals(fields: Fields) -> None:
+def _add_totals(fields: Fields, given: Mapping[str, str]) -> None:
     """Work out the totals last, so that they follow a quantity or a price that the user gave."""
     if event := fields.get("EvtRDE"):
         event.setdefault("VlrMoedaRDE", fields.get("VlrME"))
     factors = {**fields, **fields["Contr"][0]} if fields.get("Contr") else fields
     for total, (one, other) in _PRODUCTS.items():
-        if total not in fields and factors.get(one) and factors.get(other):
+        is_stale = total not in given and (one in given or other in given)
+        if (total not in fields or is_stale) and factors.get(one) and factors.get(other):
             fields[total] = money.ZERO
             with suppress(ArithmeticError):  # a value may be wrong on purpose
                 fields[total] = money.truncate(money.multiply(Decimal(factors[one]), Decimal(factors[other])))

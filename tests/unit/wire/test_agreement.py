@@ -113,7 +113,7 @@ DAMAGES = (
 
 @cache
 def a_sample(code):
-    return samples.sample(code, DEMO, TODAY).encode()
+    return samples.compose(code, DEMO, TODAY).xml.encode()
 
 
 ORACLES = [

@@ -30,7 +30,7 @@ def send(
     from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_ACCEPTED, OUTCOME_PART_TAKEN
     from lastro.client.sending import replies_to
 
-    files, report, all_accepted = files_in(paths), _as_json if as_json else _as_text, True
+    files, report, all_accepted = files_in(paths), reply_as_json if as_json else reply_as_text, True
     with connect("gateway", port) as channel, gathered_output() as write:
         for file, reply in zip(files, replies_to(channel, documents_in(files)), strict=True):
             all_accepted &= reply.outcome in (OUTCOME_ACCEPTED, OUTCOME_PART_TAKEN)
@@ -38,7 +38,7 @@ def send(
     raise typer.Exit(0 if all_accepted else 1)
 
 
-def _as_text(file: str, reply: "Reply", *, with_xml: bool) -> str:
+def reply_as_text(file: str, reply: "Reply", *, with_xml: bool) -> str:
     from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_PART_TAKEN, OUTCOME_UNANSWERED
 
     without_reply = {OUTCOME_PART_TAKEN: "part taken", OUTCOME_UNANSWERED: "no reply"}
@@ -50,7 +50,7 @@ def _as_text(file: str, reply: "Reply", *, with_xml: bool) -> str:
     return f"{text}\n{indented(xml)}\n" if with_xml and (xml := reply.xml) else text
 
 
-def _as_json(file: str, reply: "Reply", *, with_xml: bool) -> str:
+def reply_as_json(file: str, reply: "Reply", *, with_xml: bool) -> str:
     from lastro.api.gateway.v1.gateway_pb2 import Outcome
 
     outcome = Outcome.Name(reply.outcome)
