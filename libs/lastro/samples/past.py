@@ -56,7 +56,7 @@ class Past:
         return [answer for page in listed for answer in selic.answers(page)]
 
     def answers_in_cambio(self, participants: Sequence[str], number: int, *, settlements: bool) -> list[Answer]:
-        which = waiting_pb2.SETTLEMENTS_ALL if settlements else None
+        which = waiting_pb2.SETTLEMENTS_ALL if settlements else waiting_pb2.SETTLEMENTS_UNSPECIFIED
         request = waiting_pb2.ListWaitingRequest(participants=participants, number=number, settlements=which)
         listed = self._ask("contracts", waiting_pb2_grpc.WaitingServiceStub, "ListWaiting", request)
         return [answer for page in listed for answer in cambio.answers(page)]
