@@ -135,7 +135,8 @@ class Queues:
     def __exit__(self, *_):
         import proton
 
-        with contextlib.suppress(proton.ProtonException):  # the broker may have been killed
+        self._connection.timeout = 2  # a killed broker never answers
+        with contextlib.suppress(proton.ProtonException):
             self._connection.close()
 
     def put(self, body, **properties):
