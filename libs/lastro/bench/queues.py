@@ -2,7 +2,7 @@
 
 import asyncio
 import os
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable
 from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -65,7 +65,7 @@ async def over_queues(system: System) -> AsyncIterator[Send]:
 
     from lastro_runtime.amqp import connection, letters, links
 
-    waiting: dict[bytes, asyncio.Future[bytes]] = {}
+    waiting: dict[bytes, asyncio.Future[bytes | Failed]] = {}
 
     async def read(receiver: "Receiver") -> None:
         while taken := await receiver.take(MOST_IN_FLIGHT):
@@ -74,9 +74,18 @@ async def over_queues(system: System) -> AsyncIterator[Send]:
                 if (reply := waiting.pop(letter.correlation, None)) and not reply.done():
                     reply.set_result(letter.body)
 
+    async def failing_the_calls(work: Awaitable[None]) -> None:
+        """No reply comes once a link or the connection is lost."""
+        try:
+            await work
+        except BrokerError as error:
+            for reply in waiting.values():
+                if not reply.done():
+                    reply.set_result(Failed(f"the broker: {error}"))
+
     async def send(payload: bytes) -> bytes:
         message_id = letters.binary_id(os.urandom(24))
-        reply = waiting[message_id] = asyncio.Future[bytes]()
+        reply = waiting[message_id] = asyncio.Future[bytes | Failed]()
         try:
             if (
                 not await senders[payload[:_ISPB].decode()]
@@ -86,7 +95,9 @@ async def over_queues(system: System) -> AsyncIterator[Send]:
                 raise Failed("the broker refused a request")
         except BrokerError as error:
             raise Failed(f"the broker: {error}") from None
-        return await reply
+        if isinstance(outcome := await reply, Failed):
+            raise outcome
+        return outcome
 
     async with AsyncExitStack() as stack:
         enter, senders = stack.enter_async_context, {}
@@ -99,7 +110,7 @@ async def over_queues(system: System) -> AsyncIterator[Send]:
                 receivers.append(await enter(replies))
         except BrokerError as error:
             raise BenchError(f"the broker at {broker}: {error}") from None
-        tasks = [asyncio.create_task(work) for work in (opened.keep_alive(), *map(read, receivers))]
+        tasks = [asyncio.create_task(failing_the_calls(work)) for work in (opened.keep_alive(), *map(read, receivers))]
         try:
             yield send
         finally:
