@@ -4,14 +4,16 @@ import asyncio
 import contextlib
 import math
 import time
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
 from typing import TypeVar
 
 import grpc
 
 from lastro.api.runtime.v1 import clock_pb2, clock_pb2_grpc, day_pb2, day_pb2_grpc, world_pb2, world_pb2_grpc
+from lastro.calling.channels import open_channel
 from lastro.tls import OPERATOR, Certificate
 from lastro.topology import SERVICES
 from lastro_console.metrics import Metrics
@@ -55,6 +57,13 @@ class Backend:
 
     def channel(self, service: str) -> grpc.aio.Channel:
         return self._peer(service).channel
+
+    @contextlib.contextmanager
+    def blocking_channels(self) -> Iterator[Callable[[str], grpc.Channel]]:
+        """For a client's code, in a thread. They carry no certificate, since the console lends its own to no one."""
+        addresses_of = self.settings.addresses_of
+        with contextlib.ExitStack() as channels:
+            yield cache(lambda service: channels.enter_context(open_channel(addresses_of(service)[0], None)))
 
     async def today(self) -> date:
         response = await day_pb2_grpc.DayServiceStub(self.channel("gateway")).GetDay(day_pb2.GetDayRequest())

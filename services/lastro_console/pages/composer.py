@@ -4,21 +4,18 @@ import asyncio
 import hashlib
 import re
 from collections.abc import Sequence
-from contextlib import ExitStack
 from datetime import date
-from functools import cache
 from typing import Any
 
 from lastro.api.gateway.v1 import gateway_pb2, gateway_pb2_grpc
-from lastro.calling.channels import open_channel
 from lastro_console import documents
+from lastro_console.backend import Backend
 from lastro_console.figures.listing import listing
 from lastro_console.page import Page, Visit, request_id_for
 from lastro_market.errors.general import Fault
 from lastro_market.failures import Unavailable
 from lastro_market.refusal import Refusal
 from lastro_rsfn import envelope, served
-from lastro_runtime.settings import Settings
 from lastro_world import World
 
 _CONTROL_NUMBER = re.compile(r"(<(?:\w+:)?NumCtrlIF>)[^<]*")
@@ -32,7 +29,7 @@ async def editor(visit: Visit) -> Page:
         return _page(visit, "")
     try:
         world, today = await backend.world(), await backend.today()
-        xml, gaps = await asyncio.to_thread(_sample, backend.settings, code, sender, world, today)
+        xml, gaps = await asyncio.to_thread(_sample, backend, code, sender, world, today)
     except (Refusal, Unavailable) as failure:
         return _page(visit, "", failure)
     return _page(visit, xml, gaps=gaps)
@@ -60,16 +57,13 @@ def _page(visit: Visit, xml: str, failure: Refusal | Unavailable | None = None, 
     return Page("composer.html", {**usual, "xml": xml, "gaps": (), **facts}, failure)
 
 
-def _sample(settings: Settings, code: str, sender: str, world: World, today: date) -> tuple[str, Sequence[str]]:
+def _sample(backend: Backend, code: str, sender: str, world: World, today: date) -> tuple[str, Sequence[str]]:
     """A sample and its gaps. It blocks, since it asks the services for something earlier to refer to."""
     from lastro.samples import Past, SampleError, compose
 
-    with ExitStack() as channels:
-        past = Past(
-            cache(lambda service: channels.enter_context(open_channel(settings.addresses_of(service)[0], None)))
-        )
+    with backend.blocking_channels() as channel_to:
         try:
-            sample = compose(code, world, today, sender=sender or None, past=past)
+            sample = compose(code, world, today, sender=sender or None, past=Past(channel_to))
         except SampleError as error:
             raise Refusal(Fault.BAD_CONTENT, hint=str(error)) from None
     return sample.xml, sample.gaps

@@ -2,6 +2,7 @@
 
 from lastro.api.contracts.v1 import contracts_pb2, contracts_pb2_grpc, register_pb2, register_pb2_grpc
 from lastro_console.page import PAGE_SIZE, Page, Redirect, Visit
+from lastro_console.pages import confirming
 from lastro_market.formats import digits
 from lastro_runtime.rpc import paging
 
@@ -21,7 +22,9 @@ async def entry(visit: Visit) -> Page:
     channel, number = visit.backend.channel("contracts"), int(visit.path["number"])
     found = await register_pb2_grpc.RegisterServiceStub(channel).GetEntry(register_pb2.GetEntryRequest(number=number))
     if found.entry.HasField("deal"):
-        return Page("deal.html", {"deal": found.entry.deal})
+        return Page(
+            "deal.html", {"deal": found.entry.deal, "awaited": await confirming.awaited(visit, ("RegOpCaml", number))}
+        )
     request = contracts_pb2.ListContractEventsRequest(
         bank=found.entry.contract.bank, contract=number, page_size=paging.LARGEST_PAGE, page_token=visit.given["page"]
     )

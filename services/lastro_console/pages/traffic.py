@@ -57,6 +57,7 @@ async def message(visit: Visit) -> Page:
     sent = [(one, listing(one.xml)) for one in exchange.sent]
     facts = {
         "received": received,
+        "exchange": exchange,
         "asked": asked,
         "header": explain(SecurityHeader.unpacked(exchange.security_header)) if exchange.security_header else (),
         "sent": sent,
