@@ -9,6 +9,7 @@ from lastro.api.guarantees.v1 import clients_pb2, records_pb2, srca_pb2
 from lastro_guarantees import store
 from lastro_guarantees.domain.clients import Client
 from lastro_guarantees.domain.holdings import Collateral
+from lastro_guarantees.domain.reverting import reverted
 from lastro_guarantees.domain.srca import Cpr, CprCredit
 from lastro_runtime.rpc.mapping import from_proto, to_proto
 from lastro_runtime.storage import Need, Records, Transaction
@@ -86,14 +87,18 @@ def rewritten(changes: records_pb2.Changes) -> Iterator[tuple[Need, Any, Any]]:
 
 
 def take_back(tx: Transaction, changes: records_pb2.Changes) -> Any:
-    """Put back what was there before. Stops at a record that has changed since, and returns it."""
+    """Put back what was there before. Stops at a record whose later change rests on this one, and returns it."""
     records_written = list(rewritten(changes))
     tx.prefetch(need for need, _, _ in records_written)
     for (records, key), before, after in records_written:
+        left = before
         if (now := tx.get(records, key)) != after:
-            return now or after
-        if before:
-            tx.put(records, before)
+            if records is not store.COLLATERAL or not (now and after):
+                return now or after
+            if not (left := reverted(before or Collateral(key), after, now)):
+                return now
+        if left:
+            tx.put(records, left)
         else:
             tx.delete(records, key)
     for added in changes.appended:

@@ -9,9 +9,15 @@ import pytest
 from lastro.api.guarantees.v1.common_pb2 import Scope
 from lastro.bmf import queries
 from lastro.bmf.sheets import SHEETS, read_sheet
+from lastro_guarantees.custody import Custody
+from lastro_guarantees.directory import client_of
+from lastro_guarantees.domain import bonds
+from lastro_guarantees.domain.holdings import Split
+from lastro_guarantees.domain.ledger import Cause
 from lastro_guarantees.domain.lots import Lot
 from lastro_guarantees.domain.market import Instrument, Market
 from lastro_guarantees.domain.positions import Position
+from lastro_guarantees.reference import Reference
 from lastro_guarantees.store import BOOKS, IMPORTS, Book, Imported
 from lastro_market.errors.guarantees import BmfReason
 from tests.integration.guarantees.desk import COLLATERAL, FIRST, PRICES, TRADES, accounts
@@ -234,3 +240,31 @@ def test_a_private_bond_covers_nothing_from_its_maturity(desk):
     assert desk.margin().other_assets == "0.00"
     with refused(BmfReason.MATURED):
         desk.load("collateral", COLLATERAL, "1-1-1,valuation,private_bond,CDB1,2004-10-05,,,,1000,,")
+
+
+def move_bonds(desk, quantity):
+    """As an LDL1003 or LDL1006 does, with bonds of 1,000 each."""
+    move = bonds.Move(bonds.bond("100000", date(2005, 4, 1)), Split(unspecified=Decimal(quantity)), Decimal(1000))
+    change = Custody(Reference(desk.world).law).change
+    desk.write(lambda tx: change(tx, client_of(tx, "1-1-1"), Cause.BROKER, lambda _, it: bonds.moved(it, move, FIRST)))
+
+
+def test_an_undo_leaves_the_bonds_that_messages_have_moved_since(desk):
+    first = desk.load("collateral", *cash("deposit", 500)).number
+    move_bonds(desk, 3)
+    desk.load("collateral", *cash("deposit", 70))
+    move_bonds(desk, -1)
+
+    desk.undo(first)
+
+    assert (desk.margin().other_assets, desk.figures()[0]) == ("2000.00", -70)
+
+
+def test_an_undo_is_refused_if_bonds_have_left_on_the_strength_of_its_deposit(desk):
+    desk.load("collateral", COLLATERAL, "1-1-1,requirement,,,,,,,,3000,")
+    move_bonds(desk, 3)
+    desk.load("collateral", *cash("deposit", 1000))
+    move_bonds(desk, -1)
+
+    with refused(BmfReason.IMPORT_NEEDED):
+        desk.undo()
