@@ -1,6 +1,6 @@
 """Times a broker's large day: the import of a spreadsheet, a summary, the statement and the close.
 
-Run it from the project's root: .venv/bin/python -m benchmarks.guarantees_import [--trades N] [--clients N]
+Run it from the project's root: .venv/bin/python -m benchmarks.guarantees_import [--trades N] [--clients N] [--xlsx]
 It fails if the import and the summary take 30 seconds, or the service and the command line 500 MB together.
 """
 
@@ -12,6 +12,8 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+
+import openpyxl
 
 from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc
 from tests.support.system import BIN, System
@@ -36,10 +38,21 @@ def trades(count: int, clients: int) -> str:
     pick = random.Random(119)
     rows = (
         f"258-388-{pick.randint(1, clients)};{pick.choice(SERIES)};{pick.choice('CV')};{pick.randint(1, 50)};"
-        f"{pick.randint(1, 99)}.{pick.randint(0, 999):03},{pick.randint(0, 99):02}\r\n"
-        for _ in range(count)
+        f"{pick.randint(1, 99)}.{pick.randint(0, 999):03},{pick.randint(0, 99):02};{number}\r\n"
+        for number in range(1, count + 1)
     )
-    return "client;market;commodity;series;side;quantity;price\r\n" + "".join(rows)
+    return "client;market;commodity;series;side;quantity;price;trade_number\r\n" + "".join(rows)
+
+
+def save(path: Path, text: str) -> None:
+    if path.suffix == ".csv":
+        path.write_text(text, "utf-8-sig", newline="")
+        return
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for line in text.splitlines():
+        sheet.append(line.split(";"))
+    book.save(path)
 
 
 def timed(system: System, *words: str) -> tuple[float, int]:
@@ -64,11 +77,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trades", type=int, default=100_000)
     parser.add_argument("--clients", type=int, default=1_000)
+    parser.add_argument("--xlsx", action="store_true", help="import a workbook instead of a CSV file")
     options = parser.parse_args()
+    name = "trades.xlsx" if options.xlsx else "trades.csv"
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "trades.csv").write_text(trades(options.trades, options.clients), "utf-8-sig", newline="")
+        save(Path(folder, name), trades(options.trades, options.clients))
         with System(folder, world(options.clients), "2004-10-01", forks=False).serving("guarantees") as system:
-            commands = ("import", "trades", "trades.csv"), ("summary", "258-388-1"), ("export", "statement")
+            commands = ("import", "trades", name), ("summary", "258-388-1"), ("export", "statement")
             seconds, peaks = zip(*(timed(system, *words) for words in commands), strict=True)
             with system.channel("guarantees") as channel:
                 start = time.perf_counter()

@@ -1,12 +1,14 @@
 """Reads the sheets of an .xlsx workbook as rows of text."""
 
 import io
-import warnings
+import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
-from typing import Any
+from functools import reduce
+
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from lastro.bmf.cells import Typed, tidy
 from lastro.bmf.mistakes import BadFile
@@ -14,7 +16,9 @@ from lastro.bmf.mistakes import BadFile
 Rows = Iterator[tuple[int, list[str]]]
 
 _MOST_BYTES = 512 * 2**20  # once unpacked
-_MOST_COLUMNS = 256
+_MOST_CELLS = 10_000_000  # from A1 to the last row and column that have a value
+_CELL_WITH_CONTENT = re.compile(rb"""[<:]c\s[^<>]*?\br=["']([A-Z]+)([0-9]+)["'][^<>/]*>""")
+_TYPE_OF_AN_ERROR = re.compile(rb""" t=["']e["'](?=[^<>]*>)""")
 
 
 def is_workbook(content: bytes) -> bool:
@@ -23,27 +27,50 @@ def is_workbook(content: bytes) -> bool:
 
 def sheets_of(content: bytes) -> Iterator[tuple[str, Rows]]:
     """Each visible sheet's name and rows. A formula gives the value that was saved with it."""
-    import openpyxl
-
     with _reading():
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > _MOST_BYTES:
-            raise ValueError(f"it unpacks to more than {_MOST_BYTES // 2**20} MiB")
-        with warnings.catch_warnings(action="ignore"):  # of styles and the like, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-    return ((sheet.title, _rows(sheet)) for sheet in book.worksheets if sheet.sheet_state == "visible")
+        book = CalamineWorkbook.from_filelike(_prepared(content))
+        kinds = SheetTypeEnum.WorkSheet, SheetVisibleEnum.Visible
+        sheets = [book.get_sheet_by_name(one.name) for one in book.sheets_metadata if (one.typ, one.visible) == kinds]
+    return ((sheet.name, _rows(sheet)) for sheet in sheets)
 
 
-def _rows(sheet: Any) -> Rows:
-    sheet.reset_dimensions()  # some writers state too few rows
-    with _reading():
-        for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            yield line, list(map(_text, values[:_MOST_COLUMNS]))
+def _prepared(content: bytes) -> io.BytesIO:
+    """Calamine reads an error such as #N/A as an empty cell, so errors are made texts, which their columns refuse."""
+    given, prepared = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
+    if sum(part.file_size for part in given.infolist()) > _MOST_BYTES:
+        raise ValueError(f"it unpacks to more than {_MOST_BYTES // 2**20} MiB")
+    with zipfile.ZipFile(prepared, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
+        for name in given.namelist():
+            if b"sheetData" in (part := given.read(name)):
+                _require_compact(part)
+                part = _TYPE_OF_AN_ERROR.sub(b' t="str"', part)
+            copy.writestr(name, part)
+    prepared.seek(0)
+    return prepared
+
+
+def _require_compact(sheet: bytes) -> None:
+    """Calamine holds the empty cells too, so one stray value could take all the memory there is."""
+    columns, last_row = set(), 0
+    for cell in _CELL_WITH_CONTENT.finditer(sheet):
+        columns.add(cell[1])
+        last_row = max(last_row, int(cell[2]))
+    last = max(columns, key=lambda letters: (len(letters), letters), default=b"A")
+    if last_row * reduce(lambda number, letter: 26 * number + letter - ord("A") + 1, last, 0) > _MOST_CELLS:
+        raise ValueError(f"its values reach row {last_row} and column {last.decode()}")
+
+
+def _rows(sheet: CalamineSheet) -> Rows:
+    for line, values in enumerate(sheet.iter_rows() if sheet.start else (), 1):
+        yield line, list(map(_text, values))
 
 
 def _text(value: object) -> str:
+    if isinstance(value, str):
+        return tidy(value)
     if isinstance(value, int | float) and not isinstance(value, bool):
         return Typed.of(value)
-    return value.isoformat()[:10] if isinstance(value, date) else "" if value is None else tidy(str(value))
+    return value.isoformat()[:10] if isinstance(value, date) else str(value)
 
 
 @contextmanager

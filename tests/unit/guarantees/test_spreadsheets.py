@@ -216,3 +216,14 @@ def test_a_second_sheet_of_the_same_kind_is_not_dropped_in_silence():
     costs = [("client", "amount"), ("1-1-1", 5)]
 
     assert read(workbook(costs, costs), "costs").warnings == ["only the sheet 'Sheet1' is read, and not 'Sheet2'"]
+
+
+def test_an_error_in_a_workbooks_cell_is_not_taken_for_no_value():
+    rows = [(), (None, "ticker", "price", "previous"), (None, "DI1F25", 96050, "#N/A")]
+
+    assert [(fault.line, fault.column) for fault in read(workbook(rows), "prices").faults] == [(3, "previous")]
+
+
+def test_a_value_in_a_workbooks_far_corner_is_named():
+    with pytest.raises(BadFile, match="row 702 and column XFD"):
+        read(workbook([("client", "amount"), *[()] * 700, {"XFD": 1}]), "costs")
