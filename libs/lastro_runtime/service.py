@@ -109,9 +109,12 @@ class Runtime:
     def follow(self, service: str, *handlers: Handler[Any], name: str = "") -> Follower:
         """Apply another service's events from now on. A second follower of the same service needs a name."""
         follower = Follower(self.store, self.peer(service), handlers, name)
+        self.keep_following(follower)
+        return follower
+
+    def keep_following(self, follower: Follower) -> None:
         self.status.followers.append(follower)
         self.repeat(follower.run, pause=1.0)
-        return follower
 
     def repeat(self, work: Callable[[], Awaitable[object]], pause: float) -> None:
         """Run work in the background until the service stops, pausing so many seconds after each run or failure."""

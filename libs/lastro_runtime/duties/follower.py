@@ -139,7 +139,7 @@ class Follower:
                     self._listening = None
                 if response is None:
                     return
-                await self._apply(response.entries)
+                await self._receive(response.entries)
 
     async def _ask(self, seconds: float) -> int:
         """The offset of the source's newest entry of a type that is followed."""
@@ -168,10 +168,18 @@ class Follower:
         while True:
             await asyncio.sleep(_LAG_SECONDS)
             await self.measure()
-            if self._listening and not self._listening.expired() and self._stalled_for() > _STALLED_SECONDS:
-                self._listening.reschedule(0)
+            if self._stalled_for() > _STALLED_SECONDS:
+                self._follow_anew()
 
-    async def _apply(self, entries: Sequence[log_pb2.LogEntry]) -> None:
+    def _follow_anew(self) -> None:
+        if self._listening and not self._listening.expired():
+            self._listening.reschedule(0)
+
+    async def _receive(self, entries: Sequence[log_pb2.LogEntry]) -> None:
+        await self._apply(entries)
+
+    async def _apply(self, entries: Sequence[log_pb2.LogEntry], after: int = 0) -> None:
+        """`after` is an entry whose write may still fail, and which must come first."""
         work = []
         for entry in entries:
             name = entry.event.type_url.rpartition("/")[2]
@@ -180,6 +188,8 @@ class Follower:
 
         def apply_page(tx: Transaction) -> None:
             applied = tx.mark(self._mark)  # another replica may have got there first
+            if applied < after:
+                raise Unavailable(f"entry {after} of the log of {self.source} is not applied yet")
             for entry, handler, event, name in work:
                 if entry.offset > applied:
                     with tracing.span(f"follow {name}", tracing.continuing(entry.traceparent), SpanKind.CONSUMER):

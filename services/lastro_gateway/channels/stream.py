@@ -4,11 +4,13 @@ import asyncio
 import itertools
 from collections import deque
 from collections.abc import AsyncGenerator, AsyncIterator
+from functools import partial
 
 from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_PENDING, Reply
 from lastro_gateway.desk.admission import Admitted, Bounced
 from lastro_gateway.desk.desk import Desk, load_of
 from lastro_gateway.desk.faults.replies import is_held
+from lastro_gateway.desk.turns import Line, Turn
 from lastro_runtime.rpc.outlet import Outlet
 from lastro_runtime.rpc.peer import AFFINITY
 
@@ -40,18 +42,23 @@ async def replies_to(
             await asyncio.wait(under_way)
             pass_on()
 
+    def end(turn: Turn, attempt: asyncio.Future[Reply]) -> None:
+        turn.end(holds_up=insists and not attempt.cancelled() and _has_to_wait(attempt.result()))
+
     async def start_all() -> None:
         AFFINITY.set(next(_streams))
-        lane = None
+        line = Line()
         try:
             async for message in messages:
                 loads.append(load := min(load_of(message), _WINDOW))
                 for _ in range(load):
                     await room.acquire()
-                previous, lane = lane, _lane_of(message)
-                if lane is None or lane != previous or (insisting and insisting.waiting):
+                if line.held_up_by:
                     await wait_for_all()
-                under_way.append(insisting.start(message) if insisting else desk.start(message, parent))
+                    line = Line()
+                attempt = desk.start(message, parent, turn := await line.join(message))
+                attempt.add_done_callback(partial(end, turn))
+                under_way.append(insisting.carry_on(message, attempt) if insisting else attempt)
                 under_way[-1].add_done_callback(pass_on)
             await wait_for_all()
         finally:
@@ -74,34 +81,22 @@ class _Insisting:
     def __init__(self, desk: Desk, parent: str) -> None:
         self._desk, self._parent = desk, parent
         self._last: asyncio.Task[Reply] | None = None
-        self.waiting: set[asyncio.Future[Reply]] = set()  # the first attempts of those that are being tried again
 
-    def start(self, message: Admitted | Bounced) -> asyncio.Task[Reply]:
-        if (first := self._desk.start(message, self._parent)).done():  # it was turned away, for overload
-            self.waiting.add(first)
+    def carry_on(self, message: Admitted | Bounced, first: asyncio.Future[Reply]) -> asyncio.Task[Reply]:
         self._last = asyncio.create_task(self._until_answered(message, first, self._last))
         return self._last
 
     async def _until_answered(
         self, message: Admitted | Bounced, first: asyncio.Future[Reply], before: asyncio.Task[Reply] | None
     ) -> Reply:
-        if _has_to_wait(reply := await asyncio.shield(first)):
-            self.waiting.add(first)
+        reply = await asyncio.shield(first)
         if before and not before.done():
             await asyncio.wait([before])
         while _has_to_wait(reply):
             if _has_to_wait(reply := await asyncio.shield(self._desk.start(message, self._parent))):
                 await asyncio.sleep(_RETRY_SECONDS)
-        self.waiting.discard(first)
         return reply
 
 
 def _has_to_wait(reply: Reply) -> bool:
     return reply.outcome == OUTCOME_PENDING and not is_held(reply)
-
-
-def _lane_of(message: Admitted | Bounced) -> str | None:
-    """Neighbours in the same lane may overlap."""
-    if isinstance(message, Admitted) and message.route.overlaps(message.fields):
-        return message.route.layout.code
-    return None

@@ -8,12 +8,12 @@ from lastro_runtime.storage import Need, Transaction
 
 
 def needs_of(message: Admitted) -> list[Need]:
-    return [CLAIMS.need(name)] if (name := _name_of(message)) else []
+    return [CLAIMS.need(name)] if (name := name_of(message)) else []
 
 
 def rival(tx: Transaction, message: Admitted, received: Received) -> Received | None:
     """Claim what the message needs, or return the one that has it: it was accepted, or is still open."""
-    if not (name := _name_of(message)) or received.number <= tx.mark(earlier.LAST_MESSAGE):  # it had no claims
+    if not (name := name_of(message)) or received.number <= tx.mark(earlier.LAST_MESSAGE):  # it had no claims
         return None
     claim = tx.get(CLAIMS, name)
     holder = tx.get(INBOX, claim.holder) if claim and claim.holder != received.key else None
@@ -23,6 +23,6 @@ def rival(tx: Transaction, message: Admitted, received: Received) -> Received | 
     return None
 
 
-def _name_of(message: Admitted) -> str:
+def name_of(message: Admitted) -> str:
     once = message.route.once
     return f"{message.envelope.header.sender}/{once.name_of(message.fields)}" if once and not message.faults else ""

@@ -7,8 +7,7 @@ import sys
 import time
 import typing
 from collections import defaultdict
-from collections.abc import AsyncIterator, Awaitable, Callable, Container, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import AsyncIterator, Awaitable, Callable, Container, Sequence
 from functools import partial
 from typing import Any
 
@@ -18,17 +17,15 @@ from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro_gateway.desk import arrivals, claims
 from lastro_gateway.desk.admission import Admitted, Bounced
 from lastro_gateway.desk.continuation import Continuations
+from lastro_gateway.desk.execution import Execution, annotate_subjects
 from lastro_gateway.desk.faults.replies import is_held
 from lastro_gateway.desk.inbox import Inbox, Taken
 from lastro_gateway.desk.reception import Reception
-from lastro_gateway.desk.routes import Outgoing, Request
-from lastro_gateway.store import INBOX, OUTBOXES, Received
-from lastro_market.clock import Clock
+from lastro_gateway.desk.turns import OutOfTurn, Turn
+from lastro_gateway.store import INBOX, Received
 from lastro_market.errors.general import Fault
 from lastro_market.failures import Overloaded, Unavailable
-from lastro_market.refusal import Refusal
 from lastro_market.wording import fault_in_words
-from lastro_rsfn.room import require_room
 from lastro_runtime.storage import Store, Transaction
 from lastro_runtime.telemetry import metrics, tracing
 from lastro_runtime.telemetry.logs import RequestLog
@@ -36,14 +33,13 @@ from lastro_runtime.telemetry.logs import RequestLog
 log = logging.getLogger(__name__)
 
 MOST_IN_PROGRESS = 4_096  # in loads, which bounds their memory as well as their number
-_ATTEMPTS = 3
+_RIVAL_SECONDS = 8.0
 _OPEN_AT_A_TIME = 256
 _OUTCOMES = {number: name.removeprefix("OUTCOME_").lower() for name, number in pb.Outcome.items()}
 _COUNTED_AS = {pb.OUTCOME_REFUSED: metrics.REFUSED, pb.OUTCOME_PENDING: metrics.FAILED}
-# What a span says that a message is about, by the tag that holds it in the request or its reply.
-_SUBJECTS = {"RegOpCaml": "contract", "NumOpSEL": "operation"}
 
 _Stored = tuple[Admitted | Bounced, Taken | pb.Reply]  # the message, joined if it came in parts, and its fate
+_Take = Callable[[Any, bool], Awaitable[_Stored]]
 
 
 class Desk:
@@ -52,6 +48,7 @@ class Desk:
     ) -> None:
         self._generation = generation
         self._store, self._reception, self._inbox, self._continuations = store, reception, inbox, continuations
+        self._execution = Execution(store, inbox)
         self.open, self.admit = reception.open, reception.admit
         self._in_progress: dict[object, asyncio.Task[pb.Reply]] = {}
         self._working: set[asyncio.Task[pb.Reply]] = set()  # those that a pause has to wait for
@@ -61,7 +58,9 @@ class Desk:
         self._open_for_business = asyncio.Event()
         self._open_for_business.set()
 
-    def start(self, message: Admitted | Bounced, parent: str | None) -> asyncio.Future[pb.Reply]:
+    def start(
+        self, message: Admitted | Bounced, parent: str | None, turn: Turn | None = None
+    ) -> asyncio.Future[pb.Reply]:
         """Begin work on a message, or join the work on its twin. Do not cancel the result: shield it."""
         identity = _identity_of(message)
         if not message.arrival and (task := self._in_progress.get(identity)):  # an arrival has to be stored
@@ -70,7 +69,7 @@ class Desk:
             refused = asyncio.get_running_loop().create_future()
             refused.set_result(_pending(message, Overloaded("too many messages are in progress")))
             return refused
-        task = self._track(identity, asyncio.create_task(self._process(message, parent)))
+        task = self._track(identity, asyncio.create_task(self._process(message, parent, turn)))
         self._loads[task] = load
         self._load += load
         return task
@@ -143,14 +142,16 @@ class Desk:
                 held_up |= line
         return left_open
 
-    async def _process(self, message: Admitted | Bounced, parent: str | None, *, held: bool = True) -> pb.Reply:
+    async def _process(
+        self, message: Admitted | Bounced, parent: str | None, turn: Turn | None = None, *, held: bool = True
+    ) -> pb.Reply:
         while held and not self._open_for_business.is_set():
             await self._open_for_business.wait()
         self._working.add(typing.cast(asyncio.Task[pb.Reply], asyncio.current_task()))
         facts, began = _facts_of(message), time.perf_counter()
         with tracing.span(name := facts.get("code", "bounce"), parent, SpanKind.SERVER) as span:
             try:
-                reply = await self._reply_to(message, self._take if held else self._resume)
+                reply = await self._reply_to(message, self._take if held else self._resume, turn)
             except Unavailable as error:
                 reply = _pending(message, error)
             except Exception:
@@ -161,7 +162,7 @@ class Desk:
                 tracing.annotate(**facts)
                 if self._generation:  # after a restore, a NUOp may be used again
                     tracing.annotate(generation=self._generation)
-                _annotate_subjects(message.fields if isinstance(message, Admitted) else {})
+                annotate_subjects(message.fields if isinstance(message, Admitted) else {})
                 if words and not is_held(reply):
                     tracing.mark_refused(span, reply.faults[0].code, words)
             if held or reply.code:  # a retry that is still pending is no news
@@ -169,37 +170,36 @@ class Desk:
                 metrics.count(name, _COUNTED_AS.get(reply.outcome, metrics.OK), time.perf_counter() - began)
             return reply
 
-    async def _reply_to(self, message: Admitted | Bounced, take: Callable[[Any], Awaitable[_Stored]]) -> pb.Reply:
+    async def _reply_to(self, message: Admitted | Bounced, take: _Take, turn: Turn | None) -> pb.Reply:
         if isinstance(message, Bounced) and not message.is_answered:
             return await self._store.write(partial(self._inbox.record, report=message))
-        message, taken = await take(message)
+        if turn:
+            turn.require_open_line()
+        try:
+            message, taken = await take(message, bool(turn and not turn.is_first))
+        except OutOfTurn:
+            assert turn
+            await turn.to_be_first()
+            message, taken = await take(message, False)
         while isinstance(taken, Taken) and taken.awaits:
             await self._wait_for(taken.awaits)
-            message, taken = await take(message)
+            message, taken = await take(message, False)
         if isinstance(taken, pb.Reply):
             return taken
         assert isinstance(message, Admitted), "a bounce was taken to be carried out"
         if taken.received.traceparent != tracing.traceparent():
             tracing.link_to(taken.received.traceparent, "first attempt")
-        needs = [INBOX.need(message.key), OUTBOXES.need(taken.received.sender)]
-        try:
-            outgoing = await self._carry_out(message, taken.clock)
-        except Refusal as refusal:
-            violations = [replace(one, field=message.route.tag_of(one.field)) for one in refusal.violations]
-            return await self._store.write(partial(self._inbox.refuse, message=message, violations=violations), needs)
-        if tracing.is_recording():
-            _annotate_subjects(outgoing[0].fields)
-        needs += [OUTBOXES.need(one.to) for one in outgoing]
-        return await self._store.write(partial(self._inbox.answer, message=message, outgoing=outgoing), needs)
+        return await self._execution.reply_to(message, taken.clock, turn)
 
-    def _take(self, message: Admitted | Bounced) -> Awaitable[_Stored]:
+    def _take(self, message: Admitted | Bounced, is_early: bool) -> Awaitable[_Stored]:
         needs = [INBOX.need(message.key), *claims.needs_of(message)] if isinstance(message, Admitted) else []
+        put_in = partial(self._put_in, is_early=is_early)
         if not message.arrival:
-            return self._store.write(partial(self._put_in, message=message), needs)
-        command = partial(self._reception.register, message=message, take=self._put_in)
+            return self._store.write(partial(put_in, message=message), needs)
+        command = partial(self._reception.register, message=message, take=put_in)
         return self._store.write(command, needs + self._reception.needs_of(message))
 
-    def _resume(self, message: Admitted) -> Awaitable[_Stored]:
+    def _resume(self, message: Admitted, is_early: bool) -> Awaitable[_Stored]:
         def resume(tx: Transaction) -> _Stored:
             stored = self._reception.as_it_was(tx, message)
             assert isinstance(stored, Admitted), "a bounce was left open"
@@ -207,7 +207,14 @@ class Desk:
 
         return self._store.write(resume)
 
-    def _put_in(self, tx: Transaction, message: Admitted | Bounced) -> _Stored:
+    def _put_in(self, tx: Transaction, message: Admitted | Bounced, is_early: bool = False) -> _Stored:
+        """One that `is_early` has messages before it in its stream that are still under way."""
+        message, taken = self._stored(tx, message)
+        if is_early and (isinstance(taken, pb.Reply) or taken.awaits):
+            raise OutOfTurn
+        return message, taken
+
+    def _stored(self, tx: Transaction, message: Admitted | Bounced) -> _Stored:
         message = self._reception.as_it_was(tx, message)
         if isinstance(message, Bounced):
             return message, self._inbox.bounce(tx, message)
@@ -218,26 +225,10 @@ class Desk:
     async def _wait_for(self, other: Received) -> None:
         """Until it has its verdict, if it is in this process's hands. Otherwise the sweep ends both, in order."""
         if (task := self._in_progress.get((other.key, other.digest))) in self._working:
-            await asyncio.wait([task])
+            await asyncio.wait([task], timeout=_RIVAL_SECONDS)  # it may be in a stream that waits for this one
         stored = await self._store.read(lambda tx: tx.get(INBOX, other.key))
         if stored and not stored.verdict:
             raise Unavailable(f"message {other.nuop}, which has the same control number, has no reply yet")
-
-    @staticmethod
-    async def _carry_out(message: Admitted, clock: Clock) -> Sequence[Outgoing]:
-        opened = message.envelope
-        request = Request(message.key, opened.header, message.fields, clock, opened.user_message)
-        for attempt in range(1, _ATTEMPTS + 1):
-            try:
-                outgoing = await message.route.handle(request)
-                if message.route.binding and not message.route.binding.changes:
-                    require_room(outgoing[-1].layout, outgoing[-1].fields)
-                return outgoing
-            except (Refusal, Unavailable):
-                raise
-            except Exception:
-                log.exception("failed to carry out a message", extra={**_facts_of(message), "attempt": attempt})
-        raise Refusal(Fault.PROCESSING_ERROR)
 
 
 def load_of(message: Admitted | Bounced) -> int:
@@ -260,11 +251,6 @@ def _facts_of(message: Admitted | Bounced) -> dict[str, str]:
         return {"nuop": message.nuop, "ispb": message.sender}
     header = message.envelope.header
     return {"code": message.route.layout.code, "nuop": header.nuop, "ispb": header.sender}
-
-
-def _annotate_subjects(fields: Mapping[str, object]) -> None:
-    found = {name: str(fields.get(tag, "")) for tag, name in _SUBJECTS.items()}
-    tracing.annotate(**{name: int(text) for name, text in found.items() if text.isdecimal() and len(text) < 19})
 
 
 def _pending(message: Admitted | Bounced, cause: Unavailable) -> pb.Reply:

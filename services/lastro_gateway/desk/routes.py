@@ -10,6 +10,7 @@ from lastro_market.participants import CENTRAL_BANK
 from lastro_market.refusal import Rule
 from lastro_rsfn.envelope import Header
 from lastro_rsfn.layout import Fields, Layout
+from lastro_runtime.duties.paced import PacedFollower
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +25,7 @@ class Outgoing:
     domain: str = ""  # empty for the first that the message travels in
     user_message: str | None = None
     is_reply: bool = False
+    log_offset: int = 0  # of a reply: the last entry that its message made in `Route.notices`
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,6 +77,19 @@ class Once:
 
 
 @dataclass(frozen=True, slots=True)
+class Touches:
+    """Lets a message overlap its neighbours in a stream.
+
+    The handler's first call must come before any other wait, and its servicer must await nothing before its write. An
+    effect that this call leaves for later is named in `holds`, and in `needs` of each message that could tell.
+    """
+
+    needs: Sequence[str] = ()  # it waits for the earlier messages that hold any of these
+    holds: Sequence[str] = ()
+    is_entangled: Callable[[], Awaitable[bool]] | None = None  # asked once it is taken in; if so, it runs alone
+
+
+@dataclass(frozen=True, slots=True)
 class Route:
     """`handle` returns the replies and copies to store together; the last reply is the one the sender is given.
 
@@ -88,9 +103,8 @@ class Route:
     _: KW_ONLY
     dated: bool = True  # whether DtMovto, if there is one, must be the business day
     once: Once | None = None
-    # In a stream, neighbours with the same code that pass this test overlap. They must still take effect in order:
-    # that holds when the effect is the handler's first call, and the servicer awaits nothing before its write.
-    overlaps: Callable[[Fields], bool] = lambda fields: False
+    touches: Callable[[Fields], Touches | None] = lambda fields: None  # with None, it runs alone in a stream
+    notices: PacedFollower | None = None  # a log whose entries are posted right after the reply that they come of
 
     def tag_of(self, field: str) -> str:
         if field == "business_day":

@@ -10,7 +10,7 @@ from sqlalchemy import or_
 
 from lastro_gateway.desk.files import Files
 from lastro_gateway.desk.outboxes import sent_under
-from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.desk.routes import Outgoing, Request, Route, Touches
 from lastro_gateway.store import INBOX, SENT, Received, Sent
 from lastro_market.errors.general import Fault
 from lastro_market.participants import CENTRAL_BANK
@@ -29,7 +29,7 @@ _STAMP = re.compile("<DtHr(?:BC|Sit|Part)>([0-9-]{10})")
 
 
 def routes(runtime: Runtime) -> Iterator[Route]:
-    yield Route(layouts.GEN0001, _echo, overlaps=lambda fields: True)
+    yield Route(layouts.GEN0001, _echo, touches=lambda fields: Touches())
     yield Route(layouts.GEN0003, partial(_last_message, runtime.store))
     yield Route(layouts.GEN0012, partial(_copy, runtime.store))
 

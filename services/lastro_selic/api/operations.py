@@ -34,6 +34,7 @@ class _Receipt:
     changed_at: str
     return_number: int | None
     str_number: str | None
+    log_offset: int
 
 
 class OperationServicer(operations_pb2_grpc.OperationServiceServicer):
@@ -46,7 +47,7 @@ class OperationServicer(operations_pb2_grpc.OperationServiceServicer):
         tracing.annotate(operation=order.number)
 
         def enter(tx: Transaction) -> pb.EnterCommandResponse:
-            return pb.EnterCommandResponse(receipt=_receipt(entry.enter(self._books(tx), order)))
+            return pb.EnterCommandResponse(receipt=_receipt(tx, entry.enter(self._books(tx), order)))
 
         return await self._store.once(request, pb.EnterCommandResponse, enter, list(self._needs_of(order)))
 
@@ -55,7 +56,7 @@ class OperationServicer(operations_pb2_grpc.OperationServiceServicer):
         tracing.annotate(operation=order.target)
 
         def cancel(tx: Transaction) -> pb.CancelOperationResponse:
-            return pb.CancelOperationResponse(receipt=_receipt(entry.cancel(self._books(tx), order)))
+            return pb.CancelOperationResponse(receipt=_receipt(tx, entry.cancel(self._books(tx), order)))
 
         needs = needs_of_numbers(self._likely_day, order.number, order.target)
         return await self._store.once(request, pb.CancelOperationResponse, cancel, needs)
@@ -65,7 +66,7 @@ class OperationServicer(operations_pb2_grpc.OperationServiceServicer):
         tracing.annotate(operation=order.number)
 
         def migrate(tx: Transaction) -> pb.MigrateReturnResponse:
-            return pb.MigrateReturnResponse(receipt=_receipt(entry.migrate(self._books(tx), order)))
+            return pb.MigrateReturnResponse(receipt=_receipt(tx, entry.migrate(self._books(tx), order)))
 
         return await self._store.once(
             request, pb.MigrateReturnResponse, migrate, needs_of_numbers(self._likely_day, order.number)
@@ -76,7 +77,7 @@ class OperationServicer(operations_pb2_grpc.OperationServiceServicer):
         tracing.annotate(operation=order.number)
 
         def pre_register(tx: Transaction) -> pb.PreRegisterRepoResponse:
-            return pb.PreRegisterRepoResponse(receipt=_receipt(entry.pre_register(self._books(tx), order)))
+            return pb.PreRegisterRepoResponse(receipt=_receipt(tx, entry.pre_register(self._books(tx), order)))
 
         needs = needs_of_numbers(self._likely_day, order.number, order.repo_number)
         return await self._store.once(request, pb.PreRegisterRepoResponse, pre_register, needs)
@@ -108,5 +109,6 @@ class OperationServicer(operations_pb2_grpc.OperationServiceServicer):
                 yield QUEUES.need((security, account))
 
 
-def _receipt(one: Operation) -> pb.Receipt:
-    return to_proto(pb.Receipt, _Receipt(one.number, one.state, one.changed_at, one.return_number, one.str_number))
+def _receipt(tx: Transaction, one: Operation) -> pb.Receipt:
+    receipt = _Receipt(one.number, one.state, one.changed_at, one.return_number, one.str_number, tx.mark("log"))
+    return to_proto(pb.Receipt, receipt)

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from lastro.api.contracts.v1 import contracts_pb2, contracts_pb2_grpc
 from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.markets.binding import Binding, under
+from lastro_gateway.markets.cambio import touching
 from lastro_gateway.markets.cambio.bindings import BY_BANK, TERMS
 from lastro_gateway.markets.cambio.positions import Positions
 from lastro_gateway.markets.cambio.routing import to_broker
-from lastro_rsfn.layout import Fields
 from lastro_rsfn.layouts.cambio import CAM0021, CAM0021R1, CAM0021R2
 from lastro_runtime.service import Runtime
 
@@ -19,18 +19,13 @@ _REGISTERED = Binding(
 )
 
 
-def _is_one_write(fields: Fields) -> bool:
-    """For a simplified contract with an RDE, contracts asks rde before it writes."""
-    return "RDE" not in fields or fields.get("IndrLiquidAutmtc") != "S"
-
-
 class Contracting:
     def __init__(self, runtime: Runtime, positions: Positions) -> None:
         self._contracts = contracts_pb2_grpc.ContractServiceStub(runtime.peer("contracts").channel)
         self._positions = positions
 
     def routes(self) -> Iterator[Route]:
-        yield Route(CAM0021, self._register, _REGISTER, overlaps=_is_one_write)
+        yield Route(CAM0021, self._register, _REGISTER, touches=touching.contracting)
 
     async def _register(self, request: Request) -> list[Outgoing]:
         response = await self._contracts.RegisterContract(_REGISTER.to_message(request.fields, request_id=request.id))

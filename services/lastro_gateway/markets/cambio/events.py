@@ -7,7 +7,7 @@ from lastro.api.contracts.v1 import contracts_pb2_grpc
 from lastro.api.contracts.v1.contract_pb2 import Receipt
 from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.markets.binding import Binding, Coded, under
-from lastro_gateway.markets.cambio import codes
+from lastro_gateway.markets.cambio import codes, touching
 from lastro_gateway.markets.cambio.bindings import AMENDMENT, BY_BANK, CANCELLATION, CHANGES, ON_CONTRACT
 from lastro_gateway.markets.cambio.positions import Positions
 from lastro_gateway.markets.cambio.routing import to_broker
@@ -48,12 +48,12 @@ class Events:
         self._positions = positions
 
     def routes(self) -> Iterator[Route]:
-        yield Route(cambio.CAM0024, self._amend, _AMEND, overlaps=lambda fields: "RDE" not in fields)
-        yield Route(cambio.CAM0028, self._write_off, _WRITE_OFF, overlaps=lambda _: True)
-        yield Route(cambio.CAM0029, self._restore, _RESTORE, overlaps=lambda _: True)
-        yield Route(cambio.CAM0030, self._cancel, _CANCEL, overlaps=lambda _: True)
-        yield Route(cambio.CAM0033, self._link, _LINK, overlaps=lambda _: True)
-        yield Route(cambio.CAM0034, self._annul, _ANNUL, overlaps=lambda _: True)
+        yield Route(cambio.CAM0024, self._amend, _AMEND, touches=touching.event)
+        yield Route(cambio.CAM0028, self._write_off, _WRITE_OFF, touches=touching.event)
+        yield Route(cambio.CAM0029, self._restore, _RESTORE, touches=touching.event)
+        yield Route(cambio.CAM0030, self._cancel, _CANCEL, touches=touching.event)
+        yield Route(cambio.CAM0033, self._link, _LINK, touches=touching.link)
+        yield Route(cambio.CAM0034, self._annul, _ANNUL, touches=touching.annulment)
 
     async def _amend(self, request: Request) -> list[Outgoing]:
         receipt = (

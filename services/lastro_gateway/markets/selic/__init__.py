@@ -12,16 +12,20 @@ from lastro_gateway.markets.selic.operations import Operations
 from lastro_gateway.markets.selic.queries import Queries
 from lastro_gateway.markets.selic.reserves import Reserves
 from lastro_runtime.duties.follower import Follower
+from lastro_runtime.duties.paced import PacedFollower
 from lastro_runtime.service import Runtime
 
 
 def routes(runtime: Runtime) -> Iterator[Route]:
-    follower = runtime.follow("selic", *notices.HANDLERS, *hours.HANDLERS)
+    follower = PacedFollower(runtime.store, runtime.peer("selic"), [*notices.HANDLERS, *hours.HANDLERS])
+    runtime.keep_following(follower)
     runtime.day.catch_ups.append(follower.catch_up)
     channel = runtime.peer("selic").channel
-    for messages in (Operations(channel), Queries(channel), Limits(channel), Reserves(channel, Files(runtime.store))):
-        for route in messages.routes():
-            yield _after_its_notices(route, follower) if route.layout.code == "SEL1007" else route
+    for route in Operations(channel).routes():
+        is_an_auctions = route.layout.code == "SEL1007"
+        yield _after_its_notices(route, follower) if is_an_auctions else replace(route, notices=follower)
+    for messages in (Queries(channel), Limits(channel), Reserves(channel, Files(runtime.store))):
+        yield from messages.routes()
 
 
 def _after_its_notices(route: Route, follower: Follower) -> Route:
@@ -32,4 +36,4 @@ def _after_its_notices(route: Route, follower: Follower) -> Route:
         await follower.catch_up()
         return outgoing
 
-    return replace(route, handle=handle)
+    return replace(route, handle=handle, touches=lambda fields: None)

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from lastro.api.selic.v1 import operation_pb2
-from lastro_gateway.desk.routes import Outgoing, Request, Route
+from lastro_gateway.desk.routes import Outgoing, Request, Route, Touches
 from lastro_gateway.markets.binding import Binding, Coded, Targets, under
 from lastro_gateway.markets.selic import codes
 from lastro_rsfn.layout import Fields, Layout
@@ -36,6 +36,8 @@ RECEIPT: Targets = {
     "NumCtrlSTR": "str_number",
 }
 
+_WRITE = Touches(needs=["selic's queries"], holds=["selic's books"])
+_QUERY = Touches(needs=_WRITE.holds, holds=_WRITE.needs)
 _DATED_REPO: Targets = {**RETURN_LEG, "DtOpOr": "date"}
 _OPERATION = Binding(
     operation_pb2.Operation,
@@ -82,5 +84,5 @@ def signed(amount: str, tag: str) -> Fields:
 
 
 def route(layout: Layout, handle: Callable[[Request], Awaitable[Sequence[Outgoing]]], binding: Binding[Any]) -> Route:
-    """Each handler makes one call and its servicer awaits nothing before the store, so neighbours may overlap."""
-    return Route(layout, handle, binding, overlaps=lambda fields: True)
+    """Each handler makes one call. Selic takes its writes in order, but a query does not wait for them."""
+    return Route(layout, handle, binding, touches=lambda fields: _WRITE if binding.changes else _QUERY)

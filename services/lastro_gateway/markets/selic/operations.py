@@ -1,7 +1,7 @@
 """The messages that enter, cancel or migrate an operation."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import grpc
@@ -91,16 +91,20 @@ class Operations:
             {"TpDeb_Cred": entry.side, **fields}, request_id=request.id, command={"reference": reference}, **{name: {}}
         )
         response = await self._selic.EnterCommand(message)
-        return [request.reply(entry.reply, _RECEIPT.to_fields(response.receipt))]
+        return _reply(request, entry.reply, response.receipt)
 
     async def _cancel(self, request: Request) -> list[Outgoing]:
         response = await self._selic.CancelOperation(_CANCEL.to_message(request.fields, request_id=request.id))
-        return [request.reply(sel.SEL1400R1, _RECEIPT.to_fields(response.receipt))]
+        return _reply(request, sel.SEL1400R1, response.receipt)
 
     async def _migrate(self, request: Request) -> list[Outgoing]:
         response = await self._selic.MigrateReturn(_MIGRATE.to_message(request.fields, request_id=request.id))
-        return [request.reply(sel.SEL1031R1, _RECEIPT.to_fields(response.receipt))]
+        return _reply(request, sel.SEL1031R1, response.receipt)
 
     async def _pre_register(self, request: Request) -> list[Outgoing]:
         response = await self._selic.PreRegisterRepo(_PRE_REGISTER.to_message(request.fields, request_id=request.id))
-        return [request.reply(sel.SEL1032R1, _RECEIPT.to_fields(response.receipt))]
+        return _reply(request, sel.SEL1032R1, response.receipt)
+
+
+def _reply(request: Request, layout: Layout, receipt: pb.Receipt) -> list[Outgoing]:
+    return [replace(request.reply(layout, _RECEIPT.to_fields(receipt)), log_offset=receipt.log_offset)]

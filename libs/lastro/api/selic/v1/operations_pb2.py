@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from lastro.api.selic.v1 import operation_pb2 as lastro_dot_api_dot_selic_dot_v1_dot_operation__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$lastro/api/selic/v1/operations.proto\x12\x13lastro.api.selic.v1\x1a#lastro/api/selic/v1/operation.proto\"\x83\x01\n\x07Receipt\x12\x0e\n\x06number\x18\x01 \x01(\x05\x12)\n\x05state\x18\x02 \x01(\x0e\x32\x1a.lastro.api.selic.v1.State\x12\x12\n\nchanged_at\x18\x03 \x01(\t\x12\x15\n\rreturn_number\x18\x04 \x01(\x05\x12\x12\n\nstr_number\x18\x05 \x01(\t\"\xb7\x05\n\x13\x45nterCommandRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0e\n\x06number\x18\x03 \x01(\x05\x12-\n\x07\x63ommand\x18\x04 \x01(\x0b\x32\x1c.lastro.api.selic.v1.Command\x12)\n\x05trade\x18\x05 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Trade\x12\x31\n\x08outright\x18\x06 \x01(\x0b\x32\x1d.lastro.api.selic.v1.OutrightH\x00\x12)\n\x04repo\x18\x07 \x01(\x0b\x32\x19.lastro.api.selic.v1.RepoH\x00\x12\x36\n\x0brepo_return\x18\x08 \x01(\x0b\x32\x1f.lastro.api.selic.v1.RepoReturnH\x00\x12\x42\n\x11\x63learing_transfer\x18\t \x01(\x0b\x32%.lastro.api.selic.v1.ClearingTransferH\x00\x12/\n\x07\x61uction\x18\n \x01(\x0b\x32\x1c.lastro.api.selic.v1.AuctionH\x00\x12\x35\n\nrediscount\x18\x0b \x01(\x0b\x32\x1f.lastro.api.selic.v1.RediscountH\x00\x12\x33\n\trepayment\x18\x0c \x01(\x0b\x32\x1e.lastro.api.selic.v1.RepaymentH\x00\x12:\n\rfree_transfer\x18\r \x01(\x0b\x32!.lastro.api.selic.v1.FreeTransferH\x00\x12.\n\x07pass_on\x18\x0e \x01(\x0b\x32\x1b.lastro.api.selic.v1.PassOnH\x00\x12 \n\x18\x66ollows_pre_registration\x18\x0f \x01(\x08\x42\x07\n\x05terms\"E\n\x14\x45nterCommandResponse\x12-\n\x07receipt\x18\x01 \x01(\x0b\x32\x1c.lastro.api.selic.v1.Receipt\"\xa0\x01\n\x16\x43\x61ncelOperationRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0e\n\x06number\x18\x03 \x01(\x05\x12\x13\n\x0bparticipant\x18\x04 \x01(\t\x12\'\n\x04side\x18\x05 \x01(\x0e\x32\x19.lastro.api.selic.v1.Side\x12\x0e\n\x06target\x18\x06 \x01(\x05\"H\n\x17\x43\x61ncelOperationResponse\x12-\n\x07receipt\x18\x01 \x01(\x0b\x32\x1c.lastro.api.selic.v1.Receipt\"\xb9\x01\n\x14MigrateReturnRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0e\n\x06number\x18\x03 \x01(\x05\x12\x13\n\x0bparticipant\x18\x04 \x01(\t\x12)\n\x05trade\x18\x05 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Trade\x12\'\n\x04repo\x18\x06 \x01(\x0b\x32\x19.lastro.api.selic.v1.Repo\"F\n\x15MigrateReturnResponse\x12-\n\x07receipt\x18\x01 \x01(\x0b\x32\x1c.lastro.api.selic.v1.Receipt\"\xd0\x01\n\x16PreRegisterRepoRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0e\n\x06number\x18\x03 \x01(\x05\x12\x13\n\x0bparticipant\x18\x04 \x01(\t\x12)\n\x05trade\x18\x05 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Trade\x12\'\n\x04repo\x18\x06 \x01(\x0b\x32\x19.lastro.api.selic.v1.Repo\x12\x13\n\x0brepo_number\x18\x07 \x01(\x05\"H\n\x17PreRegisterRepoResponse\x12-\n\x07receipt\x18\x01 \x01(\x0b\x32\x1c.lastro.api.selic.v1.Receipt\":\n\x13GetOperationRequest\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x0e\n\x06number\x18\x02 \x01(\x05\"I\n\x14GetOperationResponse\x12\x31\n\toperation\x18\x01 \x01(\x0b\x32\x1e.lastro.api.selic.v1.Operation2\xa0\x04\n\x10OperationService\x12\x63\n\x0c\x45nterCommand\x12(.lastro.api.selic.v1.EnterCommandRequest\x1a).lastro.api.selic.v1.EnterCommandResponse\x12l\n\x0f\x43\x61ncelOperation\x12+.lastro.api.selic.v1.CancelOperationRequest\x1a,.lastro.api.selic.v1.CancelOperationResponse\x12\x66\n\rMigrateReturn\x12).lastro.api.selic.v1.MigrateReturnRequest\x1a*.lastro.api.selic.v1.MigrateReturnResponse\x12l\n\x0fPreRegisterRepo\x12+.lastro.api.selic.v1.PreRegisterRepoRequest\x1a,.lastro.api.selic.v1.PreRegisterRepoResponse\x12\x63\n\x0cGetOperation\x12(.lastro.api.selic.v1.GetOperationRequest\x1a).lastro.api.selic.v1.GetOperationResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$lastro/api/selic/v1/operations.proto\x12\x13lastro.api.selic.v1\x1a#lastro/api/selic/v1/operation.proto\"\x97\x01\n\x07Receipt\x12\x0e\n\x06number\x18\x01 \x01(\x05\x12)\n\x05state\x18\x02 \x01(\x0e\x32\x1a.lastro.api.selic.v1.State\x12\x12\n\nchanged_at\x18\x03 \x01(\t\x12\x15\n\rreturn_number\x18\x04 \x01(\x05\x12\x12\n\nstr_number\x18\x05 \x01(\t\x12\x12\n\nlog_offset\x18\x06 \x01(\x03\"\xb7\x05\n\x13\x45nterCommandRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0e\n\x06number\x18\x03 \x01(\x05\x12-\n\x07\x63ommand\x18\x04 \x01(\x0b\x32\x1c.lastro.api.selic.v1.Command\x12)\n\x05trade\x18\x05 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Trade\x12\x31\n\x08outright\x18\x06 \x01(\x0b\x32\x1d.lastro.api.selic.v1.OutrightH\x00\x12)\n\x04repo\x18\x07 \x01(\x0b\x32\x19.lastro.api.selic.v1.RepoH\x00\x12\x36\n\x0brepo_return\x18\x08 \x01(\x0b\x32\x1f.lastro.api.selic.v1.RepoReturnH\x00\x12\x42\n\x11\x63learing_transfer\x18\t \x01(\x0b\x32%.lastro.api.selic.v1.ClearingTransferH\x00\x12/\n\x07\x61uction\x18\n \x01(\x0b\x32\x1c.lastro.api.selic.v1.AuctionH\x00\x12\x35\n\nrediscount\x18\x0b \x01(\x0b\x32\x1f.lastro.api.selic.v1.RediscountH\x00\x12\x33\n\trepayment\x18\x0c \x01(\x0b\x32\x1e.lastro.api.selic.v1.RepaymentH\x00\x12:\n\rfree_transfer\x18\r \x01(\x0b\x32!.lastro.api.selic.v1.FreeTransferH\x00\x12.\n\x07pass_on\x18\x0e \x01(\x0b\x32\x1b.lastro.api.selic.v1.PassOnH\x00\x12 \n\x18\x66ollows_pre_registration\x18\x0f \x01(\x08\x42\x07\n\x05terms\"E\n\x14\x45nterCommandResponse\x12-\n\x07receipt\x18\x01 \x01(\x0b\x32\x1c.lastro.api.selic.v1.Receipt\"\xa0\x01\n\x16\x43\x61ncelOperationRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0e\n\x06number\x18\x03 \x01(\x05\x12\x13\n\x0bparticipant\x18\x04 \x01(\t\x12\'\n\x04side\x18\x05 \x01(\x0e\x32\x19.lastro.api.selic.v1.Side\x12\x0e\n\x06target\x18\x06 \x01(\x05\"H\n\x17\x43\x61ncelOperationResponse\x12-\n\x07receipt\x18\x01 \x01(\x0b\x32\x1c.lastro.api.selic.v1.Receipt\"\xb9\x01\n\x14MigrateReturnRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0e\n\x06number\x18\x03 \x01(\x05\x12\x13\n\x0bparticipant\x18\x04 \x01(\t\x12)\n\x05trade\x18\x05 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Trade\x12\'\n\x04repo\x18\x06 \x01(\x0b\x32\x19.lastro.api.selic.v1.Repo\"F\n\x15MigrateReturnResponse\x12-\n\x07receipt\x18\x01 \x01(\x0b\x32\x1c.lastro.api.selic.v1.Receipt\"\xd0\x01\n\x16PreRegisterRepoRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x14\n\x0c\x62usiness_day\x18\x02 \x01(\t\x12\x0e\n\x06number\x18\x03 \x01(\x05\x12\x13\n\x0bparticipant\x18\x04 \x01(\t\x12)\n\x05trade\x18\x05 \x01(\x0b\x32\x1a.lastro.api.selic.v1.Trade\x12\'\n\x04repo\x18\x06 \x01(\x0b\x32\x19.lastro.api.selic.v1.Repo\x12\x13\n\x0brepo_number\x18\x07 \x01(\x05\"H\n\x17PreRegisterRepoResponse\x12-\n\x07receipt\x18\x01 \x01(\x0b\x32\x1c.lastro.api.selic.v1.Receipt\":\n\x13GetOperationRequest\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x0e\n\x06number\x18\x02 \x01(\x05\"I\n\x14GetOperationResponse\x12\x31\n\toperation\x18\x01 \x01(\x0b\x32\x1e.lastro.api.selic.v1.Operation2\xa0\x04\n\x10OperationService\x12\x63\n\x0c\x45nterCommand\x12(.lastro.api.selic.v1.EnterCommandRequest\x1a).lastro.api.selic.v1.EnterCommandResponse\x12l\n\x0f\x43\x61ncelOperation\x12+.lastro.api.selic.v1.CancelOperationRequest\x1a,.lastro.api.selic.v1.CancelOperationResponse\x12\x66\n\rMigrateReturn\x12).lastro.api.selic.v1.MigrateReturnRequest\x1a*.lastro.api.selic.v1.MigrateReturnResponse\x12l\n\x0fPreRegisterRepo\x12+.lastro.api.selic.v1.PreRegisterRepoRequest\x1a,.lastro.api.selic.v1.PreRegisterRepoResponse\x12\x63\n\x0cGetOperation\x12(.lastro.api.selic.v1.GetOperationRequest\x1a).lastro.api.selic.v1.GetOperationResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,27 +33,27 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.selic.v1.operati
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_RECEIPT']._serialized_start=99
-  _globals['_RECEIPT']._serialized_end=230
-  _globals['_ENTERCOMMANDREQUEST']._serialized_start=233
-  _globals['_ENTERCOMMANDREQUEST']._serialized_end=928
-  _globals['_ENTERCOMMANDRESPONSE']._serialized_start=930
-  _globals['_ENTERCOMMANDRESPONSE']._serialized_end=999
-  _globals['_CANCELOPERATIONREQUEST']._serialized_start=1002
-  _globals['_CANCELOPERATIONREQUEST']._serialized_end=1162
-  _globals['_CANCELOPERATIONRESPONSE']._serialized_start=1164
-  _globals['_CANCELOPERATIONRESPONSE']._serialized_end=1236
-  _globals['_MIGRATERETURNREQUEST']._serialized_start=1239
-  _globals['_MIGRATERETURNREQUEST']._serialized_end=1424
-  _globals['_MIGRATERETURNRESPONSE']._serialized_start=1426
-  _globals['_MIGRATERETURNRESPONSE']._serialized_end=1496
-  _globals['_PREREGISTERREPOREQUEST']._serialized_start=1499
-  _globals['_PREREGISTERREPOREQUEST']._serialized_end=1707
-  _globals['_PREREGISTERREPORESPONSE']._serialized_start=1709
-  _globals['_PREREGISTERREPORESPONSE']._serialized_end=1781
-  _globals['_GETOPERATIONREQUEST']._serialized_start=1783
-  _globals['_GETOPERATIONREQUEST']._serialized_end=1841
-  _globals['_GETOPERATIONRESPONSE']._serialized_start=1843
-  _globals['_GETOPERATIONRESPONSE']._serialized_end=1916
-  _globals['_OPERATIONSERVICE']._serialized_start=1919
-  _globals['_OPERATIONSERVICE']._serialized_end=2463
+  _globals['_RECEIPT']._serialized_end=250
+  _globals['_ENTERCOMMANDREQUEST']._serialized_start=253
+  _globals['_ENTERCOMMANDREQUEST']._serialized_end=948
+  _globals['_ENTERCOMMANDRESPONSE']._serialized_start=950
+  _globals['_ENTERCOMMANDRESPONSE']._serialized_end=1019
+  _globals['_CANCELOPERATIONREQUEST']._serialized_start=1022
+  _globals['_CANCELOPERATIONREQUEST']._serialized_end=1182
+  _globals['_CANCELOPERATIONRESPONSE']._serialized_start=1184
+  _globals['_CANCELOPERATIONRESPONSE']._serialized_end=1256
+  _globals['_MIGRATERETURNREQUEST']._serialized_start=1259
+  _globals['_MIGRATERETURNREQUEST']._serialized_end=1444
+  _globals['_MIGRATERETURNRESPONSE']._serialized_start=1446
+  _globals['_MIGRATERETURNRESPONSE']._serialized_end=1516
+  _globals['_PREREGISTERREPOREQUEST']._serialized_start=1519
+  _globals['_PREREGISTERREPOREQUEST']._serialized_end=1727
+  _globals['_PREREGISTERREPORESPONSE']._serialized_start=1729
+  _globals['_PREREGISTERREPORESPONSE']._serialized_end=1801
+  _globals['_GETOPERATIONREQUEST']._serialized_start=1803
+  _globals['_GETOPERATIONREQUEST']._serialized_end=1861
+  _globals['_GETOPERATIONRESPONSE']._serialized_start=1863
+  _globals['_GETOPERATIONRESPONSE']._serialized_end=1936
+  _globals['_OPERATIONSERVICE']._serialized_start=1939
+  _globals['_OPERATIONSERVICE']._serialized_end=2483
 # @@protoc_insertion_point(module_scope)

@@ -28,6 +28,7 @@ class Receipt(_message.Message):
     CHANGED_AT_FIELD_NUMBER: _builtins.int
     RETURN_NUMBER_FIELD_NUMBER: _builtins.int
     STR_NUMBER_FIELD_NUMBER: _builtins.int
+    LOG_OFFSET_FIELD_NUMBER: _builtins.int
     number: _builtins.int
     """The operation's number."""
     state: _operation_pb2.State.ValueType
@@ -38,6 +39,8 @@ class Receipt(_message.Message):
     """The number that its return must use, if it has one."""
     str_number: _builtins.str
     """The STR's control number, if reserves moved."""
+    log_offset: _builtins.int
+    """The offset of the last entry that the request made in the log."""
     def __init__(
         self,
         *,
@@ -46,10 +49,11 @@ class Receipt(_message.Message):
         changed_at: _builtins.str = ...,
         return_number: _builtins.int = ...,
         str_number: _builtins.str = ...,
+        log_offset: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed_at", b"changed_at", "number", b"number", "return_number", b"return_number", "state", b"state", "str_number", b"str_number"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed_at", b"changed_at", "log_offset", b"log_offset", "number", b"number", "return_number", b"return_number", "state", b"state", "str_number", b"str_number"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
