@@ -18,15 +18,9 @@ API = ROOT / "libs/lastro/api"
 ERROR_PAGE = ROOT / "docs/errors.md"
 TABLE_HEAD = "| rule | sent as | meaning | source |\n| --- | --- | --- | --- |\n"
 MESSAGE_PAGE = ROOT / "docs/messages.md"
-REQUESTS_HEAD = "| code | message | sent by | replies | rules |\n| --- | --- | --- | --- | --- |\n"
-NOTICES_HEAD = "| code | notice | rules |\n| --- | --- | --- |\n"
-RULES = {
-    "CAM": "[Câmbio](cambio.md)",
-    "GEN": "[Gateway](gateway.md)",
-    "LDL": "[Guarantees](guarantees.md)",
-    "SEL": "[Selic](selic.md)",
-    "STR": "[Selic](selic.md)",
-}
+REQUESTS_HEAD = "| code | message | sent by | replies |\n| --- | --- | --- | --- |\n"
+NOTICES_HEAD = "| code | notice |\n| --- | --- |\n"
+IN_SELIC = "selic, clearing_house, treasury, central_bank"
 
 
 def protobuf_code() -> dict[Path, str]:
@@ -56,11 +50,12 @@ def error_page() -> str:
 def message_page() -> str:
     introduction = MESSAGE_PAGE.read_text("utf-8").partition(REQUESTS_HEAD)[0]
     requests = (
-        f"| {code} | {one.name} | {one.sent_by} | {', '.join(one.replies).replace(code, '')} | {RULES[code[:3]]} |\n"
+        f"| {code} | {one.name} | {one.sent_by} | {', '.join(one.replies).replace(code, '')} |\n"
         for code, one in served.REQUESTS.items()
     )
-    notices = (f"| {code} | {name} | {RULES[code[:3]]} |\n" for code, name in served.NOTICES.items())
-    return "".join([introduction, REQUESTS_HEAD, *requests, "\n## Notices\n\n", NOTICES_HEAD, *notices])
+    notices = (f"| {code} | {name} |\n" for code, name in served.NOTICES.items())
+    tables = "".join([REQUESTS_HEAD, *requests, "\n## Notices\n\n", NOTICES_HEAD, *notices])
+    return introduction + tables.replace(IN_SELIC, "in Selic")
 
 
 def main() -> None:

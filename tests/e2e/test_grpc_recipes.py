@@ -16,12 +16,12 @@ RECIPES = re.findall(r"```sh\n(.*?)```(?:\n\n```text\n(.*?)```)?", PAGE, re.DOTA
 def paste(tmp_path_factory):
     """Runs commands against what `make run` starts, keeping the variables and functions that earlier ones set."""
     folder = tmp_path_factory.mktemp("recipes")
-    with System(folder) as system:
+    with System(folder, options=["--allow-reset"]) as system:
 
         def run(commands):
             moved = re.sub(r"localhost:740(\d)", lambda port: f"127.0.0.1:{system.port + int(port[1])}", commands)
             script = f". ./shell\n{moved}\n{{ declare -f; declare -p $(compgen -v | grep '^[a-z]*$'); }} > shell"
-            env = {"PATH": f"{BIN}:{system.env['PATH']}"}
+            env = {"PATH": f"{BIN}:{system.env['PATH']}", "LASTRO_PORT": str(system.port)}
             options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "timeout": 120}
             return subprocess.run(["bash", "--norc", "-c", script], cwd=folder, env=env, **options).stdout
 
@@ -49,7 +49,12 @@ def check(paste, commands, answer):
     assert answer or not outputs[-1]
 
 
-def test_each_recipe_gives_its_answer(paste):
+@pytest.mark.parametrize(
+    ("before", "told"),
+    [("", ""), pytest.param("lastro reset && lastro demo", "See it all in the console", marks=pytest.mark.slow)],
+)
+def test_each_recipe_gives_its_answer(paste, before, told):
+    assert told in paste(before)
     assert len(RECIPES) == PAGE.count("```sh")
     for commands, answer in RECIPES:
         check(paste, commands, answer)
@@ -65,6 +70,7 @@ def test_each_service_has_a_recipe_and_the_apis_that_the_page_lists(paste, servi
     port = port_of(service, DEFAULT_PORT)
     (row,) = re.findall(rf"^\| {port} \| \[{service}\].*", PAGE, re.MULTILINE)
     listed = {f"lastro.api.{service}.v1.{name}" for name in re.findall(r"`(\w+)`", row)}
+    served = paste(f"grpcurl -plaintext localhost:{port} list").split()
 
-    assert listed and listed <= set(paste(f"grpcurl -plaintext localhost:{port} list").split())
+    assert listed == {name for name in served if name.startswith(f"lastro.api.{service}.")}
     assert any(f"localhost:{port} lastro.api.{service}." in commands for commands, _ in RECIPES)

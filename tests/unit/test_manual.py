@@ -1,10 +1,15 @@
-"""The manual's links lead somewhere, and its walk-through shows the code as it is."""
+"""The manual's links lead somewhere, and it shows the code as it is."""
 
 import re
+import sqlite3
 from urllib.parse import unquote, urlsplit
 
 import pytest
+import typer
 
+from lastro.cli import application
+from lastro_market.failures import StartupError
+from lastro_runtime.storage.database import OLDEST_SQLITE, open_database
 from tests.support.system import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.glob("examples/**/*.md"))]
@@ -46,3 +51,26 @@ def test_the_walk_through_quotes_the_files_that_it_names():
             assert [line for line in code.splitlines() if line.strip() not in source] == []
             quoted += 1
     assert quoted
+
+
+def test_every_command_is_listed():
+    table = (ROOT / "docs/running.md").read_text("utf-8").partition("| to | commands |")[2]
+    listed, group = set(), ""
+    for words in re.findall(r"`(.+?)`", table):
+        listed.add(name := words if words.startswith("lastro ") else f"{group} {words}")
+        group = name.rpartition(" ")[0]
+
+    def names_in(command, name):
+        below = getattr(command, "commands", {}).items()
+        return {found for word, one in below for found in names_in(one, f"{name} {word}")} or {name}
+
+    assert listed == names_in(typer.main.get_command(application()), "lastro")
+
+
+def test_an_older_sqlite_than_the_manual_names_is_refused(tmp_path, monkeypatch):
+    oldest = "{}.{} or later".format(*OLDEST_SQLITE)
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 31, 1))
+
+    assert f"SQLite {oldest}" in (ROOT / "docs/running.md").read_text("utf-8")
+    with pytest.raises(StartupError, match=f"Python has SQLite 3.31.1, and Lastro needs {oldest}"):
+        open_database("rde", tmp_path, None)

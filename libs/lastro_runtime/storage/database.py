@@ -12,6 +12,7 @@ from sqlalchemy.ext.asyncio import AsyncEngine, create_async_engine
 from lastro_market.failures import StartupError
 from lastro_runtime.storage.sessions import ENGINE_OPTIONS, LOCK_SECONDS, Inline, Pooled, Session
 
+OLDEST_SQLITE = (3, 32)  # before it, a statement takes only 999 values
 _PRAGMAS = (
     "journal_mode=WAL",
     "synchronous=FULL",
@@ -72,6 +73,9 @@ class Sqlite:
 
 def open_database(service: str, folder: Path, url: str | None) -> Database:
     if not url:
+        if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+            found, oldest = (".".join(map(str, one)) for one in (sqlite3.sqlite_version_info, OLDEST_SQLITE))
+            raise StartupError(f"Python has SQLite {found}, and Lastro needs {oldest} or later, or --database-url")
         return Sqlite(folder / f"{service}.sqlite")
     if not find_spec("psycopg"):
         raise StartupError("--database-url needs the postgres extra: pip install '.[postgres]'")
