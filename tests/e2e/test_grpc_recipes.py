@@ -20,7 +20,8 @@ def paste(tmp_path_factory):
 
         def run(commands):
             moved = re.sub(r"localhost:740(\d)", lambda port: f"127.0.0.1:{system.port + int(port[1])}", commands)
-            script = f". ./shell\n{moved}\n{{ declare -f; declare -p $(compgen -v | grep '^[a-z]*$'); }} > shell"
+            variables = "for N in $(compgen -v | grep '^[a-z]*$'); do declare -p $N; done"
+            script = f". ./shell\n{moved}\n{{ declare -f; {variables}; }} > shell"
             env = {"PATH": f"{BIN}:{system.env['PATH']}", "LASTRO_PORT": str(system.port)}
             options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "timeout": 120}
             return subprocess.run(["bash", "--norc", "-c", script], cwd=folder, env=env, **options).stdout

@@ -74,3 +74,31 @@ def test_an_older_sqlite_than_the_manual_names_is_refused(tmp_path, monkeypatch)
     assert f"SQLite {oldest}" in (ROOT / "docs/running.md").read_text("utf-8")
     with pytest.raises(StartupError, match=f"Python has SQLite 3.31.1, and Lastro needs {oldest}"):
         open_database("rde", tmp_path, None)
+
+
+def test_the_architectures_tree_has_every_folder_beside_those_that_it_shows():
+    tree = re.search(r"```text\n(.*?)```", (ROOT / "docs/architecture.md").read_text("utf-8"), re.DOTALL)[1]
+    shown, above = set(), [ROOT]
+    for indent, name in re.findall(r"^( *)(\S+)/", tree, re.MULTILINE):
+        above[len(indent) // 2 + 1 :] = [above[len(indent) // 2] / name]
+        shown.add(above[-1])
+    opened = {folder.parent for folder in shown} - {ROOT}  # the root also has what a run leaves there
+    packages = {path.parent for folder in opened for path in folder.glob("*/__init__.py")}
+
+    assert [folder for folder in shown if not folder.is_dir()] == []
+    assert {folder for folder in packages if folder.name != "migrations"} <= shown
+
+
+def test_the_architectures_diagrams_name_real_calls():
+    calls = re.findall(r"\w->>(\w+): ([A-Z][a-z]+\w*)", (ROOT / "docs/architecture.md").read_text("utf-8"))
+
+    def serves(service, call):
+        return any(f"rpc {call}(" in file.read_text("utf-8") for file in ROOT.glob(f"protos/*/api/{service}/*/*"))
+
+    assert calls and [call for call in calls if not serves(*call)] == []
+
+
+def test_the_readme_links_every_page():
+    linked = set(re.findall(r"\(docs/([\w-]+\.md)", (ROOT / "README.md").read_text("utf-8")))
+
+    assert linked == {page.name for page in ROOT.glob("docs/*.md")}

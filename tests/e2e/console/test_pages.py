@@ -54,7 +54,7 @@ def test_traffic_is_searched_by_nuop_participant_and_code(demo):
 
 
 def test_a_message_stands_beside_its_reply_and_copy_and_leads_to_its_contract_and_trace(demo):
-    seen = page_with(demo, visit(demo, f"/?nuop={LOAN}").link("CAM0021"), "RdeService")
+    seen = page_with(demo, visit(demo, f"/?nuop={LOAN}").link("CAM0021"), "PositionService")
 
     assert seen.texts("//*[@id='replies']//h2") == [
         f"Reply CAM0021R1 to {BANK} Banco Ipê",
@@ -63,7 +63,7 @@ def test_a_message_stands_beside_its_reply_and_copy_and_leads_to_its_contract_an
     assert "<VlrME>100000.00</VlrME>" in seen.texts("//*[@id='request']//div/div")
     assert "Contract 1 purchase of USD" in visit(demo, seen.link("Contract 1")).text
     spans = visit(demo, seen.link("Trace")).texts("//summary//b")
-    assert {"contracts", "rde"} <= set(spans) and spans[0] == "gateway"
+    assert {"contracts", "position"} <= set(spans) and spans[0] == "gateway"
 
 
 def test_the_refused_field_is_marked_and_its_rule_explained(demo, ipe):
