@@ -1,7 +1,6 @@
 """The one way in which a client's collateral changes."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import date
 
 from sqlalchemy import true
@@ -13,6 +12,7 @@ from lastro_guarantees.domain.lines import Postings
 from lastro_guarantees.domain.market import Law
 from lastro_guarantees.journal import add_to_statement
 from lastro_guarantees.store import COLLATERAL, LEDGER, TRANSFERS
+from lastro_market.values import replace
 from lastro_runtime.storage import Transaction
 
 Change = Callable[[Postings, Collateral], Collateral]

@@ -20,7 +20,7 @@ from lastro_runtime.rpc import Context, paging
 from lastro_runtime.rpc.mapping import parse
 from lastro_runtime.rpc.status import error_of
 from lastro_runtime.storage import Store, Transaction
-from lastro_runtime.storage.store import checked_id, digest_of, require_day
+from lastro_runtime.storage.store import checked_id, require_day
 from lastro_runtime.telemetry import tracing
 
 
@@ -48,7 +48,7 @@ class LiquidationServicer(liquidation_pb2_grpc.LiquidationServiceServicer):
             return saga, tx.today
 
         saga = await self._sagas.drive(*await self._store.read(find, [SAGAS.need(saga_id)]))
-        if digest_of(saga.request) != digest_of(request):
+        if saga.request != request:
             raise Refusal(Fault.NUOP_REUSED, field="request_id")
         if saga.response is None:
             raise error_of(saga.refusal)

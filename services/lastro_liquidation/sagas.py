@@ -1,7 +1,6 @@
 """Drives settlement sagas to their end, through retries, crashes and the days until they are due."""
 
 import asyncio
-from dataclasses import replace
 from datetime import date
 from functools import partial
 from itertools import groupby
@@ -10,8 +9,10 @@ from sqlalchemy import tuple_
 
 from lastro.api.contracts.v1.contract_pb2 import SettlementScheduled
 from lastro.api.liquidation.v1.liquidation_pb2 import SettleContractRequest
+from lastro_liquidation.convoys import Convoys
 from lastro_liquidation.steps import Steps
 from lastro_liquidation.store import SAGAS, Saga
+from lastro_market.values import replace
 from lastro_runtime.storage import Store, Transaction
 from lastro_runtime.telemetry import tracing
 
@@ -42,6 +43,7 @@ class Sagas:
         self._store, self._steps = store, steps
         self._driving: dict[str, asyncio.Task[Saga]] = {}
         self._resuming = asyncio.Lock()
+        self._convoys = Convoys()
 
     async def drive(self, saga: Saga, today: date) -> Saga:
         """Take a saga as far as it goes today. It carries on if the caller stops waiting."""
@@ -95,9 +97,10 @@ class Sagas:
             await self.drive(saga, today)
 
     async def _drive(self, saga: Saga, today: date) -> Saga:
-        while saga.due_on and saga.due_on <= today:
-            following = await self._steps.next(saga, today)
-            saga = await self._store.write(partial(_save, saga=following), [SAGAS.need(saga.id)])
+        async with self._convoys:
+            while saga.due_on and saga.due_on <= today:
+                following = await self._steps.next(saga, today)
+                saga = await self._store.write(partial(_save, saga=following), [SAGAS.need(saga.id)])
         return saga
 
     def _forget(self, saga_id: str, task: asyncio.Task[Saga]) -> None:

@@ -3,7 +3,6 @@
 import contextlib
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 
 from lastro.api.contracts.v1 import (
@@ -19,6 +18,7 @@ from lastro_liquidation.store import Saga
 from lastro_market import calendar
 from lastro_market.errors.cambio import Reason
 from lastro_market.refusal import Refusal
+from lastro_market.values import replace
 from lastro_runtime.rpc.peer import Peer
 from lastro_runtime.rpc.status import status_of
 

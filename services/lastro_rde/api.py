@@ -1,7 +1,9 @@
 """The RdeService servicer."""
 
+import asyncio
 from dataclasses import dataclass
 from fractions import Fraction
+from weakref import WeakValueDictionary
 
 from lastro.api.rde.v1 import rde_pb2 as pb
 from lastro.api.rde.v1 import rde_pb2_grpc
@@ -37,6 +39,7 @@ class RdeServicer(rde_pb2_grpc.RdeServiceServicer):
     def __init__(self, store: Store, parities: Parities) -> None:
         self._store, self._parities = store, parities
         self._seen: dict[str, Registration] = {}  # only for its kind and currency, which never change
+        self._turns: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
     async def GetRegistration(self, request: pb.GetRegistrationRequest, context: Context) -> pb.GetRegistrationResponse:
         number = parse(_Get, request).rde
@@ -89,11 +92,13 @@ class RdeServicer(rde_pb2_grpc.RdeServiceServicer):
         return await self._store.once(request, pb.ReleaseResponse, command, [RESERVATIONS.need(request.reservation)])
 
     async def _parity(self, claim: Claim) -> Fraction | None:
+        """The claims on one RDE go on in the order in which they came, however long each waits here."""
         number = claim.rde
-        if found := self._seen.get(number) or await self._store.read(lambda tx: tx.get(REGISTRATIONS, number)):
-            self._seen[number] = found
-        if found and needs_parity(found, claim):
-            return await self._parities.between(claim.currency, found.currency, claim.settlement.event_date)
+        async with self._turns.setdefault(number, asyncio.Lock()):
+            if found := self._seen.get(number) or await self._store.read(lambda tx: tx.get(REGISTRATIONS, number)):
+                self._seen[number] = found
+            if found and needs_parity(found, claim):
+                return await self._parities.between(claim.currency, found.currency, claim.settlement.event_date)
         return None
 
 

@@ -1,7 +1,6 @@
 """Selic's stored state, as one command sees it."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -10,6 +9,7 @@ from lastro_market import calendar
 from lastro_market.errors.selic import SelicReason
 from lastro_market.refusal import Refusal
 from lastro_market.selic import FIRST_RETURN_NUMBER, LAST_NUMBER, State
+from lastro_market.values import replace
 from lastro_runtime.rpc.mapping import to_proto
 from lastro_runtime.storage import Need, Transaction
 from lastro_selic.domain import chains, ledger

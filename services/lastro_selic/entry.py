@@ -1,10 +1,9 @@
 """What each request to move securities does to the books."""
 
-from dataclasses import replace
-
 from lastro_market.errors.selic import SelicReason
 from lastro_market.refusal import Refusal
 from lastro_market.selic import State
+from lastro_market.values import replace
 from lastro_selic import settlement, winners
 from lastro_selic.books import AWARD, CLAIM, COMMITMENT, OPERATION, Books
 from lastro_selic.domain import (

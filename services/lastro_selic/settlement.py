@@ -2,10 +2,10 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 from lastro.api.selic.v1 import operation_pb2 as pb
 from lastro_market.selic import State
+from lastro_market.values import replace
 from lastro_runtime.rpc.mapping import to_proto
 from lastro_selic.books import Books, needs_of_numbers
 from lastro_selic.domain import chains, claims, commands, intermediation, ledger, migration, returns

@@ -34,6 +34,8 @@ GROWING = {
 }
 # A handful of counters, three queues that are emptied as they are read, and imports that each close empties.
 READ_WHOLE = {"marks", "refunds", "payouts", "queues", "standing_imports"}
+# A partial index of the few messages that have no verdict yet. Counting them reads nothing else.
+OPEN_MESSAGES = "SCAN inbox USING INDEX open_messages"
 
 
 @pytest.fixture(scope="module")
@@ -70,6 +72,7 @@ def test_every_query_searches_an_index(data, service):
 
     searched = {step.split()[1] for step, _ in steps if step.startswith("SEARCH")}
     scans = {step: sql for step, sql in steps if step.startswith("SCAN") and step.split()[1] not in READ_WHOLE}
+    scans.pop(OPEN_MESSAGES, None)
     assert not scans
     assert searched >= GROWING[service]
 

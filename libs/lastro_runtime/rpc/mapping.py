@@ -12,6 +12,7 @@
 """
 
 import dataclasses
+import keyword
 import re
 import types
 import typing
@@ -28,10 +29,12 @@ from lastro_market.errors.general import Fault
 from lastro_market.formats import DATE, Format, Number
 from lastro_market.formats.xsd import String
 from lastro_market.refusal import Refusal, Violation, nested, refuse_any, violation
+from lastro_market.values import maker
 
 T = TypeVar("T")
 M = TypeVar("M", bound=Message)
 _Convert = Callable[[Any], Any]
+_MISSING = object()
 
 _DEFAULT_FORMATS: dict[type, Format] = {date: DATE, Decimal: Number(30, 30, signed=True)}
 
@@ -131,42 +134,55 @@ def _each(convert: _Convert) -> _Convert:
     return lambda values: tuple(map(convert, values))
 
 
+def _when_unset(cls: Any, slot: _Slot, checked: bool) -> Any:
+    if slot.field.is_repeated:
+        return ()
+    if slot.optional:
+        return None
+    if slot.cls in (int, bool):
+        return slot.cls()  # protobuf does not tell zero from not set
+    if slot.has_default:
+        return cls.__dataclass_fields__[slot.attribute].default
+    if slot.cls in (str, bytes) and (not checked or _may_be_empty(slot.format)):
+        return slot.cls()
+    return _MISSING
+
+
+def _under(name: str, refusal: Refusal) -> list[Violation]:
+    return [nested(name, [one])[0] if one.field else dataclasses.replace(one, field=name) for one in refusal.violations]
+
+
+def _refuse(faults: list[Violation], required: dict[str, Any]) -> None:
+    refuse_any(faults + [violation(Fault.MISSING_FIELD, name) for name, value in required.items() if value is _MISSING])
+
+
 @cache
 def _reader(cls: Any, descriptor: Any, checked: bool) -> _Convert:
-    readers: dict[Any, tuple[str, _Convert]] = {}
-    unset: dict[str, Any] = {}  # the value of an attribute whose field is not set
-    for slot in _slots(cls, descriptor):
-        convert = _value_reader(slot, checked)
-        readers[slot.field] = slot.attribute, _each(convert) if slot.field.is_repeated else convert
-        if slot.field.is_repeated:
-            unset[slot.attribute] = ()
-        elif slot.optional:
-            unset[slot.attribute] = None
-        elif slot.cls in (int, bool):
-            unset[slot.attribute] = slot.cls()  # protobuf does not tell zero from not set
-        elif slot.has_default:
-            unset[slot.attribute] = cls.__dataclass_fields__[slot.attribute].default
-        elif slot.cls in (str, bytes) and (not checked or _may_be_empty(slot.format)):
-            unset[slot.attribute] = slot.cls()
-    attributes = list(dict.fromkeys(attribute for attribute, _ in readers.values()))
-
-    def read(message: Message) -> Any:
-        values = unset.copy()
-        faults: list[Violation] = []
-        for field, value in message.ListFields():
-            if reader := readers.get(field):
-                try:
-                    values[reader[0]] = reader[1](value)
-                except Refusal as refusal:
-                    values[reader[0]], name = None, field.name
-                    faults += [
-                        nested(name, [one])[0] if one.field else dataclasses.replace(one, field=name)
-                        for one in refusal.violations
-                    ]
-        if faults or len(values) < len(attributes):
-            refuse_any(faults + [violation(Fault.MISSING_FIELD, name) for name in attributes if name not in values])
-        return cls(**values)
-
+    """Compiled to a few lines for each field, like `_writer`. The value of attribute x is in the variable `the_x`."""
+    slots = list(_slots(cls, descriptor))
+    unset = {slot.attribute: _when_unset(cls, slot, checked) for slot in slots}
+    names = {"Refusal": Refusal, "under": _under, "refuse": _refuse, "MISSING": _MISSING, "make": maker(cls)}
+    names |= {f"unset_{attribute}": value for attribute, value in unset.items()}
+    lines = ["def read(message):", "  faults = []", *(f"  the_{name} = unset_{name}" for name in unset)]
+    for slot in sorted(slots, key=lambda slot: slot.field.number):
+        name, convert = slot.field.name, _value_reader(slot, checked)
+        names[f"read_{name}"] = _each(convert) if slot.field.is_repeated else convert
+        item = f"getattr(message, '{name}')" if keyword.iskeyword(name) else f"message.{name}"
+        is_set, item = (f"message.HasField('{name}')", item) if slot.field.has_presence else (f"item := {item}", "item")
+        is_plain = names[f"read_{name}"] in (str, int, bool, bytes)
+        lines += [
+            f"  if {is_set}:",
+            f"    try: the_{slot.attribute} = {item if is_plain else f'read_{name}({item})'}",
+            f"    except Refusal as refusal: the_{slot.attribute} = None; faults += under('{name}', refusal)",
+        ]
+    required = [name for name, value in unset.items() if value is _MISSING]
+    lines += [
+        f"  if {' or '.join(['faults', *(f'the_{name} is MISSING' for name in required)])}:",
+        f"    refuse(faults, dict({', '.join(f'{name}=the_{name}' for name in required)}))",
+        f"  return make({', '.join(f'the_{name}' for name in unset)})",
+    ]
+    exec("\n".join(lines), names)
+    read: _Convert = names["read"]
     return read
 
 

@@ -17,6 +17,7 @@ K = TypeVar("K")
 V = TypeVar("V")
 
 _KEYS_A_QUERY = 512
+_RECENT_BODIES, _LONGEST_RECENT = 1024, 1024
 
 # Values that are serialised already, by id. Each is held, so that its id stays its own.
 Bodies = dict[int, tuple[Any, bytes]]
@@ -32,6 +33,8 @@ class Records(Generic[K, V]):
     def __init__(self, table: Table, cls: type[V], body: type[Message] | None = None) -> None:
         self.table = table
         self._cls, self._body = cls, body
+        # What recent bodies decode to. The row is still read each time, so none of these can be stale.
+        self._recent: dict[bytes, V] = {}
         self._keys = list(table.primary_key)
         names = table.columns.keys()
         assert not body or names[-1] == "body", "the body must be the last column"
@@ -52,7 +55,7 @@ class Records(Generic[K, V]):
 
     def from_row(self, row: Sequence[Any]) -> V:
         if self._body:
-            return from_proto(self._cls, self._body.FromString(row[-1]))
+            return self._recent.get(row[-1]) or from_proto(self._cls, self._body.FromString(row[-1]))
         return self._cls(**dict(zip(self._attributes, row, strict=True)))
 
     def load(self, connection: Connection, keys: Collection[K]) -> dict[K, V | None]:
@@ -65,7 +68,9 @@ class Records(Generic[K, V]):
             )
             for row in rows:
                 if (key := self._key_of_row(row)) in found:
-                    found[key] = self.from_row(row)
+                    found[key] = value = self.from_row(row)
+                    if self._body:
+                        self._remember(row[-1], value)
         return found
 
     def save(self, connection: Connection, changes: Iterable[tuple[K, V | None]], bodies: Bodies | None = None) -> None:
@@ -90,7 +95,16 @@ class Records(Generic[K, V]):
         if not self._body:
             return row
         made = bodies.get(id(value))
-        return *row, made[1] if made else to_proto(self._body, value).SerializeToString()
+        body = made[1] if made else to_proto(self._body, value).SerializeToString()
+        if self._recent:  # a table that is only written to keeps none
+            self._remember(body, value)
+        return *row, body
+
+    def _remember(self, body: bytes, value: V) -> None:
+        if len(self._recent) >= _RECENT_BODIES:
+            self._recent.clear()
+        if len(body) <= _LONGEST_RECENT:
+            self._recent[body] = value
 
     def _chunks(self, keys: Iterable[K], *, exact: bool) -> list[list[tuple[Any, ...]]]:
         """The keys of each query. Where a query is cheap, those of one differ in their last part alone."""

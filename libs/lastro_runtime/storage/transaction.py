@@ -40,7 +40,8 @@ class Transaction:
         self._draft: _Values = {}  # the running command's changes
         self._bodies: Bodies = {}
         self._savepoint: NestedTransaction | None = None
-        self._marks_loaded = self._wrote = False
+        self._stored_marks: dict[str, int] | None = None  # for those that no command has set
+        self._wrote = False
 
     def get(self, records: Records[K, V], key: K) -> V | None:
         need = records, key
@@ -95,13 +96,13 @@ class Transaction:
 
     def mark(self, name: str) -> int:
         """A named number, 0 until it is set."""
-        if not self._marks_loaded:
-            for stored, value in _ALL_MARKS.fetch(self._connection, {}):
-                self._known.setdefault((MARKS, stored), Mark(stored, value))
-            self._marks_loaded = True
         need = MARKS, name
         mark: Mark | None = self._draft.get(need) or self._known.get(need)
-        return mark.value if mark else 0
+        if mark:
+            return mark.value
+        if self._stored_marks is None:
+            self._stored_marks = {row[0]: row[1] for row in _ALL_MARKS.fetch(self._connection, {})}
+        return self._stored_marks.get(name, 0)
 
     def marks_under(self, prefix: str) -> dict[str, int]:
         """The marks whose names begin so, by the rest of their names."""
@@ -200,7 +201,7 @@ class Transaction:
 
     def _forget(self) -> None:
         self._known.clear()
-        self._marks_loaded = False
+        self._stored_marks = None
 
 
 class WriteFailed(Exception):

@@ -1,7 +1,7 @@
 """A contract, and how each event moves it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import reduce
@@ -13,6 +13,7 @@ from lastro_market.fx import EventKind, Side
 from lastro_market.money import ZERO
 from lastro_market.refusal import Refusal
 from lastro_market.tax_ids import cnpj_base
+from lastro_market.values import replace
 
 # The nature groups whose contracts come in pairs, and the reason that links a pair (Câmbio manual II.2.4).
 PAIRED_GROUPS = {"46": LinkReason.CREDIT_CONVERSION, "47": LinkReason.CREDIT_MODALITY}

@@ -1,6 +1,5 @@
 """Deposits, withdrawals and the specification of their origin (items 7 and 8, annex VI)."""
 
-from dataclasses import replace
 from decimal import Decimal
 
 from lastro_guarantees.domain.admission import require_past
@@ -12,6 +11,7 @@ from lastro_market.errors.general import Fault
 from lastro_market.errors.guarantees import BmfReason
 from lastro_market.money import ZERO
 from lastro_market.refusal import Refusal
+from lastro_market.values import replace
 
 _DIVISIBLE = (*MONEY, AssetType.GOLD)
 _DATED = (AssetType.GOLD, AssetType.PRIVATE_BOND)  # their origin follows from when they were bought

@@ -1,6 +1,6 @@
 """What a client has deposited as collateral, each asset split by the account that it came from (annex VI)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import Enum, auto
@@ -10,6 +10,7 @@ from lastro_guarantees.domain.arithmetic import exactly, sign, total
 from lastro_guarantees.domain.lines import Account
 from lastro_market.formats import alphanumeric
 from lastro_market.money import ZERO, multiply, truncate
+from lastro_market.values import replace
 
 
 class AssetType(Enum):

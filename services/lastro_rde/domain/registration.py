@@ -2,12 +2,13 @@
 
 import datetime
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from enum import Enum, auto
 
 from lastro_market.errors.rde import RdeReason
 from lastro_market.refusal import Refusal
+from lastro_market.values import replace
 
 
 class RegistrationKind(Enum):

@@ -2,13 +2,13 @@
 
 import datetime
 from collections.abc import Iterator
-from dataclasses import replace
 
 from lastro_market import tax_ids
 from lastro_market.errors.general import Fault
 from lastro_market.errors.selic import SelicReason
 from lastro_market.refusal import Refusal, Violation, refuse_any, violation
 from lastro_market.selic import FIRST_RETURN_NUMBER, LAST_NUMBER, AccountKind, State
+from lastro_market.values import replace
 from lastro_selic.domain import auctions, orders, repos, returns, trades
 from lastro_selic.domain.market import Market
 from lastro_selic.domain.operation import (

@@ -1,7 +1,7 @@
 """An operation: a trade, its terms, and the commands of its two sides."""
 
 import datetime
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from enum import Enum, auto
 from functools import lru_cache
@@ -9,6 +9,7 @@ from typing import Annotated
 
 from lastro_market.formats import CNPJ_OR_CPF, Amount, BondPrice, Ispb, Text, official
 from lastro_market.selic import AccountKind, Institution, State
+from lastro_market.values import replace
 
 
 class Side(Enum):
