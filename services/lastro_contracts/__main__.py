@@ -18,7 +18,7 @@ from lastro_contracts.api.incorporations import IncorporationServicer
 from lastro_contracts.api.interbank import InterbankServicer
 from lastro_contracts.api.register import RegisterServicer
 from lastro_contracts.api.reports import ReportServicer
-from lastro_contracts.api.settlements import SettlementServicer
+from lastro_contracts.api.settlements import SettlementServicer, saga_only
 from lastro_contracts.api.waiting import WaitingServicer
 from lastro_contracts.hours import Hours
 from lastro_market.hours import System
@@ -30,7 +30,8 @@ from lastro_world.tables.hours import schedules_of
 async def build(runtime: Runtime) -> None:
     market = market_of(runtime.world)
     runtime.server.add(add_ContractServiceServicer_to_server, ContractServicer(runtime, market))
-    runtime.server.add(add_SettlementServiceServicer_to_server, SettlementServicer(runtime, market))
+    settlements = SettlementServicer(runtime, market, await runtime.store.read(saga_only))
+    runtime.server.add(add_SettlementServiceServicer_to_server, settlements)
     runtime.server.add(add_DraftServiceServicer_to_server, DraftServicer(runtime, market))
     runtime.server.add(add_IncorporationServiceServicer_to_server, IncorporationServicer(runtime, market))
     runtime.server.add(add_InterbankServiceServicer_to_server, InterbankServicer(runtime, market))

@@ -161,7 +161,8 @@ def _reader(cls: Any, descriptor: Any, checked: bool) -> _Convert:
     """Compiled to a few lines for each field, like `_writer`. The value of attribute x is in the variable `the_x`."""
     slots = list(_slots(cls, descriptor))
     unset = {slot.attribute: _when_unset(cls, slot, checked) for slot in slots}
-    names = {"Refusal": Refusal, "under": _under, "refuse": _refuse, "MISSING": _MISSING, "make": maker(cls)}
+    names: dict[str, Any] = {"Refusal": Refusal, "under": _under, "refuse": _refuse, "MISSING": _MISSING}
+    names["make"] = maker(cls)
     names |= {f"unset_{attribute}": value for attribute, value in unset.items()}
     lines = ["def read(message):", "  faults = []", *(f"  the_{name} = unset_{name}" for name in unset)]
     for slot in sorted(slots, key=lambda slot: slot.field.number):

@@ -8,6 +8,7 @@ from lastro.api.fx.v1 import fx_pb2
 from lastro_contracts import ledger
 from lastro_contracts.api.base import Servicer
 from lastro_contracts.domain import settling
+from lastro_contracts.domain.checks import Market
 from lastro_contracts.domain.contract import Contract, held_by
 from lastro_contracts.domain.events import Event
 from lastro_contracts.domain.plan import Plan, plan
@@ -22,12 +23,17 @@ from lastro_market.refusal import Refusal
 from lastro_market.tax_ids import cnpj_base
 from lastro_runtime.rpc import Context
 from lastro_runtime.rpc.mapping import parse, to_proto
+from lastro_runtime.service import Runtime
 from lastro_runtime.storage import Transaction
 from lastro_runtime.telemetry import tracing
 
-# A mark: the last contract of release 0.2.0 or earlier. A message about one may have begun its saga before the upgrade,
-# and only liquidation can tell.
-_LAST_SAGA_ONLY = "last_saga_only"
+
+def saga_only(tx: Transaction) -> range:
+    """The contracts of release 0.2.0 and earlier.
+
+    A message about one may have begun its saga before the upgrade, and only liquidation can tell.
+    """
+    return range(1, tx.mark("last_saga_only") + 1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,12 +74,16 @@ class _Settle:
 
 
 class SettlementServicer(Servicer, settlements_pb2_grpc.SettlementServiceServicer):
+    def __init__(self, runtime: Runtime, market: Market, saga_only: range) -> None:
+        super().__init__(runtime, market)
+        self._saga_only = saga_only
+
     async def SettleDirectly(self, request: pb.SettleDirectlyRequest, context: Context) -> pb.SettleDirectlyResponse:
         order = parse(_Settle, request)
         tracing.annotate(contract=order.contract)
 
         def settle(tx: Transaction) -> pb.SettleDirectlyResponse:
-            if 0 < order.contract <= tx.mark(_LAST_SAGA_ONLY):
+            if order.contract in self._saga_only:
                 raise Refusal(Reason.NEEDS_SAGA)
             contract = held_by(order.bank, tx.get(CONTRACTS, order.contract))
             events = settling.settle(contract, order.settlement, tx.today)
@@ -96,7 +106,8 @@ class SettlementServicer(Servicer, settlements_pb2_grpc.SettlementServiceService
             return await self._store.once(request, pb.SettleDirectlyResponse, settle, [CONTRACTS.need(order.contract)])
         except Refusal as refusal:
             # Stored as a refusal, so a retry goes the same way even if the contract has lost its RDE meanwhile.
-            if refusal.reason is Reason.NEEDS_SAGA:
+            # Of an older contract, even the day and the hours are for the saga to judge: it may have ended already.
+            if refusal.reason is Reason.NEEDS_SAGA or order.contract in self._saga_only:
                 return pb.SettleDirectlyResponse(needs_saga=True)
             raise
 
