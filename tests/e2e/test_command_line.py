@@ -93,7 +93,7 @@ def test_send_takes_files_folders_and_standard_input_and_explains_a_refusal(fx, 
 
 
 def test_programs_get_json(fx, bank, tmp_path):
-    for number, currency in enumerate(["USD"] * 70 + ["dollar"]):
+    for number, currency in enumerate(["USD"] * 70 + ["ZZZ"]):
         (tmp_path / f"{number}.xml").write_text(bank.write("CAM0050", CodMoedaISOPos=currency))
 
     *accepted, refused = map(json.loads, fx.cli("send", tmp_path, "--json").stdout.splitlines())
@@ -159,7 +159,7 @@ def test_a_service_alone_answers_the_readmes_grpcurl_example(tmp_path):
     assert caught.value.code() is grpc.StatusCode.NOT_FOUND and details[0].Unpack(info) and details[1].Unpack(request)
     assert (info.reason, info.metadata["code"], request.field_violations[0].field) == (
         "UNKNOWN_CONTRACT",
-        "ECAM0641",
+        "ECAM9020",
         "contract",
     )
 
