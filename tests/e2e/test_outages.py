@@ -58,7 +58,8 @@ def test_while_rde_is_down_only_its_settlements_wait_and_a_crash_loses_none(syst
     waiting = [bank.write("CAM0027", **bank.settlement(c, 60, **bank.new_money(60))) for c in (loan, outrun)]
     system.kill("rde")
 
-    accepted(bank.settle(plain, 100))
+    accepted(bank.settle(plain, 50))
+    accepted(bank.register("C", 100, "70016", RDE=bank.rof))
     for document in waiting:
         status, _, headers = system.http("/rsfn", document.encode())
         assert status == 503 and "rde is down" in headers["Lastro-Error"]
@@ -67,10 +68,11 @@ def test_while_rde_is_down_only_its_settlements_wait_and_a_crash_loses_none(syst
     assert len(open_settlements(system)) == 2
 
     system.kill("liquidation")
+    accepted(bank.settle(plain, 50))
     system.kill("gateway")
     system.serve("rde", "liquidation", "gateway")
 
-    eventually(lambda: len(system.outbox(bank.ispb)) == 7)
+    eventually(lambda: len(system.outbox(bank.ispb)) == 9)
     assert [system.post(document).errors for document in waiting] == [{}, {"VlrME": "ECAM0519"}]
     assert (bank.open_balance(loan), bank.open_balance(outrun), bank.rof_left()[0]) == (40, 50, 940)
     assert not open_settlements(system)
