@@ -33,7 +33,7 @@ def test_the_reply_follows_the_requests_encoding(fx, bank, sent, answered):
 
 def test_a_wrong_day_and_a_bad_value_are_both_marked(bank):
     reply = bank.register(DtMovto="2011-10-04", VlrME="-1")
-    assert reply.errors == {"VlrME": "EGEN0023", "DtMovto": "EGEN1010"} and "business day: 2011-10-03" in reply.words
+    assert reply.errors == {"VlrME": "ECAM0520", "DtMovto": "EGEN1010"} and "business day: 2011-10-03" in reply.words
 
 
 def test_a_resend_gets_the_first_reply_and_has_no_second_effect(fx, bank):

@@ -10,6 +10,7 @@ from lastro_market.errors.selic import SelicReason
 from lastro_market.official import is_own
 from lastro_market.official_codes import CODES
 from lastro_market.refusal import violation
+from lastro_market.selic import State
 from lastro_world import World
 
 OFFICIAL_LIST = Path(__file__).parents[3] / "shared/reference/catalogue/error-codes.txt"
@@ -62,6 +63,11 @@ def test_the_security_headers_codes_are_not_taken_for_our_own():
 )
 def test_a_rule_goes_out_under_the_official_code_for_its_tag_unless_our_own_are_asked_for(rule, tag, code):
     assert (sent(rule, tag), sent(rule, tag, own=True)) == (code, rule.code)
+
+
+@pytest.mark.parametrize(("state", "code"), [(State.CANCELLED, "ESEL0071"), (State.SETTLED, "ESEL0053")])
+def test_a_stated_fact_can_choose_the_code(state, code):
+    assert errors.official_code(violation(SelicReason.NOT_CANCELLABLE, "NumOpSELOr", state=state.value)) == code
 
 
 @pytest.mark.parametrize("own", [False, True])

@@ -10,7 +10,7 @@ from itertools import count, islice
 from lastro.api.contracts.v1.contract_pb2 import Contract
 from lastro.api.fx.v1.fx_pb2 import SIDE_SALE
 from lastro.samples.past import History
-from lastro.samples.scene import NOBODY, Builder, Scene
+from lastro.samples.scene import NOBODY, Builder, Gap, Scene
 from lastro_market import calendar
 from lastro_market.participants import Role
 from lastro_market.tax_ids import cnpj_of
@@ -165,8 +165,12 @@ def _clauses(scene: Scene) -> Fields:
 
 def _incorporation(scene: Scene) -> Fields:
     """Of one contract if there is one, so that accepting it leaves the bank the rest."""
-    offered = [_latest(scene)] if scene.stage.given("RegOpCaml") else islice(_contracts(scene, _is_open), 1)
-    listed = [contract.number for contract in offered]
+    earlier = scene.past.offers(scene.sender)
+    taken = {number for offer in earlier for number in offer.contracts}
+    free = _contracts(scene, lambda contract: _is_open(contract) and contract.number not in taken)
+    listed = [one.number for one in ([_latest(scene)] if scene.stage.given("RegOpCaml") else islice(free, 1))]
+    if earlier and not (listed and all(offer.contracts for offer in earlier)):
+        scene.gaps.append(Gap(f"{scene.sender} has no open contract that is not on offer already", ("RegOpCaml",)))
     acquirer = scene.other(Role.FX_BANK, "CNPJBaseIFIncorpdr")
     return {"CNPJBaseIFIncorpdr": acquirer, "TpIncorpcCAM": "P" if listed else "T", "RegOpCaml": listed}
 

@@ -18,6 +18,7 @@ from lastro.api.contracts.v1 import (
     waiting_pb2_grpc,
 )
 from lastro.api.contracts.v1.deal_pb2 import Deal
+from lastro.api.contracts.v1.incorporations_pb2 import Incorporation
 from lastro.api.gateway.v1 import gateway_pb2, gateway_pb2_grpc
 from lastro.api.selic.v1 import operations_pb2, operations_pb2_grpc, pending_pb2, pending_pb2_grpc
 from lastro.api.selic.v1.operation_pb2 import Operation
@@ -60,6 +61,12 @@ class Past:
         request = waiting_pb2.ListWaitingRequest(participants=participants, number=number, settlements=which)
         listed = self._ask("contracts", waiting_pb2_grpc.WaitingServiceStub, "ListWaiting", request)
         return [answer for page in listed for answer in cambio.answers(page)]
+
+    def offers(self, bank: str) -> list[Incorporation]:
+        """The incorporations that a bank has offered, and that have no answer yet."""
+        request = waiting_pb2.ListWaitingRequest()
+        listed = self._ask("contracts", waiting_pb2_grpc.WaitingServiceStub, "ListWaiting", request)
+        return [one.incorporation for page in listed for one in page.waiting if one.incorporation.transferor == bank]
 
     def outstanding(self, ispb: str) -> pending_pb2.ListOutstandingResponse:
         """A participant's waiting commands, open repos and rediscounts, and income to pass on."""

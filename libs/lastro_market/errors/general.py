@@ -74,12 +74,18 @@ OFFICIAL = {
     Fault.BAD_CONTENT: exact(
         "EGEN0023",
         **dict.fromkeys(_LISTED_IN_CAMBIO.split(), "ECAM0510"),
+        **dict.fromkeys(("TaxCam", "VlrEftTot", "VlrME", "VlrMN"), "ECAM0520"),  # they can only be negative
+        **dict.fromkeys(("VlrFinanc", "VlrFinancRet"), "ESEL0022"),
         CodISIN="ESEL0202",
         CodMoedaISO="ECAM0107",
         CodMoedaISOPos="ECAM0107",
         CodOpSEL="ESEL0243",
         IdentdTitSEL="ESEL0002",
         NivelPref="ESEL0019",
+        NumOpSEL="ESEL0009",
+        PU="ESEL0102",
+        PURet="ESEL0015",
+        QtdTit="ESEL0013",
         TpCompr="ESEL0096",
         TpDeb_Cred="ESEL0091",
         TpLei="ESEL0095",

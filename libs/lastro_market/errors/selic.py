@@ -137,7 +137,7 @@ OFFICIAL = {
     SelicReason.WRONG_SIDE: nearest("ESEL0006"),
     SelicReason.UNKNOWN_OPERATION: exact("ESEL0009", NumOpSELOr="ESEL0067"),
     SelicReason.NOT_COMMANDED: nearest("ESEL0006"),
-    SelicReason.NOT_CANCELLABLE: nearest("ESEL0053"),
+    SelicReason.NOT_CANCELLABLE: nearest("ESEL0053").but("state: CAN", "ESEL0071"),
     SelicReason.HELD_BY_CLEARING: nearest("ESEL0053"),
     SelicReason.RETURN_TOO_EARLY: nearest("ESEL0007"),
     SelicReason.RETURN_AFTER_REDEMPTION: exact("ESEL0024"),
