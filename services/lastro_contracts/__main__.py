@@ -39,7 +39,7 @@ async def build(runtime: Runtime) -> None:
     runtime.server.add(add_DirectoryServiceServicer_to_server, DirectoryServicer(runtime, market))
     runtime.server.add(add_ReportServiceServicer_to_server, ReportServicer(runtime, market))
     runtime.server.add(add_RegisterServiceServicer_to_server, RegisterServicer(runtime.store), traced=False)
-    waiting = WaitingServicer(runtime.store)
+    waiting = WaitingServicer(runtime, market)
     runtime.server.add(add_WaitingServiceServicer_to_server, waiting, traced=False, guard=access.anyone)
     runtime.publish_log()
     runtime.day.on_close += [discard_drafts, deals.let_pending_lapse]

@@ -32,8 +32,10 @@ GROWING = {
     "selic": {"operations", "mentions", "answers", "log"},
     "guarantees": {"collateral", "transfers", "answers"},
 }
-# A handful of counters, three queues that are emptied as they are read, and imports that each close empties.
-READ_WHOLE = {"marks", "refunds", "payouts", "queues", "standing_imports"}
+# A handful of counters, three queues that are emptied as they are read, and imports and drafts that each close empties.
+READ_WHOLE = {"marks", "refunds", "payouts", "queues", "standing_imports", "drafts"}
+# Only what is still open is kept, and a sample reads a bounded number of the newest.
+READ_WHOLE |= {"commitments", "claims"}
 # A partial index of the few messages that have no verdict yet. Counting them reads nothing else.
 OPEN_MESSAGES = "SCAN inbox USING INDEX open_messages"
 

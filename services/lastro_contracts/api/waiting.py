@@ -8,6 +8,7 @@ from sqlalchemy import select
 
 from lastro.api.contracts.v1 import waiting_pb2 as pb
 from lastro.api.contracts.v1 import waiting_pb2_grpc
+from lastro_contracts.api.base import Servicer
 from lastro_contracts.domain import waiting
 from lastro_contracts.domain.deal import Deal
 from lastro_contracts.domain.drafts import Draft
@@ -16,7 +17,7 @@ from lastro_contracts.store import DEAL_SIDES, DEALS, DRAFTS, INCORPORATIONS
 from lastro_market.formats import Ispb
 from lastro_runtime.rpc import Context, access, paging
 from lastro_runtime.rpc.mapping import parse, to_proto
-from lastro_runtime.storage import Store, Transaction
+from lastro_runtime.storage import Transaction
 
 _deals, _sides, _offers = DEALS.table.c, DEAL_SIDES.table.c, INCORPORATIONS.table.c
 
@@ -28,7 +29,7 @@ class _Asked:
 
     def covers(self, one: "_Waiting") -> bool:
         numbers = None, one.subject.number, getattr(one.subject, "other_leg", None)
-        return self.number in numbers and (not self.participants or one.participant in self.participants)
+        return self.number in numbers and one.participant in self.participants
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,13 +38,11 @@ class _Waiting:
     subject: Deal | Draft | Incorporation
 
 
-class WaitingServicer(waiting_pb2_grpc.WaitingServiceServicer):
-    def __init__(self, store: Store) -> None:
-        self._store = store
-
+class WaitingServicer(Servicer, waiting_pb2_grpc.WaitingServiceServicer):
     async def ListWaiting(self, request: pb.ListWaitingRequest, context: Context) -> pb.ListWaitingResponse:
         asked = parse(_Asked, request)
-        asked = _Asked(access.asked_about(access.caller_of(context), asked.participants), asked.number)
+        named = access.asked_about(access.caller_of(context), asked.participants)
+        asked = _Asked(named or (*self._market.banks, *self._market.clearing_houses), asked.number)
 
         def query(tx: Transaction) -> pb.ListWaitingResponse:
             kinds = [_undecided(tx), _drafts(tx), _offered(tx, asked)]
@@ -61,8 +60,7 @@ def _undecided(tx: Transaction) -> Iterator[_Waiting]:
 
 
 def _unsettled(tx: Transaction, asked: _Asked, *, early: bool) -> Iterator[_Waiting]:
-    theirs = [_sides.bank.in_(asked.participants)] if asked.participants else []
-    open_deals = select(_sides.deal).where(*theirs, _sides.open)
+    open_deals = select(_sides.deal).where(_sides.bank.in_(asked.participants), _sides.open)
     for deal in tx.select(DEALS, _deals.number.in_(open_deals), order_by=[_deals.number.desc()]):
         if (early or waiting.is_due(deal, tx.today)) and asked.number in (None, deal.number):
             yield from (_Waiting(one, deal) for one in waiting.to_settle(deal))
@@ -73,6 +71,6 @@ def _drafts(tx: Transaction) -> Iterator[_Waiting]:
 
 
 def _offered(tx: Transaction, asked: _Asked) -> Iterator[_Waiting]:
-    theirs = [_offers.acquirer.in_(asked.participants)] if asked.participants else []
-    offers = tx.select(INCORPORATIONS, *theirs, _offers.log_offset == 0, order_by=[_offers.number.desc()])
+    not_accepted = _offers.acquirer.in_(asked.participants), _offers.log_offset == 0
+    offers = tx.select(INCORPORATIONS, *not_accepted, order_by=[_offers.number.desc()])
     return (_Waiting(offer.acquirer, offer) for offer in offers if offer.state is State.OFFERED)
