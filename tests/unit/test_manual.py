@@ -102,3 +102,10 @@ def test_the_readme_links_every_page():
     linked = set(re.findall(r"\(docs/([\w-]+\.md)", (ROOT / "README.md").read_text("utf-8")))
 
     assert linked == {page.name for page in ROOT.glob("docs/*.md")}
+
+
+def test_every_path_that_the_manual_names_exists():
+    named = r"\b(?:libs|services|tests|examples|protos|deploy|scripts)/[\w/.-]*\w"
+    paths = {path for page in PAGES for path in re.findall(named, page.read_text("utf-8"))}
+
+    assert paths and [path for path in paths if not (ROOT / path).exists()] == []

@@ -135,9 +135,11 @@ def test_on_a_phone_the_traffic_shows_each_outcome_without_scrolling(demo, page)
 def test_every_page_passes_axe(demo, page, size, colours):
     assert demo.cli("demo").returncode == 0
     demo.send("CAM0016", BANK, RegOpCaml="999")
+    with demo.client() as client:
+        deal, repo = (client.send(client.sample(code)) for code in ("CAM0009", "SEL1054"))
     paths = "/ /notices /outbox /outbox?participant=11111111 /services /day /contracts /contracts/1 /positions /selic"
     paths += " /entry /holdings /reserves /rdes /clients /clients/258-388-1 /imports /compose?code=CAM0021"
-    paths += " /positions?bank=x"
+    paths += f" /positions?bank=x /contracts/{deal['RegOpCaml']} /selic/{repo['DtMovto']}/{repo['NumOpSEL']}"
     message = visit(demo, "/?code=CAM0016").link("CAM0016")
 
     def trace():
