@@ -8,11 +8,12 @@ from lxml import etree
 from lxml.etree import _Element as Element
 
 from lastro_market.errors.general import Fault
-from lastro_market.refusal import Refusal, Violation
+from lastro_market.refusal import Refusal, Violation, violation
 from lastro_rsfn import catalogue, checks, codec, dialect, encoding, envelope, parsing, places, served
 from lastro_rsfn.dissection import Finding, faults_in
 from lastro_rsfn.envelope import Envelope, Header
 from lastro_rsfn.layout import Fields, Layout, refused
+from lastro_rsfn.security import header as security_header
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +25,8 @@ class Problem:
 
 def problems_in(document: bytes) -> list[Problem]:
     """The faults of a request, a reply or a notice, in the order of the text."""
+    if security_header.begins(document):
+        return [Problem(1, 1, violation(Fault.NOT_WELL_FORMED, hint="it is sealed; `lastro unseal` gives its XML"))]
     try:
         checks.require_document_size(document)
         text = encoding.decode(document)

@@ -118,12 +118,18 @@ def test_closing_the_day_ends_an_unfinished_continuation_but_not_a_resend(system
     reply = accepted(system.post(contract))
     first, _ = in_parts(*[bank.write("CAM0027", **bank.settlement(reply["RegOpCaml"], 30))] * 2)
     assert system.http("/rsfn", first.encode())[0] == 202
+    other = Bank(system)
+    folder = system.folder / "data/psta" / other.ispb
+    dropped, _ = in_parts(*[other.write("CAM0027", **other.settlement(reply["RegOpCaml"], 30))] * 2)
+    (folder / "in/part.xml").write_text(dropped, "utf-8")
+    eventually(lambda: any((folder / "taken").iterdir()))
 
     advanced = system.cli("day", "advance")
     system.today = in_days(system, 1)
 
     assert advanced.stdout == f"The business day is {system.today}.\n"
     assert bounced(system.outbox(bank.ispb)[-1]) == "EGEN0039"
+    assert b"EGEN0039" in eventually(lambda: next((folder / "out").glob("*-GEN0004.xml"), None)).read_bytes()
     assert system.post(contract).xml == reply.xml
 
 

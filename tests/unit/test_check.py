@@ -146,3 +146,9 @@ def test_every_sample_passes_the_check_and_its_schema_whatever_the_world_lacks(w
         document = samples.compose(code, world, TODAY).xml.encode()
         assert found(document) == [], code
         schema_of(code).assertValid(etree.fromstring(document))
+
+
+def test_a_sealed_file_is_told_what_opens_it():
+    (problem,) = problems_in(bytes.fromhex("024c0300000002020203") + bytes(700))
+
+    assert "lastro unseal" in problem.violation.words

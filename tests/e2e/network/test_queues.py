@@ -256,3 +256,12 @@ def test_replicas_send_each_message_once_and_one_takes_over(tmp_path, broker, po
 
             last = bank.put(bank.write("GEN0001", MsgECO="the last"))
             assert last in (bank.get().correlation for _ in range(2))  # the kill may repeat the reply before
+
+
+def test_the_benchmark_measures_sealed_messages_beside_the_rsa(broker, tmp_path):
+    briefly = "--count", "12", "--rounds", "1", "--json", "-"
+
+    done = System(tmp_path).cli("bench", "gateway", "--path", "queue", "--queues", broker.url, *briefly, port=False)
+
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "of one core's RSA" in done.stdout
