@@ -46,7 +46,12 @@ class Clock:
         return datetime.combine(self.day, datetime.min.time()) + timedelta(seconds=self.milliseconds() // 1000)
 
     def timestamp(self) -> str:
-        return self.now().isoformat()
+        return _timestamp(self.day, self.milliseconds() // 1000)
+
+
+@lru_cache(4)
+def _timestamp(day: date, second: int) -> str:
+    return (datetime.combine(day, datetime.min.time()) + timedelta(seconds=second)).isoformat()
 
 
 def wall_time() -> int:

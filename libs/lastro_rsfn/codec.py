@@ -157,7 +157,7 @@ def _read_group(element: Element, layout: Layout, prefix: str, reading: Reading)
             values.append(_read_value(child, field, f"{path}[{len(values)}]", reading))
             if len(values) > field.most:
                 raise Refusal(Fault.BAD_LAYOUT, path, f"it may appear at most {field.most} times")
-    _check_presence(layout, fields, prefix)
+    check_presence(layout, fields, prefix)
     if loose_text.strip(BLANKS):
         raise Refusal(Fault.BAD_LAYOUT, hint=f"{layout.tag} holds text outside its fields")
     for name in empty:
@@ -197,7 +197,7 @@ def _read_value(element: Element, field: Field, path: str, reading: Reading) -> 
     return value
 
 
-def _check_presence(layout: Layout, fields: Mapping[str, Any], prefix: str) -> None:
+def check_presence(layout: Layout, fields: Mapping[str, Any], prefix: str) -> None:
     for field in layout.mandatory:
         if field.name not in fields:
             raise Refusal(_IF_ABSENT.get(prefix + field.name, Fault.MISSING_FIELD), prefix + field.name)

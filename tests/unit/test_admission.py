@@ -150,7 +150,7 @@ def test_bad_values_are_marked_in_the_request_sent_back():
     message = admit(PLAIN.replace("100000.00", " -1").replace(">J<", ">X<").replace(">USD<", ">U&amp;D<"))
     codes = {fault.field: fault.reason.code for fault in message.faults}
 
-    marked = codec.write_refused(message.envelope.body, CAM0021, codes)
+    marked = codec.write_refused(message.body, CAM0021, codes)
 
     assert marked.startswith("<CAM0021><CodMsg>CAM0021E</CodMsg>")
     assert re.findall(r'<(\w+) CodErro="(\w+)">([^<]*)', marked) == [

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
+from lxml import etree
 from lxml.etree import _Element as Element
 
 from lastro_gateway.desk.routes import Route
@@ -14,7 +15,8 @@ from lastro_gateway.store import QUEUE, Arrival
 from lastro_market.errors.general import Fault
 from lastro_market.participants import SELIC, Role
 from lastro_market.refusal import Refusal, Violation
-from lastro_rsfn import checks, codec, dialect, encoding, envelope, parsing
+from lastro_market.values import replace
+from lastro_rsfn import checks, codec, dialect, encoding, envelope, parsing, skimming
 from lastro_rsfn.envelope import Envelope, Header
 from lastro_rsfn.layout import Fields
 from lastro_rsfn.served import REQUESTS, Served
@@ -23,6 +25,7 @@ from lastro_world.tables.network import Participant, with_role
 
 _ANY_DECLARATION = re.compile(r"\A\ufeff*+\s*+<\?xml\s[^>]{0,200}\?>")
 _ERROR_REPORT = re.compile(r"GEN0004|[A-Z]{3}[0-9]{4}(R[1-3])?E")
+_NOT_KEPT = etree.Element("none")
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +39,11 @@ class Admitted:
     digest: bytes  # of the content, whatever its encoding and indentation
     in_dialect: bool = False
     arrival: Arrival | None = None
+
+    @property
+    def body(self) -> Element:
+        """A tree takes most of a message's memory, and only an E reply needs it, so it is parsed again."""
+        return parsing.parse(self.text)[1][0] if self.envelope.body is _NOT_KEPT else self.envelope.body
 
     def bounced(self, refusal: Refusal) -> "Bounced":
         return Bounced(self.text, refusal, self.envelope.header.sender, self.arrival)
@@ -98,6 +106,7 @@ class Admission:
     def __init__(self, world: World, routes: Iterable[Route]) -> None:
         self.roles = {participant.ispb: participant.roles for participant in world.rows(Participant)}
         self._routes = {route.layout.code: route for route in routes}
+        self._layouts = {code: route.layout for code, route in self._routes.items()}
         houses = with_role(world, Role.CLEARING_HOUSE)
         self._recipients = {
             code: {*one.recipients, *(houses if one.to_clearing_house else ())} for code, one in REQUESTS.items()
@@ -136,21 +145,29 @@ class Admission:
         return Admitted(text, opened, route, fields, [], *identity_of(opened, fields))
 
     def _admit(self, text: str, length: int) -> Admitted:
+        if skimmed := skimming.skim(text, self._layouts):
+            opened, fields = Envelope(skimmed.header, skimmed.namespace, _NOT_KEPT, None), skimmed.fields
+            route = self._route_of(opened, skimmed.layout.code)
+            checks.refuse_first(checks.body_faults(opened.header, REQUESTS[route.layout.code], fields, ()))
+            return Admitted(text, opened, route, fields, [], *identity_of(opened, fields))
         root = parsing.parse(text)
         if codec.local_name(root) in dialect.CODES:
             return self._admit_dialect(text, root)
         opened = envelope.read(root, length)
-        header = opened.header
-        self._require_participant(header.sender, "IdentdEmissor")
-        route = checks.served(codec.local_name(opened.body), self._routes)
-        code = route.layout.code
-        checks.refuse_first(checks.envelope_faults(opened, code, self._recipients[code]))
-        self._require_role(header.sender, served := REQUESTS[code])
+        route = self._route_of(opened, codec.local_name(opened.body))
         reading = codec.reading_of(opened.body, route.layout)
         fields, faults = reading.fields, reading.faults
-        checks.refuse_first(checks.body_faults(header, served, fields, ()))
+        checks.refuse_first(checks.body_faults(opened.header, REQUESTS[route.layout.code], fields, ()))
         written = codec.as_written(opened.body, route.layout) if reading.respelled else fields
-        return Admitted(text, opened, route, fields, faults, *identity_of(opened, written))
+        return Admitted(text, replace(opened, body=_NOT_KEPT), route, fields, faults, *identity_of(opened, written))
+
+    def _route_of(self, opened: Envelope, code: str) -> Route:
+        """Refuses a message whose envelope or sender does not suit its code."""
+        self._require_participant(opened.header.sender, "IdentdEmissor")
+        route = checks.served(code, self._routes)
+        checks.refuse_first(checks.envelope_faults(opened, code, self._recipients[code]))
+        self._require_role(opened.header.sender, REQUESTS[code])
+        return route
 
     def _admit_dialect(self, text: str, root: Element) -> Admitted:
         """With no envelope, the body tells the sender and the resend key, and Selic gives the NUOp."""

@@ -32,8 +32,7 @@ class Execution:
 
     async def reply_to(self, message: Admitted, clock: Clock, turn: Turn | None) -> Reply:
         if turn:
-            touches = message.route.touches(message.fields)
-            is_entangled = touches and touches.is_entangled and await touches.is_entangled()
+            is_entangled = turn.is_entangled and await turn.is_entangled()
             await (turn.to_be_first() if is_entangled else turn.to_call())
         if not message.route.notices:
             return await self._close(message, clock, turn)

@@ -1,7 +1,7 @@
 """The transactions in a message's life: taking it in, and closing it together with all that answers it."""
 
 from collections.abc import Container, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro_gateway.desk import claims, outboxes, refusals, verdicts
@@ -14,6 +14,7 @@ from lastro_gateway.store import INBOX, Received, Sent
 from lastro_market.clock import Clock
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal, Violation, violation
+from lastro_market.values import replace
 from lastro_runtime.storage import Transaction
 
 _KEPT_OF_A_BOUNCE = 40_000  # characters
@@ -61,7 +62,8 @@ class Inbox:
         rival, once = claims.rival(tx, message, received), message.route.once
         if rival and rival.verdict and once:
             return self.refuse(tx, message, [violation(once.rule, once.tag, NUOp=rival.nuop)])
-        return Taken(received, replace(tx.clock, day=received.business_day), rival)
+        clock, day = tx.clock, received.business_day
+        return Taken(received, clock if clock.day == day else replace(clock, day=day), rival)
 
     def answer(self, tx: Transaction, message: Admitted, outgoing: Sequence[Outgoing]) -> pb.Reply:
         received = _received(tx, message.key)

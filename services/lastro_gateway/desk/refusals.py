@@ -28,9 +28,9 @@ def error_reply(message: Admitted, faults: Sequence[Fault]) -> tuple[str, str]:
         codes.setdefault(fault.tag, fault.code)
     code = f"{layout.code}E"
     if message.in_dialect:
-        return code, dialect.write_refused(opened.body, layout, message.fields, codes)
+        return code, dialect.write_refused(message.body, layout, message.fields, codes)
     header = Header(opened.header.recipient, opened.header.sender, opened.header.domain, opened.header.nuop)
-    return code, envelope.write(header, code, _marked(opened.body, layout, codes), opened.user_message)
+    return code, envelope.write(header, code, _marked(message.body, layout, codes), opened.user_message)
 
 
 def transmission_error(tx: Transaction, bounced: Bounced, fault: Fault) -> Outgoing:

@@ -6,11 +6,12 @@ its turn too, so the outboxes keep that order. Where that is not enough, it wait
 
 import asyncio
 import itertools
-from collections.abc import Awaitable, Sequence
-from dataclasses import dataclass
+from collections.abc import Awaitable, Callable
+from typing import NamedTuple
 
 from lastro_gateway.desk import claims
 from lastro_gateway.desk.admission import Admitted, Bounced
+from lastro_gateway.desk.routes import Touches
 from lastro_market.failures import Unavailable
 
 _FORGET_EVERY = 1_024  # messages
@@ -25,6 +26,7 @@ class _Gate:
 
     def __init__(self) -> None:
         self.passed = 0
+        self._loop = asyncio.get_running_loop()
         self._come: set[int] = set()
         self._waiting: dict[int, list[asyncio.Future[None]]] = {}
         self._opening: asyncio.Handle | None = None
@@ -33,13 +35,15 @@ class _Gate:
         if number > self.passed:
             self._come.add(number)
             if number == self.passed + 1 and not self._opening:  # later, when the task that came is waiting too
-                self._opening = asyncio.get_running_loop().call_soon(self._open)
+                self._opening = self._loop.call_soon(self._open)
 
-    async def wait_for(self, number: int) -> None:
+    def wait_for(self, number: int) -> asyncio.Future[None]:
+        passage = self._loop.create_future()
         if number > self.passed:
-            passage = asyncio.get_running_loop().create_future()
             self._waiting.setdefault(number, []).append(passage)
-            await passage
+        else:
+            passage.set_result(None)
+        return passage
 
     def _open(self) -> None:
         self._opening = None
@@ -63,25 +67,30 @@ class Line:
 
     async def join(self, message: Admitted | Bounced) -> "Turn":
         """Wait until a message may be taken in. Its turn must be ended."""
-        number, subjects = next(self._numbers), _subjects_of(message)
-        if subjects is None:
+        number = next(self._numbers)
+        if not (isinstance(message, Admitted) and (touches := _touches_of(message))):
             self._last_alone = number
             await self.ending.wait_for(number - 1)
             return Turn(self, number)
-        needs, holds = subjects
-        await self.ending.wait_for(max(self._last_alone, *(self._holders.get(subject, 0) for subject in needs)))
+        own = [message.key, claim] if (claim := claims.name_of(message)) else [message.key]  # needed, and held
+        awaited = self._last_alone
+        for subject in (*own, *touches.needs):
+            awaited = max(awaited, self._holders.get(subject, 0))
+        if awaited > self.ending.passed:
+            await self.ending.wait_for(awaited)
         if not number % _FORGET_EVERY:
             self._holders = {subject: last for subject, last in self._holders.items() if last > self.ending.passed}
-        self._holders.update(dict.fromkeys(holds, number))
-        return Turn(self, number)
+        for subject in (*own, *touches.holds):
+            self._holders[subject] = number
+        return Turn(self, number, touches.is_entangled)
 
 
-@dataclass(frozen=True, slots=True)
-class Turn:
+class Turn(NamedTuple):
     """Each wait raises Unavailable if the line is held up by an earlier message."""
 
     line: Line
     number: int
+    is_entangled: Callable[[], Awaitable[bool]] | None = None
 
     @property
     def is_first(self) -> bool:
@@ -116,11 +125,6 @@ class Turn:
         self.require_open_line()
 
 
-def _subjects_of(message: Admitted | Bounced) -> tuple[Sequence[str], Sequence[str]] | None:
-    """What a message needs and what it holds, or None if it runs alone. Its NUOp and control number count as both."""
-    if isinstance(message, Bounced) or message.faults or message.envelope.is_part:
-        return None
-    if (touches := message.route.touches(message.fields)) is None:
-        return None
-    names = (message.key, claim) if (claim := claims.name_of(message)) else (message.key,)
-    return (*names, *touches.needs), (*names, *touches.holds)
+def _touches_of(message: Admitted) -> Touches | None:
+    """Only a whole message with sound values says what it touches."""
+    return None if message.faults or message.envelope.is_part else message.route.touches(message.fields)

@@ -1,16 +1,16 @@
 """How a message that was taken in is closed, and how its reply is read back."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro_gateway.store import INBOX, SENT, Received, Sent
+from lastro_market.values import replace
 from lastro_runtime.storage import Transaction
 
 
 def verdict_on(received: Received, code: str, faults: Sequence[pb.Fault]) -> pb.Reply:
     outcome = pb.OUTCOME_REFUSED if faults else pb.OUTCOME_ACCEPTED
-    return pb.Reply(outcome=outcome, code=code, nuop=received.nuop, faults=faults)
+    return pb.Reply(outcome=outcome, code=code, nuop=received.nuop, faults=faults or None)
 
 
 def close(tx: Transaction, received: Received, verdict: pb.Reply, reply: Sent) -> pb.Reply:

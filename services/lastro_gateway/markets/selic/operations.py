@@ -1,7 +1,7 @@
 """The messages that enter, cancel or migrate an operation."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import grpc
@@ -12,6 +12,7 @@ from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.markets.binding import Binding, Coded, Targets, under
 from lastro_gateway.markets.selic import codes
 from lastro_gateway.markets.selic.bindings import COMMAND, RECEIPT, RETURN_LEG, RETURNING, TRADE, route
+from lastro_market.values import replace
 from lastro_rsfn.layout import Layout
 from lastro_rsfn.layouts import selic as sel
 
