@@ -1,4 +1,4 @@
-"""Writes the files that are derived from others: the protobuf code and the tables of errors and messages in docs/.
+"""Writes the files that are derived from others: the protobuf code and the tables of messages in docs/.
 
 With --check it writes nothing, and fails if a committed file is stale.
 """
@@ -10,17 +10,12 @@ from pathlib import Path
 
 from grpc_tools import protoc
 
-from lastro_market import errors
 from lastro_rsfn import served
 
 ROOT = Path(__file__).resolve().parents[1]
 API = ROOT / "libs/lastro/api"
-ERROR_PAGE = ROOT / "docs/errors.md"
-TABLE_HEAD = "| rule | sent as | meaning | source |\n| --- | --- | --- | --- |\n"
 MESSAGE_PAGE = ROOT / "docs/messages.md"
-REQUESTS_HEAD = "| code | message | sent by | replies |\n| --- | --- | --- | --- |\n"
-NOTICES_HEAD = "| code | notice |\n| --- | --- |\n"
-IN_SELIC = "selic, clearing_house, treasury, central_bank"
+TABLE_HEAD = "| code | message |\n| --- | --- |\n"
 
 
 def protobuf_code() -> dict[Path, str]:
@@ -40,26 +35,17 @@ def protobuf_code() -> dict[Path, str]:
     return files | {package / "__init__.py": "" for package in packages}
 
 
-def error_page() -> str:
-    introduction = ERROR_PAGE.read_text("utf-8").partition(TABLE_HEAD)[0]
-    sent_as, rules = errors.official(), errors.table().values()
-    rows = (f"| {rule.code} | {sent_as.get(rule, '')} | {rule.meaning} | {rule.source} |\n" for rule in rules)
-    return introduction + TABLE_HEAD + "".join(rows)
-
-
 def message_page() -> str:
-    introduction = MESSAGE_PAGE.read_text("utf-8").partition(REQUESTS_HEAD)[0]
-    requests = (
-        f"| {code} | {one.name} | {one.sent_by} | {', '.join(one.replies).replace(code, '')} |\n"
-        for code, one in served.REQUESTS.items()
-    )
-    notices = (f"| {code} | {name} |\n" for code, name in served.NOTICES.items())
-    tables = "".join([REQUESTS_HEAD, *requests, "\n## Notices\n\n", NOTICES_HEAD, *notices])
-    return introduction + tables.replace(IN_SELIC, "in Selic")
+    def table(names: dict[str, str]) -> str:
+        return TABLE_HEAD + "".join(f"| {code} | {name} |\n" for code, name in names.items())
+
+    introduction = MESSAGE_PAGE.read_text("utf-8").partition(TABLE_HEAD)[0]
+    requests = table({code: one.name for code, one in served.REQUESTS.items()})
+    return f"{introduction}{requests}\n## Notices\n\n{table(served.NOTICES)}"
 
 
 def main() -> None:
-    wanted = protobuf_code() | {ERROR_PAGE: error_page(), MESSAGE_PAGE: message_page()}
+    wanted = protobuf_code() | {MESSAGE_PAGE: message_page()}
     stale = [path for path, text in wanted.items() if not path.exists() or path.read_text("utf-8") != text]
     stale += [path for path in API.rglob("*") if path.suffix in (".py", ".pyi") and path not in wanted]
     if stale and "--check" in sys.argv:

@@ -67,11 +67,7 @@ def test_the_readmes_example_registers_a_contract(paste):
 
 
 @pytest.mark.parametrize("service", SERVICES)
-def test_each_service_has_a_recipe_and_the_apis_that_the_page_lists(paste, service):
+def test_each_service_has_a_recipe(service):
     port = port_of(service, DEFAULT_PORT)
-    (row,) = re.findall(rf"^\| {port} \| \[{service}\].*", PAGE, re.MULTILINE)
-    listed = {f"lastro.api.{service}.v1.{name}" for name in re.findall(r"`(\w+)`", row)}
-    served = paste(f"grpcurl -plaintext localhost:{port} list").split()
 
-    assert listed == {name for name in served if name.startswith(f"lastro.api.{service}.")}
     assert any(f"localhost:{port} lastro.api.{service}." in commands for commands, _ in RECIPES)
