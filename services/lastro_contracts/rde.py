@@ -14,6 +14,7 @@ from lastro_market.fx import NO_RDE, Side
 from lastro_market.refusal import Refusal, Violation
 from lastro_runtime.rpc.mapping import to_proto
 from lastro_runtime.service import Runtime
+from lastro_world.tables import fx
 
 _SIDES = {side: fx_pb2.Side.Value(f"SIDE_{side.name}") for side in Side}
 
@@ -30,8 +31,9 @@ def claim_of(rde: str, terms: Terms, group: str, settlement: fx_pb2.Settlement, 
 
 
 class Rde:
-    def __init__(self, runtime: Runtime, listed: frozenset[str]) -> None:
-        self._store, self._listed = runtime.store, listed
+    def __init__(self, runtime: Runtime) -> None:
+        self._store, self._world = runtime.store, runtime.world
+        self._listed: tuple[int, set[str]] | None = None  # a version of the world, and its RDEs
         self._rde = rde_pb2_grpc.RdeServiceStub(runtime.peer("rde").channel)
         self._liquidation = liquidation_pb2_grpc.LiquidationServiceStub(runtime.peer("liquidation").channel)
 
@@ -39,7 +41,7 @@ class Rde:
         """An RDE is never removed, and rde loads a world first. So one in this service's world needs no call."""
         if number in (None, NO_RDE):
             return False
-        if number in self._listed:
+        if number in self._in_the_world():
             return True
         try:
             await self._rde.GetRegistration(rde_pb2.GetRegistrationRequest(rde=number))
@@ -67,6 +69,11 @@ class Rde:
         if terms.rde and terms.settles_automatically and terms.settle_by <= await self._store.read(lambda tx: tx.today):
             with contextlib.suppress(*() if request_id else (Unavailable,)):
                 await self._liquidation.CatchUp(liquidation_pb2.CatchUpRequest(contract=contract))
+
+    def _in_the_world(self) -> set[str]:
+        if not self._listed or self._listed[0] != self._world.version:
+            self._listed = self._world.version, {row.number for row in self._world.latest(fx.Rde)}
+        return self._listed[1]
 
     async def _against(self, claim: rde_pb2.Claim) -> list[Violation]:
         try:

@@ -10,7 +10,6 @@ from lastro_runtime.rpc import paging
 from lastro_runtime.service import Runtime
 from lastro_world import World
 from lastro_world.tables.fx import OpeningPosition, currencies_of, nature_overrides
-from lastro_world.tables.fx import Rde as RdeRow
 from lastro_world.tables.network import with_role
 
 T = TypeVar("T")
@@ -23,14 +22,13 @@ def market_of(world: World) -> Market:
         currencies=currencies_of(world),
         natures=nature_overrides(world),
         clearing_houses=with_role(world, Role.CLEARING_HOUSE),
-        rdes=frozenset(row.number for row in world.rows(RdeRow)),
         opening_positions={(one.bank, one.currency): one.amount for one in world.rows(OpeningPosition)},
     )
 
 
 class Servicer:
     def __init__(self, runtime: Runtime, market: Market) -> None:
-        self._store, self._market, self._rde = runtime.store, market, Rde(runtime, market.rdes)
+        self._store, self._market, self._rde = runtime.store, market, Rde(runtime)
 
 
 class Page:

@@ -34,7 +34,6 @@ class Market:
     currencies: frozenset[str]
     natures: Mapping[str, NatureKind]
     clearing_houses: frozenset[str] = frozenset()
-    rdes: frozenset[str] = frozenset()
     opening_positions: Mapping[tuple[str, str], Decimal] = dataclasses.field(default_factory=dict)  # by bank, currency
 
     def require_bank(self, bank: str, field: str = "bank") -> None:

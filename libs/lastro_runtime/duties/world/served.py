@@ -20,3 +20,7 @@ class ServedWorld(World):
     def rows(self, table: type[R]) -> Sequence[R]:
         self.consulted.add(table)
         return super().rows(table)
+
+    def latest(self, table: type[R]) -> Sequence[R]:
+        """For a reader that asks again whenever `version` has moved, and so need not be stopped."""
+        return super().rows(table)
