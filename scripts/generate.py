@@ -1,4 +1,4 @@
-"""Writes the files that are derived from others: the protobuf code and the tables of messages in docs/.
+"""Writes the files that are derived from others: the protobuf code and the tables of errors and messages in docs/.
 
 With --check it writes nothing, and fails if a committed file is stale.
 """
@@ -10,10 +10,13 @@ from pathlib import Path
 
 from grpc_tools import protoc
 
+from lastro_market import errors
 from lastro_rsfn import served
 
 ROOT = Path(__file__).resolve().parents[1]
 API = ROOT / "libs/lastro/api"
+ERROR_PAGE = ROOT / "docs/errors.md"
+ERRORS_HEAD = "| rule | sent as | meaning |\n| --- | --- | --- |\n"
 MESSAGE_PAGE = ROOT / "docs/messages.md"
 TABLE_HEAD = "| code | message |\n| --- | --- |\n"
 
@@ -35,6 +38,13 @@ def protobuf_code() -> dict[Path, str]:
     return files | {package / "__init__.py": "" for package in packages}
 
 
+def error_page() -> str:
+    introduction = ERROR_PAGE.read_text("utf-8").partition(ERRORS_HEAD)[0]
+    sent_as = errors.official()
+    rows = (f"| {rule.code} | {sent_as.get(rule, '')} | {rule.meaning} |\n" for rule in errors.table().values())
+    return introduction + ERRORS_HEAD + "".join(rows)
+
+
 def message_page() -> str:
     def table(names: dict[str, str]) -> str:
         return TABLE_HEAD + "".join(f"| {code} | {name} |\n" for code, name in names.items())
@@ -45,7 +55,7 @@ def message_page() -> str:
 
 
 def main() -> None:
-    wanted = protobuf_code() | {MESSAGE_PAGE: message_page()}
+    wanted = protobuf_code() | {ERROR_PAGE: error_page(), MESSAGE_PAGE: message_page()}
     stale = [path for path, text in wanted.items() if not path.exists() or path.read_text("utf-8") != text]
     stale += [path for path in API.rglob("*") if path.suffix in (".py", ".pyi") and path not in wanted]
     if stale and "--check" in sys.argv:
