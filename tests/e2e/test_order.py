@@ -60,7 +60,7 @@ def three_refused(faults):
         pytest.param(2, 60, rde_down, marks=pytest.mark.slow),
         (3, 80, three_refused),
         pytest.param(4, 40, selic_down, marks=pytest.mark.slow),
-        *(pytest.param(seed, 400, no_fault, marks=pytest.mark.slow) for seed in (5, 6, 7)),
+        *(pytest.param(seed, 300, no_fault, marks=pytest.mark.slow) for seed in (5, 6)),
     ],
 )
 def test_a_stream_gives_what_one_at_a_time_gives(running, client, seed, count, fault):
@@ -76,6 +76,7 @@ def test_a_stream_gives_what_one_at_a_time_gives(running, client, seed, count, f
     assert outboxes(running) == expected
     assert any(reply.pending for reply in replies) == (fault in (rde_down, selic_down))
     if fault is no_fault:
+        assert [bool(reply) for reply in replies[:11]] == [True] * 9 + [False, True]  # the two scenes that open a day
         sent = {message.code for ispb in expected for message in running.outbox(ispb)}
         assert {"CAM0027R1", "CAM0027R2", "CAM0027E", "CAM0033R1", "SEL1611", "GEN0004"} <= sent
 

@@ -10,12 +10,14 @@ from tests.support.messages import cnpj
 TODAY, TOMORROW = "2011-10-03", "2011-10-04"
 BANKS = ["70000001", "70000002", "70000003"]
 ACCOUNTS = {ispb: f"100{ispb[-1]}00001" for ispb in BANKS}
-LOAN = "TA000001"
+LOAN, PLENTY, SCARCE = "TA000001", "IA000002", "IA000003"
 WORLD = f"""
 [[participant]]\nispb = "{BROKER}"\nname = "Corretora"\nroles = ["fx_broker"]
 [[security]]\ncode = "100000"\nmaturity = 2014-01-01\nredemption_price = "1000.00"
 [[rde]]\nnumber = "{LOAN}"\nkind = "ROF"\nmodality = "2101"\ncurrency = "USD"\namount = "250.00"
 [[rde]]\nnumber = "{INVESTMENT}"\nkind = "IED"\ncurrency = "USD"\namount = "50.00"\navailable = "50.00"
+[[rde]]\nnumber = "{PLENTY}"\nkind = "IED"\ncurrency = "USD"\namount = "9000.00"\navailable = "9000.00"
+[[rde]]\nnumber = "{SCARCE}"\nkind = "IED"\ncurrency = "USD"\namount = "50.00"\navailable = "50.00"
 """ + "".join(
     f"""[[participant]]\nispb = "{ispb}"\nname = "Banco"\nroles = ["fx_bank", "selic"]\nreserves = "900000.00"
 [[account]]\nnumber = "{account}"\nowner = "{ispb}"\nkind = "own"
@@ -36,9 +38,10 @@ class Day:
 
     def play(self, count):
         weights = {self._contract: 5, self._settle: 8, self._event: 4, self._pair: 1, self._sale: 4}
-        weights |= {self._annul: 1, self._query: 0.5, self._slip: 1.5}
+        weights |= {self._annul: 1, self._late_refund: 0.5, self._query: 0.5, self._slip: 1.5}
         with self._system.client() as self._client:
-            self._contract()
+            self._pair(sale_first=True)
+            self._late_refund()
             while len(self.documents) < count:
                 self._pick.choices(list(weights), list(weights.values()))[0]()
         return self
@@ -79,13 +82,21 @@ class Day:
         bank, number, _, _ = self._recent()
         self._send(bank.write("CAM0034", RegOpCaml=number, NumSeqEvtCAMOr=self._pick.choice("23")))
 
-    def _pair(self):
+    def _late_refund(self):
+        """The second settlement finds the RDE spent, just before the first one's annulment gives it back."""
+        bank = self._pick.choice(self._banks)
+        first, second = (self._register(bank, "V", SCARCE) for _ in range(2))
+        self._settle(first, 40)
+        self._send(bank.write("CAM0050"))
+        self._settle(second, 40)
+        self._send(bank.write("CAM0034", RegOpCaml=first[1], NumSeqEvtCAMOr="2"))
+
+    def _pair(self, sale_first=False):
         """The purchase can be settled only after the sale, which draws on an RDE."""
         bank = self._pick.choice(self._banks)
-        pair = [self._register(bank, "V", INVESTMENT, CodGrpNatu="46"), self._register(bank, "C", CodGrpNatu="46")]
+        pair = [self._register(bank, "V", PLENTY, CodGrpNatu="46"), self._register(bank, "C", CodGrpNatu="46")]
         self._send(bank.write("CAM0033", RegOpCamlVincte=pair[0][1], RegOpCamlVincd=[pair[1][1]], CodMotvVinc="1"))
-        self._settle(self._register(bank, "C", INVESTMENT), 100)
-        for contract in self._pick.sample(pair, 2):
+        for contract in pair if sale_first else self._pick.sample(pair, 2):
             self._settle(contract, 100)
 
     def _sale(self):
