@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable, Iterable, Sequence
-from datetime import date
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -93,13 +92,11 @@ class _Objects:
         mark: Mark | None = self.get(MARKS, name)
         return mark.value if mark else 0
 
-    def next_number(self, sequence: str) -> int:
-        self.put(MARKS, Mark(sequence, number := self.mark(sequence) + 1))
-        return number
+    def set_mark(self, name: str, value: int) -> None:
+        self.put(MARKS, Mark(name, value))
 
-    @property
-    def today(self) -> date:
-        return date.fromordinal(self.mark("day"))
+    # These rest on the marks alone.
+    next_number, today, clock = Transaction.next_number, Transaction.today, Transaction.clock
 
     def publish(self, message: Message) -> int:
         offset = self.next_number("log")
