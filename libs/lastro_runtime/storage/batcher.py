@@ -28,6 +28,8 @@ LARGEST_BATCH = 64  # with more, a stream moves in a few lumps, and each service
 LONGEST_QUEUE = 10_000
 _ENOUGH_FOR_A_COMMIT = 48
 _PAUSE_SECONDS, _MOST_PAUSES = 0.001, 24
+# No call comes in while an idle service commits, so one commit in so many is awaited, to find out if it is still idle.
+_LONE_COMMITS = 8
 
 
 @dataclass(slots=True)
@@ -59,6 +61,7 @@ class Batcher:
         self._session = database.session(writing=writing, lengthy=lengthy)
         self._writing, self._committed = writing, committed
         self._queue: deque[_Job] = deque()
+        self._lone = 0  # batches in a row of one command, with none waiting behind it
         self._worker: asyncio.Task[None] | None = None
 
     def submit(self, command: Callable[[Transaction], T], needs: Sequence[Need] = ()) -> asyncio.Future[T]:
@@ -80,7 +83,8 @@ class Batcher:
         try:
             while self._queue:
                 jobs = [self._queue.popleft() for _ in range(min(len(self._queue), LARGEST_BATCH))]
-                await self._run(jobs)
+                await self._run(jobs, idle=len(jobs) == 1 and bool(self._lone % _LONE_COMMITS))
+                self._lone = 0 if self._queue or len(jobs) > 1 else self._lone + 1
                 if self._queue:
                     await (self._let_others_join() if self._writing else asyncio.sleep(0))
         finally:
@@ -99,11 +103,11 @@ class Batcher:
             if len(self._queue) == waiting:
                 return
 
-    async def _run(self, jobs: Sequence[_Job]) -> None:
+    async def _run(self, jobs: Sequence[_Job], *, idle: bool = False) -> None:
         if not (jobs := [job for job in jobs if not job.future.done()]):
             return
         try:
-            outcomes, topics, wrote = await self._session.transact(partial(self._decide, jobs))
+            outcomes, topics, wrote = await self._session.transact(partial(self._decide, jobs), idle=idle)
         except Exception as error:
             cause = error.__cause__ if isinstance(error, WriteFailed) else error
             if outage := errors.outage(cause):

@@ -21,14 +21,18 @@ ENGINE_OPTIONS: dict[str, Any] = {
 }
 LOCK_SECONDS = 5
 _LOCK_RETRY_SECONDS = 0.005
+_QUICK_COMMIT_SECONDS = 0.002
 _WRITERS_CACHE_KIB = 8_000  # a reader's is emptied by each commit, so it keeps the default
 
 
 class Session(Protocol):
     """Runs one transaction at a time."""
 
-    async def transact(self, work: Callable[[Connection], T]) -> T:
-        """Run work, and commit if the session is for writing. If anything raises, nothing has changed."""
+    async def transact(self, work: Callable[[Connection], T], *, idle: bool = False) -> T:
+        """Run work, and commit if the session is for writing. If anything raises, nothing has changed.
+
+        `idle` says that no other command is likely to come meanwhile.
+        """
 
     async def close(self) -> None: ...
 
@@ -39,7 +43,7 @@ class Pooled:
     def __init__(self, engine: AsyncEngine, begin: Callable[[Connection], None], *, writing: bool) -> None:
         self._engine, self._begin, self._writing = engine, begin, writing
 
-    async def transact(self, work: Callable[[Connection], T]) -> T:
+    async def transact(self, work: Callable[[Connection], T], *, idle: bool = False) -> T:
         def run(connection: Connection) -> T:
             self._begin(connection)
             result = work(connection)
@@ -58,14 +62,16 @@ class Inline:
     """Runs SQLite's statements on the event loop, and awaits only the commit, on aiosqlite's thread.
 
     A statement that uses an index takes less time than the hop to that thread would. The commit waits for the disk.
+    Where that wait is short too and the service is idle, the commit also stays on the loop.
     """
 
     def __init__(self, connect: Callable[[], sqlite3.Connection], *, writing: bool) -> None:
         self._connect, self._writing = connect, writing
         self._open: tuple[sqlite3.Connection, Connection] | None = None
         self._thread: aiosqlite.Connection | None = None
+        self._disk_is_quick = False
 
-    async def transact(self, work: Callable[[Connection], T]) -> T:
+    async def transact(self, work: Callable[[Connection], T], *, idle: bool = False) -> T:
         driver, connection = self._open or await self._first_connect()
         if self._writing:
             await _take_the_lock(driver)
@@ -75,7 +81,12 @@ class Inline:
             changes = driver.total_changes
             result = work(connection)
             if self._thread and driver.total_changes != changes:
-                await self._thread.commit()
+                began = time.perf_counter()
+                if idle and self._disk_is_quick:
+                    driver.commit()
+                else:
+                    await self._thread.commit()
+                self._disk_is_quick = time.perf_counter() - began < _QUICK_COMMIT_SECONDS
             elif self._writing:
                 driver.commit()
             return result

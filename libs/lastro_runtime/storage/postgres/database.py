@@ -110,7 +110,7 @@ class _Transactions:
         self._began_at: float | None = None  # by the CPU's clock
         self._committing = False
 
-    async def transact(self, work: Callable[[Connection], T]) -> T:
+    async def transact(self, work: Callable[[Connection], T], *, idle: bool = False) -> T:
         try:
             return await self._attempt(work, lengthy=False)
         except Exception as error:
