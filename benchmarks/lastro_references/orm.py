@@ -99,7 +99,7 @@ class _Objects:
     next_number, today, clock = Transaction.next_number, Transaction.today, Transaction.clock
 
     def publish(self, message: Message) -> int:
-        offset = self.next_number("log")
+        offset = cast(Transaction, self).next_number("log")
         self.put(LOG, Entry(offset, message.DESCRIPTOR.full_name, message.SerializeToString(), ""))
         return offset
 
