@@ -76,6 +76,7 @@ def test_a_stream_gives_what_one_at_a_time_gives(running, client, seed, count, f
     assert outboxes(running) == expected
     assert any(reply.pending for reply in replies) == (fault in (rde_down, selic_down))
     if fault is no_fault:
+        assert unstamped(client.send_many(day.documents)) == unstamped(replies) and outboxes(running) == expected
         assert [bool(reply) for reply in replies[:11]] == [True] * 9 + [False, True]  # the two scenes that open a day
         sent = {message.code for ispb in expected for message in running.outbox(ispb)}
         assert {"CAM0027R1", "CAM0027R2", "CAM0027E", "CAM0033R1", "SEL1611", "GEN0004"} <= sent

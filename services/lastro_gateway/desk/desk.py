@@ -209,8 +209,9 @@ class Desk:
 
     def _put_in(self, tx: Transaction, message: Admitted | Bounced, is_early: bool = False) -> _Stored:
         """One that `is_early` has messages before it in its stream that are still under way."""
+        must_wait = is_early and not _was_answered(tx, message)
         message, taken = self._stored(tx, message)
-        if is_early and (isinstance(taken, pb.Reply) or taken.awaits):
+        if must_wait and (isinstance(taken, pb.Reply) or taken.awaits):
             raise OutOfTurn
         return message, taken
 
@@ -239,6 +240,12 @@ def load_of(message: Admitted | Bounced) -> int:
 def words_of(reply: pb.Reply) -> str:
     """Why a message was refused or is pending, on one line."""
     return "; ".join(map(fault_in_words, reply.faults))
+
+
+def _was_answered(tx: Transaction, message: Admitted | Bounced) -> bool:
+    """Whether it is a resend whose reply is in the outbox already, and so adds nothing to it."""
+    first = tx.get(INBOX, message.key) if isinstance(message, Admitted) else None
+    return bool(first and first.reply_seq and first.digest == message.digest)
 
 
 def _identity_of(message: Admitted | Bounced) -> object:
