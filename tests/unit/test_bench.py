@@ -78,7 +78,7 @@ def figures(*rates, p50=1.0, megabytes=100):
 
 def test_medians_are_held_to_their_targets_and_a_miss_is_no_failure():
     rows = [
-        Row("rde", "", {"lastro": figures(1, 400, 9000), "usual way": figures(100), "echo": figures(1000)}),
+        Row("rde", "", {"lastro": figures(1, 400, 9000), "usual way": figures(100), "echo": figures(800)}),
         Row("single", "", {"lastro": figures(1, p50=6.0), "echo": figures(1, p50=0.25)}),
         Row("traced", "", {"lastro": figures(60), "untraced": figures(100)}),
         Row("contracts", "", {"9 stored": figures(90, megabytes=160), "1 stored": figures(100)}),
@@ -87,7 +87,7 @@ def test_medians_are_held_to_their_targets_and_a_miss_is_no_failure():
 
     assert [(one.path, one.value, one.met) for one in comparisons(results)] == [
         ("rde", 4.0, False),
-        ("rde", 0.4, True),
+        ("rde", 0.5, True),
         ("single", 24.0, False),
         ("traced", 0.6, True),
         ("growth", 0.9, True),
