@@ -16,7 +16,8 @@ import tarfile
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
+
+import grpc
 
 from lastro import Local
 from lastro.api.fx.v1 import fx_pb2
@@ -55,16 +56,21 @@ async def open_a_day(local: Local, count: int) -> tuple[float, float]:
             terms.settles_automatically, terms.settle_by = True, tomorrow
             terms.foreign_party.CopyFrom(PAYEE)
         await workload.register(requests)
-        days: Any = system.stub("gateway", day_pb2_grpc.DayServiceStub)
-        await days.AdvanceDay(day_pb2.AdvanceDayRequest(date=str(system.today)), timeout=600)  # only catches up
+        await advance(system, str(system.today))  # only catches up
 
         began, used = time.perf_counter(), cpu_of(system)
-        await days.AdvanceDay(day_pb2.AdvanceDayRequest(date=tomorrow), timeout=600)
+        await advance(system, tomorrow)
         taken = time.perf_counter() - began, cpu_of(system) - used
 
         if [total async for total in workload.held()]:
             sys.exit("some contracts were not settled")
         return taken
+
+
+async def advance(system: System, day: str) -> None:
+    """On a plain channel, since the release cuts off one that pings it during a long call."""
+    async with grpc.aio.insecure_channel(system.addresses("gateway")[0]) as channel:
+        await day_pb2_grpc.DayServiceStub(channel).AdvanceDay(day_pb2.AdvanceDayRequest(date=day), timeout=600)
 
 
 def cpu_of(system: System) -> float:
