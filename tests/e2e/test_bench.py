@@ -47,6 +47,7 @@ def only(paths):
     return [word for path in paths for word in ("--path", path)]
 
 
+@pytest.mark.slow
 def test_every_path_loads_a_running_system_and_leaves_it_consistent(demo):
     result = bench(demo, "all", *BRIEFLY, "--no-references")
 
@@ -108,6 +109,7 @@ def test_the_usual_way_stores_all_that_it_acknowledges(alone):
     assert [servers["lastro"]["calls"] for servers in result["paths"].values()] == [12] * 4
 
 
+@pytest.mark.slow
 def test_a_write_is_measured_against_the_usual_way_and_the_echo(alone):
     result = bench(alone, "rde", *BRIEFLY, port=False)
 

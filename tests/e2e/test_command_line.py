@@ -189,6 +189,7 @@ def test_the_wheel_has_every_file_of_every_package(tmp_path):
     assert {"/".join(path.relative_to(ROOT).parts[1:]) for path in files if path.suffix != ".pyc"} <= packed
 
 
+@pytest.mark.slow
 def test_the_whole_path_runs_on_postgresql_with_replicas(tmp_path, postgres):
     with System(tmp_path, options=["--database-url", postgres(), "--replicas", "contracts=2"]) as system:
         assert (

@@ -12,6 +12,8 @@ from lastro_world import demo_world_text
 from tests.support.compose import Composed
 from tests.support.system import ROOT, eventually
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def composed(tmp_path_factory, postgres):
