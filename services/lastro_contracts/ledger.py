@@ -1,7 +1,7 @@
 """The only ways in which a contract changes. Each stores the events, journals them and publishes them."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 from lastro.api.contracts.v1 import contract_pb2
@@ -38,9 +38,16 @@ def admit(tx: Transaction, contract: Contract, events: Sequence[Event]) -> Contr
 
 
 def append(
-    tx: Transaction, contract: Contract, events: Sequence[Event], undone: Sequence[Event] = ()
+    tx: Transaction,
+    contract: Contract,
+    events: Sequence[Event],
+    undone: Sequence[Event] = (),
+    places: Iterable[int] = (),
 ) -> tuple[Contract, contract_pb2.Receipt]:
-    """Add events to a contract. Returns the contract after them, and the receipt of the first."""
+    """Add events to a contract, at any `places` that the journal kept for them.
+
+    Returns the contract after them, and the receipt of the first.
+    """
     contract = admit(tx, contract, events)
     changed = contract_pb2.ContractChanged(
         contract=to_proto(contract_pb2.Contract, contract),
@@ -48,9 +55,10 @@ def append(
         undone=map(message_of, undone),
     )
     tx.put(CONTRACTS, contract, changed.contract)
+    kept = iter(places)
     for event, message in zip(events, changed.events, strict=True):
         tx.put(EVENTS, event, message)
-        tx.put(JOURNAL, reports.entry_of_event(tx.next_number("journal"), contract, event))
+        tx.put(JOURNAL, reports.entry_of_event(next(kept, 0) or tx.next_number("journal"), contract, event))
     return contract, contract_pb2.Receipt(
         contract=contract.number,
         sequence=events[0].sequence,

@@ -219,3 +219,22 @@ CENTRAL_BRANCHES: Records[str, CentralBranch] = Records(
     Table("central_branches", metadata, Column("bank", Text, primary_key=True), Column("cnpj", Text, nullable=False)),
     CentralBranch,
 )
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """Where in the journal a contract's settlement will go."""
+
+    contract: int
+    first: int
+
+
+PLACES: Records[int, Place] = Records(
+    Table(
+        "journal_places",
+        metadata,
+        Column("contract", BigInteger, primary_key=True, autoincrement=False),
+        Column("first", BigInteger, nullable=False),
+    ),
+    Place,
+)

@@ -37,6 +37,14 @@ def outboxes(system):
     return {ispb: unstamped(system.outbox(ispb)) for ispb in (*BANKS, BROKER)}
 
 
+def events_of_the_day(client):
+    """In the order that CAM0043 lists them."""
+    pages = [
+        client.call("ReportService/ListEventsOfDay", bank=one, movement_date=TODAY, page_size=500) for one in BANKS
+    ]
+    return [(entry["contract"], entry["sequence"]) for page in pages for entry in page.all("entries")]
+
+
 def no_fault(faults):
     pass
 
@@ -66,7 +74,7 @@ def three_refused(faults):
 def test_a_stream_gives_what_one_at_a_time_gives(running, client, seed, count, fault):
     fault(client.faults)
     day = Day(running, seed).play(count)
-    expected = outboxes(running)
+    expected, events = outboxes(running), events_of_the_day(client)
     start_again(client)
     fault(client.faults)
 
@@ -74,6 +82,7 @@ def test_a_stream_gives_what_one_at_a_time_gives(running, client, seed, count, f
 
     assert unstamped(replies) == unstamped(day.replies)
     assert outboxes(running) == expected
+    assert events and events_of_the_day(client) == events
     assert any(reply.pending for reply in replies) == (fault in (rde_down, selic_down))
     if fault is no_fault:
         assert unstamped(client.send_many(day.documents)) == unstamped(replies) and outboxes(running) == expected

@@ -63,11 +63,18 @@ class Store:
         return self._scanner.submit(query)
 
     async def once(
-        self, request: ChangeRequest, response: type[M], command: Callable[[Transaction], M], needs: Sequence[Need] = ()
+        self,
+        request: ChangeRequest,
+        response: type[M],
+        command: Callable[[Transaction], M],
+        needs: Sequence[Need] = (),
+        *,
+        on_refusal: Callable[[Transaction, Refusal], None] = lambda tx, refusal: None,
     ) -> M:
         """Run the command of a changing RPC, honouring the request's request_id and, if it has one, business_day.
 
         A refusal is stored like a response. Otherwise a late copy of a refused request could still take effect.
+        `on_refusal` makes the changes that go with storing one.
         """
         request_id, day = checked_id(request), getattr(request, "business_day", "")
 
@@ -89,6 +96,7 @@ class Store:
             except Refusal as refusal:
                 answer = Answer(request_id, digest, None, status_of(refusal).SerializeToString(), tx.mark("day"))
                 tx.put(ANSWERS, answer)
+                on_refusal(tx, refusal)
                 return answer
             tx.put(ANSWERS, Answer(request_id, digest, result.SerializeToString(), None, tx.mark("day")))
             return result

@@ -9,14 +9,14 @@ from google.protobuf.message import Message
 
 from lastro.api.contracts.v1 import contract_pb2, contracts_pb2_grpc
 from lastro.api.contracts.v1 import contracts_pb2 as pb
-from lastro_contracts import ceiling, ledger
+from lastro_contracts import ceiling, ledger, places
 from lastro_contracts.api.base import Page, Servicer
 from lastro_contracts.api.settlements import Order
 from lastro_contracts.domain import amending, annulling, linking, reducing
 from lastro_contracts.domain.contract import Contract, brokered_by, held_by
 from lastro_contracts.domain.events import Event, LinkReason
 from lastro_contracts.domain.terms import Amendment, Cancellation, Dispatch, Terms
-from lastro_contracts.store import CONTRACTS, EVENTS
+from lastro_contracts.store import CONTRACTS, EVENTS, PLACES
 from lastro_market.errors.cambio import Reason
 from lastro_market.formats import Amount, Ispb
 from lastro_market.fx import Changes
@@ -213,7 +213,8 @@ class ContractServicer(Servicer, contracts_pb2_grpc.ContractServiceServicer):
             if contract.revision != order.revision:
                 raise Refusal(Reason.TERMS_CHANGED, field="revision")
             events = order.events(tx, contract, order.amendment, order.rde_reservation)
-            contract, _ = ledger.append(tx, contract, events)
+            kept = places.take(tx, contract.number)
+            contract, _ = ledger.append(tx, contract, events, places=() if order.automatic else kept)
             ledger.settle_what_waited_for(tx, contract)
             return pb.RecordSettlementResponse(
                 sequence=events[-1].sequence,
@@ -221,7 +222,8 @@ class ContractServicer(Servicer, contracts_pb2_grpc.ContractServiceServicer):
                 contract=to_proto(contract_pb2.Contract, contract),
             )
 
-        return await self._store.once(request, pb.RecordSettlementResponse, record, [CONTRACTS.need(order.contract)])
+        needs = CONTRACTS.need(order.contract), PLACES.need(order.contract)
+        return await self._store.once(request, pb.RecordSettlementResponse, record, needs)
 
     async def _change(
         self, request: _AboutAContract, response: type[M], command: Callable[[Transaction, Contract], M]

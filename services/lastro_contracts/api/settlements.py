@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from lastro.api.contracts.v1 import settlements_pb2 as pb
 from lastro.api.contracts.v1 import settlements_pb2_grpc
 from lastro.api.fx.v1 import fx_pb2
-from lastro_contracts import ledger
+from lastro_contracts import ledger, places
 from lastro_contracts.api.base import Servicer
 from lastro_contracts.domain import settling
 from lastro_contracts.domain.checks import Market
@@ -102,8 +102,13 @@ class SettlementServicer(Servicer, settlements_pb2_grpc.SettlementServiceService
                 broker_cnpj=receipt.broker_cnpj,
             )
 
+        def keep_place(tx: Transaction, refusal: Refusal) -> None:
+            if refusal.reason is Reason.NEEDS_SAGA:
+                places.keep(tx, order.contract)
+
         try:
-            return await self._store.once(request, pb.SettleDirectlyResponse, settle, [CONTRACTS.need(order.contract)])
+            needs = [CONTRACTS.need(order.contract)]
+            return await self._store.once(request, pb.SettleDirectlyResponse, settle, needs, on_refusal=keep_place)
         except Refusal as refusal:
             # Stored as a refusal, so a retry goes the same way even if the contract has lost its RDE meanwhile.
             # Of an older contract, even the day and the hours are for the saga to judge: it may have ended already.
