@@ -12,7 +12,7 @@ import pytest
 
 from lastro.api.gateway.v1 import gateway_pb2, gateway_pb2_grpc
 from lastro.api.guarantees.v1 import settlement_pb2, settlement_pb2_grpc
-from lastro_gateway.desk.continuation import LIFETIME_SECONDS, MOST_PARTS
+from lastro_gateway.desk.intake.continuation import LIFETIME_SECONDS, MOST_PARTS
 from lastro_runtime.rpc.paging import LARGEST_PAGE
 from tests.support.messages import accepted, bounced, in_parts
 from tests.support.system import eventually

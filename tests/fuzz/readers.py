@@ -14,8 +14,8 @@ from lastro.bmf.mistakes import BadFile
 from lastro.bmf.sheets import SHEETS, read_sheet
 from lastro.cli import ptax
 from lastro_gateway import markets
-from lastro_gateway.desk import refusals
-from lastro_gateway.desk.admission import Admission, Admitted
+from lastro_gateway.desk.intake.admission import Admission, Admitted
+from lastro_gateway.desk.outgoing import refusals
 from lastro_market.refusal import Refusal
 from lastro_rsfn import parsing
 from lastro_rsfn.security import compression, explaining

@@ -5,11 +5,11 @@ from datetime import date
 from functools import partial
 
 from lastro.api.faults.v1 import faults_pb2
-from lastro_gateway.desk.admission import Admission
-from lastro_gateway.desk.error_codes import ErrorCodes
 from lastro_gateway.desk.faults import in_force
 from lastro_gateway.desk.faults.replies import is_held
 from lastro_gateway.desk.inbox import Inbox
+from lastro_gateway.desk.intake.admission import Admission
+from lastro_gateway.desk.outgoing.error_codes import ErrorCodes
 from lastro_gateway.desk.routes import Route
 from lastro_gateway.store import SENT
 from lastro_market.errors.general import Fault

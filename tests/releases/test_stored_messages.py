@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from lastro.api.gateway.v1 import gateway_pb2, gateway_pb2_grpc
-from lastro_rsfn.inspection import problems_in
+from lastro_rsfn.checking.inspection import problems_in
 from tests.support.system import System
 from tests.unit.test_admission import NUOP, PLAIN
 from tests.unit.test_check import DEMO, DIALECT, ROUTES, Admission

@@ -10,8 +10,8 @@ import pytest
 from lxml import etree
 
 from lastro_rsfn import parsing
-from lastro_rsfn.schema_sets import SchemaSet
 from lastro_rsfn.served import REQUESTS
+from lastro_rsfn.xsd.schema_sets import SchemaSet
 
 PATH = os.environ.get("LASTRO_OFFICIAL_XSD", "")
 SCHEMAS = SchemaSet(Path(PATH).resolve()) if PATH else None

@@ -6,7 +6,7 @@ import unicodedata
 
 import pytest
 
-from lastro_gateway.desk.admission import Admission, Admitted, Bounced
+from lastro_gateway.desk.intake.admission import Admission, Admitted, Bounced
 from lastro_gateway.desk.routes import Route
 from lastro_rsfn import codec
 from lastro_rsfn.layouts.cambio import CAM0021

@@ -12,9 +12,10 @@ from lxml import etree
 
 from lastro import samples
 from lastro_gateway import markets
-from lastro_gateway.desk.admission import Admission, Bounced
-from lastro_rsfn import codec, schemas, served
-from lastro_rsfn.inspection import problems_in
+from lastro_gateway.desk.intake.admission import Admission, Bounced
+from lastro_rsfn import codec, served
+from lastro_rsfn.checking.inspection import problems_in
+from lastro_rsfn.xsd import schemas
 from lastro_world import World, demo_world_text
 from tests.unit.test_admission import BOUNCES, PLAIN, SAME_MESSAGE
 

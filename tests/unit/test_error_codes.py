@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from lastro_gateway.desk.error_codes import ErrorCodes
+from lastro_gateway.desk.outgoing.error_codes import ErrorCodes
 from lastro_market import errors, official_codes
 from lastro_market.errors.cambio import Reason
 from lastro_market.errors.general import Fault

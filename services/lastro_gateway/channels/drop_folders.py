@@ -12,13 +12,13 @@ from pathlib import Path
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro_gateway.channels.stream import replies_to
-from lastro_gateway.desk import arrivals
-from lastro_gateway.desk.admission import Admitted, Bounced
 from lastro_gateway.desk.desk import Desk
 from lastro_gateway.desk.faults.late import LateReplies
 from lastro_gateway.desk.faults.replies import is_held
-from lastro_gateway.desk.folders import delivering, folder_of
-from lastro_gateway.desk.outboxes import Outboxes, cursor_of
+from lastro_gateway.desk.intake.admission import Admitted, Bounced
+from lastro_gateway.desk.outgoing import arrivals
+from lastro_gateway.desk.outgoing.folders import delivering, folder_of
+from lastro_gateway.desk.outgoing.outboxes import Outboxes, cursor_of
 from lastro_gateway.desk.security.sealer import Sealer
 from lastro_gateway.store import FOLDER, Arrival, Sent
 from lastro_market.failures import Unavailable

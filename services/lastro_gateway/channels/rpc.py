@@ -8,10 +8,10 @@ from contextlib import aclosing
 from lastro.api.gateway.v1 import gateway_pb2 as pb
 from lastro.api.gateway.v1 import gateway_pb2_grpc
 from lastro_gateway.channels.stream import replies_to
-from lastro_gateway.desk.admission import Admitted, Bounced
 from lastro_gateway.desk.desk import Desk, words_of
 from lastro_gateway.desk.faults.late import LateReplies
-from lastro_gateway.desk.outboxes import Outboxes
+from lastro_gateway.desk.intake.admission import Admitted, Bounced
+from lastro_gateway.desk.outgoing.outboxes import Outboxes
 from lastro_gateway.desk.security.sealer import Sealer
 from lastro_gateway.store import Arrival, Sent
 from lastro_market.failures import Unavailable

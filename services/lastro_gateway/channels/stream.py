@@ -7,9 +7,9 @@ from collections.abc import AsyncGenerator, AsyncIterator
 from functools import partial
 
 from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_PENDING, Reply
-from lastro_gateway.desk.admission import Admitted, Bounced
 from lastro_gateway.desk.desk import Desk, load_of
 from lastro_gateway.desk.faults.replies import is_held
+from lastro_gateway.desk.intake.admission import Admitted, Bounced
 from lastro_gateway.desk.turns import Line, Turn
 from lastro_runtime.rpc.outlet import Outlet
 from lastro_runtime.rpc.peer import AFFINITY

@@ -1,7 +1,7 @@
 """What a load of the world does to the gateway's tables."""
 
 from lastro_gateway.desk import schedules
-from lastro_gateway.desk.outboxes import WAYS, cursor_of
+from lastro_gateway.desk.outgoing.outboxes import WAYS, cursor_of
 from lastro_gateway.store import OUTBOXES
 from lastro_runtime.duties.time_of_day import start_clock
 from lastro_runtime.duties.world.stored import Loading

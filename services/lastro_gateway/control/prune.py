@@ -9,8 +9,9 @@ from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_REFUSED, OUTCOME_UNANSWERE
 from lastro.api.runtime.v1 import prune_pb2 as pb
 from lastro.api.runtime.v1 import prune_pb2_grpc
 from lastro.topology import DOMAIN_SERVICES
-from lastro_gateway.desk import arrivals, verdicts
-from lastro_gateway.desk.outboxes import TO_NOTICE_QUEUE, TO_REPLY_QUEUE, cursor_of, sent_under
+from lastro_gateway.desk import verdicts
+from lastro_gateway.desk.outgoing import arrivals
+from lastro_gateway.desk.outgoing.outboxes import TO_NOTICE_QUEUE, TO_REPLY_QUEUE, cursor_of, sent_under
 from lastro_gateway.store import (
     ARRIVALS,
     AUTOMATIC,

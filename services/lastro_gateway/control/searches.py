@@ -13,7 +13,7 @@ from sqlalchemy import ColumnElement, LargeBinary, func, select
 
 from lastro.api.gateway.v1 import gateway_pb2
 from lastro.api.gateway.v1 import traffic_pb2 as pb
-from lastro_gateway.desk import arrivals
+from lastro_gateway.desk.outgoing import arrivals
 from lastro_gateway.desk.verdicts import is_pruned
 from lastro_gateway.store import AUTOMATIC, INBOX, OUTBOXES, SENT, Received, Sent
 from lastro_market.formats import Ispb, alphanumeric

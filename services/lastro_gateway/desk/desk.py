@@ -14,13 +14,14 @@ from typing import Any
 from opentelemetry.trace import SpanKind
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
-from lastro_gateway.desk import arrivals, claims
-from lastro_gateway.desk.admission import Admitted, Bounced
-from lastro_gateway.desk.continuation import Continuations
 from lastro_gateway.desk.execution import Execution, annotate_subjects
 from lastro_gateway.desk.faults.replies import is_held
 from lastro_gateway.desk.inbox import Inbox, Taken
-from lastro_gateway.desk.reception import Reception
+from lastro_gateway.desk.intake import claims
+from lastro_gateway.desk.intake.admission import Admitted, Bounced
+from lastro_gateway.desk.intake.continuation import Continuations
+from lastro_gateway.desk.intake.reception import Reception
+from lastro_gateway.desk.outgoing import arrivals
 from lastro_gateway.desk.turns import OutOfTurn, Turn
 from lastro_gateway.store import INBOX, Received
 from lastro_market.errors.general import Fault

@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import partial
 
 from lastro.api.gateway.v1.gateway_pb2 import Reply
-from lastro_gateway.desk.admission import Admitted
 from lastro_gateway.desk.inbox import Inbox
+from lastro_gateway.desk.intake.admission import Admitted
 from lastro_gateway.desk.routes import Outgoing, Request
 from lastro_gateway.desk.turns import Turn
 from lastro_gateway.store import INBOX, OUTBOXES

@@ -4,11 +4,13 @@ from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
-from lastro_gateway.desk import claims, outboxes, refusals, verdicts
-from lastro_gateway.desk.admission import Admitted, Bounced
-from lastro_gateway.desk.error_codes import ErrorCodes
+from lastro_gateway.desk import verdicts
 from lastro_gateway.desk.faults import in_force, refusing, replies
 from lastro_gateway.desk.faults.in_force import Moment, Target
+from lastro_gateway.desk.intake import claims
+from lastro_gateway.desk.intake.admission import Admitted, Bounced
+from lastro_gateway.desk.outgoing import outboxes, refusals
+from lastro_gateway.desk.outgoing.error_codes import ErrorCodes
 from lastro_gateway.desk.routes import Outgoing
 from lastro_gateway.store import INBOX, Received, Sent
 from lastro_market.clock import Clock

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
-from lastro_gateway.desk import outboxes
+from lastro_gateway.desk.outgoing import outboxes
 from lastro_gateway.desk.routes import Outgoing
 from lastro_market.hours import Schedule, System
 from lastro_market.participants import CENTRAL_BANK, SELIC

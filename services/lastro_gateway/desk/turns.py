@@ -9,8 +9,8 @@ import itertools
 from collections.abc import Awaitable, Callable
 from typing import NamedTuple
 
-from lastro_gateway.desk import claims
-from lastro_gateway.desk.admission import Admitted, Bounced
+from lastro_gateway.desk.intake import claims
+from lastro_gateway.desk.intake.admission import Admitted, Bounced
 from lastro_gateway.desk.routes import Touches
 from lastro_market.failures import Unavailable
 

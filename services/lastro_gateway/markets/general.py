@@ -8,8 +8,8 @@ from functools import partial
 
 from sqlalchemy import or_
 
-from lastro_gateway.desk.files import Files
-from lastro_gateway.desk.outboxes import sent_under
+from lastro_gateway.desk.outgoing.files import Files
+from lastro_gateway.desk.outgoing.outboxes import sent_under
 from lastro_gateway.desk.routes import Outgoing, Request, Route, Touches
 from lastro_gateway.store import INBOX, SENT, Received, Sent
 from lastro_market.errors.general import Fault

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from lastro.api.selic.v1.str_pb2 import StrClosed, StrOpened
-from lastro_gateway.desk import outboxes
+from lastro_gateway.desk.outgoing import outboxes
 from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.desk.schedules import STANDARD, fields_of, in_force_since
 from lastro_market.hours import Schedule, System

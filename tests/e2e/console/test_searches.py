@@ -9,7 +9,7 @@ import pytest
 from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_ACCEPTED, OUTCOME_PENDING, OUTCOME_REFUSED, Reply
 from lastro_gateway.control import searches
 from lastro_gateway.control.searches import Filter, Search
-from lastro_gateway.desk import outboxes
+from lastro_gateway.desk.outgoing import outboxes
 from lastro_gateway.store import INBOX, Received
 from lastro_market.participants import CENTRAL_BANK, SELIC
 from lastro_runtime.storage import Store

@@ -10,7 +10,7 @@ from lxml import etree
 
 from lastro import samples
 from lastro.calling.writing import enveloped
-from lastro_gateway.desk.admission import Bounced
+from lastro_gateway.desk.intake.admission import Bounced
 from lastro_market.errors.general import Fault
 from lastro_market.formats.xsd import Moment, Numeric
 from lastro_market.refusal import Refusal

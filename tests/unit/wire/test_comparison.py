@@ -5,7 +5,8 @@ import shutil
 
 import pytest
 
-from lastro_rsfn import catalogue, schemas
+from lastro_rsfn import catalogue
+from lastro_rsfn.xsd import schemas
 from tests.support import official
 from tests.unit.test_offline_commands import lastro
 

@@ -15,7 +15,7 @@ def register(app: typer.Typer) -> None:
 def check(paths: MessagePaths, as_json: AsJson = False, codes: Codes = "official") -> None:
     """Check messages against their layouts, with no server. Exits with 1 if any has a fault."""
     from lastro_market.errors import official_code
-    from lastro_rsfn.inspection import problems_in
+    from lastro_rsfn.checking.inspection import problems_in
 
     files, faults, faulty = files_in(paths), list[dict[str, object]](), 0
     for file, document in zip(files, documents_in(files), strict=True):

@@ -43,7 +43,8 @@ def xsd(
     ] = None,
 ) -> None:
     """Write the XML Schemas of messages: the envelope, the request and its replies, and the E reply."""
-    from lastro_rsfn import schemas, served
+    from lastro_rsfn import served
+    from lastro_rsfn.xsd import schemas
 
     names = served.names()
     wanted = [known_code(code, names, "a message that Lastro reads or writes") for code in codes or ()]
@@ -67,8 +68,8 @@ def xsd(
 
 
 def _compare(path: Path, events: list[str], *, whole: bool, as_json: bool) -> NoReturn:
-    from lastro_rsfn import comparison
-    from lastro_rsfn.schema_sets import BadSchemas, SchemaSet
+    from lastro_rsfn.xsd import comparison
+    from lastro_rsfn.xsd.schema_sets import BadSchemas, SchemaSet
 
     try:
         official = SchemaSet(path)

@@ -12,8 +12,8 @@ from lastro_gateway.channels.http.table import Json, route
 from lastro_gateway.desk.desk import Desk, words_of
 from lastro_gateway.desk.faults.late import LateReplies
 from lastro_gateway.desk.faults.replies import is_held
-from lastro_gateway.desk.files import FILE_ENCODING, Files
-from lastro_gateway.desk.outboxes import Outboxes
+from lastro_gateway.desk.outgoing.files import FILE_ENCODING, Files
+from lastro_gateway.desk.outgoing.outboxes import Outboxes
 from lastro_gateway.desk.security.sealer import Sealer
 from lastro_market.failures import Unavailable
 from lastro_rsfn import encoding

@@ -12,7 +12,7 @@ from lastro_gateway.channels.queues.dispatch import Dispatch
 from lastro_gateway.channels.queues.lease import Lease, LeaseLost
 from lastro_gateway.channels.queues.names import REQUESTS, Names
 from lastro_gateway.desk.desk import Desk
-from lastro_gateway.desk.outboxes import WAYS
+from lastro_gateway.desk.outgoing.outboxes import WAYS
 from lastro_gateway.desk.security.sealer import Sealer
 from lastro_gateway.store import QUEUE
 from lastro_market.failures import Unavailable

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, FromClause, bindparam, func, select
 
 from lastro_gateway.channels.queues.names import ERRORS, NOTICES, REPLIES
-from lastro_gateway.desk import arrivals
-from lastro_gateway.desk.outboxes import TO_NOTICE_QUEUE, cursor_of
+from lastro_gateway.desk.outgoing import arrivals
+from lastro_gateway.desk.outgoing.outboxes import TO_NOTICE_QUEUE, cursor_of
 from lastro_gateway.desk.security.sealer import Sealer, Sealing
 from lastro_gateway.store import OUTBOXES, QUEUE, SENT, Arrival, Outbox, Sent
 from lastro_rsfn.security.sealing import ENCODING

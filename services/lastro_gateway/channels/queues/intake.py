@@ -5,9 +5,9 @@ import contextlib
 from collections.abc import AsyncIterator, Sequence
 
 from lastro_gateway.channels.stream import replies_to
-from lastro_gateway.desk import arrivals
-from lastro_gateway.desk.admission import Admitted, Bounced
 from lastro_gateway.desk.desk import Desk
+from lastro_gateway.desk.intake.admission import Admitted, Bounced
+from lastro_gateway.desk.outgoing import arrivals
 from lastro_gateway.store import QUEUE
 from lastro_rsfn import encoding
 from lastro_rsfn.security.opening import Opened

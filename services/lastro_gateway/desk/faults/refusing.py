@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from lastro.api.faults.v1 import faults_pb2 as pb
-from lastro_gateway.desk.error_codes import Coded
+from lastro_gateway.desk.outgoing.error_codes import Coded
 from lastro_market.errors.on_demand import OnDemandReason
 from lastro_rsfn.layout import Fields
 

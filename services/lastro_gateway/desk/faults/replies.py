@@ -12,8 +12,9 @@ from pydantic import BaseModel
 
 from lastro.api.faults.v1 import faults_pb2
 from lastro.api.gateway.v1 import gateway_pb2 as pb
-from lastro_gateway.desk import outboxes, verdicts
+from lastro_gateway.desk import verdicts
 from lastro_gateway.desk.faults import timetable, unasked
+from lastro_gateway.desk.outgoing import outboxes
 from lastro_gateway.desk.routes import Outgoing
 from lastro_gateway.store import INBOX, Received
 from lastro_runtime.duties.outage import now_ms

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lastro_gateway.desk.admission import Admitted, Bounced
+from lastro_gateway.desk.intake.admission import Admitted, Bounced
 from lastro_gateway.desk.security.certificates import Certificates
 from lastro_market.errors.security import Security
 from lastro_market.participants import SELIC

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, TypeVar
 
-from lastro_gateway.desk.files import Files
+from lastro_gateway.desk.outgoing.files import Files
 from lastro_gateway.desk.routes import Outgoing, Request
 from lastro_gateway.markets import cutting
 from lastro_gateway.markets.cambio import codes

@@ -6,7 +6,7 @@ from lastro.api.contracts.v1 import interbank_pb2 as pb
 from lastro.api.contracts.v1 import interbank_pb2_grpc
 from lastro.api.contracts.v1.deal_pb2 import Deal, DealLapsed
 from lastro.api.fx.v1.fx_pb2 import SIDE_PURCHASE
-from lastro_gateway.desk import outboxes
+from lastro_gateway.desk.outgoing import outboxes
 from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.markets.binding import Binding, under
 from lastro_gateway.markets.cambio import deals

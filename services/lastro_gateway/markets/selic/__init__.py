@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from lastro_gateway.desk.files import Files
+from lastro_gateway.desk.outgoing.files import Files
 from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.markets import hours
 from lastro_gateway.markets.selic import notices

@@ -9,7 +9,7 @@ from google.protobuf.message import Message
 
 from lastro.api.selic.v1 import collateral_pb2, custody_pb2
 from lastro.api.selic.v1 import operation_pb2 as pb
-from lastro_gateway.desk import outboxes
+from lastro_gateway.desk.outgoing import outboxes
 from lastro_gateway.desk.routes import Outgoing
 from lastro_gateway.markets.binding import Binding, Coded, under
 from lastro_gateway.markets.selic import codes

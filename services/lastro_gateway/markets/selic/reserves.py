@@ -7,7 +7,7 @@ import grpc
 
 from lastro.api.selic.v1 import custody_pb2 as pb
 from lastro.api.selic.v1 import custody_pb2_grpc
-from lastro_gateway.desk.files import Files
+from lastro_gateway.desk.outgoing.files import Files
 from lastro_gateway.desk.routes import Outgoing, Request, Route
 from lastro_gateway.markets.binding import Binding
 from lastro_gateway.markets.selic import codes

@@ -6,7 +6,7 @@ as before, which a service may already have carried out.
 
 from dataclasses import replace
 
-from lastro_gateway.desk.admission import Admission, Admitted, Bounced
+from lastro_gateway.desk.intake.admission import Admission, Admitted, Bounced
 from lastro_gateway.store import CONTINUATIONS, INBOX, QUEUE
 from lastro_market.refusal import Refusal
 from lastro_runtime.storage import Transaction

@@ -9,8 +9,9 @@ from lxml.etree import _Element as Element
 
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal, Violation, violation
-from lastro_rsfn import catalogue, checks, codec, dialect, encoding, envelope, parsing, places, served
-from lastro_rsfn.dissection import Finding, faults_in
+from lastro_rsfn import catalogue, checks, codec, dialect, encoding, envelope, parsing, served
+from lastro_rsfn.checking import places
+from lastro_rsfn.checking.dissection import Finding, faults_in
 from lastro_rsfn.envelope import Envelope, Header
 from lastro_rsfn.layout import Fields, Layout, refused
 from lastro_rsfn.security import header as security_header

@@ -6,9 +6,9 @@ from dataclasses import replace
 from sqlalchemy import ColumnElement
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
-from lastro_gateway.desk import arrivals
-from lastro_gateway.desk.admission import Admission, Admitted
 from lastro_gateway.desk.inbox import Inbox, Taken
+from lastro_gateway.desk.intake.admission import Admission, Admitted
+from lastro_gateway.desk.outgoing import arrivals
 from lastro_gateway.store import CONTINUATIONS, INBOX, Continuation
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal

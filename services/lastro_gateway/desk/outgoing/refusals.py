@@ -7,7 +7,7 @@ from itertools import pairwise
 from lxml.etree import _Element as Element
 
 from lastro.api.gateway.v1.gateway_pb2 import Fault
-from lastro_gateway.desk.admission import Admitted, Bounced
+from lastro_gateway.desk.intake.admission import Admitted, Bounced
 from lastro_gateway.desk.routes import Outgoing
 from lastro_market.formats import OUTSIDE_CHARACTER_SET, official
 from lastro_market.participants import CENTRAL_BANK, SELIC

@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from lastro_gateway.desk.folders import delivering, folder_of
+from lastro_gateway.desk.outgoing.folders import delivering, folder_of
 from lastro_gateway.desk.routes import Request
 from lastro_gateway.store import FILE_PARTS, FilePart
 from lastro_market.errors.general import Fault

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import TypeVar
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
-from lastro_gateway.desk import arrivals, earlier
-from lastro_gateway.desk.admission import Admission, Admitted, Bounced
+from lastro_gateway.desk.intake import earlier
+from lastro_gateway.desk.intake.admission import Admission, Admitted, Bounced
+from lastro_gateway.desk.outgoing import arrivals
 from lastro_gateway.desk.security import checks
 from lastro_gateway.desk.security.certificates import Certificates, need_active
 from lastro_gateway.desk.security.sealer import version_of

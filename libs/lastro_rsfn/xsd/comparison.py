@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from lxml import etree
 from lxml.etree import _Element as Element
 
-from lastro_rsfn import catalogue, schemas
-from lastro_rsfn.schema_sets import BadSchemas, SchemaSet
+from lastro_rsfn import catalogue
+from lastro_rsfn.xsd import schemas
+from lastro_rsfn.xsd.schema_sets import BadSchemas, SchemaSet
 
 _XS = f"{{{schemas.XS}}}"
 _PARTICLES = tuple(_XS + kind for kind in ("element", "sequence", "choice", "all", "any"))

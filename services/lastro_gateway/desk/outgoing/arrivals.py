@@ -11,8 +11,8 @@ from dataclasses import replace
 from sqlalchemy import bindparam, exists
 
 from lastro.api.gateway.v1 import gateway_pb2 as pb
-from lastro_gateway.desk import outboxes
 from lastro_gateway.desk.faults.replies import held_for
+from lastro_gateway.desk.outgoing import outboxes
 from lastro_gateway.store import ARRIVALS, FOLDER, INBOX, QUEUE, SENT, Arrival, Received, Sent
 from lastro_rsfn import catalogue
 from lastro_rsfn.envelope import salvage

@@ -1,8 +1,8 @@
 """Keeps two messages from being accepted with something that their market allows only once."""
 
 from lastro.api.gateway.v1.gateway_pb2 import OUTCOME_REFUSED
-from lastro_gateway.desk import earlier
-from lastro_gateway.desk.admission import Admitted
+from lastro_gateway.desk.intake import earlier
+from lastro_gateway.desk.intake.admission import Admitted
 from lastro_gateway.store import CLAIMS, INBOX, Claim, Received
 from lastro_runtime.storage import Need, Transaction
 

@@ -1,0 +1,1 @@
+"""What `lastro check` finds in a document, and where."""

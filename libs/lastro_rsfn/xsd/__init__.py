@@ -1,0 +1,1 @@
+"""XML Schemas: written from the layouts, read from an official set, and compared."""
