@@ -5,7 +5,9 @@ from collections import Counter
 from datetime import date
 from decimal import Decimal
 
+from lastro import Seals
 from lastro_market import calendar
+from lastro_rsfn.security import header
 from tests.faults.cluster import FIRST_DAY
 from tests.support.messages import Message, accepted
 
@@ -99,7 +101,8 @@ class SelicStories:
 
 
 def _lines_of(system, bank, reply):
-    text = system.http(f"/rsfn/files/{bank}/{reply['IdentdArq']}")[1].decode("utf-16-be")
+    file = system.http(f"/rsfn/files/{bank}/{reply['IdentdArq']}")[1]
+    text = Seals(system.folder / "rsfn").unseal(file).xml if header.begins(file) else file.decode("utf-16-be")
     lines = Message(re.sub(r"^<\?xml.*?\?>", "", text)).all("Lanc")
     moved = sum(line.number("VlrLanc") * (1 if line["TpDeb_Cred"] == "C" else -1) for line in lines)
     assert reply.number("SldInial") + moved == reply.number("SldFinl")

@@ -20,6 +20,7 @@ from lastro_market.failures import StartupError, Unavailable
 from lastro_runtime.storage import Store
 from lastro_runtime.storage.database import open_database
 from lastro_runtime.storage.migrate import upgrade
+from lastro_runtime.storage.postgres import connection
 from tests.support.postgres import name_of, socket_of, sql, through
 from tests.support.relay import Relay
 from tests.support.system import eventually, free_ports
@@ -210,3 +211,20 @@ def test_a_holder_that_computes_for_long_gets_its_work_done(postgres):
         run(compete, url)
 
     assert (working.result(), len(attempts)) == (1, 2)
+
+
+def test_the_server_ends_the_sessions_of_connections_that_went_silent(postgres, monkeypatch):
+    monkeypatch.setattr(connection, "IDLE_SECONDS", 1)
+    url = postgres()
+
+    def sessions():
+        return sql(url, "SELECT count(*) - 1 FROM pg_stat_activity WHERE datname = current_database()")[0][0]
+
+    async def use_and_lose(store):
+        await store.write(count)
+        assert sessions()
+        relay.silence()
+
+    with contextlib.closing(Relay(socket_of(url))) as relay:
+        run(use_and_lose, through(relay.port, url))
+        eventually(lambda: sessions() == 0, 10)

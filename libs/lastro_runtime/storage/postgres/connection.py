@@ -22,6 +22,13 @@ T = TypeVar("T")
 
 SILENCE_SECONDS = 3.0
 _CONNECT_SECONDS = 3
+# The server does not hear of the end of a connection that went silent, and would keep its session until it had no
+# room for new ones. A live service polls on each of its connections in turn, far more often than this.
+IDLE_SECONDS = 15
+_END_WHEN_IDLE = """
+SELECT set_config(name, %s, false) FROM pg_settings
+WHERE name IN ('idle_session_timeout', 'idle_in_transaction_session_timeout') AND pg_backend_pid() = %s
+"""  # through a pooler the process is another, and the session is the pooler's to look after
 _IS_WORKING = """
 SELECT 1 FROM pg_stat_activity WHERE pid = %s AND state = 'active' AND wait_event_type IS DISTINCT FROM 'Client'
 """
@@ -86,16 +93,25 @@ class Connector:
             words = re.sub(r'(?<!parameter): ".*', "", str(error).splitlines()[0]).replace(url, "...")
             raise StartupError(f"--database-url cannot be read: {words}") from None
         self._url = url
-        # A pooler may hand each transaction to another server process, so nothing is prepared or set for a session.
+        # A pooler may hand each transaction to another server process, so nothing is prepared for a session.
         self._options: dict[str, Any] = {"autocommit": True, "prepare_threshold": None, "client_encoding": "UTF8"}
         if "connect_timeout" not in given and "PGCONNECT_TIMEOUT" not in os.environ:
             self._options["connect_timeout"] = _CONNECT_SECONDS
         self.silences = Deadlines(self._look_into)
         self._inquiries: set[asyncio.Task[None]] = set()
 
-    async def connect(self, *_: object, context: Any = None) -> Connection:
+    async def connect(self, context: Any = None) -> Connection:
         connection = await Connection.connect(self._url, context=context, cursor_factory=_Cursor, **self._options)
         connection.watch, connection.backend = self, connection.info.backend_pid
+        return connection
+
+    async def connect_for_the_pool(self, *_: object, context: Any = None) -> Connection:
+        connection = await self.connect(context=context)
+        try:
+            await connection.execute(_END_WHEN_IDLE, [f"{IDLE_SECONDS}s", connection.backend])
+        except BaseException:
+            await connection.close()
+            raise
         return connection
 
     def _look_into(self, silent: Connection) -> None:

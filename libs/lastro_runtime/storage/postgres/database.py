@@ -17,7 +17,7 @@ from sqlalchemy.ext.asyncio import create_async_engine
 from sqlalchemy.schema import CreateSchema
 
 from lastro_market.failures import StartupError
-from lastro_runtime.storage.postgres.connection import SILENCE_SECONDS, Connector
+from lastro_runtime.storage.postgres.connection import IDLE_SECONDS, SILENCE_SECONDS, Connector
 from lastro_runtime.storage.sessions import ENGINE_OPTIONS, Session
 
 log = logging.getLogger(__name__)
@@ -49,23 +49,22 @@ class Postgres:
         self._key = zlib.crc32(self._schema.encode())
         self.engine = create_async_engine(
             "postgresql+psycopg://",
-            connect_args={"async_creator_fn": Connector(url).connect},
+            connect_args={"async_creator_fn": Connector(url).connect_for_the_pool},
             isolation_level="AUTOCOMMIT",  # `begin` says BEGIN itself, in one round trip with the rest
             use_native_hstore=False,
             **ENGINE_OPTIONS,
         )
-        self._settings = (
-            f"SET LOCAL search_path = {self._schema}; SET LOCAL statement_timeout = '{_LONGEST_SECONDS}s';"
-            f"SET LOCAL idle_in_transaction_session_timeout = '{_LONGEST_SECONDS}s'"
-        )
+        self._settings = f"SET LOCAL search_path = {self._schema}; SET LOCAL statement_timeout = '{_LONGEST_SECONDS}s'"
 
     def begin(self, connection: Connection, *, writing: bool, lengthy: bool = False) -> None:
+        pause = _LONGEST_SECONDS if lengthy else 2 * IDLE_SECONDS
+        settings = f"{self._settings}; SET LOCAL idle_in_transaction_session_timeout = '{pause}s'"
         if not writing:
-            self._open(connection, f"BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY; {self._settings}")
+            self._open(connection, f"BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY; {settings}")
             return None
         # At a stricter level the snapshot would be taken before the wait for the lock, and miss its last holder's work.
         script = (
-            f"BEGIN ISOLATION LEVEL READ COMMITTED, READ WRITE; {self._settings}; SET LOCAL lock_timeout = {_TRY_MS};"
+            f"BEGIN ISOLATION LEVEL READ COMMITTED, READ WRITE; {settings}; SET LOCAL lock_timeout = {_TRY_MS};"
             f"SELECT pg_advisory_xact_lock({self._key}); SET LOCAL lock_timeout = '{_LOCK_SECONDS}s'"
         )
         if lengthy:
