@@ -90,6 +90,10 @@ class Copies(copies_pb2_grpc.CopyServiceServicer):
 
     async def begin(self, generation: Generation) -> Generation:
         """Replace the data in one transaction, unless this generation or a later one has begun. Returns which has."""
+        # Even if its caller is gone: cut short after the commit, it would leave the service unaware of its new data.
+        return await asyncio.shield(self._begin(generation))
+
+    async def _begin(self, generation: Generation) -> Generation:
         async with self._transaction(writing=True) as connection:
             begun = await connection.run_sync(self._replace, generation)
         await self._store.write(lambda tx: tx.topics.add(generations.TOPIC))
