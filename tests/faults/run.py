@@ -38,7 +38,8 @@ OWNERS = {account: bank for bank, account in BANKS.items()} | {GUARANTEE: CLEARI
 class FaultRun:
     """Sends until it has both its messages and its faults, pacing the one by the other."""
 
-    def __init__(self, cluster, proxies, seed, messages, faults, mix=None):
+    def __init__(self, cluster, proxies, seed, messages, faults, mix=None, progress=None):
+        self._progress = progress
         self.cluster, self.system, self.proxies = cluster, cluster.system, proxies
         self.seed, self.messages, self.faults = seed, messages, faults
         self._mix = mix or (strikes.ON_POSTGRESQL if cluster.on_postgres else strikes.ON_SQLITE)
@@ -109,6 +110,8 @@ class FaultRun:
                 move = pool.submit(self.cluster.set_clock, f"{hour}:00", Random(number))
             self._strike(wave, advance, random)
             (advance or move).result()
+            if self._progress and self.counts["faults"] % 100 == 0:
+                self._progress(f"{self.counts['faults']} faults, {len(self.replies)} messages")
         self._wait_for(self.messages, senders)
 
     def _strike(self, wave, advance, random):
@@ -174,11 +177,15 @@ def _dealt(cards, random):
         yield from random.sample(cards, len(cards))
 
 
-def fault_run(folder, seed, messages, faults, on_postgres=False, mix=None, queues=False):
+def fault_run(folder, seed, messages, faults, on_postgres=False, mix=None, queues=False, name=""):
     proxies, started = Proxies(Random(seed)), time.monotonic()
+
+    def progress(words):
+        print(f"{name}: {words}, {time.monotonic() - started:.0f} s", flush=True)
+
     try:
         with Cluster(folder, proxies, on_postgres, queues) as cluster:
-            done = FaultRun(cluster, proxies, seed, messages, faults, mix).run()
+            done = FaultRun(cluster, proxies, seed, messages, faults, mix, progress if name else None).run()
     finally:
         proxies.close()
     return done | {"seconds": round(time.monotonic() - started)}
@@ -200,7 +207,7 @@ def main():
             print(f"The log of the half on {name} is in {folder}", flush=True)
             shares = given.messages // 2, given.faults // 2
             halves[name] = pool.submit(
-                fault_run, folder, given.seed, *shares, on_postgres=name == "PostgreSQL", queues=queues
+                fault_run, folder, given.seed, *shares, on_postgres=name == "PostgreSQL", queues=queues, name=name
             )
         for name, half in halves.items():
             print(name, json.dumps(half.result(), indent=2), flush=True)

@@ -1,6 +1,7 @@
 """Telling a database from an older copy of itself."""
 
 import asyncio
+import contextlib
 import shutil
 
 import pytest
@@ -77,6 +78,25 @@ def test_one_that_is_behind_serves_nothing_and_tells_no_stamp(tmp_path):
         return store.lineage.stamp
 
     assert run(tmp_path, test) == 0
+
+
+def test_a_commit_that_ends_after_the_copy_was_found_behind_tells_no_stamp_either(tmp_path):
+    async def test(store):
+        newest = store.lineage.stamp + 1
+
+        async def nothing_stored(query):
+            return 0, False
+
+        def change_and_be_found_out(tx):
+            change(tx)
+            with contextlib.suppress(StopIteration):
+                store.lineage.answer_for("gateway", newest).send(None)
+
+        store.lineage._read = nothing_stored
+        await store.write(change_and_be_found_out)
+        return bool(store.lineage.behind), store.lineage.stamp
+
+    assert run(tmp_path, test) == (True, 0)
 
 
 def test_only_a_change_raises_the_stamp_so_that_idle_services_come_to_rest(tmp_path):

@@ -5,8 +5,11 @@ from typing import Protocol
 
 class Witness(Protocol):
     service: str
-    stamp: int
     behind: str
+
+    @property
+    def stamp(self) -> int:
+        """The newest that is committed."""
 
     def seen(self, peer: str) -> int:
         """The newest stamp that was heard from a peer."""

@@ -31,7 +31,7 @@ class Lineage:
     def __init__(self, read: Callable[[Callable[[Transaction], Any]], Awaitable[Any]]) -> None:
         self._read = read
         self.service = ""
-        self.stamp = 0  # the newest that is known to be committed
+        self._stamp = 0  # the newest that is known to be committed
         self.behind = ""  # why the database must not be used, once that is known
         self.replaces = False  # whether it was made anew in the place of one that the others knew, and has yet to fill
         self._rebuildable = self._jumped = False
@@ -43,8 +43,13 @@ class Lineage:
         def stored(tx: Transaction) -> tuple[int, bool, dict[str, int]]:
             return tx.mark(_STAMP), bool(tx.mark(_REPLACES)), tx.marks_under(_SEEN)
 
-        self.stamp, self.replaces, self._seen = await self._read(stored)
+        self._stamp, self.replaces, self._seen = await self._read(stored)
         self.service, self._rebuildable = service, rebuildable
+
+    @property
+    def stamp(self) -> int:
+        """What others are told. Were they to remember a stamp of an older copy, the right one would lack it."""
+        return 0 if self.behind else self._stamp
 
     def seen(self, peer: str) -> int:
         return self._seen.get(peer, 0)
@@ -77,7 +82,7 @@ class Lineage:
 
     def check(self, tx: Transaction) -> None:
         """As a batch begins: PostgreSQL can go back under a running service, as when a late standby takes over."""
-        if self.stamp and not self.behind and tx.mark(_STAMP) < self.stamp:
+        if self.stamp and tx.mark(_STAMP) < self.stamp:
             self._fall_behind("this process")
 
     def sign(self, tx: Transaction) -> None:
@@ -93,7 +98,7 @@ class Lineage:
     def committed(self) -> None:
         stamp, saved = self._committing
         if stamp:
-            self.stamp, self._jumped = stamp, True
+            self._stamp, self._jumped = stamp, True
         for name, value in saved.items():
             if self._unsaved.get(name) == value:
                 del self._unsaved[name]
@@ -101,7 +106,6 @@ class Lineage:
     def _fall_behind(self, witness: str) -> None:
         other_way = "delete it, and it is rebuilt" if self._rebuildable else "restore every database from one backup"
         self.behind = behind_in_words(self.service, witness, other_way)
-        self.stamp = 0  # no one may remember a stamp of this copy, or the right one would seem to lack it
         log.error(self.behind)
 
 
