@@ -38,8 +38,9 @@ def render(tx: Transaction, outgoing: Outgoing) -> tuple[str, list[str]]:
     """A message's NUOp and documents."""
     code = outgoing.layout.code
     domain = outgoing.domain or catalogue.domains(code)[0]
-    nuop = outgoing.nuop or envelope.nuop(outgoing.sender, tx.today, tx.next_number("nuop"), domain)
-    if code in dialect.ROOTS and outgoing.nuop.startswith(SELIC):  # the mark of a request in the older dialect
+    given = outgoing.nuop if outgoing.is_reply or envelope.is_nuop(outgoing.nuop) else ""  # a direct call may give any
+    nuop = given or envelope.nuop(outgoing.sender, tx.today, tx.next_number("nuop"), domain)
+    if code in dialect.ROOTS and given.startswith(SELIC):  # the mark of a request in the older dialect
         return nuop, [dialect.write(outgoing.layout, outgoing.fields)]
     header = Header(outgoing.sender, outgoing.to, domain, nuop)
     return nuop, envelope.write_in_parts(header, outgoing.layout, outgoing.fields, outgoing.user_message)
