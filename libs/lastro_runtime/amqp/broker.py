@@ -29,7 +29,7 @@ class Broker:
     def at(cls, url: str, authority: Path | None = None) -> Self:
         """Under amqps:// its certificate must be from `authority`, or else from one that the system trusts."""
         if not importlib.util.find_spec("proton"):
-            raise StartupError("--queues needs the extra amqp: pip install 'lastro[amqp]'")
+            raise StartupError("--queues needs the extra amqp: pip install '.[amqp]'")
         try:
             parts = urlsplit(url)
             host, port = parts.hostname, parts.port or _PORTS[parts.scheme]
