@@ -47,6 +47,8 @@ from lastro_runtime.rpc import access
 from lastro_runtime.service import Runtime, run
 from lastro_world.tables.hours import schedules_of
 
+_SWEEPS_FOR_A_REPLICA = 10  # five seconds, which is several times as long as a full stream keeps a message open
+
 
 async def build(runtime: Runtime) -> None:
     store, late = runtime.store, LateReplies(runtime.store)
@@ -90,7 +92,8 @@ def _desk(runtime: Runtime, admission: Admission, certificates: Certificates | N
     """The desk, with the background work that ends what it leaves open."""
     inbox = Inbox(ErrorCodes(runtime.world, own=runtime.settings.codes == "own"), admission.roles)
     continuations = Continuations(admission, inbox)
-    desk = Desk(runtime.store, Reception(admission, certificates), inbox, continuations, runtime.generation)
+    patience = _SWEEPS_FOR_A_REPLICA if runtime.settings.database_url else 1
+    desk = Desk(runtime.store, Reception(admission, certificates), inbox, continuations, runtime.generation, patience)
     runtime.day.on_close.append(continuations.expire_all)
     runtime.repeat(lambda: runtime.store.write(continuations.expire_overdue), pause=2.0)
     runtime.repeat(desk.sweep, pause=0.5)

@@ -6,7 +6,7 @@ import logging
 import sys
 import time
 import typing
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import AsyncIterator, Awaitable, Callable, Container, Sequence
 from functools import partial
 from typing import Any
@@ -45,16 +45,23 @@ _Take = Callable[[Any, bool], Awaitable[_Stored]]
 
 class Desk:
     def __init__(
-        self, store: Store, reception: Reception, inbox: Inbox, continuations: Continuations, generation: int = 0
+        self,
+        store: Store,
+        reception: Reception,
+        inbox: Inbox,
+        continuations: Continuations,
+        generation: int = 0,
+        patience: int = 1,
     ) -> None:
-        self._generation = generation
+        """`patience` is for how many sweeps a message that is open and not in this process's hands is left alone."""
+        self._generation, self._swept = generation, deque([0] * patience, maxlen=patience)
         self._store, self._reception, self._inbox, self._continuations = store, reception, inbox, continuations
         self._execution = Execution(store, inbox)
         self.open, self.admit = reception.open, reception.admit
         self._in_progress: dict[object, asyncio.Task[pb.Reply]] = {}
         self._working: set[asyncio.Task[pb.Reply]] = set()  # those that a pause has to wait for
         self._loads: dict[asyncio.Task[pb.Reply], int] = {}
-        self._load = self._swept = 0
+        self._load = 0
         self._log = RequestLog("gateway")
         self._open_for_business = asyncio.Event()
         self._open_for_business.set()
@@ -76,8 +83,9 @@ class Desk:
         return task
 
     async def sweep(self) -> None:
-        """Finish the messages that were open at the last sweep too. A newer one may be in another replica's hands."""
-        up_to, self._swept = self._swept, await self._store.read(lambda tx: tx.mark("inbox"))
+        """Finish the messages that have stayed open. A newer one may be waiting for its turn in another replica."""
+        up_to = self._swept[0]
+        self._swept.append(await self._store.read(lambda tx: tx.mark("inbox")))
         await self._finish_open(up_to)
 
     async def _finish_open(self, up_to: int) -> None:
