@@ -27,7 +27,7 @@ def test_a_wrong_url_is_refused_without_being_quoted(url):
 def test_without_the_extra_it_says_what_to_install(monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
 
-    with pytest.raises(StartupError, match=r"pip install 'lastro\[amqp\]'"):
+    with pytest.raises(StartupError, match=r"pip install '\.\[amqp\]'"):
         Broker.at("amqp://127.0.0.1")
 
 
