@@ -2,13 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
-from typing import TypeVar
-
-T = TypeVar("T")
 
 POINT, COMMA = ".", ","
 _MARK_NAMES = {POINT: "point", COMMA: "comma"}
@@ -20,6 +17,12 @@ _SPELLINGS = {
 _SCIENTIFIC = re.compile(r"[+-]?[0-9][0-9.,]*[eE][+-]?[0-9]+")
 _YEAR_FIRST = re.compile(r"(?P<y>[0-9]{4})([-/.]?)(?P<m>[0-9]{2})\2(?P<d>[0-9]{2})")
 _YEAR_LAST = re.compile(r"(?P<d>[0-9]{1,2})([-/.])(?P<m>[0-9]{1,2})\2(?P<y>[0-9]{4}|[0-9]{2})")
+_NAMED_MONTH = re.compile(r"(?P<d>[0-9]{1,2})([-/ ])(?P<m>[a-z]{3})[a-zç]*\.?\2(?P<y>[0-9]{4}|[0-9]{2})")
+_MONTHS = {
+    name: f"{number:02}"
+    for names in ("jan fev mar abr mai jun jul ago set out nov dez", "jan feb mar apr may jun jul aug sep oct nov dec")
+    for number, name in enumerate(names.split(), 1)
+}
 _FIRST_SHORT_YEAR = 1969  # as POSIX reads two digits
 _DEBIT_OR_CREDIT = re.compile(r"(?P<digits>[^-+()]*[0-9]) *(?P<letter>[DC])")
 _MIDNIGHT = re.compile(r"[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$")
@@ -54,19 +57,22 @@ def folded(text: str) -> str:
     return "".join(letter for letter in unicodedata.normalize("NFKD", text.casefold()) if letter.isalnum())
 
 
-def word(cell: str, meanings: Mapping[str, T], expected: str) -> T:
-    if (key := folded(cell)) not in meanings:
-        raise ValueError(f"expected {expected}, found {shown(cell)}")
-    return meanings[key]
+def rewritten(cell: str, text: str) -> str:
+    """Another spelling of a cell's number, whose decimal mark is as certain as the cell's."""
+    return Typed(text) if isinstance(cell, Typed) else text
 
 
 def yes_or_no(cell: str) -> bool:
-    return word(cell, _YES_OR_NO, "yes or no")
+    if (answer := _YES_OR_NO.get(folded(cell))) is None:
+        raise ValueError(f"expected yes or no, found {shown(cell)}")
+    return answer
 
 
 def day(cell: str, *, month_first: bool = False) -> str:
     """With slashes the day comes first, as in Brazil, unless the user says otherwise."""
     text = _MIDNIGHT.sub("", cell)
+    if (named := _NAMED_MONTH.fullmatch(text.lower())) and named["m"] in _MONTHS:
+        text, month_first = f"{named['d']}/{_MONTHS[named['m']]}/{named['y']}", False
     if not (parts := _YEAR_FIRST.fullmatch(text) or _YEAR_LAST.fullmatch(text)):
         raise ValueError(f"expected a date as YYYY-MM-DD or DD/MM/YYYY, found {shown(cell)}")
     year, month, day_ = (int(parts[name]) for name in ("ydm" if month_first and parts.re is _YEAR_LAST else "ymd"))
@@ -124,7 +130,7 @@ def quote(cell: str, mark: str | None, *, insist: bool = False) -> str:
 def charge(cell: str, mark: str | None, *, insist: bool = False) -> str:
     """What the client pays. Here a debit is the ordinary case, and a credit is negative."""
     if marked := _DEBIT_OR_CREDIT.fullmatch(cell.upper()):
-        cell = ("-" if marked["letter"] == "C" else "") + marked["digits"]
+        cell = rewritten(cell, ("-" if marked["letter"] == "C" else "") + marked["digits"])
     return number(cell, mark, insist=insist)
 
 

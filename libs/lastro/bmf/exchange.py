@@ -86,6 +86,8 @@ def _read_table(table: Table, mark: str | None) -> Batch:
     for line, given in table.rows:
         row = dict(zip(table.columns, given, strict=True))
         commodity = row["commodity"].partition("-")[0].strip() or commodity
+        if not any(row[column] for column in ("series", *_NUMBERS)):  # a commodity's own row, or a footnote
+            continue
         try:
             instrument: dict[str, Any] = {"market": pb.MARKET_FUTURE}
             for column, cell in (("commodity", commodity), ("series", row["series"])):

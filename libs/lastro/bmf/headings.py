@@ -3,23 +3,26 @@
 import difflib
 import re
 from collections.abc import Collection, Iterable, Sequence
+from functools import cache, lru_cache
 
-from lastro.bmf.cells import folded
+from lastro.bmf.cells import folded, shown
 from lastro.bmf.mistakes import BadFile, FileFault
 
 _UNIT = re.compile(r"\s*\((em )?(R\$|BRL|reais|pontos|points)\)", re.IGNORECASE)
-_LINKING_WORDS = re.compile(r"\b(d[aeo]s?|por|para|p/|em)(\s|$)", re.IGNORECASE)
+_LINKING_WORDS = re.compile(r"\b((d[aeo]s?|por|para|em|sobre)\s|[ps]/)", re.IGNORECASE)
 
 _HEADINGS = {
     "client": "Cliente, Código do cliente, Cód. cliente",
     "member": "Membro de Compensação, Código do Membro de Compensação, Código do MC",
-    "broker": "Corretora, Código da Corretora",
+    "broker": "Corretora, Código da Corretora, Código do negociador",
     "market": "Mercado, Código do mercado, Tipo de mercado",
     "commodity": "Mercadoria, Código da mercadoria",
     "series": "Série, Vencimento/série",
     "ticker": "Código de negociação",
     "side": "Lado, Natureza, C/V, Compra/venda, Tipo de operação",
     "quantity": "Quantidade, Qtd, Qtde, Quantidade de contratos",
+    "bought": "Quantidade de contratos comprados, Quantidade comprada, Qtd. compra",
+    "sold": "Quantidade de contratos vendidos, Quantidade vendida, Qtd. venda",
     "price": "Preço, Preço de ajuste, Preço de ajuste atual, Ajuste atual",
     "trade_number": "trade_id, trade_no, Número do negócio, Nº do negócio, Núm. negócio",
     "trading_day": "Data do pregão",
@@ -31,16 +34,18 @@ _HEADINGS = {
     "right": "Tipo de opção, Direito",
     "strike": "Preço de exercício",
     "future_series": "Série do futuro, Vencimento do futuro",
-    "amount": "Valor, Valor do lançamento",
+    "amount": "Valor, Valor do lançamento, Valor do lancto.",
+    "debit_or_credit": "Tipo de lançamento, D/C, C/D, Débito/crédito",
     "movement": "Movimento, Movimentação, Movto.",
     "asset_type": "asset, Ativo, Tipo de ativo",
     "code": "Código, Papel, Código do ativo, Identificador do título",
     "maturity": "Vencimento, Data de vencimento, Dtvenc",
     "ccd": "Conta corrente, Cta. Cor., Cta. Corrente, Quantidade conta corrente, Saldo conta corrente",
     "cci": "Conta investimento, Cta. Inv., Cta. Investimento, Quantidade conta investimento, Saldo conta investimento",
+    "origin": "Origem, Conta de origem, Origem do recurso, Origem dos recursos",
     "direction": "Sentido",
     "acquired_on": "Data de aquisição, Aquisição, Data de compra",
-    "opened_on": "Data de abertura, Abertura",
+    "opened_on": "Data de abertura, Abertura, Data de abertura da posição",
     "trade_date": "Data do pregão, Data do negócio",
     "cost_type": "Tipo de custo, Custo",
     "income_type": "Tipo de provento, Provento, Tipo de rendimento, Evento",
@@ -56,7 +61,7 @@ _VAGUE = {
     "series": "Vencimento, Vct, Vencto",
     "side": "Operação",
     "quantity": "Contratos",
-    "price": "Cotação, Prêmio, Preço unitário, PU",
+    "price": "Cotação, Cotação média, Prêmio, Preço unitário, PU",
     "trade_number": "number, trade, Negócio, Número",
     "cost_type": "Tipo",
     "right": "Tipo",
@@ -64,11 +69,11 @@ _VAGUE = {
 _VALUES = {
     "SIDE_BUY": "C, Compra",
     "SIDE_SELL": "V, Venda",
-    "MARKET_SPOT": "1, Disponível, 1 - Disponível, À vista, Vista",
-    "MARKET_FUTURE": "2, Futuro, 2 - Futuro, Futuros",
+    "MARKET_SPOT": "1, Disponível, 1 - Disponível, À vista, Vista, Mercado à vista",
+    "MARKET_FUTURE": "2, Futuro, 2 - Futuro, Futuros, Mercado futuro",
     "MARKET_OPTION_SPOT": "3, Opções sobre disponível, 3 - Opções sobre disponível, Opção sobre disponível",
-    "MARKET_OPTION_FUTURE": "4, Opções sobre futuro, 4 - Opções sobre futuro, Opção sobre futuro, Opção s/futuro",
-    "MARKET_FORWARD": "5, Termo, 5 - Termo",
+    "MARKET_OPTION_FUTURE": "4, Opções sobre futuro, 4 - Opções sobre futuro, Opção sobre futuro",
+    "MARKET_FORWARD": "5, Termo, 5 - Termo, A termo",
     "RIGHT_CALL": "Opção de compra, Compra",
     "RIGHT_PUT": "Opção de venda, Venda",
     "COST_TYPE_BROKERAGE": "Corretagem",
@@ -92,6 +97,10 @@ _VALUES = {
     "PROFILE_WITH_CCI": "Com conta investimento, Investidor com conta investimento",
     "PROFILE_WITHOUT_CCI": "Sem conta investimento, Investidor sem conta investimento",
     "PROFILE_FOREIGN": "Estrangeiro, Investidor estrangeiro",
+    "D": "debit, Débito",
+    "C": "credit, Crédito",
+    "ccd": _HEADINGS["ccd"],
+    "cci": _HEADINGS["cci"],
     # The movements.
     "deposit": "Depósito",
     "withdrawal": "Retirada",
@@ -110,9 +119,12 @@ _VALUES = {
 }
 
 
-def words_for(value: str) -> list[str]:
-    """The other words for a movement, or for an enum's value by its name."""
-    return _listed(_VALUES, value)
+def meaning_of(cell: str, values: tuple[str, ...], prefix: str = "") -> str:
+    """Which of some values a cell names, in any of its words. Those of an enum are written without its prefix."""
+    if (value := _meanings(values, prefix).get(_key(cell))) is None:
+        *others, last = ("C", "V") if prefix == "SIDE_" else (_spelt(one, prefix) for one in values)
+        raise ValueError(f"expected {', '.join(others)} or {last}, found {shown(cell)}")
+    return value
 
 
 class Headings:
@@ -146,9 +158,19 @@ class Headings:
         return name if name == column else f"{name} ({column})"
 
 
+@cache
+def _meanings(values: tuple[str, ...], prefix: str) -> dict[str, str]:
+    return {_key(word): one for one in values for word in (_spelt(one, prefix), *_listed(_VALUES, one))}
+
+
+def _spelt(value: str, prefix: str) -> str:
+    return value.removeprefix(prefix).lower() if prefix else value
+
+
 def _listed(table: dict[str, str], name: str) -> list[str]:
     return table[name].split(", ") if name in table else []
 
 
+@lru_cache(maxsize=1024)
 def _key(heading: str) -> str:
     return folded(_LINKING_WORDS.sub("", _UNIT.sub("", heading[:200])))

@@ -22,6 +22,7 @@ from lastro.api.guarantees.v1 import (
     srca_pb2_grpc,
 )
 from lastro.api.guarantees.v1.common_pb2 import Receipt, Source
+from lastro.api.runtime.v1 import day_pb2, day_pb2_grpc
 from lastro.bmf.batch import Batch, Progress
 from lastro.bmf.mistakes import MOST_FAULTS, BadFile, FileFault
 from lastro.calling.failures import faults_in, never_connected
@@ -57,8 +58,8 @@ def send(channel: grpc.Channel, batch: Batch, source: Source, progress: Progress
                 faulty = {fault.line for fault in found}
                 faults, rows = faults + found, [row for row in rows if row[0] not in faulty]
                 continue
-            if other_day := [fault for fault in faults_in(error) if fault.tag == "business_day"]:
-                raise BadFile.at(0, f"these prices are of {batch.day}, but {other_day[0].description}") from None
+            if any(fault.tag == "business_day" for fault in faults_in(error)):
+                raise BadFile.at(0, f"these prices are of {batch.day}, and the open day is {_today(channel)}") from None
             if not faults:
                 raise
         if not faults:
@@ -105,6 +106,10 @@ def _call(
                 raise
             time.sleep(attempt)
     return receipt
+
+
+def _today(channel: grpc.Channel) -> str:
+    return day_pb2_grpc.DayServiceStub(channel).GetDay(day_pb2.GetDayRequest(), timeout=_DEADLINE).date
 
 
 def _placed_faults(error: grpc.RpcError, rows: Sequence[tuple[int, bytes]]) -> Iterator[FileFault]:

@@ -70,10 +70,12 @@ def imports(channel: grpc.Channel, day: date | None) -> list[imports_pb2.Import]
     return list(_rows(method, imports_pb2.ListImportsRequest(date=str(day or "")), "imports"))
 
 
-def exported(channel: grpc.Channel, kind: str, scope: Scope, day: date | None, warn: records.Warn) -> list[str]:
+def exported(
+    channel: grpc.Channel, kind: str, scope: Scope, day: date | None, warn: records.Warn, *, latin_1: bool = True
+) -> list[str]:
     """The lines of one of the circular's files. Raises ValueError if a value does not fit its field."""
     layout, lines = layouts.BY_KIND[kind], []
-    for record in _records(channel, kind, scope, str(day or ""), warn):
+    for record in _records(channel, kind, scope, str(day or ""), warn, latin_1=latin_1):
         try:
             lines.append(layout.write(record))
         except ValueError as error:
@@ -81,7 +83,9 @@ def exported(channel: grpc.Channel, kind: str, scope: Scope, day: date | None, w
     return lines
 
 
-def _records(channel: grpc.Channel, kind: str, scope: Scope, day: str, warn: records.Warn) -> Iterator[Record]:
+def _records(
+    channel: grpc.Channel, kind: str, scope: Scope, day: str, warn: records.Warn, *, latin_1: bool
+) -> Iterator[Record]:
     settlement = settlement_pb2_grpc.SettlementServiceStub(channel)
     if kind == "statement":
         request = settlement_pb2.ListStatementsRequest(date=day, scope=scope)
@@ -91,7 +95,8 @@ def _records(channel: grpc.Channel, kind: str, scope: Scope, day: str, warn: rec
         clients = (one for page in held for one in page.clients)
         return records.position_records(date.fromisoformat(held[0].date), clients, warn)
     method = clients_pb2_grpc.ClientServiceStub(channel).ListClients
-    return records.account_records(_rows(method, clients_pb2.ListClientsRequest(scope=scope), "clients"), warn)
+    accounts = _rows(method, clients_pb2.ListClientsRequest(scope=scope), "clients")
+    return records.account_records(accounts, warn, latin_1=latin_1)
 
 
 def _rows(method: Callable[..., Any], request: Any, field: str) -> Iterator[Any]:

@@ -76,10 +76,10 @@ def position_records(day: date, clients: Iterable[pb.ClientPositions], warn: War
         }
 
 
-def account_records(clients: Iterable[Client], warn: Warn) -> Iterator[Record]:
+def account_records(clients: Iterable[Client], warn: Warn, *, latin_1: bool = True) -> Iterator[Record]:
     for number, client in enumerate(clients, 1):
         given = client.registration
-        texts = {name: _in_latin_1(getattr(given, name)) for name in _TEXTS}
+        texts = {name: (_in_latin_1 if latin_1 else _printable)(getattr(given, name)) for name in _TEXTS}
         for name, width in _TEXTS.items():
             if len(texts[name]) > width:
                 texts[name] = texts[name][:width]
@@ -156,15 +156,14 @@ def _in_latin_1(text: str) -> str:
     """A word processor's quotes and dashes become the plain ones, and any other stranger its nearest letter."""
 
     def plain(letter: str) -> str:
-        if not letter.isprintable():
-            return " "
-        return (
-            letter if letter <= "\xff" else unicodedata.normalize("NFKD", letter)[0].encode("ascii", "replace").decode()
-        )
+        return unicodedata.normalize("NFKD", letter)[0].encode("ascii", "replace").decode()
 
-    if text.isascii() and text.isprintable():
-        return text
-    return "".join(map(plain, unicodedata.normalize("NFC", text).translate(_PLAIN)))
+    text = _printable(unicodedata.normalize("NFC", text)).translate(_PLAIN)
+    return text if text.isascii() else "".join(letter if letter <= "\xff" else plain(letter) for letter in text)
+
+
+def _printable(text: str) -> str:
+    return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _transaction(number: int) -> Record:

@@ -12,7 +12,7 @@ from lastro.api.guarantees.v1.collateral_pb2 import CollateralOrder
 from lastro.api.guarantees.v1.srca_pb2 import CprEvent
 from lastro.bmf import cells, exchange, shorthand
 from lastro.bmf.batch import Batch, Progress
-from lastro.bmf.headings import Headings, words_for
+from lastro.bmf.headings import Headings, meaning_of
 from lastro.bmf.mistakes import FileFault
 from lastro.bmf.spreadsheet import read_table
 
@@ -53,7 +53,6 @@ SHEETS = {
 
 _NUMBERS = frozenset(("quantity", "price", "strike", "amount", "ccd", "cci", "previous", "adjustment", "point_value"))
 _DATES = frozenset(("acquired_on", "opened_on", "trade_date", "maturity"))
-_EXPECTED = {"Side": "C or V"}
 _BY_MESSAGE = {"Cost": cells.charge, "SettlementPrice": cells.quote}  # the readers of their numbers
 
 
@@ -68,7 +67,8 @@ def read_sheet(
     leaves = {member: dict(_leaves(sheet.row_type.DESCRIPTOR, member)) for member in members}
     columns = {*required, *(name for one in leaves.values() for name in one)}
     table = read_table(content, Headings({*columns, *shorthand.columns_beside(columns)}), required)
-    days = shorthand.spell_out(table)
+    days = set(table.cells_in(["trading_day"]))
+    shorthand.spell_out(table)
     table.require(required)
     found = mark or cells.decimal_mark(set(table.cells_in(_NUMBERS)))
     batch = Batch(sheet.row_type, faults=table.faults, warnings=table.warnings)
@@ -83,9 +83,8 @@ def read_sheet(
         for member, one in leaves.items()
     }
     needed = [name for name in required if name != "series" and (name, sheet.row_type) != ("price", SettlementPrice)]
-    movements = {cells.folded(word): one for name, one in sheet.movements.items() for word in (name, *words_for(name))}
     for line, row in progress.track(table.rows, "reading") if progress else table.rows:
-        fields, faults = _row(sheet, movements, targets, needed, dict(zip(table.columns, row, strict=True)))
+        fields, faults = _row(sheet, targets, needed, dict(zip(table.columns, row, strict=True)))
         if faults:
             batch.faults += (FileFault(line, column, words) for column, words in faults)
         else:
@@ -97,20 +96,20 @@ _Targets = Mapping[str, Mapping[str, tuple[tuple[str, ...], Callable[[str], Any]
 
 
 def _row(
-    sheet: Sheet, movements: Mapping[str, str], targets: _Targets, needed: list[str], row: dict[str, str]
+    sheet: Sheet, targets: _Targets, needed: list[str], row: dict[str, str]
 ) -> tuple[dict[str, Any], list[tuple[str, str]]]:
     """The fields of a row's message, and the faults of its cells."""
     faults = [(column, "it needs a value") for column in needed if not row[column]]
     member, movement = sheet.member, row.pop(_MOVEMENT, "")
     if sheet.movements:
         try:
-            member = cells.word(movement, movements, _listed(list(sheet.movements)))
+            member = sheet.movements[meaning_of(movement, tuple(sheet.movements))]
         except ValueError as error:
             return {}, faults if not movement else [*faults, (_MOVEMENT, str(error))]
     fields: dict[str, Any] = {member: {}} if member else {}
     for column, cell in row.items():
         if cell and column not in targets[member]:
-            faults.append((column, f"the movement {movement.lower()} does not take it"))
+            faults.append((column, f"the movement {movement.lower()} takes only {', '.join(targets[member])}"))
         elif cell:
             (*parents, name), read = targets[member][column]
             holder = fields
@@ -148,14 +147,9 @@ def _reader(leaf: Any, day: Callable[[str], str], mark: str | None, insist: bool
 
 
 def _enum_reader(enum: Any) -> Callable[[str], int]:
-    unspecified, *values = enum.values
-    names = {value.name.removeprefix(unspecified.name.removesuffix("UNSPECIFIED")).lower(): value for value in values}
-    meanings = {
-        cells.folded(spelling): value.number
-        for name, value in names.items()
-        for spelling in (name, *words_for(value.name))
-    }
-    return partial(cells.word, meanings=meanings, expected=_EXPECTED.get(enum.name) or _listed(list(names)))
+    unspecified, *names = (value.name for value in enum.values)
+    prefix = unspecified.removesuffix("UNSPECIFIED")
+    return lambda cell: enum.values_by_name[meaning_of(cell, tuple(names), prefix)].number
 
 
 def _client(cell: str) -> str:
@@ -168,7 +162,3 @@ def _trade_number(cell: str) -> str:
     """A spreadsheet drops a number's leading zeros, and may group its digits or add decimals."""
     whole = re.fullmatch("([0-9]+(?:[., ][0-9]{3})*)([.,]00?)?", cell)
     return re.sub("[., ]", "", whole[1]).lstrip("0") or "0" if whole else cell.upper()
-
-
-def _listed(words: list[str]) -> str:
-    return f"{', '.join(words[:-1])} or {words[-1]}"

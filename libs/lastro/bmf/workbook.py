@@ -19,6 +19,9 @@ _MOST_BYTES = 512 * 2**20  # once unpacked
 _MOST_CELLS = 10_000_000  # from A1 to the last row and column that have a value
 _CELL_WITH_CONTENT = re.compile(rb"""[<:]c\s[^<>]*?\br=["']([A-Z]+)([0-9]+)["'][^<>/]*>""")
 _TYPE_OF_AN_ERROR = re.compile(rb""" t=["']e["'](?=[^<>]*>)""")
+_FORMULA_WITH_NO_VALUE = re.compile(
+    rb"""<c (r="\w+")(?![^<>]*t="str")[^<>]*><f\b[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>"""
+)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -35,7 +38,10 @@ def sheets_of(content: bytes) -> Iterator[tuple[str, Rows]]:
 
 
 def _prepared(content: bytes) -> io.BytesIO:
-    """Calamine reads an error such as #N/A as an empty cell, so errors are made texts, which their columns refuse."""
+    """Calamine takes an error such as #N/A, and a formula that was never worked out, for an empty cell.
+
+    So they are made texts, which their columns refuse.
+    """
     given, prepared = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
     if sum(part.file_size for part in given.infolist()) > _MOST_BYTES:
         raise ValueError(f"it unpacks to more than {_MOST_BYTES // 2**20} MiB")
@@ -44,6 +50,7 @@ def _prepared(content: bytes) -> io.BytesIO:
             if b"sheetData" in (part := given.read(name)):
                 _require_compact(part)
                 part = _TYPE_OF_AN_ERROR.sub(b' t="str"', part)
+                part = _FORMULA_WITH_NO_VALUE.sub(rb'<c \1 t="str"><v>a formula with no saved value</v></c>', part)
             copy.writestr(name, part)
     prepared.seek(0)
     return prepared

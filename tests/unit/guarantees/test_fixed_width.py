@@ -114,3 +114,10 @@ def test_a_word_processors_quotes_and_dashes_become_plain(encoding):
     content = ACCOUNT.replace("José Conceição", "D\u2019Ávila \u2013 Café").encode(encoding)
 
     assert records.read_accounts(CONTAS, content, 258).messages()[0].registration.name == "D'Ávila - Café"
+
+
+@pytest.mark.parametrize(("latin_1", "written"), [(True, "D'?ódz"), (False, "D\u2019Łódź")])
+def test_a_name_loses_letters_only_in_latin_1(latin_1, written):
+    client = Client(code="1-1-1", registration={"name": "D\u2019Łódź"})
+
+    assert [one["name"] for one in records.account_records([client], pytest.fail, latin_1=latin_1)] == [written]

@@ -71,6 +71,7 @@ def test_what_is_no_number(cell):
 
 def test_dates_are_iso_or_have_the_day_first():
     assert {cells.day(cell) for cell in ("2004-10-01", "01/10/2004", "1/10/2004 00:00")} == {"2004-10-01"}
+    assert {cells.day(cell, month_first=True) for cell in ("01-out-04", "1 October 2004")} == {"2004-10-01"}
     with pytest.raises(ValueError, match="the day comes before the month"):
         cells.day("09/30/2004")
 
@@ -163,6 +164,25 @@ def workbook(*sheets):
             "client,cost_type,amount\n1-1-1,brokerage,1234.56\n1-1-1,exchange_fee,-5",
             "Cliente;Tipo;Valor\n1-1-1;Corretagem;1.234,56 D\n1-1-1;Emolumentos;5,00 C",
         ),
+        (
+            "otc",
+            "client,commodity,opened_on,amount\n1-1-1,SWP,2004-09-30,-1234.56\n1-1-1,SWP,2004-09-30,5",
+            "Cliente;Mercadoria;Abertura;Tipo de lançamento;Valor do lançamento\n"
+            "1-1-1;SWP;30/09/04;D;1.234,56\n1-1-1;SWP;30/09/04;Crédito;5",
+        ),
+        ("costs", "client,amount\n1-1-1,7.5\n1-1-1,-5", "Cliente;Valor;D/C\n1-1-1;7,50;D\n1-1-1;5;C"),
+        (
+            "trades",
+            HEADER + "1-1-1,4,DOL,FA05,C,2,10\n1-1-1,3,DOL,FA05,V,3,10",
+            "Cliente;Mercado;Mercadoria;Série;Quantidade de contratos comprados;Quantidade de contratos vendidos;Preço"
+            "\n1-1-1;Opções s/ futuro;DOL;FA05;2;0;10\n1-1-1;Opção s/disponível;DOL;FA05;;3;10",
+        ),
+        (
+            "collateral",
+            "client,movement,asset_type,quantity,ccd,cci\n1-1-1,deposit,cash,9,,9\n1-1-1,withdrawal,cash,2,2,",
+            "Cliente;Movimento;Ativo;Quantidade;Origem\n1-1-1;Depósito;Dinheiro;9;Conta de investimento\n"
+            "1-1-1;Retirada;Dinheiro;2;CCD",
+        ),
     ],
 )
 def test_the_circulars_own_words_and_a_desks_habits_are_read(kind, english, portuguese):
@@ -170,6 +190,19 @@ def test_the_circulars_own_words_and_a_desks_habits_are_read(kind, english, port
 
     assert (batch.faults, batch.warnings) == ([], [])
     assert batch.messages() == read(english, kind).messages()
+
+
+@pytest.mark.parametrize(
+    ("kind", "content", "column"),
+    [
+        ("costs", "Corretora;Cliente;Valor\n389;258-388-1;5", "broker"),
+        ("costs", "Cliente;Valor;D/C\n258-388-1;5;X", "debit_or_credit"),
+        ("trades", "client;ticker;bought;sold;price\n1-1-1;DOLF05;1;2;10", "bought"),
+        ("collateral", "client;movement;asset;quantity;origin\n1-1-1;deposit;cash;5;banco", "origin"),
+    ],
+)
+def test_a_column_that_stands_for_others_is_not_dropped_when_it_makes_no_sense(kind, content, column):
+    assert faults(read(content, kind)) == [(2, column)]
 
 
 def test_a_vague_heading_yields_to_a_plain_one():
@@ -218,8 +251,15 @@ def test_a_second_sheet_of_the_same_kind_is_not_dropped_in_silence():
     assert read(workbook(costs, costs), "costs").warnings == ["only the sheet 'Sheet1' is read, and not 'Sheet2'"]
 
 
-def test_an_error_in_a_workbooks_cell_is_not_taken_for_no_value():
-    rows = [(), (None, "ticker", "price", "previous"), (None, "DI1F25", 96050, "#N/A")]
+def test_a_workbooks_amount_keeps_its_decimals_when_another_column_gives_its_sign():
+    batch = read(workbook([("Cliente", "Valor", "D/C"), ("1-1-1", 7.5, "C")]), "costs", cells.COMMA)
+
+    assert batch.messages()[0].cost.amount == "-7.5"
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "=C3+7"])
+def test_an_error_or_a_formula_with_no_saved_value_is_not_taken_for_an_empty_cell(cell):
+    rows = [(), (None, "ticker", "price", "previous"), (None, "DI1F25", 96050, cell)]
 
     assert [(fault.line, fault.column) for fault in read(workbook(rows), "prices").faults] == [(3, "previous")]
 

@@ -140,7 +140,7 @@ def export(
 
     try:
         with connect(_SERVICE, port) as channel:
-            lines = exported(channel, kind, scope_of(scope), day, warn)
+            lines = exported(channel, kind, scope_of(scope), day, warn, latin_1=encoding == "latin-1")
         content = "".join(line + ("\r\n" if crlf else "\n") for line in lines).encode(encoding)
     except ValueError as error:
         fail(f"{error}\nnothing was written")
