@@ -48,4 +48,5 @@ BrokerCode = Annotated[str, BROKER_CODE]
 CommodityCode = Annotated[str, COMMODITY_CODE]
 Series = Annotated[str, SERIES]
 PointValue = Annotated[Decimal, POINT_VALUE]
+Amount = Annotated[Decimal, Number(15, 2)]  # as wide as the statement has room for (annex II)
 SignedAmount = Annotated[Decimal, Number(15, 2, signed=True)]

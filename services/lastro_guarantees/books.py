@@ -37,10 +37,8 @@ class Books:
                 yield client, settle(client, day, positions, business)
 
     def faults(self, tx: Transaction, clients: Sequence[Client]) -> Iterator[tuple[Client, int | None, Violation]]:
-        """What would keep the open day from closing or from being exported, with the entry at fault if one is."""
         for client, settled in self.open_day(tx, clients):
-            yield from ((client, place, fault) for place, fault in settled.faults)
-            yield from ((client, None, fault) for fault in islice(overflows(settled), 1))
+            yield from ((client, place, fault) for place, fault in faults_of(settled))
 
     def statements(self, tx: Transaction, clients: Sequence[Client], day: date) -> list[Statement]:
         posted = journal.statements_of(tx, clients, day)
@@ -63,6 +61,12 @@ class Books:
                 idle = book.date < day
                 reports[client.code] = settle(client, quiet_day, book.positions, ()).reports if idle else book.reports
         return reports
+
+
+def faults_of(settled: Settled) -> Iterator[tuple[int | None, Violation]]:
+    """What would keep a day from closing or from being exported, with the entry at fault if one is."""
+    yield from settled.faults
+    yield from ((None, fault) for fault in islice(overflows(settled), 1))
 
 
 def has_business(tx: Transaction, client: Client) -> bool:

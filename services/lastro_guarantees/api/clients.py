@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from lastro.api.guarantees.v1 import clients_pb2 as pb
 from lastro.api.guarantees.v1 import clients_pb2_grpc
@@ -34,7 +35,7 @@ class _List:
 class ClientServicer(clients_pb2_grpc.ClientServiceServicer):
     def __init__(self, store: Store) -> None:
         self._store = store
-        self.accounts = Kind("accounts", pb.RegisterClientsRequest, _Row, _register, by_client())
+        self.accounts = Kind("accounts", pb.RegisterClientsRequest, partial(parse, _Row), _register, by_client())
 
     async def RegisterClients(
         self, request_iterator: AsyncIterator[pb.RegisterClientsRequest], context: Context

@@ -51,8 +51,8 @@ class _ListStatements:
 class CollateralServicer(collateral_pb2_grpc.CollateralServiceServicer):
     def __init__(self, store: Store, reference: Reference, books: Books, custody: Custody) -> None:
         self._store, self._commodities, self._books, self._custody = store, reference.commodities, books, custody
-        needs = by_client(COLLATERAL)
-        self.orders = Kind("collateral", pb.MoveCollateralRequest, orders.CollateralOrder, self._move, needs)
+        read, needs = partial(parse, orders.CollateralOrder), by_client(COLLATERAL)
+        self.orders = Kind("collateral", pb.MoveCollateralRequest, read, self._move, needs)
 
     async def MoveCollateral(
         self, request_iterator: AsyncIterator[pb.MoveCollateralRequest], context: Context

@@ -11,11 +11,10 @@ from lastro_guarantees.books import Books
 from lastro_guarantees.directory import Scope, client_of, page_of
 from lastro_guarantees.domain.admission import require_past
 from lastro_guarantees.domain.entries import Entry
-from lastro_guarantees.domain.market import SettlementPrice
 from lastro_guarantees.domain.summary import Summary, summarise
 from lastro_guarantees.imports.business import OpenDay
 from lastro_guarantees.imports.rows import Kind, by_client
-from lastro_guarantees.imports.sifting import booked_trades, useless_prices
+from lastro_guarantees.imports.sifting import booked_trades, price_in, useless_prices
 from lastro_guarantees.imports.taking import run_import
 from lastro_guarantees.reference import Reference
 from lastro_market import calendar
@@ -42,9 +41,10 @@ class _List:
 class SettlementServicer(settlement_pb2_grpc.SettlementServiceServicer):
     def __init__(self, store: Store, reference: Reference, books: Books) -> None:
         self._store, self._books, day = store, books, OpenDay(reference, books)
-        self.business = Kind("business", pb.RecordBusinessRequest, Entry, day.record, by_client(), booked_trades)
+        entry, price = partial(parse, Entry), partial(price_in, reference.commodities)
+        self.business = Kind("business", pb.RecordBusinessRequest, entry, day.record, by_client(), booked_trades)
         useless = partial(useless_prices, reference.commodities)
-        self.prices = Kind("prices", pb.RecordPricesRequest, SettlementPrice, day.price, sift=useless)
+        self.prices = Kind("prices", pb.RecordPricesRequest, price, day.price, sift=useless)
 
     async def RecordBusiness(
         self, request_iterator: AsyncIterator[pb.RecordBusinessRequest], context: Context

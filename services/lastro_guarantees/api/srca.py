@@ -32,7 +32,7 @@ class _List:
 class SrcaServicer(srca_pb2_grpc.SrcaServiceServicer):
     def __init__(self, store: Store, law: Law) -> None:
         self._store, self._law = store, law
-        self.events = Kind("cprs", pb.RecordCprEventsRequest, srca.CprEvent, self._record, by_client())
+        self.events = Kind("cprs", pb.RecordCprEventsRequest, partial(parse, srca.CprEvent), self._record, by_client())
 
     async def RecordCprEvents(
         self, request_iterator: AsyncIterator[pb.RecordCprEventsRequest], context: Context

@@ -19,16 +19,20 @@ _DATED = (AssetType.GOLD, AssetType.PRIVATE_BOND)  # their origin follows from w
 
 @exactly()
 def deposit(postings: Postings, collateral: Collateral, order: Deposit) -> Collateral:
-    """Cash of unknown origin is debited to the CCD until the broker says otherwise (item 7). No CPMF is due."""
+    """Cash of unknown origin is debited to the CCD until the broker says otherwise (item 7). No CPMF is due.
+
+    A bond's price is that of its acquisition, which does not revalue those that are deposited already (annex VI).
+    """
     split, holding = origin_of(postings, order), collateral.holding(order.asset)
     _require_unmatured(postings, order.asset)
     if order.asset.asset_type in MONEY:
         flow = Flow.MARGIN_DEPOSIT if order.asset.asset_type is AssetType.CASH else Flow.MINI_DEPOSIT
         post_cash(postings, flow, -split)
-    elif order.price is not None:
-        holding = holding if holding.price == order.price else replace(holding, price=order.price)
-    elif not holding.quantity:
-        raise Refusal(Fault.MISSING_FIELD, "price", "a first deposit needs the value of a unit")
+    elif order.price is None:
+        if not holding.quantity:
+            raise Refusal(Fault.MISSING_FIELD, "price", "a first deposit needs the value of a unit")
+    elif order.price != holding.price and not (order.asset.asset_type is AssetType.PRIVATE_BOND and holding.quantity):
+        holding = replace(holding, price=order.price)
     holding = holding.plus(split, postings.day)
     if order.asset.asset_type is AssetType.PRIVATE_BOND and holding.ccd and holding.cci:
         raise Refusal(BmfReason.WRONG_ORIGIN, "acquired_on", "a private bond belongs to one account only")
@@ -98,15 +102,19 @@ def share_of(postings: Postings, holding: Holding, order: Withdrawal) -> Split:
 
 @exactly()
 def specify(postings: Postings, collateral: Collateral, order: Specification) -> Collateral:
-    """Say where an unspecified balance came from or, after a withdrawal, where it left (annex VI)."""
+    """Say where an unspecified balance came from or, after a withdrawal, where it left (annex VI).
+
+    If both wait and the broker names neither, it is the one of that very quantity, or else the older that has enough.
+    """
     holding, quantity = held(collateral, order.asset), order.ccd + order.cci
     require_positive(ccd=quantity)
     _split(postings, order.asset, quantity, order.ccd, order.cci)
     sides = [order.direction.value] if order.direction else [sign(one.quantity) for one in holding.waiting]
     waiting = {side: total(abs(one.quantity) for one in holding.waiting if one.quantity * side > 0) for side in sides}
-    if not (side := next((side for side in sides if quantity <= waiting[side]), 0)):
+    if not (enough := [side for side in sides if quantity <= waiting[side]]):
         most = max(waiting.values(), default=ZERO)
         raise Refusal(BmfReason.EXCEEDS_UNSPECIFIED, "cci" if order.cci else "ccd", unspecified=most)
+    side = next((side for side in enough if quantity == waiting[side]), enough[0])
     late = holding.waiting[0].since < postings.day
     after = holding.plus(Split(side * order.ccd, side * order.cci, -side * quantity), postings.day)
     if after.ccd < 0 or after.cci < 0:

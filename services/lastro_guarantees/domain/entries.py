@@ -6,8 +6,8 @@ from enum import Enum, auto
 from typing import Annotated
 
 from lastro_guarantees.domain.market import Instrument, Market, Right
-from lastro_market.bmf import ClientCode, CommodityCode, Series, SignedAmount
-from lastro_market.formats import Amount, Text, UnitPrice
+from lastro_market.bmf import Amount, ClientCode, CommodityCode, Series, SignedAmount
+from lastro_market.formats import Text, UnitPrice
 from lastro_market.money import ZERO
 
 

@@ -5,8 +5,8 @@ from datetime import date
 from enum import Enum, auto
 
 from lastro_guarantees.domain.holdings import Asset
-from lastro_market.bmf import ClientCode
-from lastro_market.formats import Amount, UnitPrice
+from lastro_market.bmf import Amount, ClientCode
+from lastro_market.formats import UnitPrice
 from lastro_market.money import ZERO
 
 

@@ -10,9 +10,9 @@ from lastro_guarantees.domain.arithmetic import require_positive
 from lastro_guarantees.domain.clients import Client, Profile, register, require_active, with_profile
 from lastro_guarantees.domain.lines import Account
 from lastro_guarantees.domain.market import Law
-from lastro_market.bmf import ClientCode
+from lastro_market.bmf import Amount, ClientCode
 from lastro_market.errors.guarantees import BmfReason
-from lastro_market.formats import Amount, alphanumeric
+from lastro_market.formats import alphanumeric
 from lastro_market.refusal import Refusal
 
 CprCode = Annotated[str, alphanumeric(1, 20)]

@@ -10,7 +10,6 @@ from google.protobuf.message import Message
 from lastro_guarantees.store import CLIENTS
 from lastro_market.bmf import CLIENT_CODE
 from lastro_market.refusal import Refusal, Violation, refuse_any
-from lastro_runtime.rpc.mapping import parse
 from lastro_runtime.storage import Need, Records, Transaction
 
 R = TypeVar("R")
@@ -33,13 +32,13 @@ class Sifted:
 class Kind(Generic[R]):
     name: str
     request: type[Message]
-    row: type[R]
+    read: Callable[[Any], R]  # a row from its message
     command: Callable[[Transaction, Sequence[R]], None]
     needs: Callable[[Sequence[R]], Sequence[Need]] = lambda rows: ()
     sift: Callable[[Transaction, Sequence[R]], Sifted] | None = None
 
     def rows_of(self, request: Any) -> list[R]:
-        return for_each(request.rows, lambda row: parse(self.row, row))
+        return for_each(request.rows, self.read)
 
     def sifted(self, tx: Transaction, request: Any, rows: Sequence[R]) -> tuple[Sequence[int], Sifted]:
         """The places of the rows to take, and what is left out."""

@@ -2,19 +2,29 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from typing import Any
 
 from lastro_guarantees import journal
 from lastro_guarantees.domain.entries import Entry, Trade
-from lastro_guarantees.domain.market import Commodity, SettlementPrice, as_listed
+from lastro_guarantees.domain.market import Commodity, Instrument, Market, SettlementPrice, as_listed
 from lastro_guarantees.imports.rows import Sifted, for_each
 from lastro_guarantees.store import CLIENTS
 from lastro_market.bmf import CLIENT_CODE
 from lastro_market.errors.guarantees import BmfReason
 from lastro_market.refusal import Refusal
 from lastro_market.wording import counted
+from lastro_runtime.rpc.mapping import parse
 from lastro_runtime.storage import Transaction
 
 _COMMODITIES_NAMED = 12
+_LONGEST_CODE = 20  # to name in a warning
+
+
+def price_in(known: Mapping[str, Commodity], row: Any) -> SettlementPrice:
+    """Of a commodity that the world lacks only the code is read, so that nothing else in its row refuses the list."""
+    if (code := row.instrument.commodity) in known or not code.isalnum() or code != code.upper():
+        return parse(SettlementPrice, row)
+    return SettlementPrice(Instrument(code[:_LONGEST_CODE], Market.FUTURE))
 
 
 def useless_prices(known: Mapping[str, Commodity], tx: Transaction, rows: Sequence[SettlementPrice]) -> Sifted:

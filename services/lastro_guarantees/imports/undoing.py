@@ -4,15 +4,17 @@ The later imports that wrote the same records are taken back with it, and then m
 whether one of them rests on it.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from sqlalchemy import func, select
 
-from lastro_guarantees import directory
-from lastro_guarantees.books import Books, has_business
+from lastro_guarantees import directory, expiries
+from lastro_guarantees.books import Books, faults_of, has_business
 from lastro_guarantees.domain.clients import Client
+from lastro_guarantees.domain.day import Settled
 from lastro_guarantees.imports import changes, repeats, taking
 from lastro_guarantees.imports.rows import Kind
 from lastro_guarantees.reference import Reference
@@ -65,8 +67,9 @@ class Undoing:
                 self._require_account(tx, made, tx.get(CLIENTS, code))
         with_business = [directory.client_of(tx, key[1]) for records, key in written if records is BUSINESS]
         for clients in directory.everyone(tx) if PRICES.need(tx.today) in written else [with_business]:
-            for client, _, fault in self._books.faults(tx, clients):
-                raise _needed(f"today's business of {client.code} needs it; without it, {fault.words}")
+            for client, settled in self._books.open_day(tx, clients):
+                for words in chain((fault.words for _, fault in faults_of(settled)), _in_expired_series(tx, settled)):
+                    raise _needed(f"today's business of {client.code} needs it; without it, {words}")
 
     def _require_account(self, tx: Transaction, made: Client, left: Client | None) -> None:
         if not left and made.code in self._in_the_world:
@@ -75,6 +78,13 @@ class Undoing:
             tx, made
         ):
             raise _needed(f"the account {made.code} has entries or collateral")
+
+
+def _in_expired_series(tx: Transaction, settled: Settled) -> Iterator[str]:
+    """Positions that were opened on the strength of a price that listed their series again."""
+    for report in settled.reports:
+        if not report.whole.previous and (expiry := expiries.expired_on(tx, series := report.instrument)):
+            yield f"{series.commodity} {series.series} expired on {expiry}"
 
 
 def _standing(tx: Transaction, number: int) -> Standing:

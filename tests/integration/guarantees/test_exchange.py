@@ -78,11 +78,19 @@ def test_the_table_of_adjustments_names_each_commodity_once_and_implies_a_points
     carry(desk, "ICFK05", 1, "90.00")
     desk.load("trades", TRADES, "1-1-2,future,ICF,K05,V,1,90.00")
     rows = "CCM - Milho;H05;1.020,00;1.021,00;1,00;450,00", "ICF - Café;H05;80,00;81,15;1,15;327,62"
-    receipt = desk.load("prices", TABLE, *rows, ";K05;90,00;83,00;-7,00;1.994,23", ";N05;-;-;-;-")
+    receipt = desk.load("prices", TABLE, *rows, ";K05;90,00;83,00;-7,00;1.994,23", ";N05;-;-;-;-", "Fonte: a bolsa")
 
     assert (desk.figures()[0], desk.figures("1-1-2")[0]) == (Decimal("-1994.23"), Decimal("1994.23"))
     assert (receipt.rows, receipt.skipped) == (2, 2)
     assert receipt.warnings == ["skipped 1 row of commodities that the world lacks: CCM", "skipped 1 row with no price"]
+
+
+def test_nothing_in_the_row_of_a_commodity_that_the_world_lacks_refuses_a_list(desk):
+    receipt = desk.load("prices", PRICES, "2,DOL,F05,2900,", "2,FRC,F05,-1.25,", "2,BITCOIN,F05,3,")
+
+    assert (receipt.rows, receipt.warnings) == (1, ["skipped 2 rows of commodities that the world lacks: BITCOIN, FRC"])
+    with refused(Fault.BAD_CONTENT, "rows[0].price"):
+        desk.load("prices", PRICES, "2,DOL,F05,-1.25,")
 
 
 def test_points_are_never_taken_for_reais_a_contract(desk):

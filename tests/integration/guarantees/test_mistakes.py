@@ -20,6 +20,7 @@ from lastro_guarantees.domain.positions import Position
 from lastro_guarantees.reference import Reference
 from lastro_guarantees.store import BOOKS, IMPORTS, Book, Imported
 from lastro_market.errors.guarantees import BmfReason
+from lastro_market.refusal import Refusal
 from tests.integration.guarantees.desk import COLLATERAL, FIRST, PRICES, TRADES, accounts
 from tests.support.refusals import refused
 
@@ -84,6 +85,26 @@ def test_trade_numbers_tell_a_repeat_from_an_equal_trade(desk):
     with refused(BmfReason.UNKNOWN_CLIENT, "rows[1].client"):
         desk.load("trades", NUMBERED, f"{A},2", f"9{A},3")
     assert (desk.load("trades", NUMBERED, f"{A},2", again=True).rows, paid(desk)) == (0, 200)
+
+
+@pytest.mark.parametrize("numbered_first", [False, True])
+def test_a_trade_is_known_again_if_only_one_of_its_files_has_numbers(desk, numbered_first):
+    def load(rows, numbered):
+        lines = (f"{row},{number}" for number, row in enumerate(rows, 1)) if numbered else rows
+        return desk.load("trades", NUMBERED if numbered else TRADES, *lines)
+
+    load([A, B], numbered_first)
+
+    with refused(BmfReason.ALREADY_IMPORTED):
+        load([B, A], not numbered_first)
+    assert load([A, A, C], not numbered_first).repeated == 1
+
+
+def test_spot_gold_is_the_same_trade_with_the_series_0000(desk):
+    desk.load("trades", TRADES, "1-1-1,spot,OZ1,,C,1,100")
+
+    with refused(BmfReason.ALREADY_IMPORTED):
+        desk.load("trades", TRADES, "1-1-1,1,OZ1,0000,C,1,100")
 
 
 def test_undoing_the_mornings_file_leaves_its_trades_to_the_evenings_that_has_them_too(desk):
@@ -191,6 +212,24 @@ def test_a_series_that_expired_takes_nothing_until_it_is_listed_again(desk):
     desk.load("prices", PRICES, "future,DI1,V04,99000,")
     desk.advance()
     assert desk.load("trades", TRADES, "1-1-1,future,DI1,V04,C,1,99000").rows == 1
+
+
+def test_a_price_that_listed_a_series_again_stays_while_a_trade_rests_on_it(desk):
+    desk.load("prices", PRICES, "future,DI1,V04,100000,S")
+    desk.advance()
+    listing = desk.load("prices", PRICES, "future,DI1,V04,99000,").number
+    desk.load("trades", TRADES, "1-1-1,future,DI1,V04,C,1,99000")
+
+    with refused(BmfReason.IMPORT_NEEDED) as caught:
+        desk.undo(listing)
+    assert f"DI1 V04 expired on {FIRST}" in str(caught.value)
+
+
+@pytest.mark.parametrize("row", ["requirement,,,,,,,,{},", "deposit,cash,,,{},,,,,", "forecast,,,,,{},,,,"])
+def test_cash_that_is_too_wide_for_the_statement_is_refused(desk, row):
+    with pytest.raises(Refusal, match="15"):
+        desk.load("collateral", COLLATERAL, "1-1-1," + row.format(10**15))
+    assert desk.load("collateral", COLLATERAL, "1-1-1," + row.format(10**15 - 1)).rows == 1
 
 
 def test_a_series_too_long_for_the_positions_file_is_refused_but_one_that_is_held_can_be_closed(desk):

@@ -30,7 +30,7 @@ SERIES = one_of(
 )
 COUNT = one_of("1 2 3 600000 999999999")
 PRICE = one_of("0.01 100 120.5 999999 9000000000 999999999999999")
-AMOUNT = one_of("0.01 1000 -1000 999999999999999.99")
+AMOUNT = one_of("0.01 1000 -1000 999999999999999.99 99999999999999999")
 ASSET = one_of(f"cash,,, mini_cash,,, shares,{'V' * 20},,50 private_bond,{'C' * 20},2004-10-04,1000")
 HELD = one_of(f"shares,{'V' * 20},,dividend private_bond,{'C' * 20},2004-10-04,redemption")
 SHEETS = st.one_of(
@@ -52,6 +52,11 @@ SHEETS = st.one_of(
     sheet("collateral", "client,movement,asset,code,maturity,price,quantity", CLIENT, one_of("deposit"), ASSET, COUNT),
     sheet("collateral", "client,movement,asset,quantity", CLIENT, one_of("withdrawal"), one_of("cash"), COUNT),
     sheet("collateral", "client,movement,asset,code,maturity,income_type,price", CLIENT, one_of("income"), HELD, PRICE),
+    sheet("collateral", "client,movement,ccd,cci", CLIENT, one_of("forecast"), AMOUNT, AMOUNT),
+    sheet("collateral", "client,movement,asset,cci", CLIENT, one_of("specification,cash"), AMOUNT),
+    sheet("otc", "client,commodity,opened_on,amount", CLIENT, one_of("SCC,2004-10-01 DOL,2004-09-30"), AMOUNT),
+    sheet("transfers", "client,movement,amount", CLIENT, one_of("to_cci remittance"), AMOUNT),
+    sheet("cprs", "client,movement,cci_registered,profile", CLIENT, one_of("enrolment,N"), one_of("foreign with_cci")),
     st.tuples(st.just("contas"), CLIENT, st.booleans()),
 )
 STEPS = st.one_of(SHEETS, SHEETS.map(tuple), st.just(("close",)), st.tuples(st.just("undo"), st.integers(0, 5)))

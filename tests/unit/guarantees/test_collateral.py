@@ -87,6 +87,15 @@ def test_gold_and_private_bonds_belong_to_the_account_of_their_purchase_date(ass
     assert investor.holds(asset) == expected
 
 
+@pytest.mark.parametrize(("asset", "worth"), [(CDB, 110), (SHARES, 77)])
+def test_one_more_bond_does_not_revalue_the_others_as_a_shares_price_does(asset, worth):
+    investor = Investor()
+    investor.deposit(10, asset, price=TEN)
+    investor.deposit(1, asset, price=Decimal(7))
+
+    assert investor.collateral.surplus == worth
+
+
 def test_a_private_bond_has_a_single_account():
     investor = Investor()
     investor.deposit(5, CDB, price=TEN, acquired_on=EVE)
@@ -277,3 +286,14 @@ def test_a_withdrawal_and_a_deposit_by_message_are_each_specified_the_older_firs
         investor.apply(specify, Specification(NBCE, ccd=Decimal(30)))
         investor.apply(specify, Specification(NBCE, cci=Decimal(30)))
     assert (investor.holds(NBCE), investor.collateral.needs_closing) == (expected, False)
+
+
+def test_a_specification_is_for_the_movement_of_its_very_quantity_before_an_older_one():
+    investor = Investor()
+    investor.deposit(100, NBCE, ccd=100, price=TEN)
+    investor.deposit(50, NBCE)
+    recall(investor, 30)
+
+    investor.apply(specify, Specification(NBCE, ccd=Decimal(30)))
+    investor.apply(specify, Specification(NBCE, cci=Decimal(50)))
+    assert investor.holds(NBCE) == (70, 50, 0)
