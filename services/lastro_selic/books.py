@@ -37,7 +37,6 @@ from lastro_selic.store import (
 
 _RETURN_NUMBERS = range(FIRST_RETURN_NUMBER, LAST_NUMBER + 1)
 _NUMBERS_A_LOOK = 100
-STR_NUMBERS = "str"  # the sequence that numbers every transfer of reserves
 _OPEN_COMMITMENTS = "open_commitments"  # a mark
 _HIGHEST_GIVEN = "highest_given_return"  # a mark: of the return numbers that the world file gave
 
@@ -100,7 +99,7 @@ class Books:
         return number
 
     def next_str_number(self) -> str:
-        return f"STR{self.today:%Y%m%d}{self.tx.next_number(STR_NUMBERS) % 10**9:09}"
+        return f"STR{self.today:%Y%m%d}{self.tx.next_number('str') % 10**9:09}"
 
     def operation(self, number: int) -> Operation | None:
         return self.tx.get(OPERATIONS, (self.today, number))

@@ -1,4 +1,4 @@
-"""What the hours of Selic and of the STR refuse, and what happens by the clock."""
+"""What Selic's hours refuse, and what happens by its clock and the STR's."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -12,8 +12,8 @@ from lastro_market.tallies import STR_NOTICES
 from lastro_runtime.duties.audit import Audit
 from lastro_runtime.storage import Transaction
 from lastro_runtime.storage.tables import LOG
-from lastro_selic import entry
-from lastro_selic.books import STR_NUMBERS, Books
+from lastro_selic import entry, settlement
+from lastro_selic.books import Books
 from lastro_selic.day import Day
 from lastro_selic.domain import lapsing
 from lastro_selic.domain.ledger import RESERVES
@@ -28,21 +28,16 @@ _STR_IS_OPEN = "str_is_open"  # a mark: what its holders were last told
 
 class Hours:
     def __init__(self, world: World, market: Market, day: Day) -> None:
-        schedules = schedules_of(world)
         institutions = (one.ispb for one in world.rows(Participant) if one.roles - {Role.FX_BROKER})
         self._holders = [ispb for ispb in institutions if market.participants[ispb].settles]  # of reserves
-        self._selic, self._str = schedules.get(System.SELIC), schedules.get(System.STR)
+        self._selic = schedules_of(world).get(System.SELIC)
         self._market, self._day = market, day
 
     @contextmanager
     def within(self, tx: Transaction, request: object) -> Iterator[None]:
-        """Whether a command moves reserves shows only once it has run, and a refusal then undoes it."""
         if self._selic:
             self._selic.require_open(tx.clock.now())
-        transfers = tx.mark(STR_NUMBERS)
         yield
-        if self._str and tx.mark(STR_NUMBERS) != transfers:
-            self._str.require_open(tx.clock.now())
 
     def end_waits(self, tx: Transaction) -> datetime | None:
         """Expire the commands that have waited too long, and at the close all that is open."""
@@ -61,13 +56,15 @@ class Hours:
         return min(moments)
 
     def open_and_close_str(self, tx: Transaction) -> datetime | None:
-        if not (hours := self._str):
+        if not (hours := self._market.str_hours):
             return None
         now = tx.clock.now()
         if (is_open := hours.is_open(now)) != bool(tx.mark(_STR_IS_OPEN)):
             tx.set_mark(_STR_IS_OPEN, int(is_open))
             at = now.isoformat()
             tx.publish(str_pb2.StrOpened(at=at, holders=self._holders) if is_open else self._closed(tx, at))
+            if is_open:
+                settlement.resume(Books(tx, self._market))
         return next((one for one in (hours.opening(tx.today), hours.closing(tx.today)) if one > now), None)
 
     def _closed(self, tx: Transaction, at: str) -> str_pb2.StrClosed:

@@ -10,11 +10,14 @@ from lastro_runtime.rpc.mapping import to_proto
 from lastro_selic.books import Books, needs_of_numbers
 from lastro_selic.domain import chains, claims, commands, intermediation, ledger, migration, returns
 from lastro_selic.domain.chains import Chain
-from lastro_selic.domain.ledger import Movement, Shortage
+from lastro_selic.domain.ledger import Movement
 from lastro_selic.domain.operation import Auction, Operation, PassOn
 from lastro_selic.store import AWARDS, CLAIMS, COMMITMENTS, LIMITS, QUEUES, WAITERS, Queue, Waiter
 
+_Holding = tuple[str, str]  # an asset and its holder
+
 _WAITERS_A_PAGE = 100
+_THE_STR = (ledger.RESERVES, "STR")  # the queue of what waits for it to open
 
 
 def advance(books: Books, chain: Chain, commanded: int | None = None) -> None:
@@ -27,13 +30,12 @@ def advance(books: Books, chain: Chain, commanded: int | None = None) -> None:
 
 def wake(books: Books, deliveries: Iterable[Movement]) -> None:
     """Try again what waits for these securities, in the order in which it began to wait."""
-    arrivals = deque(deliveries)
-    while arrivals:
-        delivery = arrivals.popleft()
-        for waiter in _covered_waiters(books, delivery.asset, delivery.destination):
-            operation = books.operation(waiter.number)
-            if operation and operation.state is State.AWAITING_SECURITIES:
-                arrivals += _decide(books, books.chain_of(operation), arrival=waiter.arrival)
+    _serve(books, map(_credited, deliveries))
+
+
+def resume(books: Books) -> None:
+    """Try again what became ready while the STR was closed."""
+    _serve(books, [_THE_STR])
 
 
 def settle(books: Books, chain: Chain, commanded: int | None = None) -> list[Movement]:
@@ -58,6 +60,19 @@ def settle(books: Books, chain: Chain, commanded: int | None = None) -> list[Mov
     return deliveries
 
 
+def _serve(books: Books, queues: Iterable[_Holding]) -> None:
+    """Each in turn, and then the queues of the holdings that those settlements credit."""
+    pending = deque(queues)
+    while pending:
+        for waiter in _covered_waiters(books, *pending.popleft()):
+            if (operation := books.operation(waiter.number)) and operation.is_open:
+                pending += map(_credited, _decide(books, books.chain_of(operation), arrival=waiter.arrival))
+
+
+def _credited(delivery: Movement) -> _Holding:
+    return delivery.asset, delivery.destination
+
+
 def _decide(books: Books, chain: Chain, commanded: int | None = None, arrival: int = 0) -> list[Movement]:
     def move_to(states: Sequence[State]) -> list[Movement]:
         for operation, state in zip(chain, states, strict=True):
@@ -68,8 +83,18 @@ def _decide(books: Books, chain: Chain, commanded: int | None = None, arrival: i
     if not chains.is_complete(chain):
         return move_to([commands.waiting_state(operation) for operation in chain])
     if shortages := books.shortages(chain):
-        _enqueue(books, shortages, arrival or books.tx.next_number("arrival"))
+        arrival = arrival or books.tx.next_number("arrival")
+        for shortage in shortages:
+            trade, number = shortage.operation.trade, shortage.operation.number
+            _enqueue(books, Waiter(trade.security.key, trade.seller_account, number, shortage.needed, arrival))
         return move_to([State.AWAITING_SECURITIES] * len(chain))
+    if (hours := books.market.str_hours) and any(map(ledger.transfer_of, chain)):
+        now = books.tx.clock.now()
+        if commanded:
+            hours.require_open(now)
+        elif not hours.is_open(now):  # there is no command to refuse
+            _enqueue(books, Waiter(*_THE_STR, chain[0].number, 0, arrival or books.tx.next_number("arrival")))
+            return []
     drawn = [(books.limit(*pair), amount) for pair, amount in ledger.limits_drawn(chain).items()]
     if any(amount > limit.remaining for limit, amount in drawn):
         return move_to([State.NO_LIMIT] * len(chain))
@@ -80,12 +105,9 @@ def _decide(books: Books, chain: Chain, commanded: int | None = None, arrival: i
     return settle(books, chain, commanded)
 
 
-def _enqueue(books: Books, shortages: Iterable[Shortage], arrival: int) -> None:
-    for shortage in shortages:
-        operation = shortage.operation
-        holding = operation.trade.security.key, operation.trade.seller_account
-        books.tx.put(QUEUES, Queue(*holding))
-        books.tx.put(WAITERS, Waiter(*holding, operation.number, shortage.needed, arrival))
+def _enqueue(books: Books, waiter: Waiter) -> None:
+    books.tx.put(QUEUES, Queue(waiter.security, waiter.account))
+    books.tx.put(WAITERS, waiter)
 
 
 def _covered_waiters(books: Books, security: str, account: str) -> Iterator[Waiter]:

@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 from lastro.api.selic.v1 import operation_pb2 as pb
+from lastro_market.hours import System
 from lastro_market.participants import CENTRAL_BANK, Role
 from lastro_runtime.duties.time_of_day import start_clock
 from lastro_runtime.rpc.mapping import to_proto
@@ -36,6 +37,7 @@ def market_of(world: World) -> Market:
         securities=map(_security, world.rows(tables.Security)),
         treasury=min(network.with_role(world, Role.TREASURY), default=_TREASURY),
         central_bank=min(network.with_role(world, Role.CENTRAL_BANK), default=CENTRAL_BANK),
+        str_hours=schedules_of(world).get(System.STR),
     )
 
 

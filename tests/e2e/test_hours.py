@@ -167,6 +167,15 @@ def test_a_deal_lapses_by_itself_and_waits_anew_once_reactivated(system, client)
     assert [one["DtHrBC"][11:16] for one in sent(system, BANK, "CAM0055")] == ["10:30", "19:00"]
 
 
+def test_the_first_bank_to_confirm_a_blind_deal_gets_a_whole_wait(system, client):
+    client.set_clock("10:00")
+    accepted(sample(system, client, "CAM0053", CLEARING))
+    client.set_clock("10:20")
+    accepted(sample(system, client, "CAM0054", BANK))
+    client.set_clock("11:00")
+    assert [one["DtHrBC"][11:16] for one in sent(system, BANK, "CAM0055")] == ["10:50"]
+
+
 def test_the_str_tells_its_holders_of_each_opening_and_close_once(system, client):
     assert sent(system, BANK, "STR0017") == []
     client.set_clock("12:00")

@@ -4,7 +4,6 @@ import datetime
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Annotated, TypeVar
 
 from lastro.api.selic.v1 import custody_pb2 as pb
@@ -111,12 +110,26 @@ class CustodyServicer(custody_pb2_grpc.CustodyServiceServicer):
         query = parse(_GetHolding, request)
         account = self._market.account_of(query.participant, query.account, "account")
         security = self._market.security(query.security, "security")
-        return pb.GetHoldingResponse(quantity=int(await self._balance(security.id.key, account.number, query.date)))
+        holding = security.id.key, account.number
+
+        def read(tx: Transaction) -> pb.GetHoldingResponse:
+            day = trades.not_after_today(query.date, tx.today, "date")
+            return pb.GetHoldingResponse(quantity=int(Books(tx, self._market).balance_on(day, *holding)))
+
+        return await self._store.read(read, [BALANCES.need(holding)])
 
     async def GetReserves(self, request: pb.GetReservesRequest, context: Context) -> pb.GetReservesResponse:
         query = parse(_GetReserves, request)
         self._require_reserves(query.participant)
-        return pb.GetReservesResponse(amount=f"{await self._balance(RESERVES, query.participant, query.date):.2f}")
+        holding = RESERVES, query.participant
+
+        def read(tx: Transaction) -> pb.GetReservesResponse:
+            asked = trades.not_after_today(query.date, tx.today, "date")
+            day = statement.day_of_balance(asked, tx.clock.now(), self._market.str_hours)
+            amount = Books(tx, self._market).balance_on(day, *holding)
+            return pb.GetReservesResponse(amount=f"{amount:.2f}", date=str(day))
+
+        return await self._store.read(read, [BALANCES.need(holding)])
 
     async def GetStatement(self, request: pb.GetStatementRequest, context: Context) -> pb.GetStatementResponse:
         query = parse(_GetStatement, request)
@@ -127,12 +140,6 @@ class CustodyServicer(custody_pb2_grpc.CustodyServiceServicer):
     def _require_reserves(self, participant: str) -> None:
         if not self._market.participant(participant, "participant").settles:
             raise Refusal(SelicReason.NO_RESERVES_ACCOUNT, "participant")
-
-    async def _balance(self, asset: str, holder: str, day: datetime.date | None) -> Decimal:
-        def read(tx: Transaction) -> Decimal:
-            return Books(tx, self._market).balance_on(trades.not_after_today(day, tx.today, "date"), asset, holder)
-
-        return await self._store.read(read, [BALANCES.need((asset, holder))])
 
 
 def _part_of(whole: Sequence[T], token: str, size: int) -> tuple[Sequence[T], str]:

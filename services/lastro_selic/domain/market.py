@@ -8,6 +8,7 @@ from decimal import Decimal
 from lastro_market import calendar
 from lastro_market.errors.general import Fault
 from lastro_market.errors.selic import SelicReason
+from lastro_market.hours import Schedule
 from lastro_market.refusal import Refusal
 from lastro_market.selic import AccountKind
 from lastro_selic.domain import orders
@@ -69,11 +70,12 @@ class Market:
         securities: Iterable[Security],
         treasury: str,
         central_bank: str,
+        str_hours: Schedule | None = None,
     ) -> None:
         self.participants = {participant.ispb: participant for participant in participants}
         self.accounts = {account.number: account for account in sorted(accounts, key=lambda one: one.number)}
         self.securities = {security.id.key: security for security in securities}
-        self.treasury, self.central_bank = treasury, central_bank
+        self.treasury, self.central_bank, self.str_hours = treasury, central_bank, str_hours
         self._by_isin = {security.id.isin: security for security in self.securities.values()}
         self.ranges = [participant.numbers for participant in self.participants.values() if participant.numbers]
         self._parties: dict[str, Party] = {}

@@ -1,11 +1,13 @@
-"""The statement of a reserves account (catalogue, STR0014)."""
+"""The balance and the statement of a reserves account (catalogue, STR0013 and STR0014)."""
 
 import datetime
 from dataclasses import dataclass
 from decimal import Decimal
 
+from lastro_market import calendar
 from lastro_market.errors.selic import SelicReason
 from lastro_market.formats import DATE_TIME
+from lastro_market.hours import Schedule
 from lastro_market.refusal import Refusal
 
 
@@ -17,6 +19,11 @@ class StatementLine:
     str_number: str
     operation_code: str | None
     control_number: str | None
+
+
+def day_of_balance(asked: datetime.date, now: datetime.datetime, hours: Schedule | None) -> datetime.date:
+    """Until the STR opens, a query for today is answered with the last close (catalogue, RSTR0013)."""
+    return calendar.previous_business_day(asked) if hours and now < hours.opening(asked) else asked
 
 
 def period_of(day: datetime.date, start: str | None, end: str | None) -> tuple[str, str]:

@@ -47,13 +47,14 @@ class Reserves:
         yield Route(STR0014, self._statement, _STATEMENT, dated=False)
 
     async def _balance(self, request: Request) -> list[Outgoing]:
-        day = _day_asked(request)
+        _refuse_a_later_day(request)
         response = await self._custody.GetReserves(_BALANCE.to_message(request.fields))
-        return [request.reply(STR0013R1, {"SldRB_CL": response.amount, "DtMovto": day})]
+        return [request.reply(STR0013R1, {"SldRB_CL": response.amount, "DtMovto": response.date})]
 
     async def _statement(self, request: Request) -> list[Outgoing]:
         """A reply that cannot hold every line names a file that does, so that the statement always adds up."""
-        day, by_message = _day_asked(request), request.fields["TpRet"] == _BY_MESSAGE
+        _refuse_a_later_day(request)
+        day, by_message = request.fields["DtMovto"], request.fields["TpRet"] == _BY_MESSAGE
         query = _STATEMENT.to_message(request.fields, page_size=_LINES.most if by_message else LARGEST_PAGE)
         first = await self._custody.GetStatement(query)
         head = {**request.reply(STR0014R1, _HEAD.to_fields(first)).fields, "DtMovto": day}
@@ -80,11 +81,9 @@ class Reserves:
         return {"TamArq": size, "IdentdArq": name}
 
 
-def _day_asked(request: Request) -> str:
-    day: str = request.fields["DtMovto"]
-    if day > request.business_day.isoformat():
+def _refuse_a_later_day(request: Request) -> None:
+    if request.fields["DtMovto"] > request.business_day.isoformat():
         raise Refusal(Fault.WRONG_DAY, "DtMovto", business_day=request.business_day)
-    return day
 
 
 def _line(line: pb.StatementLine) -> Fields:

@@ -24,15 +24,15 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!lastro/api/selic/v1/custody.proto\x12\x13lastro.api.selic.v1\"k\n\x07\x41\x63\x63ount\x12\x0e\n\x06number\x18\x01 \x01(\t\x12\r\n\x05owner\x18\x02 \x01(\t\x12.\n\x04kind\x18\x03 \x01(\x0e\x32 .lastro.api.selic.v1.AccountKind\x12\x11\n\tdepositor\x18\x04 \x01(\t\":\n\nSecurityId\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\x10\n\x08maturity\x18\x02 \x01(\t\x12\x0c\n\x04isin\x18\x03 \x01(\t\"$\n\x11GetAccountRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\"C\n\x12GetAccountResponse\x12-\n\x07\x61\x63\x63ount\x18\x01 \x01(\x0b\x32\x1c.lastro.api.selic.v1.Account\"{\n\x13ListAccountsRequest\x12\r\n\x05owner\x18\x01 \x01(\t\x12.\n\x04kind\x18\x02 \x01(\x0e\x32 .lastro.api.selic.v1.AccountKind\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\"_\n\x14ListAccountsResponse\x12.\n\x08\x61\x63\x63ounts\x18\x01 \x03(\x0b\x32\x1c.lastro.api.selic.v1.Account\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"z\n\x11GetHoldingRequest\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x63\x63ount\x18\x02 \x01(\t\x12\x31\n\x08security\x18\x03 \x01(\x0b\x32\x1f.lastro.api.selic.v1.SecurityId\x12\x0c\n\x04\x64\x61te\x18\x04 \x01(\t\"&\n\x12GetHoldingResponse\x12\x10\n\x08quantity\x18\x01 \x01(\x03\"7\n\x12GetReservesRequest\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\"%\n\x13GetReservesResponse\x12\x0e\n\x06\x61mount\x18\x01 \x01(\t\"{\n\x13GetStatementRequest\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\r\n\x05start\x18\x03 \x01(\t\x12\x0b\n\x03\x65nd\x18\x04 \x01(\t\x12\x11\n\tpage_size\x18\x05 \x01(\x05\x12\x12\n\npage_token\x18\x06 \x01(\t\"\x87\x01\n\rStatementLine\x12\x0c\n\x04time\x18\x01 \x01(\t\x12\x0e\n\x06\x61mount\x18\x02 \x01(\t\x12\x14\n\x0c\x63ounterparty\x18\x03 \x01(\t\x12\x12\n\nstr_number\x18\x04 \x01(\t\x12\x16\n\x0eoperation_code\x18\x05 \x01(\t\x12\x16\n\x0e\x63ontrol_number\x18\x06 \x01(\t\"\xa3\x01\n\x14GetStatementResponse\x12\r\n\x05start\x18\x01 \x01(\t\x12\x17\n\x0fopening_balance\x18\x02 \x01(\t\x12\x31\n\x05lines\x18\x03 \x03(\x0b\x32\".lastro.api.selic.v1.StatementLine\x12\x17\n\x0f\x63losing_balance\x18\x04 \x01(\t\x12\x17\n\x0fnext_page_token\x18\x05 \x01(\t\"}\n\x07Holding\x12-\n\x07\x61\x63\x63ount\x18\x01 \x01(\x0b\x32\x1c.lastro.api.selic.v1.Account\x12\x31\n\x08security\x18\x02 \x01(\x0b\x32\x1f.lastro.api.selic.v1.SecurityId\x12\x10\n\x08quantity\x18\x03 \x01(\x03\"Q\n\x13ListHoldingsRequest\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"_\n\x14ListHoldingsResponse\x12.\n\x08holdings\x18\x01 \x03(\x0b\x32\x1c.lastro.api.selic.v1.Holding\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"/\n\x08Reserves\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x0e\n\x06\x61mount\x18\x02 \x01(\t\"Q\n\x13ListReservesRequest\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"`\n\x14ListReservesResponse\x12/\n\x08reserves\x18\x01 \x03(\x0b\x32\x1d.lastro.api.selic.v1.Reserves\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*\x9f\x03\n\x0b\x41\x63\x63ountKind\x12\x1c\n\x18\x41\x43\x43OUNT_KIND_UNSPECIFIED\x10\x00\x12\x14\n\x10\x41\x43\x43OUNT_KIND_OWN\x10\x01\x12\x18\n\x14\x41\x43\x43OUNT_KIND_CLIENT1\x10\x02\x12\x18\n\x14\x41\x43\x43OUNT_KIND_CLIENT2\x10\x03\x12\x1f\n\x1b\x41\x43\x43OUNT_KIND_SPECIAL_CLIENT\x10\x04\x12 \n\x1c\x41\x43\x43OUNT_KIND_SPECIFIC_CLIENT\x10\x05\x12\x1f\n\x1b\x41\x43\x43OUNT_KIND_INTERMEDIATION\x10\x06\x12\x17\n\x13\x41\x43\x43OUNT_KIND_ISSUER\x10\x07\x12\x1b\n\x17\x41\x43\x43OUNT_KIND_REDISCOUNT\x10\x08\x12!\n\x1d\x41\x43\x43OUNT_KIND_CLEARING_DEPOSIT\x10\t\x12$\n ACCOUNT_KIND_CLEARING_SETTLEMENT\x10\n\x12 \n\x1c\x41\x43\x43OUNT_KIND_CLEARING_EQUITY\x10\x0b\x12#\n\x1f\x41\x43\x43OUNT_KIND_CLEARING_GUARANTEE\x10\x0c\x32\xc4\x05\n\x0e\x43ustodyService\x12]\n\nGetAccount\x12&.lastro.api.selic.v1.GetAccountRequest\x1a\'.lastro.api.selic.v1.GetAccountResponse\x12\x63\n\x0cListAccounts\x12(.lastro.api.selic.v1.ListAccountsRequest\x1a).lastro.api.selic.v1.ListAccountsResponse\x12]\n\nGetHolding\x12&.lastro.api.selic.v1.GetHoldingRequest\x1a\'.lastro.api.selic.v1.GetHoldingResponse\x12`\n\x0bGetReserves\x12\'.lastro.api.selic.v1.GetReservesRequest\x1a(.lastro.api.selic.v1.GetReservesResponse\x12\x63\n\x0cGetStatement\x12(.lastro.api.selic.v1.GetStatementRequest\x1a).lastro.api.selic.v1.GetStatementResponse\x12\x63\n\x0cListHoldings\x12(.lastro.api.selic.v1.ListHoldingsRequest\x1a).lastro.api.selic.v1.ListHoldingsResponse\x12\x63\n\x0cListReserves\x12(.lastro.api.selic.v1.ListReservesRequest\x1a).lastro.api.selic.v1.ListReservesResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!lastro/api/selic/v1/custody.proto\x12\x13lastro.api.selic.v1\"k\n\x07\x41\x63\x63ount\x12\x0e\n\x06number\x18\x01 \x01(\t\x12\r\n\x05owner\x18\x02 \x01(\t\x12.\n\x04kind\x18\x03 \x01(\x0e\x32 .lastro.api.selic.v1.AccountKind\x12\x11\n\tdepositor\x18\x04 \x01(\t\":\n\nSecurityId\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\x10\n\x08maturity\x18\x02 \x01(\t\x12\x0c\n\x04isin\x18\x03 \x01(\t\"$\n\x11GetAccountRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\"C\n\x12GetAccountResponse\x12-\n\x07\x61\x63\x63ount\x18\x01 \x01(\x0b\x32\x1c.lastro.api.selic.v1.Account\"{\n\x13ListAccountsRequest\x12\r\n\x05owner\x18\x01 \x01(\t\x12.\n\x04kind\x18\x02 \x01(\x0e\x32 .lastro.api.selic.v1.AccountKind\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\"_\n\x14ListAccountsResponse\x12.\n\x08\x61\x63\x63ounts\x18\x01 \x03(\x0b\x32\x1c.lastro.api.selic.v1.Account\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"z\n\x11GetHoldingRequest\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x63\x63ount\x18\x02 \x01(\t\x12\x31\n\x08security\x18\x03 \x01(\x0b\x32\x1f.lastro.api.selic.v1.SecurityId\x12\x0c\n\x04\x64\x61te\x18\x04 \x01(\t\"&\n\x12GetHoldingResponse\x12\x10\n\x08quantity\x18\x01 \x01(\x03\"7\n\x12GetReservesRequest\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\"3\n\x13GetReservesResponse\x12\x0e\n\x06\x61mount\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\"{\n\x13GetStatementRequest\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\r\n\x05start\x18\x03 \x01(\t\x12\x0b\n\x03\x65nd\x18\x04 \x01(\t\x12\x11\n\tpage_size\x18\x05 \x01(\x05\x12\x12\n\npage_token\x18\x06 \x01(\t\"\x87\x01\n\rStatementLine\x12\x0c\n\x04time\x18\x01 \x01(\t\x12\x0e\n\x06\x61mount\x18\x02 \x01(\t\x12\x14\n\x0c\x63ounterparty\x18\x03 \x01(\t\x12\x12\n\nstr_number\x18\x04 \x01(\t\x12\x16\n\x0eoperation_code\x18\x05 \x01(\t\x12\x16\n\x0e\x63ontrol_number\x18\x06 \x01(\t\"\xa3\x01\n\x14GetStatementResponse\x12\r\n\x05start\x18\x01 \x01(\t\x12\x17\n\x0fopening_balance\x18\x02 \x01(\t\x12\x31\n\x05lines\x18\x03 \x03(\x0b\x32\".lastro.api.selic.v1.StatementLine\x12\x17\n\x0f\x63losing_balance\x18\x04 \x01(\t\x12\x17\n\x0fnext_page_token\x18\x05 \x01(\t\"}\n\x07Holding\x12-\n\x07\x61\x63\x63ount\x18\x01 \x01(\x0b\x32\x1c.lastro.api.selic.v1.Account\x12\x31\n\x08security\x18\x02 \x01(\x0b\x32\x1f.lastro.api.selic.v1.SecurityId\x12\x10\n\x08quantity\x18\x03 \x01(\x03\"Q\n\x13ListHoldingsRequest\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"_\n\x14ListHoldingsResponse\x12.\n\x08holdings\x18\x01 \x03(\x0b\x32\x1c.lastro.api.selic.v1.Holding\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"/\n\x08Reserves\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x0e\n\x06\x61mount\x18\x02 \x01(\t\"Q\n\x13ListReservesRequest\x12\x13\n\x0bparticipant\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"`\n\x14ListReservesResponse\x12/\n\x08reserves\x18\x01 \x03(\x0b\x32\x1d.lastro.api.selic.v1.Reserves\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t*\x9f\x03\n\x0b\x41\x63\x63ountKind\x12\x1c\n\x18\x41\x43\x43OUNT_KIND_UNSPECIFIED\x10\x00\x12\x14\n\x10\x41\x43\x43OUNT_KIND_OWN\x10\x01\x12\x18\n\x14\x41\x43\x43OUNT_KIND_CLIENT1\x10\x02\x12\x18\n\x14\x41\x43\x43OUNT_KIND_CLIENT2\x10\x03\x12\x1f\n\x1b\x41\x43\x43OUNT_KIND_SPECIAL_CLIENT\x10\x04\x12 \n\x1c\x41\x43\x43OUNT_KIND_SPECIFIC_CLIENT\x10\x05\x12\x1f\n\x1b\x41\x43\x43OUNT_KIND_INTERMEDIATION\x10\x06\x12\x17\n\x13\x41\x43\x43OUNT_KIND_ISSUER\x10\x07\x12\x1b\n\x17\x41\x43\x43OUNT_KIND_REDISCOUNT\x10\x08\x12!\n\x1d\x41\x43\x43OUNT_KIND_CLEARING_DEPOSIT\x10\t\x12$\n ACCOUNT_KIND_CLEARING_SETTLEMENT\x10\n\x12 \n\x1c\x41\x43\x43OUNT_KIND_CLEARING_EQUITY\x10\x0b\x12#\n\x1f\x41\x43\x43OUNT_KIND_CLEARING_GUARANTEE\x10\x0c\x32\xc4\x05\n\x0e\x43ustodyService\x12]\n\nGetAccount\x12&.lastro.api.selic.v1.GetAccountRequest\x1a\'.lastro.api.selic.v1.GetAccountResponse\x12\x63\n\x0cListAccounts\x12(.lastro.api.selic.v1.ListAccountsRequest\x1a).lastro.api.selic.v1.ListAccountsResponse\x12]\n\nGetHolding\x12&.lastro.api.selic.v1.GetHoldingRequest\x1a\'.lastro.api.selic.v1.GetHoldingResponse\x12`\n\x0bGetReserves\x12\'.lastro.api.selic.v1.GetReservesRequest\x1a(.lastro.api.selic.v1.GetReservesResponse\x12\x63\n\x0cGetStatement\x12(.lastro.api.selic.v1.GetStatementRequest\x1a).lastro.api.selic.v1.GetStatementResponse\x12\x63\n\x0cListHoldings\x12(.lastro.api.selic.v1.ListHoldingsRequest\x1a).lastro.api.selic.v1.ListHoldingsResponse\x12\x63\n\x0cListReserves\x12(.lastro.api.selic.v1.ListReservesRequest\x1a).lastro.api.selic.v1.ListReservesResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.selic.v1.custody_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_ACCOUNTKIND']._serialized_start=1783
-  _globals['_ACCOUNTKIND']._serialized_end=2198
+  _globals['_ACCOUNTKIND']._serialized_start=1797
+  _globals['_ACCOUNTKIND']._serialized_end=2212
   _globals['_ACCOUNT']._serialized_start=58
   _globals['_ACCOUNT']._serialized_end=165
   _globals['_SECURITYID']._serialized_start=167
@@ -52,25 +52,25 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GETRESERVESREQUEST']._serialized_start=720
   _globals['_GETRESERVESREQUEST']._serialized_end=775
   _globals['_GETRESERVESRESPONSE']._serialized_start=777
-  _globals['_GETRESERVESRESPONSE']._serialized_end=814
-  _globals['_GETSTATEMENTREQUEST']._serialized_start=816
-  _globals['_GETSTATEMENTREQUEST']._serialized_end=939
-  _globals['_STATEMENTLINE']._serialized_start=942
-  _globals['_STATEMENTLINE']._serialized_end=1077
-  _globals['_GETSTATEMENTRESPONSE']._serialized_start=1080
-  _globals['_GETSTATEMENTRESPONSE']._serialized_end=1243
-  _globals['_HOLDING']._serialized_start=1245
-  _globals['_HOLDING']._serialized_end=1370
-  _globals['_LISTHOLDINGSREQUEST']._serialized_start=1372
-  _globals['_LISTHOLDINGSREQUEST']._serialized_end=1453
-  _globals['_LISTHOLDINGSRESPONSE']._serialized_start=1455
-  _globals['_LISTHOLDINGSRESPONSE']._serialized_end=1550
-  _globals['_RESERVES']._serialized_start=1552
-  _globals['_RESERVES']._serialized_end=1599
-  _globals['_LISTRESERVESREQUEST']._serialized_start=1601
-  _globals['_LISTRESERVESREQUEST']._serialized_end=1682
-  _globals['_LISTRESERVESRESPONSE']._serialized_start=1684
-  _globals['_LISTRESERVESRESPONSE']._serialized_end=1780
-  _globals['_CUSTODYSERVICE']._serialized_start=2201
-  _globals['_CUSTODYSERVICE']._serialized_end=2909
+  _globals['_GETRESERVESRESPONSE']._serialized_end=828
+  _globals['_GETSTATEMENTREQUEST']._serialized_start=830
+  _globals['_GETSTATEMENTREQUEST']._serialized_end=953
+  _globals['_STATEMENTLINE']._serialized_start=956
+  _globals['_STATEMENTLINE']._serialized_end=1091
+  _globals['_GETSTATEMENTRESPONSE']._serialized_start=1094
+  _globals['_GETSTATEMENTRESPONSE']._serialized_end=1257
+  _globals['_HOLDING']._serialized_start=1259
+  _globals['_HOLDING']._serialized_end=1384
+  _globals['_LISTHOLDINGSREQUEST']._serialized_start=1386
+  _globals['_LISTHOLDINGSREQUEST']._serialized_end=1467
+  _globals['_LISTHOLDINGSRESPONSE']._serialized_start=1469
+  _globals['_LISTHOLDINGSRESPONSE']._serialized_end=1564
+  _globals['_RESERVES']._serialized_start=1566
+  _globals['_RESERVES']._serialized_end=1613
+  _globals['_LISTRESERVESREQUEST']._serialized_start=1615
+  _globals['_LISTRESERVESREQUEST']._serialized_end=1696
+  _globals['_LISTRESERVESRESPONSE']._serialized_start=1698
+  _globals['_LISTRESERVESRESPONSE']._serialized_end=1794
+  _globals['_CUSTODYSERVICE']._serialized_start=2215
+  _globals['_CUSTODYSERVICE']._serialized_end=2923
 # @@protoc_insertion_point(module_scope)
