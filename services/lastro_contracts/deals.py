@@ -68,11 +68,15 @@ def lapse(tx: Transaction, deal: Deal) -> None:
         tx.publish(deal_pb2.DealLapsed(deal=lapsed, lapsed_at=tx.clock.timestamp()))
 
 
+def pending(tx: Transaction) -> list[Deal]:
+    """The deals that wait for someone's word, oldest first."""
+    return [deal for deal in _due(tx) if deal.state in PENDING]
+
+
 def let_pending_lapse(tx: Transaction) -> None:
     """At the close of a day."""
-    for deal in _due(tx):
-        if deal.state in PENDING:
-            lapse(tx, deal)
+    for deal in pending(tx):
+        lapse(tx, deal)
 
 
 def settle_what_is_due(tx: Transaction) -> None:

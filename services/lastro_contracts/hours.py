@@ -6,8 +6,6 @@ from datetime import datetime
 
 from lastro.api.contracts.v1.contracts_pb2 import RecordSettlementRequest
 from lastro_contracts import deals
-from lastro_contracts.domain.deal import PENDING
-from lastro_contracts.store import DEALS
 from lastro_market.hours import Schedule
 from lastro_runtime.storage import Transaction
 
@@ -28,8 +26,7 @@ class Hours:
         if not self._hours:
             return None
         now, closing = tx.clock.now(), self._hours.closing(tx.today)
-        due = tx.select(DEALS, DEALS.table.c.due_on <= tx.today, order_by=[DEALS.table.c.due_on, DEALS.table.c.number])
-        moments, waiting = [closing], {deal.number: deal for deal in due if deal.state in PENDING}
+        moments, waiting = [closing], {deal.number: deal for deal in deals.pending(tx)}
         for deal in waiting.values():
             # An arbitrage's legs lapse together. A deal that was stored before deals had a time waits until the close.
             since = waiting.get(min(deal.number, deal.other_leg or deal.number), deal).waiting_since

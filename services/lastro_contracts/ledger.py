@@ -1,6 +1,5 @@
 """The only ways in which a contract changes. Each stores the events, journals them and publishes them."""
 
-import contextlib
 from collections.abc import Iterable, Sequence
 from functools import partial
 
@@ -59,7 +58,7 @@ def append(
     for event, message in zip(events, changed.events, strict=True):
         tx.put(EVENTS, event, message)
         tx.put(JOURNAL, reports.entry_of_event(next(kept, 0) or tx.next_number("journal"), contract, event))
-    return contract, contract_pb2.Receipt(
+    receipt = contract_pb2.Receipt(
         contract=contract.number,
         sequence=events[0].sequence,
         event_date=changed.events[0].event_date,
@@ -67,6 +66,9 @@ def append(
         broker_cnpj=changed.contract.terms.broker_cnpj,
         log_offset=tx.publish(changed),
     )
+    if contract.links:
+        _settle_what_waited(tx, contract.paired_with)
+    return contract, receipt
 
 
 def register(
@@ -81,16 +83,8 @@ def register(
     if settling.is_due(contract, today) and not terms.rde:  # no other service is involved, so no saga
         receipt.open_balance = append(tx, contract, [settling.settle_automatically(contract, today)])[1].open_balance
     elif contract.scheduled_sequence:
-        tx.publish(contract_pb2.SettlementScheduled(contract=number, bank=bank, due_on=str(terms.settle_by)))
+        _schedule(tx, contract)
     return contract, receipt
-
-
-def settle_what_waited_for(tx: Transaction, sale: Contract) -> None:
-    """A linked purchase's automatic settlement waits for its sale (II.2.4). With no RDE, it follows at once."""
-    for other in _register(tx).beside(sale, sale.paired_with):
-        if settling.is_due(other, tx.today) and not other.terms.rde:
-            with contextlib.suppress(Refusal):  # it still has a sale to wait for
-                append(tx, other, [settling.settle_automatically(other, tx.today)])
 
 
 def annul(tx: Transaction, contract: Contract, sequence: int) -> tuple[list[Event], contract_pb2.Receipt]:
@@ -99,6 +93,8 @@ def annul(tx: Transaction, contract: Contract, sequence: int) -> tuple[list[Even
     after, receipt = append(tx, contract, annulment.events, annulment.undone)
     for number in annulment.unlinked:
         tx.put(CONTRACTS, known(tx, number).without_link(contract.number, sequence))
+    if annulment.unlinked:
+        _settle_what_waited(tx, (contract.number, *annulment.unlinked))
     unscheduled = contract.scheduled_sequence != after.scheduled_sequence
     if annulment.rde_reservations or unscheduled:
         annulled = contract_pb2.SettlementsAnnulled(
@@ -121,6 +117,27 @@ def message_of(event: Event) -> contract_pb2.Event:
     if (amount := event.amount) is not None:
         message.amount = f"{amount:f}"
     return message
+
+
+def _settle_what_waited(tx: Transaction, numbers: Iterable[int]) -> None:
+    """Let an automatic settlement go ahead once no linked sale holds it back (Câmbio manual II.2.4)."""
+    for number in numbers:
+        if not settling.is_due(contract := known(tx, number), tx.today):
+            continue
+        events = [settling.settle_automatically(contract, tx.today)]
+        try:
+            admit(tx, contract, events)
+        except Refusal:
+            continue
+        if contract.terms.rde:
+            _schedule(tx, contract)
+        else:
+            append(tx, contract, events)
+
+
+def _schedule(tx: Transaction, contract: Contract) -> None:
+    due_on = str(contract.terms.settle_by)
+    tx.publish(contract_pb2.SettlementScheduled(contract=contract.number, bank=contract.bank, due_on=due_on))
 
 
 def _register(tx: Transaction) -> partners.Register:

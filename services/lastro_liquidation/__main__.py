@@ -3,7 +3,7 @@ from lastro.api.liquidation.v1.liquidation_pb2_grpc import add_LiquidationServic
 from lastro_liquidation import audit
 from lastro_liquidation.api import LiquidationServicer
 from lastro_liquidation.refunds import Refunds, owe
-from lastro_liquidation.sagas import Sagas, schedule, unschedule
+from lastro_liquidation.sagas import Sagas, needs_of_scheduling, schedule, unschedule
 from lastro_liquidation.steps import Steps
 from lastro_runtime.duties.follower import Handler
 from lastro_runtime.service import Runtime, run
@@ -17,14 +17,19 @@ def undo(tx: Transaction, event: SettlementsAnnulled, offset: int) -> None:
 
 
 async def build(runtime: Runtime) -> None:
-    contracts = runtime.follow("contracts", Handler(SettlementScheduled, schedule), Handler(SettlementsAnnulled, undo))
+    contracts = runtime.follow(
+        "contracts",
+        Handler(SettlementScheduled, schedule, needs=needs_of_scheduling),
+        Handler(SettlementsAnnulled, undo),
+    )
     refunds = Refunds(runtime.store, runtime.peer("rde"), contracts)
     steps = Steps(runtime.peer("contracts"), runtime.peer("rde"), refunds)
     sagas = Sagas(runtime.store, steps)
 
     async def settle_what_is_due() -> None:
-        await contracts.catch_up()
-        await sagas.resume(wait_for_all=True)
+        for _ in range(2):  # the second time, the purchases that waited for a sale of the first
+            await contracts.catch_up()
+            await sagas.resume(wait_for_all=True)
 
     runtime.day.catch_ups.append(settle_what_is_due)
     runtime.repeat(sagas.resume, pause=0.5)

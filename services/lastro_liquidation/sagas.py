@@ -13,7 +13,7 @@ from lastro_liquidation.convoys import Convoys
 from lastro_liquidation.steps import Steps
 from lastro_liquidation.store import SAGAS, Saga
 from lastro_market.values import replace
-from lastro_runtime.storage import Store, Transaction
+from lastro_runtime.storage import Need, Store, Transaction
 from lastro_runtime.telemetry import tracing
 
 _AT_A_TIME = 256
@@ -21,17 +21,29 @@ _columns = SAGAS.table.c
 
 
 def schedule(tx: Transaction, event: SettlementScheduled, offset: int) -> None:
-    """Begin the saga of a simplified contract's automatic settlement (Câmbio manual II.2.1)."""
+    """Begin the saga of an automatic settlement (Câmbio manual II.2.1), or end its wait for a linked sale."""
+    saga_id, due_on = _automatic_id(event.contract), date.fromisoformat(event.due_on)
+    if saga := tx.get(SAGAS, saga_id):
+        _bring_forward(tx, saga, due_on)
+        return
     request = SettleContractRequest(bank=event.bank, contract=event.contract)
-    due_on = date.fromisoformat(event.due_on)
-    saga_id = _automatic_id(event.contract)
     tx.put(SAGAS, Saga(id=saga_id, request=request, automatic=True, traceparent=tx.traceparent, step=1, due_on=due_on))
+
+
+def needs_of_scheduling(event: SettlementScheduled) -> list[Need]:
+    return [SAGAS.need(_automatic_id(event.contract))]
 
 
 def unschedule(tx: Transaction, contract: int) -> None:
     """Bring the saga of an annulled contract forward. Refused at its next step, it gives back all it holds and ends."""
-    if (saga := tx.get(SAGAS, _automatic_id(contract))) and saga.due_on:
-        tx.put(SAGAS, replace(saga, due_on=min(saga.due_on, tx.today)))
+    if saga := tx.get(SAGAS, _automatic_id(contract)):
+        _bring_forward(tx, saga, tx.today)
+
+
+def _bring_forward(tx: Transaction, saga: Saga, day: date) -> None:
+    """This counts as a step, so a plan that is being made from older facts is not saved. A planned saga is due."""
+    if saga.due_on and not saga.record:
+        _save(tx, replace(saga, due_on=min(saga.due_on, day)))
 
 
 def _automatic_id(contract: int) -> str:

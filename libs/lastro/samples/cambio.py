@@ -123,7 +123,7 @@ def _settlement(scene: Scene) -> Fields:
     fields = _event(scene, contract) | {"CodPaisPagdr_RecbdrExtr": "US", "TpRelcVinc": "20"}
     fields["NomPagdr_RecbdrExtr"] = "Example Trading Inc"
     rde = next((one for one in scene.world.rows(Rde) if one.number == contract.terms.rde), None)
-    if rde and rde.currency != contract.terms.currency:
+    if rde and rde.kind == "ROF" and rde.currency != contract.terms.currency:
         fields["VlrMoedaDenRDE"] = fields["VlrME"]
     if rde and contract.terms.side == SIDE_SALE:
         return fields | {"TpLiquidRDE": "2"}

@@ -127,6 +127,7 @@ class Reason(Rule):
     BROKER_AND_CORRESPONDENT = "ECAM0512", "a contract made by a correspondent has no broker", _TITLE, _INVALID
     ADVANCE_ON_A_SALE = "ECAM1009", "only a purchase has an advance", _TITLE, _INVALID
     ADVANCE_ON_A_TRANSFER = "ECAM1010", "only an export of goods or services has an advance", _TITLE, _INVALID
+    DEADLINE_BEFORE_SETTLEMENT = "ECAM0545", "the new deadline is before a settlement of the contract", _TITLE
     OTHER_OFFER_OPEN = "ECAM0625", "the bank's earlier offer of these contracts has yet to be answered", _TITLE
     BEING_INCORPORATED = "ECAM0630", "the contract is in an offer that has yet to be answered", _TITLE
     DRAFT_OVERTAKEN = "ECAM0659", "the contract has had events since the draft", _TITLE
@@ -148,7 +149,7 @@ OFFICIAL = {
     Reason.UNKNOWN_BROKER: exact("ECAM0504"),
     Reason.UNKNOWN_CURRENCY: exact("ECAM0107"),
     Reason.POSITION_TOO_LARGE: nearest("ECAM1019"),
-    Reason.NOT_POSITIVE: exact("ECAM0520"),
+    Reason.NOT_POSITIVE: exact("ECAM0520", VlrMoedaDenRDE="ECAM7249"),
     Reason.REAIS_MISMATCH: exact("ECAM0517"),
     Reason.EVENT_IN_THE_FUTURE: exact("ECAM0543"),
     Reason.DEADLINE_BEFORE_CONTRACT: exact("ECAM0547"),

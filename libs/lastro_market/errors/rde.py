@@ -33,6 +33,8 @@ class RdeReason(Rule):
         "the RDE is in another currency, and a closing rate is missing; load it with `lastro rates import`",
         _SETTLEMENT,
     )
+    NOT_THE_ROFS_CURRENCY = "ECAM7018", "a simplified contract must be in its ROF's currency", "Câmbio II.2.1"
+    WRONG_RDE_AMOUNT = "ECAM7248", "in the ROF's own currency, VlrMoedaDenRDE is the amount settled", "RCAM0008"
 
 
 OFFICIAL = {

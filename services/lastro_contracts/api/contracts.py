@@ -215,7 +215,6 @@ class ContractServicer(Servicer, contracts_pb2_grpc.ContractServiceServicer):
             events = order.events(tx, contract, order.amendment, order.rde_reservation)
             kept = places.take(tx, contract.number)
             contract, _ = ledger.append(tx, contract, events, places=() if order.automatic else kept)
-            ledger.settle_what_waited_for(tx, contract)
             return pb.RecordSettlementResponse(
                 sequence=events[-1].sequence,
                 amendment_sequence=events[0].sequence if len(events) > 1 else 0,

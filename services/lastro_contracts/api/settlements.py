@@ -92,8 +92,7 @@ class SettlementServicer(Servicer, settlements_pb2_grpc.SettlementServiceService
                 raise Refusal(Reason.NEEDS_SAGA)
             if planned.amendment:
                 events = settling.settle(contract, order.settlement, tx.today, planned.amendment)
-            contract, receipt = ledger.append(tx, contract, events)
-            ledger.settle_what_waited_for(tx, contract)
+            _, receipt = ledger.append(tx, contract, events)
             return pb.SettleDirectlyResponse(
                 sequence=events[-1].sequence,
                 amendment_sequence=events[0].sequence if planned.amendment else 0,

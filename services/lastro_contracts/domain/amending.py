@@ -29,10 +29,11 @@ def amend(
     if contract.terms.nature.group == CREDIT_CONVERSION_GROUP and contract.links:  # II.3.3
         raise Refusal(Reason.LINK_FORBIDS_AMENDMENT, field="contract")
     changes = amendment.classification
-    faults = [*_fact(contract.terms, changes.fact, market), *_group(contract, history, changes.group)]
+    faults = [*_fact(contract.terms, amendment, market), *_group(contract, history, changes.group)]
     if changes.rde not in (None, NO_RDE) and not rde_exists:  # II.3.2
         faults.append(violation(RdeReason.UNKNOWN_RDE, "rde"))
-    refuse_any(nested("amendment", [*nested("classification", faults), *_values(contract.terms, amendment, market)]))
+    values = [*_values(contract.terms, amendment, market), *_deadline(contract.terms, history, amendment.settle_by)]
+    refuse_any(nested("amendment", [*nested("classification", faults), *values]))
     return contract.next_events(Amended(amendment=amendment), on=today, today=today)
 
 
@@ -46,14 +47,18 @@ def _repeated(current: object, asked: object) -> dict[str, Any]:
     return {name: None for name, value in given(asked).items() if getattr(current, name) == value}
 
 
-def _fact(terms: Terms, fact: str | None, market: Market) -> Iterator[Violation]:
+def _fact(terms: Terms, amendment: Amendment, market: Market) -> Iterator[Violation]:
     """An export stays an export, an import an import, and a transfer keeps its direction (II.3.1)."""
-    if fact == checks.NATURE_OF_ANOTHER_SYSTEM:
+    if (fact := amendment.classification.fact) == checks.NATURE_OF_ANOTHER_SYSTEM:
         yield from checks.registered_here(fact, "fact")
     elif fact:
         old, new = (kind_of(one, terms.side, market.natures) for one in (terms.nature.fact, fact))
         if new is not old:
             yield violation(Reason.INCOMPATIBLE_NATURE, "fact", contract=old, new=new)
+        elif amendment.advance_percent is None:  # the advance that stays must suit the new nature
+            yield from (
+                replace(one, field="fact") for one in checks.advance(terms.advance_percent, terms.side, fact, market)
+            )
 
 
 def _group(contract: Contract, history: Sequence[Event], group: str | None) -> Iterator[Violation]:
@@ -74,5 +79,13 @@ def _values(terms: Terms, amendment: Amendment, market: Market) -> Iterator[Viol
     yield from checks.positive(total_effective_rate=amendment.total_effective_rate)
     fact = amendment.classification.fact or terms.nature.fact
     yield from checks.advance(amendment.advance_percent, terms.side, fact, market)
-    if amendment.settle_by and amendment.settle_by < terms.event_date:
+
+
+def _deadline(terms: Terms, history: Sequence[Event], settle_by: date | None) -> Iterator[Violation]:
+    if settle_by is None:
+        return
+    settlements = (event.event_date for event in standing(history) if isinstance(event.detail, Settled))
+    if settle_by < terms.event_date:
         yield violation(Reason.DEADLINE_BEFORE_CONTRACT, "settle_by", contract_date=terms.event_date)
+    elif settle_by < (last := max(settlements, default=settle_by)):
+        yield violation(Reason.DEADLINE_BEFORE_SETTLEMENT, "settle_by", settled_on=last)

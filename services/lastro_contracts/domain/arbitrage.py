@@ -110,7 +110,9 @@ def _violations(
     yield from dealing.not_past(today, settles_on=arbitrage.settles_on)
     if today <= arbitrage.settles_on != (last := max(leg.currency_on for leg in arbitrage.legs)):
         yield violation(Reason.NOT_THE_LAST_LEG, "settles_on", expected=last)
+    yield from checks.positive(amount_brl=arbitrage.amount_brl)
     # One figure in reais stands for two products of rounded rates, so it need only agree with one of them.
     products = [money.multiply(leg.amount, leg.rate) for leg in arbitrage.legs]
-    if all(products) and not any(money.within_a_cent(arbitrage.amount_brl, product) for product in products):
+    agrees = any(money.within_a_cent(arbitrage.amount_brl, product) for product in products)
+    if arbitrage.amount_brl and all(products) and not agrees:
         yield violation(Reason.REAIS_MISMATCH, "amount_brl", expected=money.truncate(products[0]))

@@ -92,7 +92,7 @@ def named(party: ForeignParty) -> Iterator[Violation]:
     """A settlement names who pays or is paid abroad (II.1.1). The catalogue lets a Cademp code stand in."""
     if party.name and party.cademp:
         yield violation(Reason.NAME_AND_CADEMP, "foreign_party.cademp")
-    elif not (party.name or party.cademp):
+    elif not ((party.name or "").strip() or party.cademp):
         yield violation(Reason.FOREIGN_PARTY_REQUIRED, "foreign_party.name")
 
 

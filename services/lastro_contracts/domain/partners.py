@@ -16,7 +16,7 @@ from lastro_contracts.domain.events import (
     standing,
 )
 from lastro_market.errors.cambio import Reason
-from lastro_market.fx import Side
+from lastro_market.fx import Changes, Side
 from lastro_market.refusal import Refusal
 
 _Story = tuple[Contract, Sequence[Event]]
@@ -71,11 +71,11 @@ def _purchase_is_ahead(one: _Story, other: _Story) -> bool:
 
 
 def _keep_a_refund_out_of_its_group(contract: Contract, events: Sequence[Event], register: Register) -> None:
-    """An amendment may not bring about what II.4.5 forbids of a link."""
+    """No event that changes the group may bring about what II.4.5 forbids of a link."""
     match events[0].detail:
         case Amended(amendment=amendment):
             group = amendment.classification.group
-        case AutomaticallyAmended(changes=changes):
+        case AutomaticallyAmended(changes=changes) | Annulled(adopted=Changes() as changes):
             group = changes.group
         case _:
             return

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from lastro_contracts.domain import checks
-from lastro_contracts.domain.contract import PAIRED_GROUPS, Contract
+from lastro_contracts.domain.contract import PAIRED_GROUPS, REFUND_GROUP, Contract
 from lastro_contracts.domain.events import (
     Cancelled,
     Event,
@@ -19,7 +19,7 @@ from lastro_contracts.domain.terms import Cancellation
 from lastro_market.errors.cambio import Reason
 from lastro_market.refusal import Refusal, Violation, nested, refuse_any, violation
 
-GROUPS_WITHOUT_WRITE_OFF = ("46", "47", "49")
+GROUPS_WITHOUT_WRITE_OFF = (*PAIRED_GROUPS, REFUND_GROUP)
 
 
 def cancel(contract: Contract, cancellation: Cancellation, today: date) -> list[Event]:

@@ -58,6 +58,7 @@ def draws_for(registration: Registration, claim: Claim, parity: Fraction | None 
         raise Refusal(Reason.NOT_POSITIVE, field="settlement.amount")
     if registration.kind is not RegistrationKind.ROF:
         return _under_an_investment(registration, claim, parity)
+    _check_currency(registration, claim)
     if claim.side is Side.PURCHASE:
         return _purchase_under_a_rof(registration, claim)
     return _sale_under_a_rof(registration, claim)
@@ -78,6 +79,14 @@ def _under_an_investment(registration: Registration, claim: Claim, parity: Fract
         raise Refusal(RdeReason.NO_PARITY, field="settlement.amount", before=claim.settlement.event_date)
     cents = math.ceil(Fraction(claim.settlement.amount) * parity * 100)  # up, so that nothing leaves undrawn
     return _select(registration, claim, kind, Decimal(f"{cents}E-2"))
+
+
+def _check_currency(rof: Registration, claim: Claim) -> None:
+    """Only a bank can state an amount's equivalent in the ROF's currency."""
+    if rof.currency != claim.currency and claim.automatic:
+        raise Refusal(RdeReason.NOT_THE_ROFS_CURRENCY, field="rde")
+    if rof.currency == claim.currency and claim.settlement.rde_amount not in (None, claim.settlement.amount):
+        raise Refusal(RdeReason.WRONG_RDE_AMOUNT, field="settlement.rde_amount")
 
 
 def _purchase_under_a_rof(rof: Registration, claim: Claim) -> tuple[Draw, ...]:

@@ -68,16 +68,29 @@ def test_an_annulled_contract_does_not_settle_and_one_handed_over_does(fx, bank)
     )
 
 
-def test_an_automatic_purchase_follows_the_sale_that_it_is_linked_to(fx, bank):
-    due, sale = in_days(fx, 1), bank.contract("V")
-    purchase = accepted(bank.send("CAM0021", **bank.simplified("C", "70016", due)))["RegOpCaml"]
-    accepted(bank.link(sale, [purchase], 1))
+def test_an_automatic_purchase_waits_only_while_a_linked_sale_holds_it(fx, bank):
+    due = in_days(fx, 1)
+
+    def linked_to(sale, **values):
+        purchase = accepted(bank.send("CAM0021", **bank.simplified("C", "70016", due, **values)))["RegOpCaml"]
+        accepted(bank.link(sale, [purchase], 5))
+        return sale, purchase
+
+    settled, cancelled, unlinked = (linked_to(bank.contract("V")) for _ in range(3))
+    drawing = linked_to(bank.contract("V"), RDE=bank.rof)
+    linked_to(accepted(bank.send("CAM0021", **bank.simplified("V", "15802", due)))["RegOpCaml"], RDE=bank.rof)
 
     fx.advance(due)
 
-    assert bank.open_balances() == {sale: 100, purchase: 100}
-    accepted(bank.settle(sale, 100))
-    assert bank.open_balances() == {}
+    assert set(bank.open_balances()) == {*settled, *cancelled, *unlinked, *drawing}
+    accepted(bank.settle(settled[0], 100))
+    accepted(bank.settle(cancelled[0], 70))
+    accepted(bank.cancel(cancelled[0], 30))
+    accepted(bank.annul(unlinked[0], 2))
+    assert set(bank.open_balances()) == {unlinked[0], *drawing}
+    accepted(bank.settle(drawing[0], 100))
+    eventually(lambda: set(bank.open_balances()) == {unlinked[0]})
+    assert bank.rof_left()[0] == 800
 
 
 def test_a_cleared_deal_settles_on_its_day_and_unconfirmed_ones_lapse(fx, bank):

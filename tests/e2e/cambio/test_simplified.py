@@ -10,7 +10,7 @@ def test_the_rde_refuses_a_contract_whose_settlement_it_would_refuse(fx, bank):
     def errors(side="V", **values):
         return bank.send("CAM0021", **bank.simplified(side, "70016", fx.today, RDE=bank.rof, **values)).errors
 
-    assert errors(CodMoedaISO="EUR") == {"RDE": "ECAM7200"}
+    assert errors(CodMoedaISO="EUR") == {"RDE": "ECAM7018"}
     assert errors("C", CodGrpNatu="50") == {"RDE": "ECAM7072"}
     assert errors(amount=101) == {"RDE": "ECAM7219"}
     assert (bank.positions(), bank.rof_left()[:2]) == ({}, [1000, 100])
@@ -28,9 +28,9 @@ def test_a_draft_and_its_confirmation_are_checked_and_settled_alike(fx, bank):
         terms = bank.simplified("V", "70016", fx.today, RDE=bank.rof, CNPJCortr=cnpj(BROKER), **values)
         return fx.send("CAM0022", BROKER, CNPJBaseIF=bank.ispb, **terms)
 
-    assert draft(CodMoedaISO="EUR").errors == {"RDE": "ECAM7200"}
+    assert draft(CodMoedaISO="EUR").errors == {"RDE": "ECAM7018"}
     confirmation = {"CNPJBaseCortr": BROKER, "NumSeqEdic": accepted(draft())["NumSeqEdic"]}
-    assert list(bank.send("CAM0023", CodMoedaISO="EUR", **confirmation).errors.values()) == ["ECAM7200"]
+    assert list(bank.send("CAM0023", CodMoedaISO="EUR", **confirmation).errors.values()) == ["ECAM7018"]
     assert bank.open_balance(accepted(bank.send("CAM0023", **confirmation))["RegOpCaml"]) == 0
 
 
@@ -49,3 +49,5 @@ def test_an_investment_in_another_currency_is_drawn_at_the_last_closing_rate(fx,
     accepted(bank.settle(contract, 100, TpLiquidRDE="2"))
 
     assert bank.rof_left()[1] == Decimal("37.50")
+    with fx.client() as client:
+        accepted(fx.post(client.sample("CAM0027", bank.ispb, RegOpCaml=contract)))

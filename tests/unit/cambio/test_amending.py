@@ -128,3 +128,23 @@ def test_a_cancellation_or_a_link_does_not_bar_group_46_unless_its_reason_is_1(r
     registry.amend(number, group="46")
 
     assert registry[number].terms.nature.group == "46"
+
+
+def test_an_advance_that_stays_must_suit_the_new_nature(registry):
+    number = registry.contract(fact="45110", advance_percent=Decimal(10))
+    with refused(Reason.ADVANCE_ON_A_TRANSFER, "amendment.classification.fact"):
+        registry.amend(number, fact="70188")
+    registry.amend(number, Amendment(classification=Changes(fact="70188"), advance_percent=Decimal(0)))
+    assert registry[number].terms.nature.fact == "70188"
+
+
+def test_the_deadline_is_not_moved_to_before_a_settlement_that_stands(registry):
+    friday = date(2011, 9, 30)
+    number = registry.contract(event_date=friday)
+    settlement = registry.settle(number, 10)
+    registry.amend(number, Amendment(settle_by=TODAY))
+    with refused(Reason.DEADLINE_BEFORE_SETTLEMENT):
+        registry.amend(number, Amendment(settle_by=friday))
+    registry.annul(number, settlement)
+    registry.amend(number, Amendment(settle_by=friday))
+    assert registry[number].terms.settle_by == friday

@@ -152,6 +152,8 @@ def test_the_reais_of_an_arbitrage_agree_with_one_leg():
     assert legs(replace(EUROS, rate=Decimal("3.001")), DOLLARS)
     with refused(Reason.REAIS_MISMATCH):
         legs(amount_brl=Decimal(301))
+    with refused(Reason.NOT_POSITIVE):
+        legs(amount_brl=Decimal(0))
 
 
 def test_the_partner_confirms_both_legs():

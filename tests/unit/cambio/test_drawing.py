@@ -155,6 +155,15 @@ def test_in_another_currency_the_bank_states_the_equivalent():
     assert left(rof, sale(2, rde_amount=Decimal(70))) == [1000, 30]
     with refused(RdeReason.RDE_AMOUNT_REQUIRED):
         draws_for(rof, sale(2))
+    for claimed in (purchase(automatic=True), sale(automatic=True)):
+        with refused(RdeReason.NOT_THE_ROFS_CURRENCY):
+            draws_for(rof, claimed)
+
+
+def test_in_the_rofs_own_currency_the_equivalent_is_the_amount():
+    assert left(an_rde(), purchase(3, event(), rde_amount=Decimal("100.00"))) == [900]
+    with refused(RdeReason.WRONG_RDE_AMOUNT):
+        draws_for(an_rde(), purchase(3, event(), rde_amount=Decimal(70)))
 
 
 def test_an_automatic_settlement_draws_by_selection():

@@ -116,11 +116,11 @@ class LifeCycle(RuleBasedStateMachine):
     def settle_or_cancel(self, event, number, amount, undo):
         return self.attempt(event, number, amount, undo=undo)
 
-    @rule(target=events, number=contracts, amount=amounts, fact=facts, undo=st.booleans())
-    def settle_under_another_nature(self, number, amount, fact, undo):
+    @rule(target=events, number=contracts, amount=amounts, fact=facts, group=groups, undo=st.booleans())
+    def settle_under_another_nature(self, number, amount, undo, **changes):
         if self.registry[number].side is Side.SALE:
             return multiple()
-        return self.attempt("settle", number, amount, fact=fact, undo=undo)
+        return self.attempt("settle", number, amount, undo=undo, **changes)
 
     @rule(targets=(events, write_offs), number=contracts, amount=amounts, undo=st.booleans())
     def write_off(self, number, amount, undo):

@@ -162,6 +162,15 @@ def test_no_amendment_puts_both_ends_of_a_refund_in_group_49(registry):
             attempt(original, group="49")
 
 
+def test_nor_does_an_annulment_that_leaves_a_contract_in_its_settlements_group(registry):
+    refund, original = registry.sale(), registry.contract()
+    registry.link(refund, [original], 4)
+    settlement = registry.settle(original, group="49")
+    registry.amend(refund, group="49")
+    with refused(Reason.BOTH_IN_GROUP_49):
+        registry.annul(original, settlement)
+
+
 @pytest.mark.parametrize(
     ("other", "reason"),
     [

@@ -34,6 +34,7 @@ def test_settlements_cannot_exceed_the_open_balance():
         ({"event_date": date(2011, 9, 30)}, Reason.EVENT_BEFORE_CONTRACT),
         ({"foreign_party": replace(PAYER, cademp="123456")}, Reason.NAME_AND_CADEMP),
         ({"foreign_party": replace(PAYER, name=None)}, Reason.FOREIGN_PARTY_REQUIRED),
+        ({"foreign_party": replace(PAYER, name="  ")}, Reason.FOREIGN_PARTY_REQUIRED),
     ],
 )
 def test_a_faulty_settlement_is_refused(changes, reason):
