@@ -46,7 +46,7 @@ async def build(runtime: Runtime) -> None:
     runtime.day.on_open.append(deals.settle_what_is_due)
     schedules = schedules_of(runtime.world)
     hours = Hours(schedules.get(System.CAMBIO))
-    runtime.store.within_hours = hours.within
+    runtime.store.require_open = hours.require_open
     await runtime.keep_time(schedules.values(), hours.end_waits)
     runtime.checks.append(audit.check)
 

@@ -1,7 +1,5 @@
 """What the Sistema Câmbio's hours refuse, and what happens by the clock."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import datetime
 
 from lastro.api.contracts.v1.contracts_pb2 import RecordSettlementRequest
@@ -14,12 +12,10 @@ class Hours:
     def __init__(self, schedule: Schedule | None) -> None:
         self._hours = schedule
 
-    @contextmanager
-    def within(self, tx: Transaction, request: object) -> Iterator[None]:
+    def require_open(self, tx: Transaction, request: object) -> None:
         """An automatic settlement is the system's own doing, which has no hours."""
         if self._hours and not (isinstance(request, RecordSettlementRequest) and request.automatic):
             self._hours.require_open(tx.clock.now())
-        yield
 
     def end_waits(self, tx: Transaction) -> datetime | None:
         """Let the deals lapse that have waited too long, and at the close all that wait."""

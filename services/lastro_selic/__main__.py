@@ -36,7 +36,7 @@ async def build(runtime: Runtime) -> None:
     runtime.day.on_close.append(day.close)
     runtime.day.on_open.append(day.open)
     hours = Hours(runtime.world, market, day)
-    store.within_hours = hours.within
+    store.require_open = hours.require_open
     await runtime.keep_time(schedules_of(runtime.world).values(), hours.end_waits, hours.open_and_close_str)
     runtime.checks += [partial(audit.check, market=market), tally_notices]
 

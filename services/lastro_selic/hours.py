@@ -1,8 +1,6 @@
 """What Selic's hours refuse, and what happens by its clock and the STR's."""
 
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import datetime
 
 from lastro.api.selic.v1 import str_pb2
@@ -33,11 +31,9 @@ class Hours:
         self._selic = schedules_of(world).get(System.SELIC)
         self._market, self._day = market, day
 
-    @contextmanager
-    def within(self, tx: Transaction, request: object) -> Iterator[None]:
+    def require_open(self, tx: Transaction, request: object) -> None:
         if self._selic:
             self._selic.require_open(tx.clock.now())
-        yield
 
     def end_waits(self, tx: Transaction) -> datetime | None:
         """Expire the commands that have waited too long, and at the close all that is open."""

@@ -5,7 +5,6 @@ import contextlib
 import hashlib
 import time
 from collections.abc import Awaitable, Callable, Iterator, Sequence
-from contextlib import AbstractContextManager
 from typing import Protocol, TypeVar
 
 from google.protobuf.message import Message
@@ -44,8 +43,7 @@ class Store:
         self._watchers: dict[asyncio.Event, frozenset[str]] = {}
         self.lineage = Lineage(self.read)
         self.gate: Callable[[Transaction], None] = lambda tx: None  # raises Unavailable to hold changing RPCs back
-        # Surrounds a changing RPC's command, and refuses it outside the hours.
-        self.within_hours: Callable[[Transaction, ChangeRequest], AbstractContextManager[None]] = _at_any_time
+        self.require_open: Callable[[Transaction, ChangeRequest], None] = lambda tx, request: None  # by the hours
         self._writer = Batcher(database, self.lineage, writing=True, committed=self._wake)
         self._reader = Batcher(database, self.lineage, writing=False, committed=self._wake)
         self._scanner = Batcher(database, self.lineage, writing=False, committed=self._wake, lengthy=True)
@@ -81,8 +79,8 @@ class Store:
         def dated(tx: Transaction) -> M:
             self.gate(tx)
             require_day(tx, day)
-            with self.within_hours(tx, request):
-                return command(tx)
+            self.require_open(tx, request)
+            return command(tx)
 
         if not request_id:
             return await self.write(dated, needs)
@@ -152,10 +150,6 @@ class Store:
         for touched, wanted in self._watchers.items():
             if not wanted.isdisjoint(topics):
                 touched.set()
-
-
-def _at_any_time(tx: Transaction, request: ChangeRequest) -> AbstractContextManager[None]:
-    return contextlib.nullcontext()
 
 
 def checked_id(request: ChangeRequest) -> str:
