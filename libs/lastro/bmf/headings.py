@@ -9,6 +9,7 @@ from lastro.bmf.cells import folded, shown
 from lastro.bmf.mistakes import BadFile, FileFault
 
 _UNIT = re.compile(r"\s*\((em )?(R\$|BRL|reais|pontos|points)\)", re.IGNORECASE)
+_ACCOUNT = re.compile(r"^(?:conta|cta)\b[^()]*\((CC[DI])\)", re.IGNORECASE)  # its initials stand for the whole name
 _LINKING_WORDS = re.compile(r"\b((d[aeo]s?|por|para|em|sobre)\s|[ps]/)", re.IGNORECASE)
 
 _HEADINGS = {
@@ -40,8 +41,10 @@ _HEADINGS = {
     "asset_type": "asset, Ativo, Tipo de ativo",
     "code": "Código, Papel, Código do ativo, Identificador do título",
     "maturity": "Vencimento, Data de vencimento, Dtvenc",
-    "ccd": "Conta corrente, Cta. Cor., Cta. Corrente, Quantidade conta corrente, Saldo conta corrente",
-    "cci": "Conta investimento, Cta. Inv., Cta. Investimento, Quantidade conta investimento, Saldo conta investimento",
+    "ccd": "Conta corrente, Cta. Cor., Cta. Corrente, Quantidade conta corrente, Saldo conta corrente, "
+    "Conta corrente de depósito",
+    "cci": "Conta investimento, Cta. Inv., Cta. Investimento, Quantidade conta investimento, Saldo conta investimento, "
+    "Conta de investimentos, Conta corrente de depósito para investimento",
     "origin": "Origem, Conta de origem, Origem do recurso, Origem dos recursos",
     "direction": "Sentido",
     "acquired_on": "Data de aquisição, Aquisição, Data de compra",
@@ -57,10 +60,10 @@ _HEADINGS = {
 }
 # These stand for a column only in a file that has no plainer heading for it.
 _VAGUE = {
-    "client": "Conta, Código da conta",
+    "client": "Conta, Código da conta, Titular (MC/CO/CL)",
     "series": "Vencimento, Vct, Vencto",
     "side": "Operação",
-    "quantity": "Contratos",
+    "quantity": "Contratos, Saldo total do ativo",
     "price": "Cotação, Cotação média, Prêmio, Preço unitário, PU",
     "trade_number": "number, trade, Negócio, Número",
     "cost_type": "Tipo",
@@ -173,4 +176,4 @@ def _listed(table: dict[str, str], name: str) -> list[str]:
 
 @lru_cache(maxsize=1024)
 def _key(heading: str) -> str:
-    return folded(_LINKING_WORDS.sub("", _UNIT.sub("", heading[:200])))
+    return folded(_LINKING_WORDS.sub("", _UNIT.sub("", _ACCOUNT.sub(r"\1", heading[:200]))))

@@ -183,6 +183,18 @@ def workbook(*sheets):
             "Cliente;Movimento;Ativo;Quantidade;Origem\n1-1-1;Depósito;Dinheiro;9;Conta de investimento\n"
             "1-1-1;Retirada;Dinheiro;2;CCD",
         ),
+        (
+            "collateral",
+            "client,movement,asset_type,code,quantity,ccd,cci,price\n1-1-1,deposit,shares,A,3,1,2,9.5",
+            "Titular (MC/CO/CL);Movimento;Ativo;Papel;Saldo total do ativo;Conta corrente de depósito;"
+            "Conta corrente de depósito para investimento;PU\n1 - 1 - 1;Depósito;Ações;A;3;1;2;9,5",
+        ),
+        (
+            "collateral",
+            "client,movement,asset_type,quantity,ccd,cci\n1-1-1,deposit,cash,9,4,5",
+            "Cliente;Movimento;Ativo;Quantidade;Conta corrente (CCD);Conta de investimentos (CCI)\n"
+            "1-1-1;Depósito;Dinheiro;9;4;5",
+        ),
     ],
 )
 def test_the_circulars_own_words_and_a_desks_habits_are_read(kind, english, portuguese):
