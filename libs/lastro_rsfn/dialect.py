@@ -29,6 +29,7 @@ CODES = {root: code for code, root in ROOTS.items()}
 # Where the catalogue has one settling bank, the dialect has a tag for each side's. A command names its own.
 _SETTLING_BANK = "IFLiqdant"
 _SETTLING_BANKS = {"D": "IFLiqdantCed", "C": "IFLiqdantCes"}
+_ROOT = re.compile(r"(?:[^<]++|<!--.*?(?:-->|\Z)|<[?!])*+<(?:[\w.-]++:)?SELReq", re.DOTALL)
 
 
 class _Respelled(Format):
@@ -61,6 +62,11 @@ class _Respelled(Format):
         if isinstance(self._standard, Moment):
             return re.sub("[-T:]", "", text)
         return text.replace(".", ",") if self._is_decimal else text
+
+
+def is_in(text: str) -> bool:
+    """Whether a document, well-formed or not, has a root of the dialect. One that quotes such a message has not."""
+    return _ROOT.match(text) is not None
 
 
 def read(root: Element, layout: Layout) -> tuple[Fields, list[Violation]]:

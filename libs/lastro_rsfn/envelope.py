@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 from lxml import etree
@@ -13,7 +14,7 @@ from lxml.etree import _Element as Element
 
 from lastro_market.errors.general import Fault
 from lastro_market.refusal import Refusal
-from lastro_rsfn import catalogue, codec
+from lastro_rsfn import catalogue, codec, parsing
 from lastro_rsfn.layout import Fields, Layout, segment
 
 # In characters: the catalogue counts bytes of an 8-bit encoding, tags included.
@@ -39,6 +40,9 @@ _WITH_ATTRIBUTES = etree.XPath("descendant-or-self::*/@*/..")
 _XSI = "{http://www.w3.org/2001/XMLSchema-instance}"
 _SCHEMA_LOCATIONS = (f"{_XSI}schemaLocation", f"{_XSI}noNamespaceSchemaLocation")
 _START_TAG = re.compile(r"""<(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""")
+_CODE = re.compile("[0-9A-Z]{1,23}")
+_UNPLAIN = re.compile(r"<!|<\?(?!xml )")
+_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 
 
 @dataclass(frozen=True, slots=True)
@@ -160,9 +164,28 @@ def nuop_form(domain: str) -> str:
 
 
 def salvage(text: str, tag: str) -> str:
-    """A control field of a document too broken to read, so that its GEN0004 can still be addressed."""
-    found = re.search(rf"<(?:[\w.-]{{1,30}}:)?{tag}>\s*+([0-9A-Z]{{1,23}})\s*+<", text[: 4 * SEGMENT_LIMITS["BCMSG"]])
+    """A code near the start of any document: as the parser reads it or, if the document is broken, as it seems to be.
+
+    Replies find their way by these, so a comment or a CDATA section must not mislead it.
+    """
+    seeming = rf"<(?:[\w.-]{{1,30}}:)?{tag}(?:\s[^<>]*+)?>\s*+({_CODE.pattern})\s*+<"
+    found = re.search(seeming, start := text[: 4 * SEGMENT_LIMITS["BCMSG"]])
+    if found and not _UNPLAIN.search(text, 0, found.end() + 1):
+        return found[1]
+    if tag in text and (parsed := _first_texts(text)):
+        return parsed[tag] if _CODE.fullmatch(parsed.get(tag, "")) else ""
+    found = re.search(seeming, _COMMENT.sub("", start))
     return found[1] if found else ""
+
+
+@lru_cache(4)
+def _first_texts(text: str) -> dict[str, str]:
+    """Those of a document's first elements, by tag. One that is not well-formed has none."""
+    try:
+        elements = list(islice(parsing.parse(text).iter(etree.Element), 64))
+    except Refusal:
+        return {}
+    return {codec.local_name(one): (one.text or "").strip() for one in reversed(elements)}
 
 
 @lru_cache(256)

@@ -8,6 +8,7 @@ import pytest
 
 from lastro_gateway.desk.intake.admission import Admission, Admitted, Bounced
 from lastro_gateway.desk.routes import Route
+from lastro_gateway.desk.security.checks import addressing_of
 from lastro_rsfn import codec
 from lastro_rsfn.layouts.cambio import CAM0021
 from lastro_world import World, demo_world_text
@@ -144,6 +145,34 @@ def test_a_fault_of_transmission_is_bounced_with_its_cause(document, code, words
 
     assert isinstance(bounced, Bounced)
     assert re.search(f"^{code}.*{words}", str(bounced.refusal))
+
+
+SAME_ENVELOPE = {
+    "a namespace on each tag": re.sub(r"<(\w+)>", r'<\1 xmlns="http://www.bcb.gov.br/MES/CAM0021.xsd">', PLAIN),
+    "no namespace on each tag": re.sub(r"<(\w+)>", r'<\1 xmlns="">', PLAIN),
+    "CDATA": re.sub(r">(\w+)<", r"><![CDATA[\1]]><", PLAIN),
+    "references": PLAIN.replace(">MES01", ">&#77;ES01").replace(">1111", ">&#49;111"),
+    "comments in values": re.sub(r">(\w)(\w+)<", r">\1<!-- -->\2<", PLAIN),
+    "other values in comments": re.sub(r"<(\w+)>", r"<!-- <\1>GEN0004</\1> --><\1>", PLAIN),
+    "the same, and broken": re.sub(r"<(\w+)>", r"<!-- <\1>GEN0004</\1> --><\1>", PLAIN)[:-3],
+    "a long preamble": PLAIN.replace("<DOC ", f"<!-- {'<SELReqTransfLDL> ' * 999} --><DOC "),
+    "a comment at the very start": "<!-- <DomSist>SPB01</DomSist> -->" + PLAIN.partition("\n")[2],
+    "a broken declaration": PLAIN.replace("?>", ">"),
+}
+
+
+@pytest.mark.parametrize("way", SAME_ENVELOPE)
+def test_an_answer_is_addressed_the_same_however_the_envelope_is_written(way):
+    bounced = admit(SAME_ENVELOPE[way], known_sender="22222222")
+
+    assert addressing_of(bounced) == ("CAM0021", "11111111", "00038166", "MES01")
+    assert (bounced.nuop, bounced.is_answered, bounced.in_dialect) == (NUOP, True, False)
+
+
+def test_what_usermsg_quotes_is_not_the_envelope():
+    quoting = without("IdentdEmissor").replace("Mesa 4", "<![CDATA[<IdentdEmissor>22222222</IdentdEmissor>]]>")
+
+    assert admit(quoting).sender == ""
 
 
 def test_bad_values_are_marked_in_the_request_sent_back():

@@ -9,6 +9,7 @@ import pytest
 from lastro import Seals
 from lastro_market.participants import CENTRAL_BANK
 from lastro_rsfn.envelope import LARGEST_DOCUMENT
+from lastro_rsfn.security.sealing import seal_message
 from tests.support.broker import PASSWORD, USER, Broker, Queues
 from tests.support.certificates import certificate, folder_with
 from tests.support.fx import BROKER, Bank, fx_world
@@ -105,10 +106,15 @@ class TestSealedOverTls:
         assert bank.send("CAM0050").number("VlrPosMoeda") == 100
         assert bank.is_quiet()
 
+    def test_a_reply_leaves_by_queue_however_the_envelope_is_written(self, bank):
+        xml = bank.write("GEN0001", MsgECO="a").replace("<DomSist>", "<!-- <DomSist>MES03</DomSist> --><DomSist >")
+
+        assert bank.put(xml) == accepted(bank.get()).correlation
+
     def test_what_cannot_be_read_is_answered_and_blocks_nothing(self, bank):
         xml, seals = bank.write("CAM0021", **bank.terms()), bank.system.seals
         others = bank.system.write("GEN0001", BROKER, MsgECO="a")
-        as_another = seals.seal(others.replace("<BCMSG>", f"<!--<IdentdEmissor>{bank.ispb}<--><BCMSG>"))
+        as_another = seal_message(others, certificate(bank.ispb), certificate(CENTRAL_BANK))
         bodies = [
             (b"", "EGEN9901"),
             (None, "EGEN9901"),

@@ -79,7 +79,7 @@ class Bounced:
 
     @property
     def in_dialect(self) -> bool:
-        return "<SELReq" in self.text[:1000]
+        return dialect.is_in(self.text)
 
     @property
     def sender(self) -> str:

@@ -8,7 +8,7 @@ from lastro_gateway.desk.security.certificates import Certificates
 from lastro_market.errors.security import Security
 from lastro_market.participants import SELIC
 from lastro_market.refusal import Violation, violation
-from lastro_rsfn import catalogue
+from lastro_rsfn import catalogue, dialect
 from lastro_rsfn.envelope import salvage
 from lastro_rsfn.security import header as headers
 from lastro_rsfn.security.header import SecurityHeader, Treatment
@@ -37,7 +37,7 @@ def addressing_of(message: Admitted | Bounced) -> Addressing:
 
 def addressing_in(xml: str) -> Addressing:
     code = salvage(xml, "CodMsg")
-    if "<SELReq" in xml[:1000]:  # the dialect without an envelope
+    if dialect.is_in(xml):  # it has no envelope
         return Addressing(code, salvage(xml, "ISPBIF"), SELIC, "SPB01")
     return Addressing(code, *(salvage(xml, tag) for tag in ("IdentdEmissor", "IdentdDestinatario", "DomSist")))
 

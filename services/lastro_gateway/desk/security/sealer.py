@@ -11,7 +11,7 @@ from lastro_gateway.store import ARRIVALS, INBOX, Arrival, Sent
 from lastro_market.errors.security import Security
 from lastro_market.participants import SELIC
 from lastro_market.refusal import Refusal
-from lastro_rsfn import catalogue
+from lastro_rsfn import catalogue, dialect
 from lastro_rsfn.security import compression, header, sealing
 from lastro_rsfn.security.certificates import Certificate
 from lastro_rsfn.security.header import SecurityHeader, Treatment
@@ -89,7 +89,7 @@ class Sealer:
         if header.treatment_for(code) in header.ENCRYPTED:
             recipient = _required(recipient)
         said = addressing_in(xml)
-        sender = self._certificates.own(SELIC if "<SELReq" in xml[:1000] else said.sender)
+        sender = self._certificates.own(SELIC if dialect.is_in(xml) else said.sender)
         version = version if version in header.CIPHERS else header.NEWEST
         return partial(sealing.seal_message, xml, sender, recipient, version, header.treatment_for(code))
 
