@@ -98,3 +98,18 @@ def test_unseal_explains_each_field_and_what_is_wrong(certs, tmp_path):
 
     done = lastro("unseal", file)
     assert "EGEN9906" in done.stdout and "EGEN9908" not in done.stdout and "--rsfn-certs" in done.stderr
+
+
+def test_a_signer_that_would_not_be_used_is_refused(certs):
+    done = lastro("seal", CONTRACT, "--rsfn-certs", certs, "--signer", "00038166.pem")
+
+    assert done.exit_code == 1 and "the sender's" in done.stderr
+
+
+def test_unseal_writes_a_file_in_the_encoding_that_it_declares(certs, tmp_path):
+    latin_1 = CONTRACT.read_text("utf-8").replace("UTF-8", "ISO-8859-1").strip().encode("latin-1")
+    (tmp_path / "sealed").write_bytes(Seals(certs).seal(latin_1))
+
+    lastro("unseal", tmp_path / "sealed", "--rsfn-certs", certs, "--out", tmp_path / "a.xml")
+
+    assert (tmp_path / "a.xml").read_bytes() == latin_1

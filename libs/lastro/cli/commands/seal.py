@@ -28,11 +28,13 @@ def seal(
     out: Annotated[Path | None, typer.Option(help="Write it to this file instead of standard output.")] = None,
     version: Annotated[int, typer.Option(help="3 for AES, 2 for 3DES, or 0 for a clear GEN0001.")] = 3,
     treatment: Annotated[int | None, typer.Option(help="C04, if not the one that suits the message.")] = None,
-    signer: Annotated[str | None, typer.Option(metavar="NAME", help="Sign with this file of the folder.")] = None,
+    signer: Annotated[str | None, typer.Option(metavar="NAME", help="Sign with this file of the sender's.")] = None,
 ) -> None:
     """Sign and encrypt a message as its sender would, under the RSFN security header."""
     from lastro.calling.errors import BadInput
     from lastro.client.seals import Seals
+    from lastro_rsfn.security.certificates import Certificate
+    from lastro_rsfn.security.header import SecurityHeader
 
     if not out and sys.stdout.isatty():
         fail("a sealed message is binary; give --out FILE, or pipe it to `lastro send -`")
@@ -43,6 +45,8 @@ def seal(
         wire = seals.seal(content_of(file), treatment=treatment)
     except BadInput as error:
         fail(f"cannot seal {file}: {error}")
+    if signer and version and SecurityHeader.of(wire).sender_serial != Certificate(folder / signer).serial:
+        fail(f"cannot seal {file} with {signer}: the signer is the sender's, or the one that a GEN0006 activates")
     _write(wire, out)
 
 
@@ -53,6 +57,7 @@ def unseal(
     as_json: AsJson = False,
 ) -> None:
     """Explain a security header, say what is wrong with it, and print the XML. Exits with 1 unless it opens."""
+    from lastro_rsfn import encoding
     from lastro_rsfn.indenting import indented
     from lastro_rsfn.security import explaining, header
 
@@ -74,7 +79,7 @@ def unseal(
     if xml is None:
         raise typer.Exit(1)
     if out:
-        _write(xml.encode(), out)
+        _write(xml.encode(encoding.detect(xml.encode()), "xmlcharrefreplace"), out)  # as it declares
 
 
 def _opened(wire: bytes, folder: Path | None) -> tuple["Opened", str]:
