@@ -16,8 +16,8 @@ CIPHERS = {2: 1, 3: 2}  # by version: 3DES and AES-256
 OUTSIDE_SECURITY = 0xFF  # in C03
 
 _LAYOUT = struct.Struct(">H8BB32sB32s256s256s")
-# Its size or else, so that a wrong size is named as such, a version and a serial where no XML could have them.
-_START = re.compile(rb"\x02\x4c|..[\x02\x03].{41}[0-9A-F]{32}", re.DOTALL)
+# Its size or else, so that a wrong size is named as such, a small code and then a serial, which no XML could have.
+_START = re.compile(rb"\x02\x4c|(?=.{2,9}[\x01-\x03]).{44}[0-9A-F]{32}", re.DOTALL)
 
 
 class Treatment(IntEnum):

@@ -21,6 +21,7 @@ from lastro_rsfn.security.header import (
     SIZE,
     TREATMENTS,
     SecurityHeader,
+    begins,
     use_faults,
 )
 
@@ -42,17 +43,24 @@ class Opened:
         return self.content.decode(encoding.detect(self.content), "replace").lstrip("\ufeff").rstrip("\0")
 
 
+def unopened(wire: bytes, senders: BySerial) -> Opened:
+    """What tells whom to answer, and how, whatever is wrong: the header as far as it goes, or else the bare content."""
+    if not begins(wire):
+        return Opened(content=wire)
+    header = SecurityHeader.unpacked(wire)
+    return Opened(header, senders(header.sender_serial) if any(header.sender_serial) else None)
+
+
 def open_message(wire: bytes, senders: BySerial, recipients: BySerial, most: int = envelope.LARGEST_DOCUMENT) -> Opened:
     """`recipients` finds the certificates whose keys are at hand. `most` bounds what a compressed body may become."""
-    opened = Opened()
+    opened = unopened(wire, senders)
     try:
-        header = opened.header = SecurityHeader.of(wire)
+        header = SecurityHeader.of(wire)
         if header.size != SIZE:
             opened.faults.append(violation(Security.HEADER_SIZE, "C01", found=header.size))
         if header.version == CLEAR:
             opened.content = wire[SIZE:]
         elif header.version in CIPHERS:
-            opened.sender = senders(header.sender_serial)
             opened.recipient = recipients(header.recipient_serial) if header.is_encrypted else None
             opened.faults += _field_faults(header, opened.sender, opened.recipient)
             _open_body(opened, header, wire[SIZE:], most)

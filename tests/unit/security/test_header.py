@@ -119,6 +119,16 @@ def test_a_damaged_body():
     assert code_of(sealed()[:587]) == code_of(BODY) == code_of(b"") == "EGEN9901"
 
 
+def test_a_header_with_any_fault_still_says_whom_to_answer():
+    for wire in (changed(sealed(), version=9), changed(sealed(), size=0, version=9), sealed()[:100]):
+        opened = open_message(wire, KNOWN, KNOWN)
+        assert header.begins(wire) and opened.faults and opened.header and opened.sender is BANK
+
+
+def test_a_message_with_no_header_can_still_be_named():
+    assert open_message(BODY, KNOWN, KNOWN).text == XML
+
+
 def test_a_request_that_is_only_signed_is_refused():
     assert {code_of(sealed(3, treatment)) for treatment in (2, 3, 6, 10)} == {"EGEN9919"}
 

@@ -19,7 +19,7 @@ from lastro_rsfn.envelope import LARGEST_DOCUMENT
 from lastro_rsfn.security import header
 from lastro_rsfn.security.header import SecurityHeader
 from lastro_rsfn.security.keyring import holder_of
-from lastro_rsfn.security.opening import Opened, open_message
+from lastro_rsfn.security.opening import Opened, open_message, unopened
 from lastro_runtime.storage import Transaction
 from lastro_runtime.storage.records import Need
 
@@ -40,13 +40,14 @@ class Reception:
         certificates = self._certificates
         if isinstance(document, str) or not (header.begins(document) or (by_queue and certificates)):
             return None
+        senders, recipients = (certificates.named, certificates.own_named) if certificates else (_none, _none)
         if len(document) > LARGEST_DOCUMENT:
-            return _unopened(document, violation(Fault.TOO_LARGE, hint=f"it may have {LARGEST_DOCUMENT} bytes"))
-        if certificates:
-            return open_message(document, certificates.named, certificates.own_named)
-        if document[2:3] == bytes([header.CLEAR]):
-            return open_message(document, lambda serial: None, lambda serial: None)
-        return _unopened(document, violation(Security.OTHER, hint="Lastro was started without --rsfn-certs"))
+            fault = violation(Fault.TOO_LARGE, hint=f"it may have {LARGEST_DOCUMENT} bytes")
+        elif certificates or document[2:3] == bytes([header.CLEAR]):
+            return open_message(document, senders, recipients)
+        else:
+            fault = violation(Security.OTHER, hint="Lastro was started without --rsfn-certs")
+        return replace(unopened(document, senders), faults=[fault])
 
     def admit(
         self,
@@ -144,6 +145,5 @@ def _owner_faults(message: Message, owner: str | None, arrival: Arrival) -> list
     return []
 
 
-def _unopened(document: bytes, fault: Violation) -> Opened:
-    fields = SecurityHeader.unpacked(document) if header.begins(document) else None
-    return Opened(fields, faults=[fault])
+def _none(serial: bytes) -> None:
+    """No certificate is known."""
