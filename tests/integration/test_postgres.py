@@ -103,6 +103,14 @@ def test_the_servers_default_isolation_does_not_matter(postgres):
     assert sorted(run(count_by_turns, url, "rde", "rde")) == list(range(1, 21))
 
 
+def test_the_servers_way_with_backslashes_does_not_matter(postgres):
+    url = postgres()
+    sql(url, f"ALTER DATABASE {name_of(url)} SET standard_conforming_strings = off")
+    echo = text("SELECT unnest(:given)").bindparams(given=[b"\0\\"])
+
+    assert run(lambda store: store.write(lambda tx: tx.execute(echo).scalar()), url) == b"\0\\"
+
+
 @pytest.mark.skipif(not PGBOUNCER, reason="needs pgbouncer")
 def test_services_share_one_server_connection_through_pgbouncer(postgres):
     url, port = postgres(), free_ports()

@@ -54,7 +54,10 @@ class Postgres:
             use_native_hstore=False,
             **ENGINE_OPTIONS,
         )
-        self._settings = f"SET LOCAL search_path = {self._schema}; SET LOCAL statement_timeout = '{_LONGEST_SECONDS}s'"
+        self._settings = (
+            f"SET LOCAL search_path = {self._schema}; SET LOCAL statement_timeout = '{_LONGEST_SECONDS}s';"
+            "SET LOCAL standard_conforming_strings = on"  # or psycopg escapes the bytes in an array twice
+        )
 
     def begin(self, connection: Connection, *, writing: bool, lengthy: bool = False) -> None:
         pause = _LONGEST_SECONDS if lengthy else 2 * IDLE_SECONDS
