@@ -17,6 +17,7 @@ from lastro_runtime.telemetry.environment import tidy
         ("OTEL_EXPORTER_OTLP_METRICS_COMPRESSION", "zstd", None, True),
         ("OTEL_TRACES_SAMPLER", "ALWAYS_OFF", "always_off", False),
         ("OTEL_TRACES_SAMPLER", "xray", None, True),
+        ("OTEL_PYTHON_TRACER_PROVIDER", "vendor", None, True),
         ("OTEL_METRIC_EXPORT_INTERVAL", "0", None, True),
         ("OTEL_SPAN_ATTRIBUTE_COUNT_LIMIT", "many", None, True),
         ("OTEL_EXPORTER_OTLP_TIMEOUT", "", None, False),

@@ -50,6 +50,7 @@ _KINDS: dict[str, _Tidy] = {
     # No compression is the default, and the gRPC exporter does not know it by name.
     "EXPORTER_OTLP_(.*_)?COMPRESSION": lambda value: ("", []) if value == "none" else _one("gzip".__eq__)(value),
     "TRACES_SAMPLER": _one(lambda value: value in _installed("traces_sampler")()),
+    "PYTHON_(TRACER|METER|LOGGER)_PROVIDER": lambda value: ("", [value]),  # Lastro builds its own
     "BSP_.*|METRIC_EXPORT_.*": _one(re.compile("0*[1-9][0-9]{0,8}").fullmatch),
     ".*_(LIMIT|TIMEOUT)": _one(re.compile("[0-9]{1,9}").fullmatch),
 }
