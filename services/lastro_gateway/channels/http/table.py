@@ -104,6 +104,8 @@ async def _handle(route: Route, group: object, uploads: Uploads, request: web.Re
     route.guard(caller := caller_of(request))
     if route.is_the_owners:
         access.owner_only(caller, request.match_info["ispb"])
+    if route.guard is access.operator_only and route.method != "GET":
+        _check_query(route, request)
     arguments: dict[str, Any] = {"request": request} if "request" in route.hints else {}
     if route.parameters:
         given = {name: request.query[name] for name in request.query if request.query[name]} | request.match_info
@@ -112,6 +114,17 @@ async def _handle(route: Route, group: object, uploads: Uploads, request: web.Re
         arguments["body"] = _body(route.body, await uploads.body_of(request, _LARGEST_JSON))
     answer: Json | web.StreamResponse = await route.handler(group, **arguments)
     return answer.response() if isinstance(answer, Json) else answer
+
+
+def _check_query(route: Route, request: web.Request) -> None:
+    """To ignore a misspelt or empty `dry_run`, or a filter on a deletion, would change what was meant to stay."""
+    parameters = route.parameters.model_fields if route.parameters else ()
+    known = [name for name in parameters if name not in request.match_info]
+    for name, value in request.query.items():
+        if name not in known:
+            raise Refusal(Fault.BAD_FORMAT, name[:80], f"the query takes {', '.join(known) or 'no parameters'}")
+        if not value:
+            raise Refusal(Fault.BAD_FORMAT, name, "it has no value")
 
 
 def _body(model: type[Json], content: bytes) -> BaseModel:
