@@ -159,13 +159,20 @@ def _prepare(slot: _Slot, client: Client, fresh: bool) -> None:
 
 def _is_as_lent(lease: Lease) -> bool:
     """Whether the next test can go on from here, once the work in progress has ended."""
-    client, deadline = lease.client, time.monotonic() + _SETTLING_SECONDS
+    client, day = lease.client, lease.key[1]
+    if not (_comes_to_rest(client) and client.today == day and client.world.text == lease.world):
+        return False
+    client.advance(day)  # it moves nothing, but returns only once the automatic participants have answered
+    return _comes_to_rest(client) and _clock_lead(client) - lease.clock_lead < _CLOCK_DRIFT
+
+
+def _comes_to_rest(client: Client) -> bool:
+    deadline = time.monotonic() + _SETTLING_SECONDS
     while not _is_at_rest(client):
         if time.monotonic() > deadline:
             return False
         time.sleep(_TICK)
-    on_time = _clock_lead(client) - lease.clock_lead < _CLOCK_DRIFT
-    return on_time and client.today == lease.key[1] and client.world.text == lease.world
+    return True
 
 
 def _clock_lead(client: Client) -> timedelta:

@@ -23,6 +23,12 @@ def test_one_leaves_a_reply_an_unanswered_message_and_faults(lastro):
     lastro.faults.down("contracts", 600)
     assert lastro.send_many([contract])[0].pending
 
+def test_one_leaves_a_deal_for_an_automatic_bank(lastro):
+    assert lastro.send(lastro.sample("CAM0053", CNPJIFVendd="12121212000106"))
+
+def test_that_was_answered_before_the_next_began(lastro):
+    assert not lastro.call("WaitingService/ListWaiting", participants=["12121212"]).all("waiting")
+
 def test_the_next_shares_its_system_but_meets_none_of_them(lastro):
     assert lastro.call("StatusService/GetStatus")["open_messages"] == "0"
     assert lastro.port == ports[0] and lastro.today == datetime.date(2011, 10, 3)
@@ -97,7 +103,7 @@ def test_the_manuals_tests_pass_and_tests_are_kept_apart(report):
         "ERROR test_with_a_bad_marker",
         "FAILED test_that_fails",
     ], report
-    assert len(outcomes) == 17
+    assert len(outcomes) == 19
 
 
 def test_a_failure_shows_what_the_system_logged_during_that_test(report):
