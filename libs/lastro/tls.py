@@ -39,6 +39,14 @@ class Certificate:
         except OSError as error:
             raise ValueError(f"cannot use {self.path} with {self.authority}: {error.strerror}") from None
 
+    def participant(self) -> str | None:
+        """Its holder's ISPB, unless it is the operator's or the services'. It can send as no one else."""
+        from cryptography import x509
+
+        subject = x509.load_pem_x509_certificate(self.path.read_bytes()).subject
+        names = (str(name.value) for name in subject.get_attributes_for_oid(x509.NameOID.COMMON_NAME))
+        return next((name for name in names if name not in (OPERATOR, SERVICE)), None)
+
     def context(self, purpose: ssl.Purpose) -> ssl.SSLContext:
         context = ssl.create_default_context(purpose, cafile=self.authority)
         context.load_cert_chain(self.path)

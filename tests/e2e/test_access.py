@@ -123,6 +123,11 @@ def test_a_participant_reads_its_own_part_of_the_world_at_the_gateway_only(secur
     assert code_of(lambda: world_at("selic")) is grpc.StatusCode.PERMISSION_DENIED
 
 
+def test_a_sample_is_from_the_certificates_holder(secured):
+    with secured(OTHER_BANK).client() as client:
+        assert client.send(client.sample("CAM0050"))["CNPJBaseIF"] == OTHER_BANK
+
+
 def test_only_the_operator_sets_and_clears_faults(secured):
     for holder in (BANK, "service"):
         for words in (["duplicate"], ["clear"]):

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from datetime import date, datetime, time, timedelta
+from functools import partial
 from http import HTTPStatus
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVar
@@ -195,6 +196,7 @@ class Client:
 
         world = self._world(world_pb2.GetWorldRequest(for_samples=True))
         today, past, values = self.today, Past(self.channel), dict(texts_by_path(fields))
+        sender = sender or (self._certificate.participant() if self._certificate else None)
         try:
             made = compose(request_for(code).code, world, today, sender=sender, values=values, past=past)
         except SampleError as error:
@@ -212,7 +214,9 @@ class Client:
 
     def outbox(self, ispb: str) -> Outbox:
         if ispb not in self._outboxes:
-            self._outboxes[ispb] = Outbox(self.channel("gateway"), ispb, self._name_of("gateway"), self.timeout)
+            generation = partial(web.generation, self.host, self.port, self._certificate, ispb)
+            channel, gateway = self.channel("gateway"), self._name_of("gateway")
+            self._outboxes[ispb] = Outbox(channel, ispb, gateway, self.timeout, generation)
         return self._outboxes[ispb]
 
     def file_of(self, reply: Message) -> Message:

@@ -14,6 +14,8 @@ from lastro.api.contracts.v1 import (
     contracts_pb2_grpc,
     interbank_pb2,
     interbank_pb2_grpc,
+    reports_pb2,
+    reports_pb2_grpc,
     waiting_pb2,
     waiting_pb2_grpc,
 )
@@ -80,7 +82,13 @@ class Past:
         return next(ages, -1)
 
     def contract_numbers(self, ispb: str) -> Iterator[int]:
-        return self._numbers(ispb, "RegOpCaml", "CAM0021R1", "CAM0021R2", "CAM0023R1", "CAM0023R2")
+        """Those in its outbox, and then open ones whose reply was pruned, withheld or another bank's."""
+        told = list(self._numbers(ispb, "RegOpCaml", "CAM0021R1", "CAM0021R2", "CAM0023R1", "CAM0023R2"))
+        yield from told
+        request = reports_pb2.ListOpenContractsRequest(bank=ispb, page_size=_MESSAGES_READ)
+        for page in self._ask("contracts", reports_pb2_grpc.ReportServiceStub, "ListOpenContracts", request):
+            primary = (one.contract for one in reversed(page.contracts) if one.segment == reports_pb2.SEGMENT_PRIMARY)
+            yield from islice((number for number in primary if number not in told), _LOOK_UPS)
 
     def contracts(self, ispb: str, *, as_broker: bool = False, only: int = 0) -> Iterator[History]:
         """The contracts that a bank holds or a broker brokered, each with its events."""

@@ -10,6 +10,7 @@ from lastro.samples.scene import NO_ACCOUNT, NOBODY, Builder, Scene
 from lastro_market import calendar, formats
 from lastro_market.selic import FIRST_RETURN_NUMBER, LAST_NUMBER, AccountKind
 from lastro_rsfn.layout import Fields
+from lastro_world.tables.network import Participant
 from lastro_world.tables.selic import Account, AuctionAward, Repo
 
 _OVERNIGHT = Decimal("1.0005")
@@ -93,10 +94,14 @@ def _in_the_world(scene: Scene) -> Iterable[pb.Commitment]:
 
 
 def _repo_return(scene: Scene) -> Fields:
-    """What is left of the latest repo that the sender bought: under its return number on its day, and early before."""
+    """What is left of the latest repo that the sender bought or, since an automatic buyer starts nothing, sold to one.
+
+    It goes under its return number on its day, and early before.
+    """
     today, repos = str(scene.today), _commitments(scene, rediscounts=False)
     is_chosen = scene.stage.given("NumOpSELRet", "NumOpSEL") >= FIRST_RETURN_NUMBER
-    bought = (one for one in repos if _owner(scene, one.trade.seller_account) == scene.sender)
+    buyers = [scene.sender, *(one.ispb for one in scene.world.rows(Participant) if one.automatic)]
+    bought = (one for buyer in buyers for one in repos if _owner(scene, one.trade.seller_account) == buyer)
     stand_in = pb.Commitment(number=FIRST_RETURN_NUMBER, original_date=today, return_date=today, trade=_NO_TRADE)
     lacking, tags = f"{scene.sender} is the buyer in no open repo (SEL1054)", f"NumOpSEL DtOpOr {_TRADE_TAGS}"
     found = (one for one in (repos if is_chosen else bought) if one.return_date >= today)

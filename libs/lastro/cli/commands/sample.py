@@ -9,6 +9,7 @@ import typer
 from lastro.cli.codes import known_code
 from lastro.cli.common import REMOTE, AsJson, Port, connect, fail
 from lastro.cli.printing import note, print_document, print_json, print_table
+from lastro.tls import Certificate
 from lastro.topology import DEFAULT_PORT
 
 if TYPE_CHECKING:
@@ -78,7 +79,7 @@ def _compose(code: str, sender: str | None, values: dict[str, str], port: int) -
     with ExitStack() as channels:
         if running := running_system(port):
             world, today = running.world, running.today
-            sender = sender or _certified_participant()
+            sender = sender or (Certificate(REMOTE.certificate).participant() if REMOTE.certificate else None)
             past = Past(cache(lambda service: channels.enter_context(connect(service, port))))
         else:
             world, today, past = World.parse(demo_world_text()), clock.current_business_day(), Past()
@@ -87,16 +88,3 @@ def _compose(code: str, sender: str | None, values: dict[str, str], port: int) -
             return compose(code, world, today, sender=sender, values=values, past=past)
         except SampleError as error:
             fail(str(error))
-
-
-def _certified_participant() -> str | None:
-    """Under mutual TLS, a participant can send only as itself."""
-    if REMOTE.certificate is None:
-        return None
-    from cryptography import x509
-
-    from lastro.tls import OPERATOR, SERVICE
-
-    subject = x509.load_pem_x509_certificate(REMOTE.certificate.read_bytes()).subject
-    names = (str(name.value) for name in subject.get_attributes_for_oid(x509.NameOID.COMMON_NAME))
-    return next((name for name in names if name not in (OPERATOR, SERVICE)), None)
