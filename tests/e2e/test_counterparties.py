@@ -146,16 +146,17 @@ def test_a_transfer_that_stands_alone_is_only_confirmed(client):
     assert sent_by(client, ROBOT_HOUSE) == ["SEL1023R1"]
 
 
-def test_an_answer_that_is_refused_is_not_sent_again_and_a_restore_keeps_that(client):
-    client.faults.refuse(code="SEL1052", sender=ROBOT, error="ESEL0001")
+@pytest.mark.parametrize(("error", "reply"), [("ESEL0001", "SEL1052E"), ("EGEN0050", "GEN0004")])
+def test_an_answer_that_is_refused_is_not_sent_again_and_a_restore_keeps_that(client, error, reply):
+    client.faults.refuse(code="SEL1052", sender=ROBOT, error=error)
     refused = send(client, "SEL1052", CtCes=ROBOTS)
-    client.outbox(ROBOT).wait_for("SEL1052E")
+    client.outbox(ROBOT).wait_for(reply)
     client.snapshots.save("refused")
     client.snapshots.restore("refused")
 
     settled(client, send(client, "SEL1052", CtCes=ROBOTS))
 
-    assert sent_by(client, ROBOT) == ["SEL1052E", "SEL1052R1"]
+    assert sent_by(client, ROBOT) == [reply, "SEL1052R1"]
     assert client.confirm(refused)["SitOpSEL"] == "ATU"
 
 
@@ -172,6 +173,40 @@ def test_hours_hold_an_answer_back_and_a_load_makes_a_participant_automatic(clie
     assert settled(client, sale)
     client.set_clock("09:00")
     assert sent_by(client, ROBOT) == ["CAM0010R1", "CAM0016R1"]
+
+
+@pytest.mark.parametrize("move", [lambda client: client.set_clock("20:00"), lastro.Client.advance])
+def test_a_move_across_an_opening_lets_nothing_lapse_unanswered(client, move):
+    client.load_world(HOURS)
+    client.set_clock("09:00")
+    send(client, "CAM0009", CNPJIFVendd=cnpj_of(ROBOT))
+    client.advance(2)
+    sale = send(client, "SEL1052", CtCes=ROBOTS)
+    client.advance(client.today)
+    assert client.now.hour == 6
+
+    move(client)
+
+    assert settled(client, sale) and sent_by(client, ROBOT) == ["CAM0010R1", "SEL1052R1", "CAM0016R1"]
+
+
+def test_samples_go_on_from_what_was_pruned_and_return_a_repo_to_an_automatic_buyer(client):
+    contract, _ = send(client, "CAM0021"), send(client, "CAM0009", CNPJIFVendd=cnpj_of(ROBOT))
+    number = settled(client, send(client, "SEL1054", CtCes=ROBOTS))["NumOpSELRet"]
+    client.call("PruneService/Prune", before=client.advance())
+
+    assert lastro.Message(client.sample("CAM0027"))["RegOpCaml"] == contract["RegOpCaml"]
+    assert settled(client, send(client, "SEL1056", None))["NumOpSEL"] == number
+
+
+def test_an_outbox_starts_over_when_someone_else_resets(system, client):
+    with system.client() as other:
+        for _ in range(2):
+            contract = send(client, "CAM0021")
+            assert client.outbox(BANK).wait_for("CAM0021R1", timeout=5)["NUOp"] == contract.nuop
+            assert [one["NUOp"] for one in client.outbox(BROKER)] == [contract.nuop]
+            client.outbox(BROKER).skip()
+            other.reset()
 
 
 def test_confirm_takes_one_step_at_a_time(client):

@@ -13,6 +13,7 @@ from lastro_market.failures import Unavailable
 from lastro_market.refusal import Refusal
 from lastro_runtime.duties.time_of_day import TimeOfDay
 from lastro_runtime.service import Runtime
+from lastro_world.tables.hours import schedules_of
 
 _TIMEKEEPERS = ("contracts", "selic")
 _MOVING_SECONDS = 300.0
@@ -27,13 +28,25 @@ class SystemClock:
         self._others = {name: ClockServiceStub(runtime.peer(name).channel) for name in _TIMEKEEPERS}
 
     async def move(self, to: time, business_day: str) -> None:
+        """Each opening on the way is a whole move of its own, after which the automatic participants act."""
+        while opening := await self.next_opening(before=to):
+            await self._own.move(opening, business_day)
         async with self._runtime.day.advancing:
-            if down := await self._runtime.down(_TIMEKEEPERS):
-                raise Unavailable(f"the clock cannot move without {', '.join(down)}")
-            async with self._desk.paused():
-                await self._own.move_alone(to, business_day)
-                await asyncio.gather(*map(self._bring_up, self._others))
-                await self._runtime.day.catch_up()
+            await self.jump(to, business_day)
+
+    async def next_opening(self, before: time = time.max) -> time | None:
+        now = (await self._own.read()).now().time()
+        openings = (hours.opens for hours in schedules_of(self._runtime.world).values())
+        return min((opens for opens in openings if now < opens < before), default=None)
+
+    async def jump(self, to: time, business_day: str) -> None:
+        """The caller holds the day's `advancing`."""
+        if down := await self._runtime.down(_TIMEKEEPERS):
+            raise Unavailable(f"the clock cannot move without {', '.join(down)}")
+        async with self._desk.paused():
+            await self._own.move_alone(to, business_day)
+            await asyncio.gather(*map(self._bring_up, self._others))
+            await self._runtime.day.catch_up()
 
     async def keep_up(self) -> None:
         """A clock stands still while its service is down, so all are brought to the latest."""

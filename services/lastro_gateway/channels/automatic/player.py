@@ -116,10 +116,17 @@ def _unsent(tx: Transaction, answer: Answer) -> tuple[str, str] | None:
         cause, document = causes.cause_of(tx, answer), answer.document(nuop, answer.name)
         message = AutomaticMessage(answer.name, f"{answer.domain}/{nuop}", cause, answer.day, document)
         tx.put(AUTOMATIC, message)
-    if tx.get(INBOX, message.key):
+    elif tx.get(INBOX, message.key) or _was_bounced(tx, answer.sender, message):
         return None
     caused_by = tx.get(INBOX, message.cause)
     return message.document, caused_by.traceparent if caused_by else ""
+
+
+def _was_bounced(tx: Transaction, sender: str, message: AutomaticMessage) -> bool:
+    """A GEN0004 leaves the NUOp free, so the inbox keeps the message under its sender and its error's code."""
+    inbox, nuop = INBOX.table.c, message.key.partition("/")[2]
+    of_sender = inbox.key.between(f"bounced/{sender}/A", f"bounced/{sender}/Z")
+    return bool(tx.select(INBOX, of_sender, inbox.nuop == nuop, limit=1))
 
 
 def _free_nuop(tx: Transaction, answer: Answer) -> str:
