@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 from lastro_runtime.telemetry.environment import tidy
@@ -30,3 +33,10 @@ def test_a_value_is_read_in_any_case_or_else_ignored_with_a_warning(caplog, name
     tidy(environment)
 
     assert (environment.get(name), name in caplog.text) == (kept, warns)
+
+
+def test_the_launcher_makes_no_tracer_before_it_has_tidied_the_settings(monkeypatch):
+    monkeypatch.setenv("OTEL_PYTHON_TRACER_PROVIDER", "vendor")
+    script = "from lastro_runtime.process import launch, supervisor; launch.start_logs('up')"
+
+    subprocess.run([sys.executable, "-c", script], check=True)

@@ -17,7 +17,7 @@ from setproctitle import setproctitle
 
 from lastro_market.failures import StartupError
 from lastro_runtime.settings import VARIABLE, Settings
-from lastro_runtime.telemetry import environment, logs
+from lastro_runtime.telemetry import environment
 
 # Importing these is most of a service's start, so the supervisor does it once and forks. macOS's system libraries do
 # not survive a fork, so there each service starts afresh.
@@ -32,12 +32,20 @@ SHARED_IMPORTS = (
 )
 
 
+def start_logs(service: str) -> None:
+    """Importing them makes a tracer, which some settings would keep from being made."""
+    environment.tidy(os.environ, environment.READ_ON_IMPORT)
+    from lastro_runtime.telemetry import logs
+
+    logs.configure(service)
+
+
 def become(service: str, settings: Settings) -> None:
     """Run a service in this process, to its end."""
     gc.disable()  # while importing there is nothing to collect; `run_process` turns it on again
     os.environ[VARIABLE] = settings.model_dump_json()
     setproctitle(f"lastro_{service}")
-    logs.configure(service)
+    start_logs(service)
     environment.tidy(os.environ)
     runpy.run_module(f"lastro_{service}", run_name="__main__", alter_sys=True)
 

@@ -10,12 +10,14 @@ from importlib.metadata import entry_points
 
 log = logging.getLogger(__name__)
 
+READ_ON_IMPORT = "OTEL_PYTHON_"  # begins the names that take effect before the logs are set up
+
 _Tidy = Callable[[str], tuple[str, list[str]]]  # from a value to what is kept of it, and what is dropped
 
 
-def tidy(environment: MutableMapping[str, str]) -> None:
+def tidy(environment: MutableMapping[str, str], prefix: str = "OTEL_") -> None:
     """Put each value in the form that the SDK takes. One that it cannot take is dropped, with a warning."""
-    for name, given in list(environment.items()):
+    for name, given in [item for item in environment.items() if item[0].startswith(prefix)]:
         if tidied := next((one for pattern, one in _KINDS.items() if re.fullmatch(f"OTEL_({pattern})", name)), None):
             kept, dropped = tidied(given.strip().lower()) if given.strip() else ("", [])
             for value in dropped:

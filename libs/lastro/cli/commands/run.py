@@ -100,10 +100,10 @@ def up(
     """Run every service, each in its own process, until Ctrl-C."""
     from lastro_market.failures import StartupError
     from lastro_runtime.process.data_folder import is_set_up
+    from lastro_runtime.process.launch import start_logs
     from lastro_runtime.process.supervisor import Supervisor
-    from lastro_runtime.telemetry import logs
 
-    logs.configure("up")
+    start_logs("up")
     counts = {service: int(count) for service, count in _pairs(replicas, "--replicas", "[1-9]", "contracts=2")}
     settings = _settings(
         data,
