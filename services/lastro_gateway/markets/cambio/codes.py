@@ -20,6 +20,13 @@ LINK_REASONS = {
 }
 REGISTERED, COMPLETE, NO_DATA, INCOMPLETE, IN_A_FILE = "12356"  # SitCons (Câmbio manual II.9)
 BY_MONTH_OF_CONTRACTING = {"C": True, "E": False}  # TpDesemphCaml
+CONTRACT_TYPES = {
+    "1": performance_pb2.CONTRACT_TYPE_EXPORT,
+    "2": performance_pb2.CONTRACT_TYPE_IMPORT,
+    "3": performance_pb2.CONTRACT_TYPE_TRANSFER_FROM_ABROAD,
+    "4": performance_pb2.CONTRACT_TYPE_TRANSFER_TO_ABROAD,
+}
+FORWARD = {"P": False, "F": True}  # TpLiquidCAM
 BY_CAM_MESSAGE = "C"  # TpRegCAM. The other, A, is for what came in the monthly file, which Lastro does not take
 
 # The official dictionary of domains is not at hand, so the values from here on are Lastro's own.
@@ -43,12 +50,5 @@ INCORPORATION_STATES = {
     "A": incorporations_pb2.INCORPORATION_STATE_ACCEPTED,
     "R": incorporations_pb2.INCORPORATION_STATE_REJECTED,
 }
-CONTRACT_TYPES = {
-    "1": performance_pb2.CONTRACT_TYPE_EXPORT,
-    "2": performance_pb2.CONTRACT_TYPE_IMPORT,
-    "3": performance_pb2.CONTRACT_TYPE_TRANSFER_FROM_ABROAD,
-    "4": performance_pb2.CONTRACT_TYPE_TRANSFER_TO_ABROAD,
-}
-FORWARD = {"P": False, "F": True}  # TpLiquidCAM
 FOREIGN_PERSON = "E"  # TpPessoaCli, in a query's reply
 REMOVAL = "E"  # TpManut
