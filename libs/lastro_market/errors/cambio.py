@@ -195,7 +195,7 @@ OFFICIAL = {
     Reason.BOTH_IN_GROUP_49: exact("ECAM0411"),
     Reason.LINK_FORBIDS_CANCELLATION: exact("ECAM0421"),
     Reason.GROUP_FORBIDS_WRITE_OFF: exact("ECAM1039"),
-    Reason.NOT_A_WRITE_OFF: nearest("ECAM0604"),
+    Reason.NOT_A_WRITE_OFF: nearest("ECAM0604").but("there is none", "ECAM0607").but("it was annulled", "ECAM0605"),
     Reason.EXCEEDS_WRITE_OFF: exact("ECAM0614"),
     Reason.EVENT_BEFORE_WRITE_OFF: exact("ECAM0619"),
     Reason.ANNULLED_CONTRACT: exact("ECAM0610", RegOpCamlVincte="ECAM0529", RegOpCamlVincd="ECAM0531"),
@@ -218,9 +218,14 @@ OFFICIAL = {
     Reason.NOT_THE_CENTRAL_BRANCH: exact("ECAM0638"),
     Reason.UNKNOWN_CLEARING_HOUSE: exact("ECAM0590"),
     Reason.UNKNOWN_DEAL: exact("ECAM0641"),
-    Reason.OTHER_KIND_OF_DEAL: nearest("ECAM0902"),
+    Reason.OTHER_KIND_OF_DEAL: nearest("ECAM0902").but("a cleared deal settles by itself", "ECAM0516"),
     Reason.NOT_THE_CONFIRMER: nearest("ECAM0900"),
-    Reason.WRONG_DEAL_STATE: nearest("ECAM0900").but("state: contracted", "ECAM0901").but("state: lapsed", "ECAM0904"),
+    Reason.WRONG_DEAL_STATE: (
+        nearest("ECAM0900")
+        .but("state: awaiting clearing", "ECAM0901")
+        .but("state: contracted", "ECAM0901")
+        .but("state: lapsed", "ECAM0904")
+    ),
     Reason.DEAL_SETTLED: exact("ECAM0518"),
     Reason.DATE_IN_THE_PAST: nearest("ECAM0593", DtEntrMN="ECAM0116", DtEntrME="ECAM0118"),
     Reason.BAD_LEGS: exact("ECAM0926").but("both legs are on one side", "ECAM0921"),

@@ -63,9 +63,11 @@ def restore(
     if (group := contract.terms.nature.group) in PAIRED_GROUPS:  # II.6
         raise Refusal(Reason.GROUP_FORBIDS_WRITE_OFF, field="contract", group=group)
     events = standing(history)
-    original = next((event for event in events if event.sequence == write_off), None)
+    original = next((event for event in history if event.sequence == write_off), None)
     if original is None or not isinstance(original.detail, WrittenOff):
-        raise Refusal(Reason.NOT_A_WRITE_OFF, field="write_off")
+        raise Refusal(Reason.NOT_A_WRITE_OFF, "write_off", "" if original else "there is none")
+    if original not in events:
+        raise Refusal(Reason.NOT_A_WRITE_OFF, "write_off", "it was annulled")
     left = original.detail.amount - sum(one.amount for one in restorations_of(original, events))
     refuse_any(_restoration_violations(original, left, amount, on, today))
     return contract.next_events(Restored(write_off=write_off, amount=amount), on=on, today=today)

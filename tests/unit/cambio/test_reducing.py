@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from lastro_market.errors import official_code
 from lastro_market.errors.cambio import Reason
 from lastro_market.fx import Side
 from tests.support.refusals import refused
@@ -109,9 +110,10 @@ def test_a_restoration_names_a_write_off_that_stands(registry):
     number = registry.contract()
     cancellation, write_off = registry.cancel(number, 10), registry.write_off(number, 10)
     registry.annul(number, write_off)
-    for sequence in (1, cancellation, write_off, 99):
-        with refused(Reason.NOT_A_WRITE_OFF):
+    for sequence, code in {1: "ECAM0604", cancellation: "ECAM0604", write_off: "ECAM0605", 99: "ECAM0607"}.items():
+        with refused(Reason.NOT_A_WRITE_OFF) as caught:
             registry.restore(number, sequence, 5)
+        assert official_code(caught.value.violations[0]) == code
 
 
 def test_a_restoration_comes_between_its_write_off_and_today(registry):
