@@ -28,7 +28,6 @@ _SIGNS = {fx_pb2.EventKind.Value(f"EVENT_KIND_{kind.name}"): sign for kind, sign
 
 def count(tx: Transaction, amount: Decimal) -> None:
     """Of each new contract, before it is stored."""
-    positions.check_amount(amount, "terms.amount")
     tx.set_mark(_TURNOVER, min(tx.mark(_TURNOVER) + math.ceil(amount), positions.CEILING))
 
 

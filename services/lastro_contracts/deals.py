@@ -39,8 +39,13 @@ def take_key(tx: Transaction, deal: Deal, field: str) -> None:
         tx.put(SCREEN_KEYS, KeyHolder(deal.clearing_house, deal.screen.key, deal.number))
 
 
-def decide(tx: Transaction, deals: Sequence[Deal], market: Market) -> tuple[list[deal_pb2.Deal], int]:
-    """Store deals that were just contracted or rejected. Returns them, and their offset in the log."""
+def decide(
+    tx: Transaction, deals: Sequence[Deal], market: Market, field: str = "deal"
+) -> tuple[list[deal_pb2.Deal], int]:
+    """Store deals that were just contracted or rejected. Returns them, and their offset in the log.
+
+    `field` is the one at fault if a position has no room for them.
+    """
     deals = [replace(deal, waiting_since=None, decided_at=tx.clock.timestamp()) for deal in deals]
     decided = [save(tx, deal) for deal in deals]
     for deal in deals:
@@ -50,7 +55,7 @@ def decide(tx: Transaction, deals: Sequence[Deal], market: Market) -> tuple[list
         if deal.due_on and deal.due_on <= tx.today:
             _settle_automatically(tx, deal)
     offset = tx.publish(deal_pb2.DealsDecided(deals=decided))
-    ceiling.require_room(tx, market, offset, "terms.amount")
+    ceiling.require_room(tx, market, offset, field)
     return decided, offset
 
 

@@ -57,7 +57,7 @@ class BlindScreenServicer(Servicer, blind_screen_pb2_grpc.BlindScreenServiceServ
             deal = blind_screen.confirm(deals.with_key(tx, word.clearing_house, word.key), word)
             if deal.state is not DealState.CONTRACTED:
                 return pb.ConfirmBlindDealResponse(deal=deals.await_word(tx, deal))
-            decided, offset = deals.decide(tx, [deal], self._market)
+            decided, offset = deals.decide(tx, [deal], self._market, "terms.amount")
             return pb.ConfirmBlindDealResponse(deal=decided[0], log_offset=offset)
 
         return await self._store.once(request, pb.ConfirmBlindDealResponse, command)

@@ -118,7 +118,7 @@ class InterbankServicer(Servicer, interbank_pb2_grpc.InterbankServiceServicer):
             legs = arbitrage.report(numbers, order, instruction, self._market, tx.today)
             if legs[0].state is not DealState.CONTRACTED:
                 return pb.ReportArbitrageResponse(deals=[deals.await_word(tx, leg) for leg in legs])
-            decided, offset = deals.decide(tx, legs, self._market)
+            decided, offset = deals.decide(tx, legs, self._market, "legs")
             return pb.ReportArbitrageResponse(deals=decided, log_offset=offset)
 
         return await self._store.once(request, pb.ReportArbitrageResponse, command)

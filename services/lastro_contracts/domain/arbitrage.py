@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from lastro_contracts.domain import checks, dealing
+from lastro_contracts.domain import checks, dealing, positions
 from lastro_contracts.domain.checks import Market
 from lastro_contracts.domain.deal import Deal, DealState, DealTerms, PartnerAbroad, Party
 from lastro_contracts.domain.directory import PaymentInstruction
@@ -104,6 +104,7 @@ def _violations(
         yield from dealing.counterparty(arbitrage.bank, arbitrage.partner_cnpj, market, "partner_cnpj")
     for index, leg in enumerate(arbitrage.legs):
         faults = [*checks.currency(leg.currency, market), *checks.positive(amount=leg.amount, rate=leg.rate)]
+        faults += positions.could_fit(leg.amount)
         yield from nested(f"legs[{index}]", [*faults, *dealing.not_past(today, currency_on=leg.currency_on)])
         if leg.side is Side.PURCHASE:
             yield from dealing.paid_by(instruction, leg.currency)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
-from lastro_contracts.domain import checks
+from lastro_contracts.domain import checks, positions
 from lastro_contracts.domain.checks import Market
 from lastro_contracts.domain.contract import PAIRED_GROUPS, Contract
 from lastro_contracts.domain.events import Contracted, Event
@@ -68,6 +68,7 @@ def _dates(terms: Terms, today: date) -> Iterator[Violation]:
 def _amounts(terms: Terms, market: Market) -> Iterator[Violation]:
     yield from checks.currency(terms.currency, market)
     yield from checks.priced(terms.amount, terms.rate, terms.amount_brl)
+    yield from positions.could_fit(terms.amount)
     yield from checks.positive(total_effective_rate=terms.total_effective_rate)
     yield from checks.advance(terms.advance_percent, terms.side, terms.nature.fact, market)
 

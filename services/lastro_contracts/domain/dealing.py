@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
-from lastro_contracts.domain import checks
+from lastro_contracts.domain import checks, positions
 from lastro_contracts.domain.checks import Market
 from lastro_contracts.domain.deal import Deal, DealState
 from lastro_contracts.domain.directory import PaymentInstruction
@@ -107,6 +107,7 @@ def _terms(deal: Deal, market: Market) -> Iterator[Violation]:
     terms = deal.terms
     yield from checks.currency(terms.currency, market)
     yield from checks.priced(terms.amount, terms.rate, terms.amount_brl)
+    yield from positions.could_fit(terms.amount)
     if terms.reais_on is None:
         yield violation(Fault.MISSING_FIELD, "reais_on")
     elif past := list(not_past(deal.registered_on, **terms.dates)):

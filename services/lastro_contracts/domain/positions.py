@@ -1,11 +1,11 @@
 """The largest position that a change may lead to."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 
 from lastro_market.errors.cambio import Reason
-from lastro_market.refusal import Refusal
+from lastro_market.refusal import Refusal, Violation, violation
 
 CEILING = 10**15  # with its cents, a position then fills the 17 digits of the catalogue's amounts
 
@@ -29,10 +29,10 @@ def handed_over(transferor: str, acquirer: str, amounts: Mapping[str, Decimal]) 
     ]
 
 
-def check_amount(amount: Decimal, field: str) -> None:
+def could_fit(amount: Decimal) -> Iterator[Violation]:
     """No position has room for more than would take it from one ceiling to the other."""
     if amount >= 2 * CEILING:
-        raise Refusal(Reason.POSITION_TOO_LARGE, field)
+        yield violation(Reason.POSITION_TOO_LARGE, "amount")
 
 
 def check_room(before: Mapping[Holder, Decimal], after: Mapping[Holder, Decimal], field: str) -> None:

@@ -40,7 +40,7 @@ def test_no_contract_or_deal_takes_a_position_past_15_digits(fx, bank):
     contract = bank.contract("C", LARGEST)
     assert too_large(bank.register("C", Decimal("0.01"))) == ["VlrME"]
     seller = Bank(fx)
-    assert too_large(seller.send("CAM0010", RegOpCaml=accepted(bank.buy(seller))["RegOpCaml"]))
+    assert too_large(seller.send("CAM0010", RegOpCaml=accepted(bank.buy(seller))["RegOpCaml"])) == ["RegOpCaml"]
 
     cancellation = accepted(bank.cancel(contract, 10))["NumSeqEvtCAM"]
     accepted(bank.annul(bank.contract("C", 10)))
@@ -48,6 +48,11 @@ def test_no_contract_or_deal_takes_a_position_past_15_digits(fx, bank):
     assert too_large(bank.register("C", 10))
     accepted(bank.register("V", 2 * LARGEST))
     assert bank.positions() == {"USD": -LARGEST}
+
+
+def test_an_arbitrage_that_a_position_has_no_room_for_is_refused_on_its_legs(bank):
+    bank.contract("V", LARGEST)
+    assert too_large(bank.arbitrage()) == ["Contr"]
 
 
 def test_no_later_event_takes_a_position_past_15_digits(bank):

@@ -56,6 +56,7 @@ def test_a_contract_opens_with_its_whole_amount(changes):
 @pytest.mark.parametrize(
     ("changes", "reason", "field"),
     [
+        ({"amount": 2 * 10**15}, Reason.POSITION_TOO_LARGE, "amount"),
         ({"bank_cnpj": "70000001000100"}, Reason.BAD_CNPJ, "bank_cnpj"),
         ({"bank_cnpj": cnpj("70000002")}, Reason.CNPJ_OF_ANOTHER_BANK, "bank_cnpj"),
         ({"broker_cnpj": "80000001000100"}, Reason.BAD_CNPJ, "broker_cnpj"),

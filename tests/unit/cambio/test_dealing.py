@@ -40,6 +40,10 @@ def a_deal(**changes):
     return deal
 
 
+def awaiting_clearing():
+    return dealing.confirm(OTHER_BANK, a_deal(clearing_cnpj=cnpj(CLEARING)), cleared=True)
+
+
 def legs(*given, instruction=None, **changes):
     usual = {
         "bank": BANK,
@@ -142,6 +146,14 @@ def test_a_deal_or_an_arbitrage_settles_on_its_later_delivery():
         legs(EUROS, replace(DOLLARS, currency_on=TOMORROW))
 
 
+def test_an_amount_that_no_position_could_hold_is_refused_when_it_is_reported():
+    amount, in_reais = Decimal(2 * 10**15), Decimal(4 * 10**15)
+    with refused(Reason.POSITION_TOO_LARGE):
+        a_deal(terms=replace(TERMS, amount=amount, amount_brl=in_reais))
+    with refused(Reason.POSITION_TOO_LARGE):
+        legs(EUROS, replace(DOLLARS, amount=amount), partner_cnpj=cnpj(OTHER_BANK))
+
+
 def test_a_clearing_house_is_no_party_to_what_it_clears():
     with refused(Reason.HOUSE_IS_A_PARTY):
         deal = replace(a_deal(), clearing_cnpj=cnpj(OTHER_BANK))
@@ -174,6 +186,8 @@ def test_the_partner_confirms_both_legs():
         (lambda: legs(replace(DOLLARS, side=Side.PURCHASE), DOLLARS), "ECAM0926"),
         (lambda: legs(nature=a_nature("63102")), "ECAM1043"),
         (lambda: a_deal(nature=a_nature("63102")), "ECAM1043"),
+        (lambda: dealing.confirm(OTHER_BANK, awaiting_clearing(), cleared=True), "ECAM0901"),
+        (lambda: dealing.side_to_settle(BANK, dealing.clear(CLEARING, awaiting_clearing(), accept=True)), "ECAM0516"),
     ],
 )
 def test_a_mistake_has_the_official_code_of_its_own_case(mistake, code):
