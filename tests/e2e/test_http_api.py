@@ -43,7 +43,7 @@ def test_the_index_says_where_things_are(fx):
         ("POST", "/faults", {"kind": "explode"}, 422, "'delay', 'duplicate'"),
         ("POST", "/faults", {"kind": "delay", "seconds": 2}, 422, "wait_seconds"),
         ("POST", "/faults", {"kind": "duplicate"}, 422, "--allow-faults"),
-        ("POST", "/day?date=2011-10-20", {}, 422, "takes no parameters"),
+        ("POST", "/day?date=2011-10-20", {}, 422, "expected a body like"),
         ("POST", "/world?dry-run=true", None, 422, "the query takes dry_run"),
         ("POST", "/world?dry_run", None, 422, "it has no value"),
         ("DELETE", "/faults?code=CAM0021", None, 422, "takes no parameters"),

@@ -4,31 +4,12 @@ import contextlib
 import http.client
 import socket
 import ssl
-from urllib.parse import quote
 
 from lastro.tls import Certificate
-
-_PAST_THE_END = 10**17
 
 
 def get(host: str, port: int, certificate: Certificate | None, path: str, timeout: float) -> tuple[int, bytes]:
     """The status and the body. Raises OSError if there is no whole answer."""
-    response, body = _get(host, port, certificate, path, timeout)
-    return response.status, body
-
-
-def generation(host: str, port: int, certificate: Certificate | None, ispb: str) -> str | None:
-    """What changes with each restore and reset, as a participant's outbox tells. None if it does not."""
-    try:
-        response, _ = _get(host, port, certificate, f"/rsfn/outbox/{quote(ispb)}?after={_PAST_THE_END}", timeout=10)
-    except OSError:
-        return None
-    return response.getheader("Lastro-Generation")
-
-
-def _get(
-    host: str, port: int, certificate: Certificate | None, path: str, timeout: float
-) -> tuple[http.client.HTTPResponse, bytes]:
     connection = http.client.HTTPConnection(host, port, timeout=timeout)
     if certificate:
         context = certificate.context(ssl.Purpose.SERVER_AUTH)
@@ -37,7 +18,7 @@ def _get(
         try:
             connection.request("GET", path)
             response = connection.getresponse()
-            return response, response.read()
+            return response.status, response.read()
         except http.client.HTTPException as error:
             raise ConnectionError(repr(error)) from None
 

@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Annotated, Any
 
+from aiohttp import web
 from pydantic import Field, model_validator
 
 from lastro_gateway.channels.http.table import Json, route
@@ -59,9 +60,10 @@ class DayRoutes:
         return Day(date=str(await self._day.today()))
 
     @route("POST", "/day", access.operator_only)
-    async def advance_day(self, body: Advance) -> Opened:
+    async def advance_day(self, body: Advance, request: web.Request) -> Opened:
         """Close and open each business day up to a date, or open the next one."""
-        opened = await self._day.advance(_date_of(body.date) if body.model_fields_set else None)
+        means_a_date = body.model_fields_set or request.query  # one in the query is not read, and must move nothing
+        opened = await self._day.advance(_date_of(body.date) if means_a_date else None)
         return Opened(date=opened.date, warnings=list(opened.warnings))
 
 

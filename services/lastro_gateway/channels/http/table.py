@@ -26,6 +26,7 @@ Handler = TypeVar("Handler", bound=Callable[..., Awaitable[Any]])
 
 _LARGEST_JSON = 4_096
 _MOST_MISTAKES = 5
+_IGNORE_THEIR_QUERY = ("/day",)  # as they were released
 
 
 class Json(BaseModel, strict=True, extra="forbid", use_attribute_docstrings=True, defer_build=True):
@@ -104,7 +105,7 @@ async def _handle(route: Route, group: object, uploads: Uploads, request: web.Re
     route.guard(caller := caller_of(request))
     if route.is_the_owners:
         access.owner_only(caller, request.match_info["ispb"])
-    if route.guard is access.operator_only and route.method != "GET":
+    if route.guard is access.operator_only and route.method != "GET" and route.path not in _IGNORE_THEIR_QUERY:
         _check_query(route, request)
     arguments: dict[str, Any] = {"request": request} if "request" in route.hints else {}
     if route.parameters:
