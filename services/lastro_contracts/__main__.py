@@ -26,10 +26,16 @@ from lastro_runtime.rpc import access
 from lastro_runtime.service import Runtime, run
 from lastro_world.tables.hours import schedules_of
 
+# A participant's samples read these. They tell no more than CAM0042, CAM0045 and CAM0046 do.
+_OWNERS: dict[str, access.Owner] = {
+    "ListContractEvents": lambda request: request.broker or request.bank,
+    "ListOpenContracts": lambda request: request.bank,
+}
+
 
 async def build(runtime: Runtime) -> None:
     market = market_of(runtime.world)
-    runtime.server.add(add_ContractServiceServicer_to_server, ContractServicer(runtime, market))
+    runtime.server.add(add_ContractServiceServicer_to_server, ContractServicer(runtime, market), owners=_OWNERS)
     settlements = SettlementServicer(runtime, market, await runtime.store.read(saga_only))
     runtime.server.add(add_SettlementServiceServicer_to_server, settlements)
     runtime.server.add(add_DraftServiceServicer_to_server, DraftServicer(runtime, market))
@@ -37,7 +43,7 @@ async def build(runtime: Runtime) -> None:
     runtime.server.add(add_InterbankServiceServicer_to_server, InterbankServicer(runtime, market))
     runtime.server.add(add_BlindScreenServiceServicer_to_server, BlindScreenServicer(runtime, market))
     runtime.server.add(add_DirectoryServiceServicer_to_server, DirectoryServicer(runtime, market))
-    runtime.server.add(add_ReportServiceServicer_to_server, ReportServicer(runtime, market))
+    runtime.server.add(add_ReportServiceServicer_to_server, ReportServicer(runtime, market), owners=_OWNERS)
     runtime.server.add(add_RegisterServiceServicer_to_server, RegisterServicer(runtime.store), traced=False)
     waiting = WaitingServicer(runtime, market)
     runtime.server.add(add_WaitingServiceServicer_to_server, waiting, traced=False, guard=access.anyone)

@@ -128,6 +128,24 @@ def test_a_sample_is_from_the_certificates_holder(secured):
         assert client.send(client.sample("CAM0050"))["CNPJBaseIF"] == OTHER_BANK
 
 
+@pytest.mark.filterwarnings("error::lastro.StandInWarning")
+def test_a_participants_samples_are_about_its_own_business(secured):
+    with secured(OTHER_BANK).client() as client:
+        codes = "CAM0021", "CAM0027", "CAM0034", "CAM0012", "SEL1052"
+        replies = {code: client.send(client.sample(code)) for code in codes}
+        assert all(replies.values())
+        assert client.send(client.sample("CAM0044"))["RegOpCaml"] == replies["CAM0012"]["RegOpCaml"]
+        assert int(client.send(client.sample("SEL1080"))["NumOpSEL"]) == int(replies["SEL1052"]["NumOpSEL"])
+
+
+@pytest.mark.parametrize("asking", [{"bank": OTHER_BANK}, {"bank": BANK, "broker": "33333333"}, {}])
+def test_a_participant_reads_no_one_elses_contracts(secured, asking):
+    with secured(BANK).channel("contracts") as channel:
+        events = contracts_pb2_grpc.ContractServiceStub(channel).ListContractEvents
+        request = contracts_pb2.ListContractEventsRequest(contract=1, **asking)
+        assert code_of(lambda: events(request)) is grpc.StatusCode.PERMISSION_DENIED
+
+
 def test_only_the_operator_sets_and_clears_faults(secured):
     for holder in (BANK, "service"):
         for words in (["duplicate"], ["clear"]):

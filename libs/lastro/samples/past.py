@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 import grpc
 
@@ -25,6 +25,7 @@ from lastro.api.gateway.v1 import gateway_pb2, gateway_pb2_grpc
 from lastro.api.selic.v1 import operations_pb2, operations_pb2_grpc, pending_pb2, pending_pb2_grpc
 from lastro.api.selic.v1.operation_pb2 import Operation
 
+T = TypeVar("T")
 Message = dict[str, str]  # the first value of each tag, at any depth
 History = contracts_pb2.ListContractEventsResponse
 
@@ -46,6 +47,7 @@ class Past:
         self.is_known = channel_to is not None
         self._outboxes: dict[str, list[Message]] = {}
         self._silent: set[str] = set()
+        self._denying: set[str] = set()
         self.failures: dict[str, str] = {}  # by service, why something may have been missed
 
     def messages(self, ispb: str, *codes: str) -> Iterator[Message]:
@@ -100,7 +102,7 @@ class Past:
     def deals(self, bank: str, *codes: str) -> Iterator[Deal]:
         """The interbank deals that a bank was told of under these codes."""
         for number in self._numbers(bank, "RegOpCaml", *codes):
-            yield from self.deal(bank, number)
+            yield from list(self.deal(bank, number)) or self._if_denied("contracts", Deal(number=number))
 
     def deal(self, bank: str, number: int) -> Iterator[Deal]:
         request = interbank_pb2.GetDealRequest(bank=bank, deal=number)
@@ -110,12 +112,16 @@ class Past:
     def operations(self, ispb: str) -> Iterator[Operation]:
         """Today's Selic operations of a participant."""
         for number in self._numbers(ispb, "NumOpSEL"):
-            yield from self.operation(ispb, number)
+            yield from list(self.operation(ispb, number)) or self._if_denied("selic", Operation(number=number))
 
     def operation(self, ispb: str, number: int) -> Iterator[Operation]:
         request = operations_pb2.GetOperationRequest(participant=ispb, number=number)
         for response in self._ask("selic", operations_pb2_grpc.OperationServiceStub, "GetOperation", request):
             yield response.operation
+
+    def _if_denied(self, service: str, told: T) -> list[T]:
+        """A deal or an operation has the other side's details, so a participant has only what its outbox told."""
+        return [told] if service in self._denying else []
 
     def _numbers(self, ispb: str, tag: str, *codes: str) -> Iterator[int]:
         numbers = dict.fromkeys(int(message[tag]) for message in self.messages(ispb, *codes) if tag in message)
@@ -143,5 +149,6 @@ class Past:
                 self._silent.add(service)
                 self.failures[service] = f"{service} did not answer"
             elif error.code() is grpc.StatusCode.PERMISSION_DENIED:
+                self._denying.add(service)
                 self.failures[service] = f"{service} would not show all to this certificate"
             return []

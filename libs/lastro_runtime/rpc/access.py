@@ -1,6 +1,7 @@
 """Who may call what. Under mutual TLS a caller is the common name in its certificate; otherwise it is None."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from lastro.tls import OPERATOR, SERVICE
 from lastro_market.errors.general import Fault
@@ -8,6 +9,7 @@ from lastro_market.refusal import Refusal
 from lastro_runtime.rpc import Context
 
 Guard = Callable[[str | None], None]
+Owner = Callable[[Any], str]  # the ISPB whose own business a request asks about
 
 
 def caller_of(context: Context) -> str | None:

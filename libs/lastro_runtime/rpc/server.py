@@ -46,6 +46,7 @@ class _Method:
     traced: bool
     guard: access.Guard
     bulk: bool
+    owner_of: access.Owner | None
 
 
 class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
@@ -71,7 +72,7 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
         self._methods: dict[str, _Method] = {}
         self._deadlines = Deadlines[asyncio.Task[None]](asyncio.Task.cancel)
         self._started = self._stopping = False
-        self._adding: tuple[bool, access.Guard, bool] = True, access.services_only, False
+        self._adding: tuple[bool, access.Guard, bool, Mapping[str, access.Owner]]
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
         self.add(multiplex_pb2_grpc.add_MultiplexServiceServicer_to_server, self)
 
@@ -83,19 +84,23 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
         traced: bool = True,
         guard: access.Guard = access.services_only,
         bulk: bool = False,
+        owners: Mapping[str, access.Owner] | None = None,
     ) -> None:
-        """Serve a servicer, given its generated add_..._to_server function. A `bulk` one bounds its own lists."""
-        self._adding = traced, guard, bulk
+        """Serve a servicer, given its generated add_..._to_server function. A `bulk` one bounds its own lists.
+
+        The methods in `owners` also serve the participant that their request is about.
+        """
+        self._adding = traced, guard, bulk, owners or {}
         add_to_server(servicer, self)
 
     def add_generic_rpc_handlers(self, handlers: object) -> None:
         """Generated code offers its handlers twice. They are taken from the other call, which names them."""
 
     def add_registered_method_handlers(self, service: str, handlers: Mapping[str, Any]) -> None:
+        (traced, guard, bulk, owners), short = self._adding, service.rpartition(".")[2]
         for name, handler in handlers.items():
-            self._methods[f"/{service}/{name}"] = _Method(
-                f"{service.rpartition('.')[2]}/{name}", handler, *self._adding
-            )
+            method = _Method(f"{short}/{name}", handler, traced, guard, bulk, owners.get(name))
+            self._methods[f"/{service}/{name}"] = method
         if service in self._services:
             return
         wrapped = {name: self._wrap(f"/{service}/{name}", handler) for name, handler in handlers.items()}
@@ -168,7 +173,9 @@ class Server(multiplex_pb2_grpc.MultiplexServiceServicer):
         if self._stopping:
             raise Unavailable(f"{self._name} is stopping")
         if self._secured:
-            method.guard(access.caller_of(context))
+            caller = access.caller_of(context)
+            if not (caller and method.owner_of and caller == method.owner_of(request)):
+                method.guard(caller)
         self._gate.running += 1
         began, outcome = time.perf_counter(), metrics.OK
         with tracing.span(method.name, parent, SpanKind.SERVER) if method.traced else _NO_SPAN:
