@@ -66,7 +66,7 @@ async def build(runtime: Runtime) -> None:
     runtime.checks.append(partial(audit.check, changing=changing))
 
     add = partial(runtime.server.add, traced=False)  # each message has a span of its own, whichever way it came
-    servicer = GatewayServicer(desk, outboxes, late, sealer)
+    servicer = GatewayServicer(desk, outboxes, late, sealer, runtime.generation)
     add(add_GatewayServiceServicer_to_server, servicer, guard=access.participants_only)
     add(add_TrafficServiceServicer_to_server, TrafficServicer(store), guard=access.operator_or_services)
     snapshots = SystemSnapshots(runtime, desk)
@@ -74,8 +74,7 @@ async def build(runtime: Runtime) -> None:
     await snapshots.start()
     DropFolders(runtime, desk, outboxes, late, sealer).start()
     status.queues = queues.start(runtime, desk, sealer)
-    clock, automatic = await _lead_the_clock(runtime, desk), Automatic(runtime, desk)
-    runtime.day.move, clock.move = automatic.around(runtime.day.move), automatic.around(clock.move)
+    clock = await _lead_the_clock(runtime, desk, Automatic(runtime, desk))
     application = http.application(
         runtime.settings,
         MessageRoutes(desk, outboxes, Files(store), late, sealer, runtime.generation),
@@ -113,10 +112,11 @@ def _lead_the_system(runtime: Runtime, desk: Desk, status: SystemStatus) -> tupl
     return day, world, Health(runtime, status, day)
 
 
-async def _lead_the_clock(runtime: Runtime, desk: Desk) -> TimeOfDay:
+async def _lead_the_clock(runtime: Runtime, desk: Desk, automatic: Automatic) -> TimeOfDay:
     own = await runtime.keep_time(schedules_of(runtime.world).values(), guard=access.anyone)
-    clock = SystemClock(runtime, desk, own)
-    own.move, own.set_guard = clock.move, access.operator_only
+    clock = SystemClock(runtime, desk, own, at_opening=automatic.catch_up)
+    runtime.day.move, own.move = automatic.around(clock.move_day), automatic.around(clock.move)
+    own.set_guard = access.operator_only
     runtime.repeat(clock.keep_up, pause=1.0)
     return own
 

@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from datetime import date, datetime, time, timedelta
-from functools import partial
 from http import HTTPStatus
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVar
@@ -214,9 +213,7 @@ class Client:
 
     def outbox(self, ispb: str) -> Outbox:
         if ispb not in self._outboxes:
-            generation = partial(web.generation, self.host, self.port, self._certificate, ispb)
-            channel, gateway = self.channel("gateway"), self._name_of("gateway")
-            self._outboxes[ispb] = Outbox(channel, ispb, gateway, self.timeout, generation)
+            self._outboxes[ispb] = Outbox(self.channel("gateway"), ispb, self._name_of("gateway"), self.timeout)
         return self._outboxes[ispb]
 
     def file_of(self, reply: Message) -> Message:

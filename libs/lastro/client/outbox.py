@@ -1,7 +1,7 @@
 """A participant's outbox."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 
 import grpc
 
@@ -19,20 +19,12 @@ _MISSES_SHOWN = 5
 class Outbox:
     """All that Lastro has addressed to a participant, replies included, since the last `skip`."""
 
-    def __init__(
-        self,
-        channel: grpc.Channel,
-        ispb: str,
-        gateway: str,
-        timeout: float,
-        generation: Callable[[], str | None] = lambda: None,
-    ) -> None:
+    def __init__(self, channel: grpc.Channel, ispb: str, gateway: str, timeout: float) -> None:
         self.ispb = ispb
         self.after = 0  # the seq of the last message that is passed over
         self._stub, self._gateway, self._timeout = GatewayServiceStub(channel), gateway, timeout
         self._returned: set[int] = set()
-        self._ask_generation = generation
-        self._generation: str | None = None  # in which `after` and `_returned` count
+        self._generation: int | None = None  # in which `after` and `_returned` count
 
     def __iter__(self) -> Iterator[Message]:
         """The messages that are there now, oldest first."""
@@ -67,7 +59,7 @@ class Outbox:
         seconds = self._timeout if timeout is None else timeout
         misses: deque[str] = deque(maxlen=_MISSES_SHOWN)
         others: set[str] = set()
-        self._notice_going_back()
+        self._newest()
         # The list comes last, so that what is already there is found however short the wait.
         for messages in (self.follow(seconds), self):
             misses.clear()
@@ -86,10 +78,7 @@ class Outbox:
 
     def skip(self) -> None:
         """Pass over all that is there now. It stays in Lastro, where other clients still see it."""
-        newest = self._page(pb.ListOutboxRequest(page_size=1, newest_first=True)).messages
-        if newest:
-            self._notice_going_back()
-        self.after = newest[0].seq if newest else 0
+        self.after = self._newest()
 
     def rewind(self) -> None:
         """Forget what was passed over and waited for."""
@@ -98,15 +87,16 @@ class Outbox:
 
     def _start(self) -> int:
         if self.after:
-            self._notice_going_back()
+            self._newest()
         return self.after
 
-    def _notice_going_back(self) -> None:
-        """A restore or a reset takes seq back, whoever asked for it."""
-        if generation := self._ask_generation():
-            if self._generation not in (None, generation):
-                self.rewind()
-            self._generation = generation
+    def _newest(self) -> int:
+        """The last seq. If a restore or a reset has taken seq back, whoever asked for it, this also rewinds."""
+        page = self._page(pb.ListOutboxRequest(page_size=1, newest_first=True))
+        if self._generation not in (None, page.generation):
+            self.rewind()
+        self._generation = page.generation
+        return page.messages[0].seq if page.messages else 0
 
     def _page(self, request: pb.ListOutboxRequest) -> pb.ListOutboxResponse:
         request.ispb = self.ispb

@@ -22,8 +22,9 @@ from lastro_runtime.telemetry import tracing
 
 
 class GatewayServicer(gateway_pb2_grpc.GatewayServiceServicer):
-    def __init__(self, desk: Desk, outboxes: Outboxes, late: LateReplies, sealer: Sealer) -> None:
+    def __init__(self, desk: Desk, outboxes: Outboxes, late: LateReplies, sealer: Sealer, generation: int) -> None:
         self._desk, self._outboxes, self._late, self._sealer = desk, outboxes, late, sealer
+        self._generation = generation
 
     async def Submit(self, request: pb.SubmitRequest, context: Context) -> pb.SubmitResponse:
         message = self._desk.admit(request.xml.lstrip("\ufeff") or request.raw, caller_of(context))
@@ -61,7 +62,8 @@ class GatewayServicer(gateway_pb2_grpc.GatewayServiceServicer):
         owner_only(caller_of(context), request.ispb)
         beyond, size = paging.position_in(request.page_token), paging.page_size(request.page_size)
         page = await self._outboxes.page(request.ispb, beyond, size, newest_first=request.newest_first)
-        return pb.ListOutboxResponse(messages=map(_message, page), next_page_token=str(page[-1].seq) if page else "")
+        token = str(page[-1].seq) if page else ""
+        return pb.ListOutboxResponse(messages=map(_message, page), next_page_token=token, generation=self._generation)
 
     async def FollowOutbox(
         self, request: pb.FollowOutboxRequest, context: Context

@@ -2,10 +2,12 @@
 
 import asyncio
 import contextlib
-from datetime import time
+from collections.abc import Awaitable, Callable
+from datetime import date, time
 
 from lastro.api.runtime.v1 import clock_pb2 as pb
 from lastro.api.runtime.v1.clock_pb2_grpc import ClockServiceStub
+from lastro.topology import DOMAIN_SERVICES
 from lastro_gateway.desk.desk import Desk
 from lastro_market.clock import since_midnight
 from lastro_market.errors.hours import HoursReason
@@ -23,24 +25,32 @@ _IN_STEP = 1_000  # milliseconds
 class SystemClock:
     """The gateway's clock moves first, so that a move which is interrupted is finished by `keep_up`."""
 
-    def __init__(self, runtime: Runtime, desk: Desk, own: TimeOfDay) -> None:
-        self._runtime, self._desk, self._own = runtime, desk, own
+    def __init__(self, runtime: Runtime, desk: Desk, own: TimeOfDay, at_opening: Callable[[], Awaitable[None]]) -> None:
+        """A move stops at each opening on its way, for what `at_opening` has to do then."""
+        self._runtime, self._desk, self._own, self._at_opening = runtime, desk, own, at_opening
         self._others = {name: ClockServiceStub(runtime.peer(name).channel) for name in _TIMEKEEPERS}
+        self._openings = sorted({hours.opens for hours in schedules_of(runtime.world).values()})
+        self._move_day = runtime.day.move
 
     async def move(self, to: time, business_day: str) -> None:
-        """Each opening on the way is a whole move of its own, after which the automatic participants act."""
-        while opening := await self.next_opening(before=to):
-            await self._own.move(opening, business_day)
         async with self._runtime.day.advancing:
-            await self.jump(to, business_day)
+            await self._pass_openings(to, business_day)
+            await self._jump(to, business_day)
 
-    async def next_opening(self, before: time = time.max) -> time | None:
-        now = (await self._own.read()).now().time()
-        openings = (hours.opens for hours in schedules_of(self._runtime.world).values())
-        return min((opens for opens in openings if now < opens < before), default=None)
+    async def move_day(self, today: date, target: date) -> list[str]:
+        """An advance runs the clock to the day's end. One that is going to fail must move nothing."""
+        if self._openings and target > today and not await self._runtime.down(DOMAIN_SERVICES):
+            with contextlib.suppress(Refusal):  # a service is on a later day already, which the advance mends
+                await self._pass_openings(time.max, str(today))
+        return await self._move_day(today, target)
 
-    async def jump(self, to: time, business_day: str) -> None:
-        """The caller holds the day's `advancing`."""
+    async def _pass_openings(self, before: time, business_day: str) -> None:
+        for opening in self._openings:
+            if (await self._own.read()).now().time() < opening < before:
+                await self._jump(opening, business_day)
+                await self._at_opening()
+
+    async def _jump(self, to: time, business_day: str) -> None:
         if down := await self._runtime.down(_TIMEKEEPERS):
             raise Unavailable(f"the clock cannot move without {', '.join(down)}")
         async with self._desk.paused():

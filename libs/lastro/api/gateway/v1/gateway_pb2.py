@@ -24,15 +24,15 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#lastro/api/gateway/v1/gateway.proto\x12\x15lastro.api.gateway.v1\"E\n\x05\x46\x61ult\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\x0b\n\x03tag\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x03 \x01(\t\x12\x0c\n\x04rule\x18\x04 \x01(\t\"\x9f\x01\n\x05Reply\x12/\n\x07outcome\x18\x01 \x01(\x0e\x32\x1e.lastro.api.gateway.v1.Outcome\x12\x0c\n\x04\x63ode\x18\x02 \x01(\t\x12\x0b\n\x03xml\x18\x03 \x01(\t\x12\x0c\n\x04nuop\x18\x04 \x01(\t\x12,\n\x06\x66\x61ults\x18\x05 \x03(\x0b\x32\x1c.lastro.api.gateway.v1.Fault\x12\x0e\n\x06sealed\x18\x06 \x01(\x0c\"9\n\rSubmitRequest\x12\r\n\x03xml\x18\x01 \x01(\tH\x00\x12\r\n\x03raw\x18\x02 \x01(\x0cH\x00\x42\n\n\x08\x64ocument\"=\n\x0eSubmitResponse\x12+\n\x05reply\x18\x01 \x01(\x0b\x32\x1c.lastro.api.gateway.v1.Reply\"(\n\x13SubmitStreamRequest\x12\x11\n\tdocuments\x18\x01 \x03(\x0c\"E\n\x14SubmitStreamResponse\x12-\n\x07replies\x18\x01 \x03(\x0b\x32\x1c.lastro.api.gateway.v1.Reply\"7\n\rOutboxMessage\x12\x0b\n\x03seq\x18\x01 \x01(\x03\x12\x0c\n\x04\x63ode\x18\x02 \x01(\t\x12\x0b\n\x03xml\x18\x03 \x01(\t\"^\n\x11ListOutboxRequest\x12\x0c\n\x04ispb\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x14\n\x0cnewest_first\x18\x04 \x01(\x08\"e\n\x12ListOutboxResponse\x12\x36\n\x08messages\x18\x01 \x03(\x0b\x32$.lastro.api.gateway.v1.OutboxMessage\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"2\n\x13\x46ollowOutboxRequest\x12\x0c\n\x04ispb\x18\x01 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x02 \x01(\x03\"M\n\x14\x46ollowOutboxResponse\x12\x35\n\x07message\x18\x01 \x01(\x0b\x32$.lastro.api.gateway.v1.OutboxMessage*\x92\x01\n\x07Outcome\x12\x17\n\x13OUTCOME_UNSPECIFIED\x10\x00\x12\x14\n\x10OUTCOME_ACCEPTED\x10\x01\x12\x13\n\x0fOUTCOME_REFUSED\x10\x02\x12\x13\n\x0fOUTCOME_PENDING\x10\x03\x12\x16\n\x12OUTCOME_PART_TAKEN\x10\x04\x12\x16\n\x12OUTCOME_UNANSWERED\x10\x05\x32\xa2\x03\n\x0eGatewayService\x12U\n\x06Submit\x12$.lastro.api.gateway.v1.SubmitRequest\x1a%.lastro.api.gateway.v1.SubmitResponse\x12k\n\x0cSubmitStream\x12*.lastro.api.gateway.v1.SubmitStreamRequest\x1a+.lastro.api.gateway.v1.SubmitStreamResponse(\x01\x30\x01\x12\x61\n\nListOutbox\x12(.lastro.api.gateway.v1.ListOutboxRequest\x1a).lastro.api.gateway.v1.ListOutboxResponse\x12i\n\x0c\x46ollowOutbox\x12*.lastro.api.gateway.v1.FollowOutboxRequest\x1a+.lastro.api.gateway.v1.FollowOutboxResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#lastro/api/gateway/v1/gateway.proto\x12\x15lastro.api.gateway.v1\"E\n\x05\x46\x61ult\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\x0b\n\x03tag\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x03 \x01(\t\x12\x0c\n\x04rule\x18\x04 \x01(\t\"\x9f\x01\n\x05Reply\x12/\n\x07outcome\x18\x01 \x01(\x0e\x32\x1e.lastro.api.gateway.v1.Outcome\x12\x0c\n\x04\x63ode\x18\x02 \x01(\t\x12\x0b\n\x03xml\x18\x03 \x01(\t\x12\x0c\n\x04nuop\x18\x04 \x01(\t\x12,\n\x06\x66\x61ults\x18\x05 \x03(\x0b\x32\x1c.lastro.api.gateway.v1.Fault\x12\x0e\n\x06sealed\x18\x06 \x01(\x0c\"9\n\rSubmitRequest\x12\r\n\x03xml\x18\x01 \x01(\tH\x00\x12\r\n\x03raw\x18\x02 \x01(\x0cH\x00\x42\n\n\x08\x64ocument\"=\n\x0eSubmitResponse\x12+\n\x05reply\x18\x01 \x01(\x0b\x32\x1c.lastro.api.gateway.v1.Reply\"(\n\x13SubmitStreamRequest\x12\x11\n\tdocuments\x18\x01 \x03(\x0c\"E\n\x14SubmitStreamResponse\x12-\n\x07replies\x18\x01 \x03(\x0b\x32\x1c.lastro.api.gateway.v1.Reply\"7\n\rOutboxMessage\x12\x0b\n\x03seq\x18\x01 \x01(\x03\x12\x0c\n\x04\x63ode\x18\x02 \x01(\t\x12\x0b\n\x03xml\x18\x03 \x01(\t\"^\n\x11ListOutboxRequest\x12\x0c\n\x04ispb\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x14\n\x0cnewest_first\x18\x04 \x01(\x08\"y\n\x12ListOutboxResponse\x12\x36\n\x08messages\x18\x01 \x03(\x0b\x32$.lastro.api.gateway.v1.OutboxMessage\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x12\n\ngeneration\x18\x03 \x01(\x03\"2\n\x13\x46ollowOutboxRequest\x12\x0c\n\x04ispb\x18\x01 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x02 \x01(\x03\"M\n\x14\x46ollowOutboxResponse\x12\x35\n\x07message\x18\x01 \x01(\x0b\x32$.lastro.api.gateway.v1.OutboxMessage*\x92\x01\n\x07Outcome\x12\x17\n\x13OUTCOME_UNSPECIFIED\x10\x00\x12\x14\n\x10OUTCOME_ACCEPTED\x10\x01\x12\x13\n\x0fOUTCOME_REFUSED\x10\x02\x12\x13\n\x0fOUTCOME_PENDING\x10\x03\x12\x16\n\x12OUTCOME_PART_TAKEN\x10\x04\x12\x16\n\x12OUTCOME_UNANSWERED\x10\x05\x32\xa2\x03\n\x0eGatewayService\x12U\n\x06Submit\x12$.lastro.api.gateway.v1.SubmitRequest\x1a%.lastro.api.gateway.v1.SubmitResponse\x12k\n\x0cSubmitStream\x12*.lastro.api.gateway.v1.SubmitStreamRequest\x1a+.lastro.api.gateway.v1.SubmitStreamResponse(\x01\x30\x01\x12\x61\n\nListOutbox\x12(.lastro.api.gateway.v1.ListOutboxRequest\x1a).lastro.api.gateway.v1.ListOutboxResponse\x12i\n\x0c\x46ollowOutbox\x12*.lastro.api.gateway.v1.FollowOutboxRequest\x1a+.lastro.api.gateway.v1.FollowOutboxResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'lastro.api.gateway.v1.gateway_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_OUTCOME']._serialized_start=918
-  _globals['_OUTCOME']._serialized_end=1064
+  _globals['_OUTCOME']._serialized_start=938
+  _globals['_OUTCOME']._serialized_end=1084
   _globals['_FAULT']._serialized_start=62
   _globals['_FAULT']._serialized_end=131
   _globals['_REPLY']._serialized_start=134
@@ -50,11 +50,11 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_LISTOUTBOXREQUEST']._serialized_start=587
   _globals['_LISTOUTBOXREQUEST']._serialized_end=681
   _globals['_LISTOUTBOXRESPONSE']._serialized_start=683
-  _globals['_LISTOUTBOXRESPONSE']._serialized_end=784
-  _globals['_FOLLOWOUTBOXREQUEST']._serialized_start=786
-  _globals['_FOLLOWOUTBOXREQUEST']._serialized_end=836
-  _globals['_FOLLOWOUTBOXRESPONSE']._serialized_start=838
-  _globals['_FOLLOWOUTBOXRESPONSE']._serialized_end=915
-  _globals['_GATEWAYSERVICE']._serialized_start=1067
-  _globals['_GATEWAYSERVICE']._serialized_end=1485
+  _globals['_LISTOUTBOXRESPONSE']._serialized_end=804
+  _globals['_FOLLOWOUTBOXREQUEST']._serialized_start=806
+  _globals['_FOLLOWOUTBOXREQUEST']._serialized_end=856
+  _globals['_FOLLOWOUTBOXRESPONSE']._serialized_start=858
+  _globals['_FOLLOWOUTBOXRESPONSE']._serialized_end=935
+  _globals['_GATEWAYSERVICE']._serialized_start=1087
+  _globals['_GATEWAYSERVICE']._serialized_end=1505
 # @@protoc_insertion_point(module_scope)
