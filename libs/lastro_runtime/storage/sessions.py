@@ -22,7 +22,7 @@ ENGINE_OPTIONS: dict[str, Any] = {
 LOCK_SECONDS = 5
 _LOCK_RETRY_SECONDS = 0.005
 _QUICK_COMMIT_SECONDS = 0.002
-_WRITERS_CACHE_KIB = 8_000  # a reader's is emptied by each commit, so it keeps the default
+_WRITERS_CACHE_KIB = 4_000  # a reader's is emptied by each commit, so it keeps the default
 
 
 class Session(Protocol):
