@@ -58,7 +58,7 @@ class SrcaServicer(srca_pb2_grpc.SrcaServiceServicer):
         for_each(rows, partial(self._carry_out, tx))
 
     def _carry_out(self, tx: Transaction, row: srca.CprEvent) -> None:
-        tx.put(CLIENTS, client := client_of(tx, row.client))  # so that undoing its enrolment makes this again
+        client = client_of(tx, row.client)
         match event := row.event:
             case srca.Enrolment():
                 tx.put(CLIENTS, client := srca.enrol(client, event))
@@ -78,7 +78,6 @@ class SrcaServicer(srca_pb2_grpc.SrcaServiceServicer):
             raise Refusal(Fault.BAD_CONTENT, "buyer", "it is the seller")
         self._pay(tx, seller, sale)
         if buyer:
-            tx.put(CLIENTS, buyer)
             tx.put(CPRS, srca.Cpr(sale.cpr, buyer.code, tx.today))
 
     def _pay(self, tx: Transaction, holder: Client, event: srca.Sale | srca.Redemption) -> None:

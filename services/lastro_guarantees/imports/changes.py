@@ -1,4 +1,4 @@
-"""Notes all that a command writes, so that it can be taken back."""
+"""Notes all that a command writes, and the accounts that it reads, so that it can be taken back."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -41,9 +41,15 @@ class _Watched:
         self._tx = tx
         self.before: dict[Need, Any] = {}
         self.appended: dict[tuple[str, str], list[int]] = defaultdict(list)
+        self.accounts: set[str] = set()
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._tx, name)
+
+    def get(self, records: _Table, key: Any) -> Any:
+        if records is store.CLIENTS:
+            self.accounts.add(key)
+        return self._tx.get(records, key)
 
     def put(self, records: _Table, value: Any) -> None:
         if records in _APPENDED:
@@ -65,6 +71,7 @@ def made_by(tx: Transaction, command: Callable[[Transaction], None]) -> records_
     """Run a command. Returns what it wrote."""
     watched, changes = _Watched(tx), records_pb2.Changes()
     command(cast(Transaction, watched))
+    changes.accounts.extend(sorted(watched.accounts))
     for (records, key), before in watched.before.items():
         if (after := tx.get(records, key)) or before:
             was, now = (

@@ -1,7 +1,7 @@
 """Leaves the open day as if an import had never been made.
 
-The later imports that wrote the same records are taken back with it, and then made again. So the rules themselves say
-whether one of them rests on it.
+The later imports that wrote the same records, or read an account that it wrote, are taken back with it, and then made
+again. So the rules themselves say whether one of them rests on it.
 """
 
 from collections.abc import Iterable, Iterator
@@ -34,11 +34,7 @@ class Undoing:
     def undo(self, tx: Transaction, number: int) -> Import:
         """Zero means the last import that stands."""
         undone = _standing(tx, number or tx.execute(select(func.max(_number))).scalar() or 0)
-        written, later = _written_by(undone), []
-        for (one,) in tx.execute(select(_number).where(_number > undone.number).order_by(_number)).all():
-            if not written.isdisjoint(its_own := _written_by(other := _standing(tx, one))):
-                written |= its_own
-                later.append(other)
+        later, written = _entangled(tx, undone)
         for taken in reversed([undone, *later]):
             if changed := changes.take_back(tx, taken.changes):
                 whose = getattr(changed, "client", None) or getattr(changed, "code", "the prices")
@@ -61,7 +57,7 @@ class Undoing:
             raise _needed(f"undo import {listed.number}, of {listed.kind}, first; without this one, {words}") from None
 
     def _require_sound(self, tx: Transaction, undone: Standing, written: set[Need]) -> None:
-        """Entries also rest on records that they never write: their client's account, and the day's prices."""
+        """What is not made again: an entry that came with no source rests on its account, and any on the prices."""
         for (records, code), _, made in changes.rewritten(undone.changes):
             if records is CLIENTS:
                 self._require_account(tx, made, tx.get(CLIENTS, code))
@@ -78,6 +74,22 @@ class Undoing:
             tx, made
         ):
             raise _needed(f"the account {made.code} has entries or collateral")
+
+
+def _entangled(tx: Transaction, undone: Standing) -> tuple[list[Standing], set[Need]]:
+    """The later imports to make again, and all that they and the undone one wrote.
+
+    One that changed an account which another of them had read is among them, so that each meets the account as it was.
+    """
+    later, written, read = [], _written_by(undone), set[Need]()
+    for (number,) in tx.execute(select(_number).where(_number > undone.number).order_by(_number)).all():
+        taken = _standing(tx, number)
+        writes, reads = _written_by(taken), set(map(CLIENTS.need, taken.changes.accounts))
+        if written & (writes | reads) or read & writes:
+            later.append(taken)
+            written |= writes
+            read |= reads
+    return later, written
 
 
 def _in_expired_series(tx: Transaction, settled: Settled) -> Iterator[str]:

@@ -146,9 +146,9 @@ class Desk:
         return store
 
 
-def accounts(*rows):
+def accounts(*rows, **registration):
     """A batch of CONTAS.DTA, from pairs of a client and whether it is a second account."""
     batch = Batch(ClientRegistration)
     for line, (code, second) in enumerate(rows, 1):
-        batch.add(line, {"client": code, "registration": {"name": "Ana", "second_account": second}})
+        batch.add(line, {"client": code, "registration": {"name": "Ana", "second_account": second, **registration}})
     return batch

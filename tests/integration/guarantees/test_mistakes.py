@@ -190,6 +190,37 @@ def test_an_account_that_was_opened_stays_while_it_has_business(desk):
     assert desk.exports() == before
 
 
+def test_an_account_stays_under_the_entries_that_came_before_it_was_sent_again(desk):
+    desk.send(accounts(("1-1-9", False)))
+    desk.load("costs", "client,amount", "1-1-9,5")
+    desk.send(accounts(("1-1-9", False)), again=True)
+
+    with refused(BmfReason.IMPORT_NEEDED) as caught:
+        desk.undo(1)
+    assert "undo import 2" in str(caught.value)
+
+
+def test_undoing_a_change_of_profile_makes_the_later_entries_again_under_the_one_before(desk):
+    desk.send(accounts(("1-1-1", False), institutional=True))
+    desk.send(accounts(("1-1-1", False)))
+    desk.load("transfers", "client,movement,amount", "1-1-1,to_cci,1000")
+
+    with refused(BmfReason.IMPORT_NEEDED) as caught:
+        desk.undo(2)
+    assert "undo import 3" in str(caught.value)
+
+
+def test_an_account_that_was_excluded_since_does_not_stop_an_undo(desk):
+    desk.load("trades", TRADES, A)
+    desk.load("trades", TRADES, B)
+    desk.send(accounts(("1-1-1", False), excluded=True))
+
+    desk.undo(1)
+    assert paid(desk) == 20
+    with refused(BmfReason.CLIENT_EXCLUDED):
+        desk.load("trades", TRADES, C)
+
+
 def test_an_enrolment_that_a_sale_rests_on_stays(desk):
     header = "client,movement,cci_registered,cpr,acquired_on,amount"
     desk.load("cprs", header, "1-1-1,enrolment,S,,,")

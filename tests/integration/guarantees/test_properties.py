@@ -57,7 +57,7 @@ SHEETS = st.one_of(
     sheet("otc", "client,commodity,opened_on,amount", CLIENT, one_of("SCC,2004-10-01 DOL,2004-09-30"), AMOUNT),
     sheet("transfers", "client,movement,amount", CLIENT, one_of("to_cci remittance"), AMOUNT),
     sheet("cprs", "client,movement,cci_registered,profile", CLIENT, one_of("enrolment,N"), one_of("foreign with_cci")),
-    st.tuples(st.just("contas"), CLIENT, st.booleans()),
+    st.tuples(st.just("contas"), CLIENT, st.booleans(), st.sampled_from([{}, {"foreign": True}, {"excluded": True}])),
 )
 STEPS = st.one_of(SHEETS, SHEETS.map(tuple), st.just(("close",)), st.tuples(st.just("undo"), st.integers(0, 5)))
 
@@ -74,8 +74,8 @@ def attempt(desk, step):
         match step:
             case "undo", number:
                 return desk.undo(number)
-            case "contas", client, second:
-                return desk.send(accounts((client, second)), again=True)
+            case "contas", client, second, registration:
+                return desk.send(accounts((client, second), **registration), again=True)
             case kind, *lines:
                 return desk.load(kind, *lines, again=True)
     return None

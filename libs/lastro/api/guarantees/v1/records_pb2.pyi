@@ -406,6 +406,7 @@ class Changes(_message.Message):
 
     REWRITTEN_FIELD_NUMBER: _builtins.int
     APPENDED_FIELD_NUMBER: _builtins.int
+    ACCOUNTS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def rewritten(self) -> _containers.RepeatedCompositeFieldContainer[Global___Rewritten]:
         """What a later call may write again."""
@@ -414,15 +415,20 @@ class Changes(_message.Message):
     def appended(self) -> _containers.RepeatedCompositeFieldContainer[Global___Appended]:
         """What no later call touches."""
 
+    @_builtins.property
+    def accounts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The clients whose accounts it read."""
+
     def __init__(
         self,
         *,
         rewritten: _abc.Iterable[Global___Rewritten] | None = ...,
         appended: _abc.Iterable[Global___Appended] | None = ...,
+        accounts: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["appended", b"appended", "rewritten", b"rewritten"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["accounts", b"accounts", "appended", b"appended", "rewritten", b"rewritten"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
