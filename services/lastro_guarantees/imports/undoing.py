@@ -57,7 +57,7 @@ class Undoing:
             raise _needed(f"undo import {listed.number}, of {listed.kind}, first; without this one, {words}") from None
 
     def _require_sound(self, tx: Transaction, undone: Standing, written: set[Need]) -> None:
-        """What is not made again: an entry that came with no source rests on its account, and any on the prices."""
+        """Check what making imports again misses: entries that came with no source, and those that need a price."""
         for (records, code), _, made in changes.rewritten(undone.changes):
             if records is CLIENTS:
                 self._require_account(tx, made, tx.get(CLIENTS, code))
